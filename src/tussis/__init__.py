@@ -1,0 +1,49 @@
+"""Tussis counts coughs in recordings. It measures; it does not diagnose.
+
+The names in `__all__` are the public interface. The modules behind them may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from tussis._version import __version__
+from tussis.errors import TussisError
+from tussis.events import Coverage, Event, Label
+
+if TYPE_CHECKING:
+    from tussis.pipeline import detect
+    from tussis.result import Result
+    from tussis.sketching import play, sketch
+    from tussis.study.tables import read_study
+
+__all__ = [
+    "Coverage",
+    "Event",
+    "Label",
+    "Result",
+    "TussisError",
+    "__version__",
+    "detect",
+    "play",
+    "read_study",
+    "sketch",
+]
+
+# Loaded on first use, so that the command can limit NumPy's threads before NumPy starts.
+_LAZY = {
+    "detect": "tussis.pipeline",
+    "Result": "tussis.result",
+    "play": "tussis.sketching",
+    "sketch": "tussis.sketching",
+    "read_study": "tussis.study.tables",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'tussis' has no attribute {name!r}")
+    return getattr(import_module(_LAZY[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
