@@ -1,0 +1,77 @@
+import pytest
+from praatio import textgrid
+
+from tussis import Event, Label, TussisError
+from tussis.formats.labels import read_labels, symptom
+from tussis.formats.writers import csv_header, to_audacity, to_csv, to_textgrid
+
+EVENTS = [Event(1.5, 1.875, Label.COUGH, 0.9), Event(1234.25, 1235, Label.SNEEZE, 0.6)]
+GRID = to_textgrid(EVENTS, Label, 2000)
+TEXTS = {
+    "our csv": csv_header() + to_csv("a.wav", EVENTS),
+    "our audacity": to_audacity(EVENTS),
+    "our textgrid": GRID,
+    "textgrid with commas": GRID.replace("1.5", "1,5").replace("1.875", "1,875"),
+    "semicolons": "sep=;\nNight;;\n\nLabel; Start ;END\nCough;1,5;1,875\n;;\nsneeze;1.234,25;1235",
+    "quoted commas": 'onset,offset,class\n"1,5","1,875",coughs\n"1234,25",1235,"Sneeze 2"\n',
+    "clock times": "start\tend\tlabel\n00:01.5\t0:00:01,875\tcough\n20:34.25\t20:35\tsneeze\n",
+    "frequency rows": "1,500000\t1,875000\t\n\\\t100,0\t4000,0\n1234,250000\t1235\tsneeze\n",
+    "spaces": "1.5 1.875 cough\n1234.25   1235   sneeze\n",
+}
+
+
+def read(tmp_path, text, encoding="utf-8", newline="\n"):
+    (tmp_path / "labels.txt").write_text(text, encoding, newline=newline)
+    return [(e.start, e.end, symptom(e.text)) for e in read_labels(tmp_path / "labels.txt")]
+
+
+@pytest.mark.parametrize("name", TEXTS)
+@pytest.mark.parametrize(
+    ("encoding", "newline"),
+    [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-16-be", "\r")],
+)
+def test_labels_however_they_were_saved(name, encoding, newline, tmp_path):
+    expected = [(event.start, event.end, event.label) for event in EVENTS]
+    assert read(tmp_path, TEXTS[name], encoding, newline) == expected
+
+
+def test_textgrids_agree_with_praatio_in_both_forms(tmp_path):
+    (tmp_path / "a").write_text(GRID)
+    grid = textgrid.openTextgrid(str(tmp_path / "a"), includeEmptyIntervals=False)
+    assert [tuple(entry) for entry in grid.getTier("sneeze").entries] == [(1234.25, 1235, "sneeze")]
+    grid.addTier(textgrid.PointTier("Coughs", [(7, "x"), (8, 'a "door"')], 0, 2000))
+    grid.save(str(tmp_path / "b"), "short_textgrid", includeBlankSpaces=True)
+    assert read(tmp_path, (tmp_path / "b").read_text())[2:] == [(7, 7, "cough"), (8, 8, None)]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("start,end\n1,soon\n", "line 2: end: 'soon' is not a number"),
+        ("start,end\nnan,2\n", "line 2: start: 'nan' is not a number"),
+        ("start,end\n3,2\n", "line 2: the end .* before the start"),
+        ("start,end\n1,5,2,5\n", "line 2: 4 cells under a header of 2"),
+        ("start;end\n1.5;2\n1,234;1,235\n", "line 3: start: '1,234' could be"),
+        ("1,5,2,5,cough\n", "line 1: expected a start and an end"),
+        ("#VALUE!\t2\tcough\n", "line 1: expected"),
+        ("when,what\n1,cough\n", "line 1: expected"),
+        (GRID[: len(GRID) // 2], "cut off|malformed"),
+        ("PK\x03\x04", "save it as CSV"),
+    ],
+    ids=lambda value: value[:12],
+)
+def test_what_cannot_be_read_is_refused(text, cause, tmp_path):
+    with pytest.raises(TussisError, match=f"labels.txt: .*({cause})"):
+        read(tmp_path, text)
+
+
+def test_a_western_code_page_is_read_and_another_is_refused(tmp_path):
+    assert read(tmp_path, "1\t2\tinspiração\n", "cp1252") == [(1, 2, None)]
+    assert read_labels(tmp_path / "labels.txt")[0].text == "inspiração"
+    with pytest.raises(TussisError, match="save it as UTF-8"):
+        read(tmp_path, "1\t2\tкашель\n", "cp1251")  # noqa: RUF001
+
+
+def test_a_file_name_is_never_a_formula():
+    assert to_csv("=1+1.wav", EVENTS[:1]) == "./=1+1.wav,1.500,1.875,cough,0.900\n"
+    assert to_csv("a;=1.wav", EVENTS[:1]).startswith('"a;=1.wav",')
