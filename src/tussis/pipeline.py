@@ -1,0 +1,145 @@
+"""Source, detector, events: the one path that all sound takes."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from tussis.detectors.base import Detector, needs_contact
+from tussis.detectors.registry import load_detector
+from tussis.dsp import Samples
+from tussis.errors import TussisError, UsageError
+from tussis.events import Event, Span
+from tussis.result import Result
+from tussis.sources import Source
+from tussis.sources.arrays import ArraySource
+from tussis.sources.audio import AudioFile
+from tussis.sources.contact import Contact
+from tussis.sources.runs import Runs
+
+AUDIO_ONLY = "coughbuddy was given no motion data, so only its audio stage runs"
+
+
+#: Is shown each block of mono sound, and its start in seconds, before the detector is.
+Tap = Callable[[float, Samples], None]
+
+
+class Listening:
+    """Iterates over a source's events. The detector starts afresh after each gap.
+
+    `covered` is told, again and again, how far the current run's events are all out, and
+    whether the run is over.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        detector: Detector,
+        channel: int | None = None,
+        contact: Source | None = None,
+        contact_channel: int | None = None,
+        taps: Sequence[Tap] = (),
+        covered: Callable[[Span, bool], None] = lambda span, is_over: None,
+    ) -> None:
+        if channel is not None and channel < 1:
+            raise UsageError(f"channels are numbered from 1, so there is no channel {channel}")
+        self._detector, self._taps, self._rate = detector, taps, detector.sample_rate
+        self._covered, self._heard = covered, 0.0
+        self._runs, self._contact = Runs(source, self._rate, channel), None
+        if needs_contact(detector):
+            if contact is None:
+                raise TussisError(f"{source.name}: the model needs a contact microphone as well")
+            self._contact = Contact(Runs(contact, self._rate, contact_channel), self._rate)
+
+    def __iter__(self) -> Iterator[Event]:
+        for start, blocks in self._runs:
+            sound = self._tapped(start, blocks)
+            both = self._contact.beside(start, sound) if self._contact else sound
+            for event in self._detector.detect(both):
+                yield event._shifted(start)
+            self._covered((start, self._heard), True)
+
+    def _tapped(self, start: float, blocks: Iterable[Samples]) -> Iterator[Samples]:
+        count = 0
+        for block in blocks:
+            for tap in self._taps:
+                tap(start + count / self._rate, block)
+            count += len(block)
+            self._heard = start + count / self._rate
+            yield block
+            if self._heard - self._detector.lag > start:
+                self._covered((start, self._heard - self._detector.lag), False)
+
+    def result(self, events: list[Event]) -> Result:
+        """Call it once the iteration is over."""
+        return Result(
+            file=self._runs.name,
+            events=events,
+            coverage=self._runs.coverage,
+            warnings=self._runs.warnings + (self._contact.warnings if self._contact else []),
+            method=self._detector.model.method,
+            model=self._detector.model.id,
+            thresholds=dict(self._detector.thresholds),
+        )
+
+
+def run(
+    source: Source,
+    detector: Detector,
+    channel: int | None = None,
+    contact: Source | None = None,
+    contact_channel: int | None = None,
+) -> Result:
+    listening = Listening(source, detector, channel, contact, contact_channel)
+    return listening.result(list(listening))
+
+
+def source_of(audio: str | os.PathLike[str] | ArrayLike, sample_rate: float | None) -> Source:
+    if isinstance(audio, str | os.PathLike):
+        if sample_rate is not None:
+            raise UsageError("a file gives its own sample rate; leave out sample_rate")
+        return AudioFile(os.fspath(audio))
+    if sample_rate is None:
+        raise UsageError("samples need a sample_rate")
+    return ArraySource(audio, sample_rate)
+
+
+def announce(result: Result) -> Result:
+    """Raise a result's warnings as Python's own, at the line that called the public function."""
+    for message in result.warnings + [AUDIO_ONLY] * (result.method == "coughbuddy"):
+        warnings.warn(message, stacklevel=3)
+    return result
+
+
+def detect(
+    audio: str | os.PathLike[str] | ArrayLike,
+    sample_rate: float | None = None,
+    *,
+    method: str | None = None,
+    model: str | os.PathLike[str] | None = None,
+    threshold: float | None = None,
+    channel: int | None = None,
+    experimental: bool = False,
+) -> Result:
+    """Find the coughs, sneezes and throat clearings in a recording.
+
+    Args:
+        audio: The path of a local file, or samples: integers or floats, in one dimension for
+            mono and in two for several channels.
+        sample_rate: In Hz. Needed for samples; a file gives its own.
+        method: "net" (the default), "larson", "symdetector", "tracey", "coughbuddy" or "drugman".
+        model: A file from `tussis train`, in place of the shipped model.
+        threshold: The lowest score to report, 0 to 1, in place of the model's own.
+        channel: The one channel to use, counted from 1. By default all are mixed.
+        experimental: Also report the classes whose accuracy is unmeasured.
+
+    Raises:
+        TussisError: The audio or the model cannot be read, or an argument is wrong. Damage that
+            can be skipped gives a `UserWarning` instead, and is kept in `Result.warnings`.
+    """
+    detector = load_detector(
+        method, None if model is None else Path(model), threshold, experimental
+    )
+    return announce(run(source_of(audio, sample_rate), detector, channel))

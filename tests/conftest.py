@@ -1,0 +1,96 @@
+import os
+
+# As the command does; test workers would otherwise fight over the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import secrets
+import shutil
+import tempfile
+from ctypes.util import find_library
+from pathlib import Path
+
+import numpy as np
+import psycopg
+import pytest
+from hypothesis import settings
+
+from tests import postgres
+from tests.pulse import Pulse
+from tests.support import RATE, SHARED, need, write
+from tussis.datasets.corpus import load_corpus
+from tussis.sources import synthetic
+from tussis.sources.audio import AudioFile
+from tussis.sources.runs import read_mono
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def demo():
+    """A minute of synthetic sound, with coughs at `synthetic.ONSETS`."""
+    return synthetic.recording()
+
+
+@pytest.fixture(scope="session")
+def demo_wav(demo, tmp_path_factory):
+    return write(tmp_path_factory.mktemp("demo") / "demo.wav", demo)
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    need((SHARED / "corpus").is_dir(), "the corpus in ../shared")
+    return load_corpus(SHARED / "corpus")
+
+
+@pytest.fixture(scope="session")
+def real(corpus):
+    """The timed clips of fold 0, end to end, and the coughs' onsets."""
+    parts, starts = [], []
+    for clip in (clip for clip in corpus.in_folds([0]) if clip.annotations):
+        starts += [sum(map(len, parts)) / RATE + mark.start for mark in clip.annotations or ()]
+        parts.append(0.7 * read_mono(AudioFile(str(clip.path)), RATE))
+    return np.concatenate(parts), starts
+
+
+@pytest.fixture(scope="session")
+def real_wav(real, tmp_path_factory):
+    return write(tmp_path_factory.mktemp("real") / "real.wav", real[0])
+
+
+@pytest.fixture
+def pulse():
+    need(shutil.which("pulseaudio") and find_library("portaudio"), "PulseAudio and PortAudio")
+    with tempfile.TemporaryDirectory() as home:  # short, as a socket's path must be
+        server = Pulse(Path(home))
+        yield server
+        for process in server.processes:
+            process.kill()
+            process.wait()
+
+
+@pytest.fixture(scope="session")
+def postgres_server():
+    with postgres.running() as address:
+        yield address
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def new_study(request, tmp_path):
+    """Makes the name of an empty study. Each test that uses it runs on both databases."""
+
+    def make():
+        name = f"s{secrets.token_hex(6)}"
+        if request.param == "sqlite":
+            return str(tmp_path / f"{name}.db")
+        address = request.getfixturevalue("postgres_server")
+        with psycopg.connect(f"postgresql:///postgres{address}", autocommit=True) as connection:
+            connection.execute(f"CREATE DATABASE {name}")
+        return f"postgresql:///{name}{address}"
+
+    return make
+
+
+@pytest.fixture
+def study(new_study):
+    return new_study()

@@ -1,0 +1,134 @@
+"""Audio for the tests, and the rule for what may be missing."""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import time
+from datetime import datetime
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+import soundfile
+
+from tussis.events import Event, Label
+from tussis.formats.times import localise
+from tussis.measures.hours import to_ms
+from tussis.sources import Block
+from tussis.study import people, store
+from tussis.study.database import Database
+from tussis.study.findings import Detection, Findings, Origin, Stretch
+from tussis.study.tables import read_study
+
+SHARED = Path(__file__).parents[2] / "shared"
+RATE = 16_000
+
+
+def need(present, what):
+    """Skip without it, except in CI, which must provide everything."""
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+    return value
+
+
+def need_module(name):
+    need(find_spec(name), f"the {name} package")
+
+
+def tool(name, *arguments):
+    need(shutil.which(name), f"the {name} command")
+    return subprocess.run([name, *map(str, arguments)], check=True, capture_output=True).stdout
+
+
+def convert(source, target, options=""):
+    """Save a WAV in the form that the target's name and FFmpeg's options ask for."""
+    if target.suffix == ".amr":
+        tool("sox", "-R", source, "-r", 8000, "-t", "amr-nb", "-C", 7, target)
+    elif "-live" in options or "pipe:" in options:  # written without seeking, as browsers do
+        target.write_bytes(tool("ffmpeg", "-i", source, *options.split()))
+    else:
+        tool("ffmpeg", "-i", source, *options.split(), target)
+    return target
+
+
+def write(path, samples, rate=RATE, subtype="PCM_16"):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("wb") as file:
+        soundfile.write(file, samples, rate, subtype, format="WAV")
+    return path
+
+
+def tussis(*arguments, **options):
+    """Run the real command."""
+    command = [sys.executable, "-m", "tussis", *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, **options)
+    done.out, done.err = (
+        text.decode(errors="surrogateescape") for text in (done.stdout, done.stderr)
+    )
+    return done
+
+
+def cough(start, end=None, score=0.9):
+    return Event(start, start + 0.3 if end is None else end, Label.COUGH, score)
+
+
+def onsets(result):
+    return [event.start for event in result.events if event.label == "cough"]
+
+
+class Blocks:
+    """A source that delivers samples in blocks of the given sizes, over and over."""
+
+    def __init__(self, samples, rate, sizes):
+        self.name, self.warnings = "blocks", []
+        self.samples, self.rate, self.sizes = samples.reshape(len(samples), -1), rate, sizes
+
+    def blocks(self):
+        at = 0
+        while at < len(self.samples):
+            for size in self.sizes:
+                yield Block(
+                    min(at, len(self.samples)) / self.rate, self.samples[at : at + size], self.rate
+                )
+                at += size
+
+
+def start(*arguments, **options):
+    """Start the real command, and leave it running."""
+    return subprocess.Popen([sys.executable, "-m", "tussis", *map(str, arguments)], **options)
+
+
+def put(
+    study, code, start, hours, coughs=(), flags=(), zone="America/Lima", near_misses=(), **details
+):
+    """Store a recording without audio. `coughs` are seconds, and `flags` kind, start and end."""
+    thresholds = {Label.COUGH: 0.5, Label.SNEEZE: 0.5}
+    found = Findings(Origin("net", "test", "0", thresholds, None))
+    scored = sorted([*((t, 0.9) for t in coughs), *((t, 0.4) for t in near_misses)])
+    found.detections = [
+        Detection(i, round(1000 * t), round(1000 * t) + 300, Label.COUGH, score, score < 0.5)
+        for i, (t, score) in enumerate(scored)
+    ]
+    spans = [("heard", 0, 3600 * hours), *flags]
+    found.coverage = [Stretch(kind, round(1000 * a), round(1000 * b)) for kind, a, b in spans]
+    digest = hashlib.sha256(f"{code} {start}".encode()).hexdigest()
+    with Database(study, create=True) as database, database.writing() as connection:
+        person = people.save(connection, code, zone, **details)
+        moment = localise(datetime.fromisoformat(start), person.zone)
+        recording = store.Recording(digest, f"{start[:13]}.wav", to_ms(moment), "option")
+        store.append(connection, person.id, recording, found)
+    return digest[:12]
+
+
+def column(study, table, *names, **options):
+    rows = [tuple(row[name] for name in names) for row in read_study(study, table, **options)]
+    return rows if len(names) > 1 else [row[0] for row in rows]
