@@ -1,0 +1,1 @@
+"""Labelled audio on disk, in one shape (`Clip`) whatever its layout."""

@@ -1,0 +1,43 @@
+"""Sounds without coughs from Debian packages, as installed under `/usr/share`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from tussis.datasets.clip import TEST_FOLD, Clip, Dataset, fold_of
+
+
+def is_debian(share: Path) -> bool:
+    return any((share / name).is_dir() for name in ("asterisk/sounds", "klettres", "tuxpaint"))
+
+
+def load_debian(share: Path) -> Dataset:
+    """Telephone prompts, music, spoken syllables, words and sound effects. A voice is a group."""
+    clips = []
+    for path, sound, group in _files(share):
+        source = group.partition(":")[0]
+        # KLettres and Tux Paint are under the GPL, so they test models and never shape one.
+        fold = fold_of(group) if source == "asterisk" else TEST_FOLD
+        if path.stat().st_size > 1000:  # one prompt is a header without sound
+            clips.append(Clip(path, sound, group, fold, source=source))
+    return Dataset(str(share), clips, has_test_fold=True)
+
+
+def _files(share: Path) -> Iterator[tuple[Path, str, str]]:
+    for voice in sorted((share / "asterisk/sounds").glob("*_*_*_*")):
+        # One speaker recorded both the English and the Spanish prompts.
+        speaker = voice.name.rpartition("_")[2]
+        for path in sorted(voice.rglob("*.wav")):
+            if path.parent.name != "silence":
+                yield path, "speech", f"asterisk:{speaker}"
+    for path in sorted((share / "asterisk/moh").glob("*.wav")):
+        yield path, "music", f"asterisk:{path.stem.partition('-')[0]}"
+    for path in sorted((share / "klettres").glob("*/*/*.ogg")):
+        yield path, "speech", f"klettres:{path.parent.parent.name}"
+    stamps = share / "tuxpaint/stamps"
+    for path in sorted(stamps.rglob("*.ogg")):
+        _, spoken, language = path.stem.partition("_desc")
+        topic = path.relative_to(stamps).parts[0]
+        if spoken:
+            yield path, "speech", f"tuxpaint:voice{language}"
+        elif topic != "symbols":  # those are letters and digits, read out
+            yield path, "animal" if topic == "animals" else "effect", f"tuxpaint:{path.stem}"

@@ -1,0 +1,1 @@
+"""Running detectors over labelled audio, and reporting how they did."""

@@ -1,0 +1,68 @@
+"""Methods side by side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tussis.evaluation.papers import REPORTED, Figures, own_measure
+from tussis.evaluation.report import Report, make_report
+from tussis.evaluation.trials import Trial
+from tussis.events import Label
+
+
+@dataclass(frozen=True, slots=True)
+class Point:
+    threshold: float | None
+    sensitivity: float
+    false_alarms_per_hour: float
+
+    @property
+    def xy(self) -> tuple[float, float]:
+        return self.false_alarms_per_hour, self.sensitivity
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    report: Report
+    own_measure: Figures
+    #: The paper's figures, from other data.
+    reported: Figures
+    #: At the model's own threshold, and at every other.
+    point: Point
+    curve: list[Point]
+
+
+def make_entry(name: str, method: str, trials: Sequence[Trial]) -> Entry:
+    """`trials` hold every candidate, whatever its score."""
+    reported = [trial.reported() for trial in trials]
+    labels = [label for label in Label if any(label in trial.thresholds for trial in trials)]
+    curve, remaining = [], [trial for trial in trials if not trial.in_noise]
+    for threshold in np.arange(1, 50) / 50:
+        remaining = [trial.above(threshold) for trial in remaining]
+        curve.append(_point(float(threshold), remaining))
+    return Entry(
+        name,
+        make_report(reported, labels),
+        own_measure(method, trials),
+        REPORTED.get(method, {}),
+        _point(None, [trial for trial in reported if not trial.in_noise]),
+        curve,
+    )
+
+
+def _point(threshold: float | None, trials: Sequence[Trial]) -> Point:
+    """False alarms are those in audio without coughs, or in the timed audio if there is none.
+
+    With no timed coughs, sensitivity is the share of cough clips with one reported.
+    """
+    timed = [t.tally(Label.COUGH) for t in trials if t.clip.annotations is not None]
+    quiet = [t.tally(Label.COUGH) for t in trials if not t.clip.has_coughs] or timed
+    hits, true = sum(t.hits for t in timed), sum(t.true for t in timed)
+    if not true:
+        found = [bool(t.onsets(Label.COUGH)) for t in trials if t.clip.has_coughs]
+        hits, true = sum(found), len(found)
+    hours = sum(t.seconds for t in quiet) / 3600
+    false = sum(t.detected - t.hits for t in quiet)
+    return Point(threshold, hits / max(true, 1), false / hours if hours else 0.0)
