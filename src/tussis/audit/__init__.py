@@ -1,0 +1,1 @@
+"""Checking that sketches hide speech, and that they keep coughs."""

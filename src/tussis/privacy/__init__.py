@@ -1,0 +1,1 @@
+"""Cough sketches: enough of a sound to hear a cough, and too little to hear a word."""
