@@ -1,0 +1,1 @@
+"""Fitting models. The heavy imports (PyTorch, scikit-learn) live here."""

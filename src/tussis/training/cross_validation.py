@@ -1,0 +1,49 @@
+"""Cross-validation by person."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Literal
+
+from tussis.datasets.clip import Clip
+from tussis.detectors.model import parse_model
+from tussis.detectors.registry import make_detector
+from tussis.evaluation.trials import Trials, run_trials
+from tussis.training.job import Training
+from tussis.training.trainers import train
+
+Scheme = Literal["folds", "people"]
+
+
+def splits(clips: Sequence[Clip], scheme: Scheme) -> Iterator[frozenset[str]]:
+    """The people to leave out each time. Everyone is left out exactly once.
+
+    With "people", each person who coughs is left out alone, and those with no coughs are shared
+    out among the splits.
+    """
+    if scheme == "folds":
+        for fold in sorted({clip.fold for clip in clips}):
+            yield frozenset(clip.group for clip in clips if clip.fold == fold)
+        return
+    coughers = {clip.group for clip in clips if clip.has_coughs and clip.annotations}
+    coughers = coughers or {clip.group for clip in clips if clip.has_coughs}
+    rest = sorted({clip.group for clip in clips} - coughers)
+    for number, person in enumerate(sorted(coughers)):
+        yield frozenset([person, *rest[number :: len(coughers)]])
+
+
+def cross_validate(method: str, job: Training, scheme: Scheme) -> Trials:
+    """Every candidate in every clip, from a model that never heard that clip's person."""
+    everything, all_splits = Trials(), list(splits(job.clips, scheme))
+    if len(all_splits) < 2:
+        raise job.refusal("cross-validation needs at least two people with coughs")
+    for number, people in enumerate(all_splits, 1):
+        prefix = f"{method}, split {number} of {len(all_splits)}: "
+        own = replace(job, without=people, stage=lambda t, n, p=prefix: job.stage(p + t, n))  # type: ignore[misc]
+        detector = make_detector(parse_model(train(method, own), method), 0, experimental=True)
+        unseen = [clip for clip in job.clips if clip.group in people]
+        with own.stage("Scoring", len(unseen)) as advance:
+            trials = run_trials(unseen, detector, advance=advance)
+        everything.done += trials.done
+        everything.warnings += trials.warnings
+        everything.errors += trials.errors
+    return everything

@@ -1,0 +1,1 @@
+"""Fitting the five published methods, a module each."""
