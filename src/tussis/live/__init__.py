@@ -1,0 +1,1 @@
+"""Counting as it happens, and keeping the results as they come."""
