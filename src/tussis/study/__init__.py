@@ -1,0 +1,1 @@
+"""Following people over weeks: the database, what goes into it, and what comes out."""

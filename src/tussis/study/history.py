@@ -1,0 +1,186 @@
+"""One participant's recordings as one timeline, with overlaps resolved and verdicts applied."""
+
+import json
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, Integer, case, cast, func, select
+
+from tussis.dsp import Array
+from tussis.events import Span, merge, subtract
+from tussis.measures.hours import LABELS, inside
+from tussis.measures.quality import REASONS
+from tussis.study.people import Participant
+from tussis.study.schema import coverage, events, recordings, verdicts
+from tussis.study.store import recordings_of
+
+REJECTED, WITHDRAWN = "rejected", "withdrawn"
+NONE = -1
+#: Where an event lies: in good time, in time flagged for a reason, or in time that another
+#: recording has already covered.
+PLACES = ("good", *REASONS, "overlap")
+GOOD, OVERLAP = 0, len(PLACES) - 1
+
+EventKey = tuple[int, int]  # the recording's id, and the event's number in it
+
+
+@dataclass(frozen=True)
+class History:
+    """The arrays hold a value an event, in order of time."""
+
+    person: Participant
+    recordings: dict[int, Any]
+    #: By place, in UTC milliseconds. No two overlap.
+    spans: dict[str, tuple[Span, ...]]
+    recording: Array
+    number: Array
+    start: Array
+    end: Array
+    detected: Array  # an index into LABELS
+    score: Array
+    near_miss: Array
+    place: Array
+    #: The label after verdicts, or NONE for what does not count.
+    label: Array
+    reviewed: Array
+    sampled: Array
+    #: Each reviewer's standing verdict, the first reviewer's first.
+    verdicts: dict[EventKey, dict[str, Any]]
+
+    def usable(self, include_flagged: bool) -> Array:
+        return self.place < OVERLAP if include_flagged else self.place == GOOD
+
+    @cached_property
+    def listened_for(self) -> set[str]:
+        """The symptoms that every recording was searched for."""
+        each = [set(json.loads(row.thresholds)) for row in self.recordings.values()]
+        return set.intersection(*each) if each else set()
+
+
+def heard_spans(connection: Connection, participant_id: int) -> tuple[Span, ...]:
+    start = recordings.c.start_ms
+    query = select(start + coverage.c.start_ms, start + coverage.c.end_ms).select_from(
+        coverage.join(recordings)
+    )
+    mine = query.where(recordings.c.participant_id == participant_id, coverage.c.kind == "heard")
+    return merge((a, b) for a, b in connection.execute(mine))
+
+
+def load_history(connection: Connection, person: Participant) -> History:
+    mine = recordings.c.participant_id == person.id
+    own = {row.id: row for row in recordings_of(connection, person.id)}
+    shares = _share_out(connection, own, mine)
+
+    code = case({str(label): i for i, label in enumerate(LABELS)}, value=events.c.label)
+    start = recordings.c.start_ms
+    columns = (
+        *(
+            events.c.recording_id,
+            events.c.number,
+            start + events.c.start_ms,
+            start + events.c.end_ms,
+        ),
+        *(
+            code,
+            cast(func.round(events.c.score * 1000), Integer),
+            cast(events.c.near_miss, Integer),
+        ),
+    )
+    found = connection.execute(select(*columns).select_from(events.join(recordings)).where(mine))
+    # The driver's own tuples: wrapping millions of rows would double the time.
+    table = np.fromiter(chain.from_iterable(found.cursor.fetchall()), np.int64).reshape(
+        -1, len(columns)
+    )
+    # By recording and number first, so that each one's events can be found by bisection.
+    table = table[np.lexsort((table[:, 1], table[:, 0]))]
+    keys, place = table[:, 0] << 32 | table[:, 1], np.full(len(table), OVERLAP)
+    for id, by_place in shares.items():
+        span = slice(*np.searchsorted(table[:, 0], [id, id + 1]))
+        for name, spans in by_place.items():
+            place[span][inside(table[span, 2], spans)] = PLACES.index(name)
+
+    standing = standing_verdicts(connection, mine)
+    label = np.where(table[:, 6], NONE, table[:, 4])
+    reviewed, sampled = np.zeros((2, len(table)), bool)
+    for (id, number), by_reviewer in standing.items():
+        at, first = np.searchsorted(keys, id << 32 | number), next(iter(by_reviewer.values()))
+        label[at] = NONE if first.verdict == REJECTED else LABELS.index(first.verdict)
+        reviewed[at], sampled[at] = True, first.sampled
+
+    order = np.lexsort((table[:, 1], place, table[:, 2]))
+    t = table[order].T
+    spans_by_place = {
+        name: merge(s for own in shares.values() for s in own.get(name, ())) for name in PLACES[:-1]
+    }
+    return History(
+        person,
+        own,
+        spans_by_place,
+        t[0],
+        t[1],
+        t[2],
+        t[3],
+        t[4],
+        t[5] / 1000,
+        t[6] > 0,
+        place[order],
+        label[order],
+        reviewed[order],
+        sampled[order],
+        standing,
+    )
+
+
+def _share_out(
+    connection: Connection, own: dict[int, Any], mine: Any
+) -> dict[int, dict[str, tuple[Span, ...]]]:
+    """Give each moment to one recording: a good one before a flagged one, then the earliest.
+
+    ::
+
+        first    |=======~~~~~|           = good   ~ noisy
+        second         |=========|
+        counted  |1111111222222222|
+    """
+    kinds: dict[tuple[int, str], list[Span]] = defaultdict(list)
+    for id, kind, a, b in connection.execute(select(coverage).join(recordings).where(mine)):
+        kinds[id, kind].append((own[id].start_ms + a, own[id].start_ms + b))
+    shares: dict[int, dict[str, tuple[Span, ...]]] = defaultdict(dict)
+    taken: tuple[Span, ...] = ()
+    for place in PLACES[:-1]:
+        for id in own:
+            heard = kinds[id, "heard"]
+            if place == "good":
+                offered = subtract(
+                    heard, [span for reason in REASONS for span in kinds[id, reason]]
+                )
+            else:
+                offered = (
+                    subtract(heard, subtract(heard, kinds[id, place])) if kinds[id, place] else ()
+                )
+            if offered:
+                near = [
+                    span for span in taken if span[1] > offered[0][0] and span[0] < offered[-1][1]
+                ]
+                shares[id][place] = subtract(offered, near)
+                taken += shares[id][place]
+    return shares
+
+
+def standing_verdicts(connection: Connection, condition: Any) -> dict[EventKey, dict[str, Any]]:
+    """A reviewer's latest word stands. The first reviewer's counts; a second checks it."""
+    joined = verdicts.join(recordings, verdicts.c.recording_id == recordings.c.id)
+    standing: dict[EventKey, dict[str, Any]] = defaultdict(dict)
+    for row in connection.execute(
+        select(verdicts).select_from(joined).where(condition).order_by(verdicts.c.id)
+    ):
+        own = standing[row.recording_id, row.number]
+        if row.verdict == WITHDRAWN:
+            own.pop(row.reviewer, None)
+        else:
+            own[row.reviewer] = row
+    return {key: own for key, own in standing.items() if own}

@@ -1,0 +1,151 @@
+"""The tables as they are today. A change here needs a migration in `migrations/versions`.
+
+Instants are UTC milliseconds. Times inside a recording are milliseconds from its start, so that
+correcting the start moves everything with it.
+"""
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Date,
+    Double,
+    ForeignKey,
+    ForeignKeyConstraint,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+)
+
+REVISION = "0002"
+
+metadata = MetaData()
+
+
+def _owner(table: str, **options: bool) -> Column[int]:
+    key = ForeignKey(f"{table}s.id", ondelete="CASCADE")
+    return Column(f"{table}_id", Integer, key, nullable=False, **options)  # type: ignore[arg-type]
+
+
+def _of_event() -> ForeignKeyConstraint:
+    keys = ["events.recording_id", "events.number"]
+    return ForeignKeyConstraint(["recording_id", "number"], keys, ondelete="CASCADE")
+
+
+participants = Table(
+    "participants",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("code", Text, nullable=False, unique=True),
+    Column("timezone", Text, nullable=False),
+    Column("group_name", Text),
+    Column("treatment_start", Date),
+    Column("simulated", Boolean, nullable=False),
+    # Raised by every change to their data, so that what was computed from it can be reused.
+    Column("revision", BigInteger, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+recordings = Table(
+    "recordings",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _owner("participant", index=True),
+    Column("digest", Text, nullable=False, unique=True),
+    Column("name", Text, nullable=False),
+    Column("start_ms", BigInteger, nullable=False),
+    Column("start_source", Text, nullable=False),
+    Column("method", Text, nullable=False),
+    Column("model", Text, nullable=False),
+    Column("version", Text, nullable=False),
+    # The symptoms listened for and their thresholds, as JSON.
+    Column("thresholds", Text, nullable=False),
+    Column("basis", Text),
+    Column("received_ms", BigInteger, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+# Spans of the kind "heard", and over them spans that are "noisy", "clipped" or "dead".
+coverage = Table(
+    "coverage",
+    metadata,
+    _owner("recording", primary_key=True),
+    Column("kind", Text, primary_key=True),
+    Column("start_ms", BigInteger, primary_key=True),
+    Column("end_ms", BigInteger, nullable=False),
+)
+
+events = Table(
+    "events",
+    metadata,
+    _owner("recording", primary_key=True),
+    Column("number", Integer, primary_key=True),
+    Column("start_ms", BigInteger, nullable=False),
+    Column("end_ms", BigInteger, nullable=False),
+    Column("label", Text, nullable=False),
+    Column("score", Double, nullable=False),
+    # A near miss is kept for reviewers, and counts only if one accepts it.
+    Column("near_miss", Boolean, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+sounds = Table(
+    "sounds",
+    metadata,
+    Column("recording_id", Integer, primary_key=True),
+    Column("number", Integer, primary_key=True),
+    Column("length", Integer, nullable=False),
+    Column("sketch", LargeBinary, nullable=False),
+    # Real audio, 16 kHz and 16 bits, only where the user asked for it.
+    Column("clip", LargeBinary),
+    _of_event(),
+)
+
+verdicts = Table(
+    "verdicts",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("recording_id", Integer, nullable=False),
+    Column("number", Integer, nullable=False),
+    Column("reviewer", Text, nullable=False),
+    # A label, "rejected", or "withdrawn", which takes back that reviewer's earlier ones.
+    Column("verdict", Text, nullable=False),
+    Column("sampled", Boolean, nullable=False),
+    Column("made_ms", BigInteger, nullable=False),
+    _of_event(),
+    Index("ix_verdicts_event", "recording_id", "number"),
+)
+
+accounts = Table(
+    "accounts",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("role", Text, nullable=False),
+    Column("password_hash", Text, nullable=False),
+)
+
+devices = Table(
+    "devices",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _owner("participant"),
+    Column("name", Text, nullable=False),
+    Column("token_hash", Text, nullable=False, unique=True),
+    Column("made_ms", BigInteger, nullable=False),
+    Column("revoked", Boolean, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+# It names a participant by this key alone, so that nothing of an erased one is left in it.
+activity = Table(
+    "activity",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("made_ms", BigInteger, nullable=False),
+    Column("who", Text, nullable=False),
+    Column("action", Text, nullable=False),
+    Column("participant_id", Integer, ForeignKey("participants.id", ondelete="SET NULL")),
+)
