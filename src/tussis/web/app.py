@@ -1,0 +1,67 @@
+"""Putting the site together."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse, Response
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+
+from tussis.errors import TussisError
+from tussis.study.database import StorageError
+from tussis.web.context import Site, render, templates
+from tussis.web.gate import Gate
+from tussis.web.routes import adding, api, downloads, entry, pages, review, settings
+
+ROUTERS = (
+    entry.router,
+    pages.router,
+    downloads.router,
+    review.router,
+    adding.router,
+    settings.router,
+)
+
+
+def make_app(site: Site, names: Collection[str] = ()) -> FastAPI:
+    """`names` are the host names that it answers to, besides localhost and bare addresses."""
+    app = FastAPI(
+        title="Tussis device API",
+        version="1",
+        openapi_url="/api/v1/openapi.json",
+        docs_url=None,  # those pages load their scripts from elsewhere
+        redoc_url=None,
+    )
+    app.state.site = site
+    app.include_router(api.router)
+    for router in ROUTERS:
+        app.include_router(router, include_in_schema=False)
+
+    @app.get("/static/style.css", include_in_schema=False)
+    def style() -> Response:
+        """The reports' own."""
+        return Response(templates().get_template("style.css").render(), media_type="text/css")
+
+    app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
+    for kind in (HTTPException, RequestValidationError, TussisError):
+        app.add_exception_handler(kind, _explain)
+    app.add_middleware(Gate, database=site.database, sessions=site.sessions, names=names)
+    return app
+
+
+def _explain(request: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        status, detail = error.status_code, error.detail
+    elif isinstance(error, RequestValidationError):
+        problems = (f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors()[:5])
+        status, detail = 422, "; ".join(problems)
+    else:
+        status, detail = (
+            503 if isinstance(error, StorageError) else 400,
+            f"{str(error)[:1].upper()}{str(error)[1:]}.",
+        )
+    if "text/html" in request.headers.get("accept", ""):
+        return render(request, "error.html", status, problem=detail)
+    return JSONResponse({"detail": detail}, status)

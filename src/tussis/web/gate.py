@@ -1,0 +1,132 @@
+"""Every request passes here first. A route is closed unless it is named as open."""
+
+import ipaddress
+import secrets
+from collections.abc import Collection
+from typing import Any
+from urllib.parse import parse_qsl, urlsplit
+
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import MutableHeaders
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import JSONResponse, RedirectResponse, Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from tussis.study import access
+from tussis.study.database import Database
+from tussis.web.sessions import Sessions
+
+MAX_FORM, MAX_API, MAX_UPLOAD = 64 << 10, 2 << 20, 20 * 10**9  # bytes
+OPEN = ("/sign-in", "/enter", "/api/v1/openapi.json")
+HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "media-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; "
+        "frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+
+
+def cookie_name(request: Request) -> str:
+    """Browsers share cookies between the ports of a host."""
+    return f"tussis_{(request.scope.get('server') or ('', 0))[1]}"
+
+
+class Gate:
+    def __init__(
+        self, app: ASGIApp, database: Database, sessions: Sessions, names: Collection[str]
+    ) -> None:
+        self._app, self._database, self._sessions = app, database, sessions
+        self._names = {"localhost", *(name.lower() for name in names)}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            if scope["type"] == "lifespan":
+                await self._app(scope, receive, send)
+            return
+
+        async def send_guarded(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(HEADERS)
+            await send(message)
+
+        path = scope["path"]
+        is_upload = scope["method"] == "PUT" and path.startswith("/uploads/")
+        limit = MAX_UPLOAD if is_upload else MAX_API if path.startswith("/api/") else MAX_FORM
+        request = Request(scope, _limited(receive, limit))
+        app: ASGIApp
+        try:
+            if int(request.headers.get("content-length", 0)) > limit:
+                raise _too_large(limit)
+            app = await self._refusal(request) or self._app
+        except HTTPException as error:
+            app = JSONResponse({"detail": error.detail}, error.status_code, error.headers)
+        await app(scope, request.receive, send_guarded)
+
+    async def _refusal(self, request: Request) -> Response | None:
+        path, host = request.scope["path"], request.headers.get("host", "")
+        if not self._is_ours(host):
+            raise HTTPException(400, "This server does not answer to that name; see --name.")
+        changes = request.method not in ("GET", "HEAD")
+        origin = request.headers.get("origin")
+        if changes and origin and origin.partition("://")[2].lower() != host.lower():
+            raise HTTPException(403, "This request came from another site.")
+        if path.startswith("/api/") and path not in OPEN:
+            request.state.device = await run_in_threadpool(self._device, request)
+            return None
+        is_open = path in OPEN or path.startswith("/static/")
+        cookie = request.cookies.get(cookie_name(request), "")
+        session = await run_in_threadpool(self._sessions.find, cookie)
+        if not (session or is_open):
+            if not changes and "text/html" in request.headers.get("accept", ""):
+                return RedirectResponse("/sign-in", 303)
+            raise HTTPException(401, "You are signed out. Reload the page to sign in.")
+        request.state.session, form = session, {}
+        if request.method == "POST":
+            form = dict(parse_qsl((await request.body()).decode(errors="replace"), True))
+        request.state.form = form
+        if changes and session and not is_open:
+            given = request.headers.get("x-csrf-token") or form.get("csrf", "")
+            if not secrets.compare_digest(given.encode(), session.csrf.encode()):
+                raise HTTPException(403, "This page is out of date. Reload it and try again.")
+        return None
+
+    def _is_ours(self, host: str) -> bool:
+        """A bare address is safe: it takes a name to point another site's page at this server."""
+        try:
+            name = urlsplit(f"//{host}").hostname or ""
+            return name in self._names or bool(ipaddress.ip_address(name))
+        except ValueError:
+            return False
+
+    def _device(self, request: Request) -> Any:
+        scheme, _, token = request.headers.get("authorization", "").partition(" ")
+        with self._database.reading() as connection:
+            device = scheme.lower() == "bearer" and access.device_with(connection, token.strip())
+        if not device:
+            raise HTTPException(401, "Unknown or revoked token.", {"WWW-Authenticate": "Bearer"})
+        return device
+
+
+def _too_large(limit: int) -> HTTPException:
+    return HTTPException(413, f"Too large: the limit is {limit:,} bytes.")
+
+
+def _limited(receive: Receive, limit: int) -> Receive:
+    """A body need not declare its length."""
+    total = 0
+
+    async def counting() -> Message:
+        nonlocal total
+        message = await receive()
+        total += len(message.get("body", b""))
+        if total > limit:
+            raise _too_large(limit)
+        return message
+
+    return counting

@@ -1,0 +1,69 @@
+"""Signing in and out."""
+
+from fastapi import APIRouter, Request
+from fastapi.responses import RedirectResponse, Response
+
+from tussis.study import access
+from tussis.web.context import Anyone, Site, render
+from tussis.web.gate import cookie_name
+from tussis.web.sessions import WINDOW, TooManyTriesError
+
+router = APIRouter()
+
+
+def _form(request: Request, status: int = 200, problem: str = "") -> Response:
+    site: Site = request.app.state.site
+    with site.database.reading() as connection:
+        accounts = access.has_accounts(connection)
+    return render(
+        request,
+        "sign_in.html",
+        status,
+        problem=problem,
+        accounts=accounts,
+        links=site.sessions.uses_links,
+    )
+
+
+def _welcome(request: Request, cookie: str) -> Response:
+    response = RedirectResponse("/", 303)
+    secure = request.url.scheme == "https"
+    response.set_cookie(cookie_name(request), cookie, httponly=True, samesite="lax", secure=secure)
+    return response
+
+
+@router.get("/enter")
+def enter(request: Request, token: str = "") -> Response:
+    if request.state.session:
+        return RedirectResponse("/", 303)
+    cookie = request.app.state.site.sessions.with_link(token)
+    return _welcome(request, cookie) if cookie else _form(request, 403, "This link has been used.")
+
+
+@router.get("/sign-in")
+def sign_in_form(request: Request) -> Response:
+    return _form(request)
+
+
+@router.post("/sign-in")
+def sign_in(request: Request) -> Response:
+    form, address = request.state.form, request.client.host if request.client else ""
+    try:
+        cookie = request.app.state.site.sessions.with_password(
+            form.get("name", "").strip(), form.get("password", ""), address
+        )
+    except TooManyTriesError:
+        return _form(request, 429, f"Too many tries. Wait {WINDOW // 60} minutes.")
+    return (
+        _welcome(request, cookie)
+        if cookie
+        else _form(request, 401, "The name or the password is wrong.")
+    )
+
+
+@router.post("/sign-out")
+def sign_out(visit: Anyone) -> Response:
+    visit.site.sessions.end(visit.request.cookies[cookie_name(visit.request)])
+    response = RedirectResponse("/sign-in", 303)
+    response.delete_cookie(cookie_name(visit.request))
+    return response

@@ -1,0 +1,65 @@
+"""The pages that show a study."""
+
+from datetime import date
+from typing import Annotated
+
+import numpy as np
+from fastapi import APIRouter, Query
+from fastapi.responses import Response
+
+from tussis.study import access
+from tussis.study.candidates import described, in_period
+from tussis.study.report import by_attention, participant_facts
+from tussis.web.context import Administrator, Anyone
+
+router = APIRouter()
+PAGE = 200  # rows
+
+Hour = Annotated[int | None, Query(ge=0, le=23)]
+
+
+@router.get("/")
+def overview(visit: Anyone) -> Response:
+    briefs, stale = visit.site.briefs.current()
+    simulated = any(brief.person.simulated for brief in briefs)
+    return visit.page(
+        "overview.html", briefs=by_attention(briefs), stale=stale, simulated=simulated
+    )
+
+
+@router.get("/participants/{id}")
+def participant(visit: Anyone, id: int) -> Response:
+    with visit.database.reading() as connection:
+        summary = visit.summary(connection, id)
+    return visit.page(
+        "person.html", **participant_facts(summary), events_link=f"/participants/{id}/events"
+    )
+
+
+@router.get("/participants/{id}/events")
+def events(
+    visit: Anyone, id: int, day: date, hour: Hour = None, first: Annotated[int, Query(ge=0)] = 0
+) -> Response:
+    with visit.database.reading() as connection:
+        summary = visit.summary(connection, id)
+    history = summary.history
+    chosen = np.flatnonzero(in_period(summary, day, hour) & (~history.near_miss | history.reviewed))
+    return visit.page(
+        "events.html",
+        person=summary.person,
+        day=day,
+        hour=hour,
+        query=f"day={day}" + ("" if hour is None else f"&hour={hour}"),
+        events=list(described(history, chosen[first : first + PAGE])),
+        total=len(chosen),
+        more=first + PAGE if first + PAGE < len(chosen) else None,
+    )
+
+
+@router.get("/activity")
+def activity(
+    visit: Administrator, before: Annotated[int | None, Query(gt=0, lt=1 << 31)] = None
+) -> Response:
+    with visit.database.reading() as connection:
+        rows = access.recent_activity(connection, before, PAGE)
+    return visit.page("activity.html", rows=rows, more=rows[-1].id if len(rows) == PAGE else None)

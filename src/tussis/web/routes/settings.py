@@ -1,0 +1,104 @@
+"""A participant's details, recordings and devices."""
+
+from typing import Any
+
+from fastapi import APIRouter, HTTPException
+from fastapi.responses import RedirectResponse, Response
+from sqlalchemy import Connection
+
+from tussis.errors import UsageError
+from tussis.formats.times import parse_day
+from tussis.measures.hours import from_ms, to_ms
+from tussis.study import access, people, store
+from tussis.web.context import Administrator, Visit
+from tussis.web.routes.adding import start_in, zones
+
+router = APIRouter(prefix="/participants/{id}")
+
+
+def _page(visit: Visit, id: int, token: str | None = None) -> Response:
+    with visit.database.reading() as connection:
+        person = visit.person(connection, id)
+        recordings = store.recordings_of(connection, id)
+        devices = access.devices_of(connection, id)
+    rows = [
+        (row, f"{from_ms(row.start_ms, person.zone):%Y-%m-%dT%H:%M:%S}") for row in recordings[::-1]
+    ]
+    return visit.page(
+        "settings.html", person=person, recordings=rows, devices=devices, zones=zones(), token=token
+    )
+
+
+def _back(id: int) -> Response:
+    return RedirectResponse(f"/participants/{id}/settings", 303)
+
+
+def _recording(visit: Visit, connection: Connection, id: int, recording: int) -> Any:
+    for row in store.recordings_of(connection, visit.person(connection, id).id):
+        if row.id == recording:
+            return row
+    raise HTTPException(404, "There is no such recording.")
+
+
+@router.get("/settings")
+def settings(visit: Administrator, id: int) -> Response:
+    return _page(visit, id)
+
+
+@router.post("/details")
+def details(visit: Administrator, id: int) -> Response:
+    treatment = parse_day(visit.field("treatment_start") or None)
+    with visit.database.writing() as connection:
+        code = visit.person(connection, id).code
+        people.save(connection, code, visit.field("timezone") or None, visit.field("group"))
+        people.touch(connection, id, treatment_start=treatment)
+        visit.log(connection, "changed the details", id)
+    return RedirectResponse(f"/participants/{id}", 303)
+
+
+@router.post("/recordings/{recording}/start")
+def retime(visit: Administrator, id: int, recording: int) -> Response:
+    with visit.database.writing() as connection:
+        found = _recording(visit, connection, id, recording)
+        store.retime(connection, found, to_ms(start_in(visit, visit.person(connection, id))))
+        visit.log(connection, "corrected a recording's start", id)
+    return _back(id)
+
+
+@router.post("/recordings/{recording}/remove")
+def remove(visit: Administrator, id: int, recording: int) -> Response:
+    with visit.database.writing() as connection:
+        store.remove(connection, _recording(visit, connection, id, recording))
+        visit.log(connection, "removed a recording", id)
+    return _back(id)
+
+
+@router.post("/devices")
+def add_device(visit: Administrator, id: int) -> Response:
+    with visit.database.writing() as connection:
+        token = access.add_device(connection, visit.person(connection, id).id, visit.field("name"))
+        visit.log(connection, "added a device", id)
+    return _page(visit, id, token)
+
+
+@router.post("/devices/{device}/revoke")
+def revoke(visit: Administrator, id: int, device: int) -> Response:
+    with visit.database.writing() as connection:
+        access.revoke_device(connection, visit.person(connection, id).id, device)
+        visit.log(connection, f"revoked device {device}", id)
+    return _back(id)
+
+
+@router.post("/erase")
+def erase(visit: Administrator, id: int) -> Response:
+    with visit.database.writing() as connection:
+        person = visit.person(connection, id)
+        if visit.field("code") != person.code:
+            raise UsageError("nothing was erased, because the code that you typed is not theirs")
+        people.erase(connection, person)
+        visit.log(connection, "erased a participant")
+    visit.database.scrub()
+    for upload in list(visit.site.uploads.all.values()):
+        if upload.person.id == id:
+            visit.site.uploads.discard(upload)
+    return RedirectResponse("/", 303)
