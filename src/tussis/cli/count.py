@@ -1,0 +1,117 @@
+"""`tussis count`."""
+
+import os
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tussis.cli import options
+from tussis.cli.console import FAILED, INTERRUPTED, progress_bar, tell
+from tussis.errors import TussisError, UsageError
+from tussis.formats.output import check_plot_path
+from tussis.measures.counts import BOUT_GAP, BOUT_MIN, check_bout_rule
+
+MAX_PANELS = 24
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+    AUDACITY = "audacity"
+    TEXTGRID = "textgrid"
+
+
+def count(
+    paths: Annotated[
+        list[str],
+        typer.Argument(metavar="PATH...", help="Files, folders, or - for standard input."),
+    ],
+    method: options.Method = None,
+    format: Annotated[
+        Format, typer.Option(case_sensitive=False, help="What to print.")
+    ] = Format.TABLE,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw coughs over time (PNG, SVG or PDF).")
+    ] = None,
+    output_dir: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write an Audacity or TextGrid file for each recording."),
+    ] = None,
+    jobs: options.Jobs = 1,
+    threshold: options.Threshold = None,
+    channel: options.Channel = None,
+    model: options.ModelFile = None,
+    experimental: options.Experimental = False,
+    bout_gap: options.BoutGap = BOUT_GAP,
+    bout_min: options.BoutMin = BOUT_MIN,
+    motion: options.MotionFiles = None,
+    template: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The wearer's cough, from 'tussis enrol'.")
+    ] = None,
+    motion_offset: options.MotionOffset = 0.0,
+    motion_rate: options.MotionRate = None,
+    contact: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="A contact microphone, for a drugman model with one."),
+    ] = None,
+    contact_channel: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="The channel that it is on.")
+    ] = None,
+) -> None:
+    """Count the coughs in recordings.
+
+    \b
+    Examples:
+      tussis count night.m4a --plot night.png
+      tussis count recordings/ --jobs 4 --format csv > coughs.csv
+      tussis count night.wav --format audacity > night.txt
+      tussis count walk.wav --motion gyroscope.csv --template me.json
+      cat night.mp3 | tussis count -
+
+    The exit status is 0 when all was read, 1 when some file failed and the rest were counted,
+    and 2 for a wrong call. Tussis measures; it does not diagnose.
+    """
+    from tussis.batch import Job, count_all, size_of
+    from tussis.cli.answers import Answer
+    from tussis.cli.sensors import check_contact, motion_check
+    from tussis.sources.folders import find_recordings
+
+    check_bout_rule(bout_gap, bout_min)
+    if plot:
+        check_plot_path(plot)
+    job = Job(method, model, threshold, experimental, channel, contact, contact_channel)
+    try:
+        job.detector()
+    except TussisError as error:
+        raise UsageError(str(error)) from error
+    found = list(find_recordings(paths))
+    files = [item for item in found if isinstance(item, str)]
+    if plot and len(files) > MAX_PANELS:
+        raise UsageError(f"a plot holds up to {MAX_PANELS} recordings, and there are {len(files)}")
+    check_contact(job, files)
+    verify = motion_check(job, files, motion, template, motion_offset, motion_rate)
+    answer = Answer(format, job, files, output_dir, bout_gap, bout_min, motion=bool(motion))
+    for item in found:
+        if isinstance(item, TussisError):
+            answer.add(None, item)
+    interrupted = False
+    try:
+        with progress_bar("Counting", sum(map(size_of, files)) or None) as progress:
+            for path, outcome in count_all(files, job, min(jobs, os.cpu_count() or 1), progress):
+                answer.add(path, verify(outcome))
+    except KeyboardInterrupt:
+        interrupted = True
+    answer.finish(complete=not interrupted)
+    if interrupted:
+        tell("stopped", f"{len(answer.results)} of {len(files)} recordings were counted")
+        raise typer.Exit(INTERRUPTED)
+    if plot and answer.results:
+        from tussis.plots import save
+        from tussis.plots.timeline import draw
+
+        save(draw([(r.file, r.events, r.coverage) for r in answer.results]), plot)
+    if answer.errors:
+        raise typer.Exit(FAILED)

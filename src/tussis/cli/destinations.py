@@ -1,0 +1,47 @@
+"""The options of `tussis listen` that send its results to a study or a server."""
+
+import os
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from tussis.cli.console import tell
+from tussis.errors import UsageError
+from tussis.formats.text import read_text
+from tussis.study import people, store
+from tussis.study.database import Database
+from tussis.study.findings import Findings
+from tussis.study.ingest import local_zone
+from tussis.study.live import Deliver
+from tussis.study.uplink import Uplink, default_queue
+
+
+def to_study(stack: ExitStack, study: str, code: str, timezone: str | None) -> Deliver:
+    database = stack.enter_context(Database(study, create=True))
+    with database.writing() as connection:
+        person = people.find(connection, code) or people.save(
+            connection, code, timezone or local_zone()
+        )
+    tell("note", f"adding to {person.code}, whose days are in {person.timezone}")
+
+    def deliver(recording: store.Recording, found: Findings) -> None:
+        with database.writing() as connection:
+            store.append(connection, people.get(connection, code).id, recording, found)
+
+    return deliver
+
+
+def to_server(
+    stack: ExitStack,
+    server: str,
+    token_file: Path | None,
+    queue: Path | None,
+    notify: Callable[[str], None],
+) -> Deliver:
+    token = (
+        read_text(token_file, 1 << 20) if token_file else os.environ.get("TUSSIS_TOKEN", "")
+    ).strip()
+    if not token:
+        raise UsageError("--server needs the device's token, in --token-file or in TUSSIS_TOKEN")
+    uplink = Uplink(server, token, queue or default_queue(server, token), notify)
+    return stack.enter_context(closing(uplink)).deliver

@@ -1,0 +1,66 @@
+"""`tussis enrol`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tussis.cli import options
+from tussis.cli.console import tell
+from tussis.errors import TussisError, UsageError
+from tussis.formats.output import check_writable, write_file
+
+_RELIABLE = 0.7  # sensitivity times specificity
+
+
+def enrol(
+    recording: Annotated[Path, typer.Argument(metavar="RECORDING", help="The wearer coughing.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="The template to write.")
+    ],
+    motion: options.MotionFiles = None,
+    motion_offset: options.MotionOffset = 0.0,
+    motion_rate: options.MotionRate = None,
+    labels: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The coughs' times. Without it, net finds them."),
+    ] = None,
+) -> None:
+    """Learn how one person's head moves when they cough, for 'count --motion'.
+
+    Record half a minute sitting still, with the sensor worn as it will be, and cough five to ten
+    times, a few seconds apart.
+
+    \b
+    Example:
+      tussis enrol sitting.wav --motion gyroscope.csv -o me.json
+    """
+    from tussis.batch import Job
+    from tussis.datasets.labelled import load_labelled
+    from tussis.detectors import motion as check
+    from tussis.measures.counts import coughs_of
+    from tussis.sources.motion import read_motion
+
+    if not motion:
+        raise UsageError("name the motion data with --motion")
+    check_writable(output)
+    readings = read_motion(motion, motion_offset, motion_rate)
+    if labels:
+        marks = load_labelled(recording, labels).clips[0].annotations or ()
+        onsets = [mark.start for mark in marks if mark.label == "cough"]
+    else:
+        outcome = Job().count(str(recording))
+        if isinstance(outcome, TussisError):
+            raise outcome
+        onsets = [cough.start for cough in coughs_of(outcome.events)]
+    template = check.enrol(readings, onsets, str(recording))
+    write_file(output, template.to_json().encode())
+    print(
+        f"Wrote {output} from {template.coughs} coughs, by the {template.sensor}. Here "
+        f"it keeps {template.sensitivity:.0%} of them and rejects {template.specificity:.0%} of "
+        "other moments."
+    )
+    if template.sensitivity * template.specificity < _RELIABLE:
+        tell(
+            "warning", "the coughs hardly stand out in this motion; sit still, and check the offset"
+        )

@@ -1,0 +1,125 @@
+"""`tussis listen`."""
+
+import signal
+import sys
+import threading
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tussis.cli import options
+from tussis.cli.console import print_table, tell
+from tussis.cli.study import options as study_options
+from tussis.errors import UsageError
+
+
+def listen(
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="Append events and coverage here."),
+    ] = None,
+    sketches: Annotated[
+        bool, typer.Option("--sketches", help="Also keep a sound of each event, without speech.")
+    ] = False,
+    components: options.Components = None,
+    study: Annotated[
+        str | None, typer.Option("--study", metavar="STUDY", help="Add the results to a study.")
+    ] = None,
+    participant: study_options.Participant = None,
+    timezone: study_options.Timezone = None,
+    server: Annotated[
+        str | None, typer.Option(metavar="URL", help="Send the results, never audio, to a server.")
+    ] = None,
+    token_file: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The device's token.  [default: $TUSSIS_TOKEN]"),
+    ] = None,
+    queue: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where results wait for the server.")
+    ] = None,
+    device: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A microphone's number, or part of its name.")
+    ] = None,
+    list_devices: Annotated[
+        bool, typer.Option("--list-devices", help="Show the microphones, and stop.")
+    ] = False,
+    duration: Annotated[
+        float | None, typer.Option(min=0, max=1e7, metavar="SECONDS", help="Stop after this long.")
+    ] = None,
+    method: options.Method = None,
+    model: options.ModelFile = None,
+    threshold: options.Threshold = None,
+    channel: options.Channel = None,
+    experimental: options.Experimental = False,
+) -> None:
+    """Count coughs from a microphone, until stopped. Raw audio stays in memory.
+
+    \b
+    Examples:
+      tussis listen
+      tussis listen --output nights/ --sketches --device USB
+      tussis listen --study mine.db --participant me
+      tussis listen --server https://cough.clinic.example --token-file token.txt
+    """
+    from tussis.cli.view import View
+    from tussis.detectors.registry import load_detector
+    from tussis.live.folder import Folder
+    from tussis.live.monitor import Sink, monitor
+    from tussis.pipeline import AUDIO_ONLY
+    from tussis.sketching import make_scheme
+    from tussis.sources.microphone import Microphone
+
+    if list_devices:
+        _print_devices()
+        return
+    if (sketches and not output) or (components is not None and not sketches):
+        raise UsageError("--sketches needs --output, and --components needs --sketches")
+    if bool(study) != bool(participant) or (study and server):
+        raise UsageError("use --study with --participant, or else --server")
+    scheme = make_scheme(components) if sketches else None
+    detector = load_detector(method, model, threshold, experimental, live=True)
+    if detector.model.method == "coughbuddy":
+        tell("note", AUDIO_ONLY)
+    view = View()
+    sinks: list[Sink] = [view]
+    taps, thresholds = [view.hear], dict(detector.thresholds)
+    with ExitStack() as stack:
+        microphone = Microphone(device, detector.sample_rate, channel, view.notify)
+        stack.enter_context(closing(microphone))
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: microphone.stop())
+        if duration is not None:
+            timer = threading.Timer(duration, microphone.stop)
+            timer.start()
+            stack.callback(timer.cancel)
+        if output:
+            folder = Folder(output, microphone.name, microphone.origin, detector.model, scheme)
+            sinks.insert(0, stack.enter_context(closing(folder)))
+        if study or server:
+            from tussis.cli.destinations import to_server, to_study
+            from tussis.study.findings import Collector
+            from tussis.study.live import StudySink
+
+            if server:
+                deliver = to_server(stack, server, token_file, queue, view.notify)
+            else:
+                deliver = to_study(stack, str(study), str(participant), timezone)
+            collector = Collector(detector, live=True)
+            sink = StudySink(collector, microphone.name, microphone.origin, deliver)
+            sinks.insert(0, stack.enter_context(closing(sink)))
+            detector, taps = collector.detector, [*taps, collector.hear]
+        with view.showing(microphone.name, microphone.origin):
+            monitor(microphone, detector, sinks, scheme, channel, taps, thresholds)
+    print(f"{view.summary}. This is a measurement, not a diagnosis.", file=sys.stderr)
+
+
+def _print_devices() -> None:
+    from tussis.sources.portaudio import microphones
+
+    rows = [
+        [device.name, str(device.number), str(device.channels), "yes" * device.is_default]
+        for device in microphones()
+    ]
+    print_table(["Microphone", "Number", "Channels", "Default"], rows)

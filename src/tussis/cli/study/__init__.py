@@ -1,0 +1,25 @@
+"""`tussis study`."""
+
+import typer
+
+from tussis.cli.console import reporting_errors
+from tussis.cli.study import access, add, manage, outputs
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+for command in (
+    *(add.add, outputs.report, outputs.export, manage.participant, manage.retime, manage.verdicts),
+    *(manage.remove, manage.erase, manage.backup, access.account, access.device, manage.demo),
+):
+    app.command()(reporting_errors(command))
+
+
+@app.callback()
+def study() -> None:
+    """Follow people over weeks. A STUDY is a SQLite file, or a PostgreSQL URL.
+
+    \b
+    Examples:
+      tussis study add clinic.db night.m4a --participant P01 --start 2026-03-01T21:30
+      tussis study report clinic.db --participant P01 -o P01.html
+      tussis study demo demo.db
+    """

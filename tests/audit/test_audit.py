@@ -1,0 +1,50 @@
+import json
+import shutil
+
+import pytest
+
+from tests.support import SHARED, need_module, tussis
+from tussis.formats.tables import read_table
+
+
+@pytest.fixture(autouse=True)
+def _extra():
+    need_module("pocketsphinx")
+
+
+def test_chance_is_scored_against_other_transcripts():
+    from tussis.audit.listeners import recognised
+
+    said = [("the", "cat"), ("the", "dog")]
+    assert recognised(said, said) == (1, 0.5)
+    assert recognised([("the",), ("the",)], said) == (0.5, 0.5)
+
+
+def test_an_audit_of_ones_own_speech_exposes_the_phase(corpus, tmp_path):
+    rows = read_table(SHARED / "corpus/clips.csv", ["path"])
+    short = [r for r in rows if r["text"] and r["fold"] == "1" and 3 < r.number("seconds") < 4]
+    for number, row in enumerate(short[:8]):
+        path = tmp_path / "speech" / row["group"].replace(":", "") / f"{number}.opus"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(SHARED / "corpus" / row["path"], path)
+        path.with_suffix(".txt").write_text(row["text"].capitalize(), "utf-16")
+    (tmp_path / "coughs").mkdir()
+    for clip in [clip for clip in corpus.in_folds([1]) if clip.annotations][:2]:
+        path = shutil.copy(clip.path, tmp_path / "coughs")
+        with open(f"{path}.txt", "w") as labels:  # noqa: PTH123
+            labels.writelines(f"{mark.start}\t{mark.end}\n" for mark in clip.annotations)
+    done = tussis(
+        "audit", "speech", "--coughs", "coughs", "--words", 25, "--format", "json", cwd=tmp_path
+    )
+    report = json.loads(done.out)
+    lead = {
+        (k, f["audio"]): f["words"] - f["chance"]
+        for k in ("sketch", "with_phase")
+        for f in report[k]
+    }
+    assert lead["with_phase", "phase recovery"] > 0.3
+    assert (
+        max(lead["sketch", name] for name in ("playback", "phase recovery", "trained decoder"))
+        < 0.15
+    )
+    assert report["fidelity"]["detected_again"] > 0.7

@@ -1,0 +1,85 @@
+"""`tussis listen` through PortAudio, ALSA and PulseAudio."""
+
+import csv
+import signal
+import sys
+from datetime import datetime
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+import tussis
+from tests import support
+from tests.support import RATE, onsets, wait_for, write
+from tussis.privacy.files import read_sketches
+from tussis.sources.synthetic import recording
+
+
+def table(folder, kind):
+    (path,) = folder.glob(f"*.{kind}.csv")
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def spans(folder):
+    return [
+        [datetime.fromisoformat(time).timestamp() for time in row.values()]
+        for row in table(folder, "coverage")
+    ]
+
+
+def test_real_coughs_give_the_files_count(pulse, real, tmp_path):
+    hiss = 1e-4 * np.random.default_rng(0).standard_normal(30 * RATE)
+    wav = write(tmp_path / "a.wav", np.pad(real[0][: 27 * RATE], (2 * RATE, RATE)) + hiss)
+    # Live frames fall wherever they fall, which moves scores a little. So no score may be near.
+    scores = sorted([0.3, *(event.score for event in tussis.detect(wav, threshold=0.3).events)])
+    low, high = max(pairwise(scores), key=lambda pair: pair[1] - pair[0])
+    expected = onsets(tussis.detect(wav, threshold=(low + high) / 2))
+    listener = pulse.listen("-o", tmp_path / "out", "--sketches", "--threshold", (low + high) / 2)
+    pulse.play(wav)
+    pulse.says("muted")  # the sink falls silent
+    listener.send_signal(signal.SIGTERM)
+    assert listener.wait(30) == 0
+    starts = np.array(
+        [float(r["start"]) for r in table(tmp_path / "out", "events") if r["label"] == "cough"]
+    )
+    assert len(expected) >= 4 and len(spans(tmp_path / "out")) <= 2
+    assert starts - starts[0] == pytest.approx(np.array(expected) - expected[0], abs=0.25)
+    (sketch,) = (tmp_path / "out").glob("*.sketch")
+    assert (len(read_sketches(sketch).sketches), read_sketches(sketch).warnings) == (
+        len(table(tmp_path / "out", "events")),
+        [],
+    )
+    assert sum(path.stat().st_size for path in (tmp_path / "out").iterdir()) < 10_000  # no audio
+    assert pulse.run(sys.executable, "-m", "tussis", "play", sketch).count("cough") == len(expected)
+
+
+def test_unplugging_leaves_a_gap_and_a_kill_keeps_what_was_heard(pulse, tmp_path):
+    wav, out = write(tmp_path / "a.wav", recording([1.5], 6)), tmp_path / "out"
+    listener = pulse.listen("--output", out, "--sketches")
+    pulse.play(wav)
+    pulse.unplug()
+    pulse.says("trying to reconnect")
+    pulse.plug()
+    pulse.says("listening again")
+    pulse.play(wav)
+    wait_for(lambda: len(table(out, "events")) == 2)
+    second = datetime.fromisoformat(table(out, "events")[1]["time"]).timestamp()
+    wait_for(lambda: spans(out)[-1][1] > second)
+    assert listener.poll() is None
+    listener.kill()
+    assert max(b[0] - a[1] for a, b in zip(spans(out), spans(out)[1:], strict=False)) > 1
+    found = read_sketches(next(out.glob("*.sketch")))
+    assert len(found.sketches) == 2 and "cut off" in found.warnings[0]
+
+
+def test_devices_are_listed_and_a_wrong_one_is_refused(pulse):
+    assert "fakemic" in support.tussis("listen", "--list-devices", env=pulse.env).out
+    done = support.tussis("listen", "--device", "nonesuch", env=pulse.env)
+    assert done.returncode == 1 and "no microphone matches 'nonesuch'" in done.err
+
+
+def test_without_portaudio_it_says_what_to_install(tmp_path):
+    (tmp_path / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
+    done = support.tussis("listen", env={"PYTHONPATH": str(tmp_path)})
+    assert done.returncode == 1 and "apt install libportaudio2" in done.err

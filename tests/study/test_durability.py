@@ -1,0 +1,199 @@
+import random
+import resource
+import signal
+import sqlite3
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from sqlalchemy import func, select, text
+
+from tests.support import column, need_module, put, start, tussis, write
+from tussis import TussisError, read_study
+from tussis.sources.synthetic import recording
+from tussis.study.database import Database
+from tussis.study.schema import metadata
+
+OPTIONS = ("--participant", "P1", "--timezone", "UTC")
+
+
+def tables(study):
+    return [read_study(study, table) for table in ("events", "hourly", "daily", "recordings")]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    root = tmp_path_factory.mktemp("recordings")
+    for n in range(12):
+        write(root / f"{n % 2}/202603{n + 1:02}_1000.wav", recording(range(1, 19), 20, n))
+    return root
+
+
+@pytest.fixture(scope="module")
+def undisturbed(folder, tmp_path_factory):
+    study = tmp_path_factory.mktemp("study") / "s.db"
+    assert tussis("study", "add", study, folder, *OPTIONS).returncode == 0
+    assert len(read_study(study, "recordings")) == 12
+    return tables(study)
+
+
+def test_killed_at_random_moments_then_run_again(study, folder, undisturbed):
+    rng, killed = random.Random(0), 0
+    for attempt in range(4):
+        process = start("study", "add", study, folder, *OPTIONS, stdout=subprocess.PIPE)
+        if attempt:  # the first dies while it starts up, and the others while they add
+            next((line for line in process.stdout if line.startswith(b"added")), None)
+        time.sleep(rng.uniform(0, 0.04) if attempt else 0.9)
+        process.kill()
+        killed += process.wait() == -signal.SIGKILL
+    assert killed >= 3
+    assert tussis("study", "add", study, folder, *OPTIONS).returncode == 0
+    assert tables(study) == undisturbed
+
+
+def test_two_writers_at_once(study, folder, undisturbed):
+    writers = [
+        start("study", "add", study, *paths, *OPTIONS)
+        for paths in ([folder], [folder / "1", folder / "0"])
+    ]
+    assert [writer.wait() for writer in writers] == [0, 0]
+    assert tables(study) == undisturbed
+
+
+def test_a_full_disk_leaves_the_study_whole(folder, undisturbed, tmp_path):
+    study = tmp_path / "s.db"
+    tussis("study", "add", study, folder / "0", *OPTIONS)
+
+    def no_more_room():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, 150_000))
+
+    done = tussis("study", "add", study, folder, *OPTIONS, preexec_fn=no_more_room)
+    assert done.returncode == 1 and done.err.count("\n") == 1 and "is the disk full?" in done.err
+    assert 6 <= len(read_study(study, "recordings")) < 12
+    assert tussis("study", "add", study, folder, *OPTIONS, "--jobs", 2).returncode == 0
+    assert tables(study) == undisturbed
+
+
+def test_a_dask_worker_is_killed(folder, undisturbed, tmp_path):
+    need_module("distributed")
+    from distributed import Client
+
+    def dask(program, *options):
+        local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+        command = [
+            sys.executable,
+            "-m",
+            f"distributed.cli.dask_{program}",
+            "--scheduler-file",
+            tmp_path / "at",
+        ]
+        return subprocess.Popen(
+            [*command, *local, *options], cwd=tmp_path, stderr=subprocess.DEVNULL
+        )
+
+    cluster = [
+        dask("scheduler", "--port", "0"),
+        *(dask("worker", "--nthreads", "1", "--no-nanny") for _ in "ab"),
+    ]
+    try:
+        with Client(scheduler_file=tmp_path / "at", timeout=90) as client:
+            client.wait_for_workers(2, timeout=90)
+            address = client.scheduler.address
+        adding = start(
+            "study",
+            "add",
+            tmp_path / "s.db",
+            folder,
+            *OPTIONS,
+            "--scheduler",
+            address,
+            stdout=subprocess.PIPE,
+        )
+        assert adding.stdout.readline().startswith(b"added")
+        cluster[1].kill()
+        assert adding.wait(120) == 0
+    finally:
+        for process in cluster:
+            process.kill()
+    assert tables(tmp_path / "s.db") == undisturbed
+
+
+def test_a_backup_is_whole_while_the_study_is_written(new_study, folder, undisturbed, tmp_path):
+    study, moved = new_study(), new_study()
+    adding = start("study", "add", study, folder, *OPTIONS, stdout=subprocess.PIPE)
+    adding.stdout.readline()
+    from tussis.study.backup import back_up
+
+    with Database(study) as database:
+        back_up(database, str(tmp_path / "copy.db"))
+    assert adding.wait() == 0
+    kept = column(tmp_path / "copy.db", "recordings", "recording")
+    assert kept and read_study(tmp_path / "copy.db", "events") == [
+        e for e in undisturbed[0] if e["recording"] in kept
+    ]
+    assert tussis("study", "backup", study, tmp_path / "copy.db").returncode == 2
+    assert tussis("study", "backup", study, moved).returncode == 0
+    assert tables(moved) == undisturbed
+    put(moved, "P2", "2026-04-01T10:00", 1, [1])  # new rows find free keys
+
+
+def test_erasing_leaves_nothing(study):
+    put(study, "withdrawn-person", "2026-03-01T10:00", 1, [1, 2])
+    put(study, "stays", "2026-03-01T10:00", 1, [5])
+    assert (
+        tussis("study", "erase", study, "withdrawn-person", stdin=subprocess.DEVNULL).returncode
+        == 2
+    )
+    assert tussis("study", "erase", study, "withdrawn-person", "--yes").returncode == 0
+    with Database(study) as database, database.reading() as connection:
+        counts = {
+            t.name: connection.scalar(select(func.count()).select_from(t))
+            for t in metadata.sorted_tables
+        }
+    assert {name for name, count in counts.items() if count == 1} == {
+        "participants",
+        "recordings",
+        "coverage",
+        "events",
+    }
+    if database.path:
+        assert not any(b"withdrawn" in path.read_bytes() for path in database.path.parent.iterdir())
+
+
+def test_the_migrations_arrive_at_the_schema(study):
+    with Database(study, create=True) as database, database.reading() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+
+
+def test_a_study_of_the_first_schema_still_opens(tmp_path):
+    with sqlite3.connect(tmp_path / "s.db") as old:
+        old.executescript(Path(__file__).with_name("schema-0001.sql").read_text())
+    assert column(tmp_path / "s.db", "daily", "date", "monitored_seconds", "coughs") == [
+        ("2026-03-03", 54000, 1)
+    ]
+    assert len(read_study(tmp_path / "s.db", "events")) == 11
+    assert column(tmp_path / "s.db", "labels", "label", "reviewer") == [("rejected", "first")]
+
+
+def test_what_is_not_ours_is_left_alone(tmp_path):
+    (tmp_path / "night.wav").write_bytes(b"RIFF" + bytes(5000))
+    with sqlite3.connect(tmp_path / "other.db") as other:
+        other.execute("CREATE TABLE mine (a)")
+    with Database(tmp_path / "newer.db", create=True) as database, database.writing() as connection:
+        connection.execute(text("UPDATE alembic_version SET version_num = '9999'"))
+    for name, cause in (
+        ("night.wav", "not a study"),
+        ("other.db", "not a study"),
+        ("newer.db", "upgrade"),
+    ):
+        before = (tmp_path / name).read_bytes()
+        with pytest.raises(TussisError, match=f"{name}: .*{cause}"):
+            Database(tmp_path / name, create=True)
+        assert (tmp_path / name).read_bytes() == before
+    with pytest.raises(TussisError, match="no such study"):
+        read_study(tmp_path / "typo.db", "daily")
