@@ -1,13 +1,28 @@
-"""Sounds without coughs from Debian packages, as installed under `/usr/share`."""
+"""Sounds from Debian packages, as installed under `/usr/share`. None is a cough."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from tussis.datasets.clip import TEST_FOLD, Clip, Dataset, fold_of
 
+#: These name no voices, so each package is one group, in a training fold of its own.
+_EFFECTS = {"games/megaglest": 1, "games/lugaru": 2, "scratch": 4}
+#: What an effect is, by the first pattern in its file's name.
+_KINDS = {
+    "sneeze": "sneeze",
+    "laugh": "laughter",
+    "babycry": "baby_cry",
+    "music|loops|instruments": "music",
+    "animal|bark|bull|chicken|cow|eagle|growl|hawk|pig|rabbit|rooster|sheep|snarl|wolf": "animal",
+    "(?<!airship)(?<!catapult)(?<!machine)(?<!orni)(?<!tower)_(attack|die)|scream": "shout",
+    "_ack|_sel|vocals": "speech",
+}
+
 
 def is_debian(share: Path) -> bool:
-    return any((share / name).is_dir() for name in ("asterisk/sounds", "klettres", "tuxpaint"))
+    names = ("asterisk/sounds", "klettres", "tuxpaint", *_EFFECTS)
+    return any((share / name).is_dir() for name in names)
 
 
 def load_debian(share: Path) -> Dataset:
@@ -19,7 +34,20 @@ def load_debian(share: Path) -> Dataset:
         fold = fold_of(group) if source == "asterisk" else TEST_FOLD
         if path.stat().st_size > 1000:  # one prompt is a header without sound
             clips.append(Clip(path, sound, group, fold, source=source))
-    return Dataset(str(share), clips, has_test_fold=True)
+    return Dataset(str(share), [*clips, *_effects(share)], has_test_fold=True)
+
+
+def _effects(share: Path) -> Iterator[Clip]:
+    for folder, fold in _EFFECTS.items():
+        package, seen = Path(folder).name, set()
+        for path in sorted((share / folder).rglob("*")):
+            name = f"{path.parent.name} {path.stem}".lower()
+            if path.suffix not in (".wav", ".ogg", ".mp3") or "cough" in name:
+                continue
+            if (copy := (path.name, path.stat().st_size)) not in seen:
+                seen.add(copy)
+                sound = next((s for words, s in _KINDS.items() if re.search(words, name)), "effect")
+                yield Clip(path, sound, package, fold, source=package)
 
 
 def _files(share: Path) -> Iterator[tuple[Path, str, str]]:
