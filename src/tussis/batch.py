@@ -18,7 +18,8 @@ from tussis.detectors.registry import load_detector
 from tussis.errors import TussisError
 from tussis.pipeline import run
 from tussis.result import Result
-from tussis.sources.audio import STDIN, AudioFile
+from tussis.sources import STDIN
+from tussis.sources.audio import AudioFile
 from tussis.sources.streams import Progress
 
 Outcome = Result | TussisError

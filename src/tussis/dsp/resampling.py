@@ -6,7 +6,6 @@ import numpy as np
 import soxr
 
 from tussis.dsp import Samples
-from tussis.dsp.framing import chunks
 
 
 def resample(samples: Samples, rate: float, new_rate: float) -> Samples:
@@ -14,11 +13,11 @@ def resample(samples: Samples, rate: float, new_rate: float) -> Samples:
 
 
 def resample_stream(blocks: Iterable[Samples], rate: int, new_rate: int) -> Iterator[Samples]:
-    """Resample a mono stream without shifting it in time."""
+    """Resample a mono stream without shifting it in time. Block sizes change no bit of it."""
     if rate == new_rate:
         yield from blocks
         return
     stream = soxr.ResampleStream(rate, new_rate, 1, dtype="float32")
-    for chunk in chunks(blocks, rate // 4):
-        yield stream.resample_chunk(chunk.data)
+    for block in blocks:
+        yield stream.resample_chunk(np.ascontiguousarray(block))
     yield stream.resample_chunk(np.empty(0, np.float32), last=True)

@@ -1,12 +1,14 @@
 """Short-time spectra and mel bands."""
 
+import math
 from functools import cache
 
 import numpy as np
 
 from tussis.dsp import Array
 
-_BATCH = 128  # frames per FFT call: the temporaries then stay in the processor's cache
+_BATCH = 256  # frames per FFT call: the temporaries then stay in the processor's cache
+_DB_A_NEPER = 10 / math.log(10)
 
 
 @cache
@@ -16,14 +18,21 @@ def window(name: str, size: int) -> Array:
     return shape(size + 1)[:-1].astype(np.float32)
 
 
+@cache
+def _scaled_window(name: str, size: int, n_fft: int) -> Array:
+    weights = window(name, size)
+    return weights * np.float32(n_fft / weights.sum())
+
+
 def power_spectrum(framed: Array, taper: str = "hann", n_fft: int | None = None) -> Array:
     """The power of each frame in each bin, scaled so that a full-scale sine peaks at 0.25."""
-    weights = window(taper, framed.shape[-1])
-    n_fft = n_fft or len(weights)
+    n_fft = n_fft or framed.shape[-1]
     # With a scale of its own to apply, NumPy's FFT stays in single precision.
-    scale = np.float32(n_fft / weights.sum())
-    spectrum = np.fft.rfft(framed * (weights * scale), n_fft, norm="forward")
-    return np.square(spectrum.real) + np.square(spectrum.imag)
+    weights = _scaled_window(taper, framed.shape[-1], n_fft)
+    parts = np.fft.rfft(framed * weights, n_fft, norm="forward")
+    parts = np.ascontiguousarray(parts).view(parts.real.dtype)  # real and imaginary, in turn
+    parts *= parts
+    return parts[..., ::2] + parts[..., 1::2]
 
 
 def hz_to_mel(hz: Array | float) -> Array:
@@ -53,11 +62,24 @@ def mel_bank(rate: int, n_fft: int, bands: int, low_hz: float, high_hz: float) -
 def band_power(framed: Array, bank: Array, taper: str = "hann") -> Array:
     """Frames by bands. The bank's number of bins sets the length of the FFT."""
     power = np.empty((len(framed), bank.shape[1]), np.float32)
+    parts = _nonzero_parts(bank) if len(framed) > _BATCH else [(slice(None), slice(None))]
     for at in range(0, len(framed), _BATCH):
         batch = slice(at, at + _BATCH)
-        np.matmul(power_spectrum(framed[batch], taper, 2 * (len(bank) - 1)), bank, out=power[batch])
+        spectrum = power_spectrum(framed[batch], taper, 2 * (len(bank) - 1))
+        for bins, bands in parts:
+            np.matmul(spectrum[:, bins], bank[bins, bands], out=power[batch, bands])
     return power
 
 
+def _nonzero_parts(bank: Array) -> list[tuple[slice, slice]]:
+    """Each 16 bands and the bins that they use. The rest of a bank, most of it, is zeros."""
+    groups = [slice(band, band + 16) for band in range(0, bank.shape[1], 16)]
+    used = (np.flatnonzero(bank[:, bands].any(axis=1)) for bands in groups)
+    return [
+        (slice(bins.min(initial=len(bank)), bins.max(initial=0) + 1), bands)
+        for bins, bands in zip(used, groups, strict=True)
+    ]
+
+
 def decibels(power: Array, floor: float = 1e-20) -> Array:
-    return 10 * np.log10(np.maximum(power, floor))
+    return np.log(np.maximum(power, floor)) * _DB_A_NEPER  # a third of the time of `log10`

@@ -6,6 +6,7 @@ from typing import Protocol
 
 from tussis.dsp import Samples
 
+STDIN = "-"
 MIN_RATE, MAX_RATE = 8_000, 384_000  # Hz
 
 

@@ -1,35 +1,31 @@
 """A recording in a file or a pipe, in whatever state it was left."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, nullcontext
-from functools import cache, partial
+from collections.abc import Generator, Iterator
+from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
 from typing import BinaryIO
 
-import av
-from av.container import InputContainer
-
 from tussis.errors import TussisError, describe
-from tussis.events import clock
-from tussis.sources import Block, rate_problem
-from tussis.sources.decoding import decode, has_clock, open_container, sound_track
-from tussis.sources.mp4_recovery import UnindexedMp4
-from tussis.sources.signatures import WavHeader, is_mp4, looks_like_recording, ogg_ends_whole
+from tussis.sources import STDIN, Block, rate_problem
+from tussis.sources.pcm import read_pcm
+from tussis.sources.signatures import CUT_OFF, WavHeader, ogg_ends_whole
 from tussis.sources.streams import Progress, Reader
-from tussis.sources.timeline import Timeline
+from tussis.threads import read_ahead
 
-STDIN = "-"
-_CUT_OFF = "cut off, or damaged at its end"
+_BLOCKS_AHEAD = 8
 
 
 class AudioFile:
-    """A local path, or `-` for standard input. `progress` is told how many bytes were read."""
+    """A local path, or `-` for standard input. `progress` is told how many bytes were read.
 
-    def __init__(self, path: str, progress: Progress | None = None) -> None:
+    With `ahead`, FFmpeg decodes on a thread of its own. That is not for pipes, which can block.
+    """
+
+    def __init__(self, path: str, progress: Progress | None = None, ahead: bool = False) -> None:
         self.name = path
         self.warnings: list[str] = []
-        self._progress = progress
+        self._progress, self._ahead = progress, ahead
 
     def blocks(self) -> Iterator[Block]:
         found = False
@@ -37,15 +33,14 @@ class AudioFile:
             with self._open() as file:
                 reader = Reader(file, self.name, self._progress)
                 try:
-                    for block in self._read(reader):
-                        if problem := rate_problem(block.rate):
-                            raise self._error(problem)
-                        found = True
-                        yield block
+                    with closing(self._read(reader)) as blocks:
+                        for block in blocks:
+                            if problem := rate_problem(block.rate):
+                                raise self._error(problem)
+                            found = True
+                            yield block
                 finally:
                     reader.check()
-        except av.FFmpegError as error:
-            raise self._error(f"cannot be decoded ({error.strerror})") from error
         except OSError as error:
             hint = " (only local files are read)" if "://" in self.name else ""
             raise self._error(describe(error) + hint) from error
@@ -62,38 +57,19 @@ class AudioFile:
     def _error(self, cause: str) -> TussisError:
         return TussisError(f"{self.name}: {cause}")
 
-    def _read(self, reader: Reader) -> Iterator[Block]:
+    def _read(self, reader: Reader) -> Generator[Block]:
         if not reader.head:
             raise self._error("the file is empty")
         wav = WavHeader.parse(reader.head)
         ignore_length = self._check_ends(reader, wav)
-        try:
-            container = open_container(reader, ignore_length)
-        except av.FFmpegError as error:
-            if is_mp4(reader.head) and looks_like_recording(reader.head):
-                yield from self._recover(reader)
-                return
-            if looks_like_recording(reader.head):
-                raise self._error("the header is damaged or incomplete") from error
-            raise self._error("not a recording in a format that Tussis reads") from error
-        with container:
-            stream = sound_track(container)
-            if stream is None:
-                known = not container.streams.audio
-                raise self._error("has no sound track" if known else "its codec is not supported")
-            said = _stated_seconds(container, stream, reader.head)
-            if wav and reader.size is None and wav.has_size:
-                said = wav.data_size / wav.bytes_per_second
-            if has_clock(container):
-                # FLAC numbers its samples exactly; phones and browsers stamp them by a wall clock.
-                slack = 0.005 if container.format.name == "flac" else 0.2
-                timeline = Timeline((container.start_time or 0) / av.time_base, slack)
-            elif said and reader.size and self.name != STDIN:
-                timeline = Timeline(None, loss_scale=cache(partial(self._true_loss, said)))
-            else:
-                timeline = Timeline(None)
-            yield from timeline.place(decode(container, stream))
-            self._check_length(container, timeline, said)
+        if wav and wav.is_plain and reader.size is not None:
+            yield from read_pcm(reader, wav, ignore_length)
+            return
+        from tussis.sources.container import Container  # FFmpeg takes a while to load
+
+        blocks = Container(self.name, self.warnings, self._open).blocks(reader, wav, ignore_length)
+        with closing(blocks):
+            yield from read_ahead(blocks, _BLOCKS_AHEAD) if self._ahead else blocks
 
     def _check_ends(self, reader: Reader, wav: WavHeader | None) -> bool:
         """Warn of what the header and the tail show; say whether to read past a WAV's length."""
@@ -101,62 +77,8 @@ class AudioFile:
             return wav is not None and not wav.has_trailer
         problem = wav.problem(reader.file, reader.size) if wav else None
         if reader.head.startswith(b"OggS") and not ogg_ends_whole(reader.file, reader.size):
-            self.warnings.append(_CUT_OFF)
+            self.warnings.append(CUT_OFF)
         if problem:
             self.warnings.append(problem)
         reader.file.seek(0)
         return problem is not None
-
-    def _check_length(self, container: InputContainer, line: Timeline, said: float | None) -> None:
-        if self.warnings:
-            return
-        if said and line.now < said - 0.5:
-            self.warnings.append(
-                f"cut off: the header says {clock(said)}, but the sound ends at {clock(line.now)}"
-            )
-        elif line.ends_badly and container.format.name != "ogg":  # some end on an empty packet
-            self.warnings.append(f"{_CUT_OFF}: the sound ends at {clock(line.now)}")
-        elif container.format.name == "flac" and not said and self.name != STDIN:
-            self.warnings.append("the header gives no length (was the recorder cut off?)")
-
-    def _true_loss(self, said: float) -> float:
-        """By how much to scale the time that was estimated as lost, to arrive at the stated length.
-
-        Lost bytes give only an estimate where the bit rate varies. This reads the file a second
-        time, so it is called at the first damage and not before.
-        """
-        with self._open() as file, open_container(Reader(file, self.name)) as container:
-            timeline = Timeline(None)
-            blocks = timeline.place(decode(container, container.streams.audio[0]))
-            whole = sum(block.end - block.start for block in blocks)
-        scale = (said - whole) / max(timeline.now - whole, 1e-9)
-        return scale if 0.4 < scale < 2.5 else 1  # else the file is cut off as well
-
-    def _recover(self, reader: Reader) -> Iterator[Block]:
-        assert reader.size is not None
-        mp4 = UnindexedMp4(reader.file)
-        if not mp4.rate:
-            raise self._error(
-                "its index is missing, as when a recorder loses power, and no sound could be "
-                "recovered without it; a repair tool such as untrunc may help"
-            )
-        yield from Timeline(None).place(mp4.frames())
-        unread = 1 - mp4.position / reader.size
-        self.warnings.append(
-            "cut off before its index was written; the sound was recovered, "
-            f"and times assume {mp4.rate} Hz"
-            + (f"; the last {unread:.0%} of the file could not be read" if unread > 0.02 else "")
-        )
-
-
-def _stated_seconds(container: InputContainer, stream: av.AudioStream, head: bytes) -> float | None:
-    """The length that the file claims, as opposed to one that FFmpeg guessed."""
-    name = container.format.name
-    if name in ("wav", "ogg") or (not has_clock(container) and name != "mp3"):
-        return None
-    if name == "mp3" and b"Xing" not in head and b"Info\0\0\0" not in head:
-        return None
-    if stream.duration and stream.time_base:
-        return float(stream.duration * stream.time_base)
-    alone = len(container.streams) == 1
-    return container.duration / av.time_base if container.duration and alone else None

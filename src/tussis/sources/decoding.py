@@ -37,6 +37,7 @@ def open_container(reader: Any, ignore_length: bool = False) -> InputContainer:
         "format_whitelist": _FORMATS,
         "protocol_whitelist": "none",
         "ignore_length": str(int(ignore_length)),
+        "max_probe_packets": "1",  # or it spends a quarter second on each WAV, looking for DTS
         "max_size": str(1 << 17),  # bytes of WAV in a packet
     }
     head = getattr(reader, "head", b"")
@@ -65,24 +66,26 @@ def decode(container: InputContainer, stream: av.AudioStream) -> Iterator[Decode
     good_bytes, good_seconds = 0, 0.0
     held: list[av.AudioFrame] = []
     held_bytes = lost_bytes = streak = 0
-    damaged = False
+    damaged, clockless = False, not has_clock(container)
     for frames, size in _attempts(container, stream):
         if frames is None:
             lost_bytes += held_bytes + size
             held, held_bytes, streak, damaged = [], 0, 0, True
             continue
-        held += frames
-        held_bytes, streak = held_bytes + size, streak + 1
-        if damaged and streak < _TRUST_AFTER:
-            continue
-        good_bytes += held_bytes
-        good_seconds += sum(frame.samples / frame.sample_rate for frame in held)
         if damaged:
-            yield Fault(
-                0 if has_clock(container) else lost_bytes * good_seconds / (good_bytes or 1)
-            )
-        yield from held
-        held, held_bytes, lost_bytes, damaged = [], 0, 0, False
+            held += frames
+            held_bytes, streak = held_bytes + size, streak + 1
+            if streak < _TRUST_AFTER:
+                continue
+            frames, size = held, held_bytes
+        if clockless:
+            good_bytes += size
+            for frame in frames:
+                good_seconds += frame.samples / frame.sample_rate
+        if damaged:
+            yield Fault(lost_bytes * good_seconds / (good_bytes or 1))
+            held, held_bytes, lost_bytes, damaged = [], 0, 0, False
+        yield from frames
     if damaged:
         yield Fault(0)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from tussis.errors import TussisError, describe
-from tussis.sources.audio import STDIN
+from tussis.sources import STDIN
 from tussis.sources.signatures import looks_like_recording
 
 #: A file that is named like this is reported if it cannot be read, and never passed over.

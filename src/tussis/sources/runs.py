@@ -87,9 +87,11 @@ class Runs:
         """A sample that is not a number would blind every filter that it passed through."""
         if not len(block.samples):
             return
-        low, high = block.samples.min(), block.samples.max()
-        self._silent = self._silent and bool(low == high)
-        if low > -_CEILING and high < _CEILING:
+        self._silent = self._silent and bool(block.samples.min() == block.samples.max())
+        flat = block.samples.ravel("K")
+        with np.errstate(all="ignore"):
+            energy = flat @ flat  # the quickest pass that a bad sample cannot hide from
+        if energy < _CEILING**2:
             yield block
             return
         valid = np.abs(block.samples) < _CEILING

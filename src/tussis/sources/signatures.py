@@ -7,6 +7,8 @@ from typing import BinaryIO
 
 from tussis.events import clock
 
+CUT_OFF = "cut off, or damaged at its end"
+
 _RECORDING = re.compile(
     rb"""(RIFF|RIFX|RF64|BW64)....(WAVE|AVI\ ) | riff\x2e\x91 | FORM....AIF[FC] | caff | \.snd
     | fLaC | OggS | ID3[\x02-\x04] | \#!AMR | wvpk | FLV\x01 | NIST_1A
@@ -42,20 +44,27 @@ class WavHeader:
     data_size: int
     riff_size: int
     bytes_per_second: int
+    #: Whether it holds 16-bit PCM, and nothing in it contradicts that.
+    is_plain: bool = False
+    channels: int = 0
+    rate: int = 0
 
     @classmethod
     def parse(cls, head: bytes) -> "WavHeader | None":
         if head[:4] not in (b"RIFF", b"RF64", b"BW64") or head[8:12] != b"WAVE":
             return None
-        at, speed, long_size = 12, 0, None
+        at, long_size = 12, None
+        codec = channels = rate = speed = align = bits = 0
         (riff_size,) = struct.unpack_from("<I", head, 4)
         while at + 8 <= len(head):
             name, size = struct.unpack_from("<4sI", head, at)
             at += 8
             if name == b"data":
-                return cls(at, size if long_size is None else long_size, riff_size, speed or 1)
-            if name == b"fmt " and at + 12 <= len(head):
-                (speed,) = struct.unpack_from("<I", head, at + 8)
+                size = size if long_size is None else long_size
+                regular = (codec, bits, align, speed) == (1, 16, 2 * channels, align * rate)
+                return cls(at, size, riff_size, speed or 1, regular and speed > 0, channels, rate)
+            if name == b"fmt " and at + 16 <= len(head):
+                codec, channels, rate, speed, align, bits = struct.unpack_from("<HHIIHH", head, at)
             if name == b"ds64" and at + 16 <= len(head):
                 riff_size, long_size = struct.unpack_from("<QQ", head, at)
             at += size + size % 2

@@ -11,7 +11,7 @@ from tussis.sources import Block
 from tussis.sources.arrays import to_float
 from tussis.sources.decoding import Decoded, Fault
 
-_BLOCK = 1 << 15  # samples
+_BLOCK = 1 << 18  # samples
 _MAX_JUMP = 48 * 3600  # seconds; a longer one is a corrupt timestamp, not a pause
 _TYPES = {"u8": "u1", "s16": "i2", "s32": "i4", "flt": "f4", "dbl": "f8"}
 
@@ -34,7 +34,7 @@ class Timeline:
     ) -> None:
         self._origin, self._slack, self._loss_scale = origin, slack, loss_scale
         self._fifo = av.AudioFifo()
-        self._shape: tuple[int, str, int] | None = None
+        self._rate = 0  # of the run, once there is one
         self._converter: av.AudioResampler | None = None
         self._run_start = 0.0
         self._written = self._read = 0
@@ -43,43 +43,56 @@ class Timeline:
 
     @property
     def now(self) -> float:
-        return self._run_start + (self._written / self._shape[0] if self._shape else 0)
+        return self._run_start + (self._written / self._rate if self._rate else 0)
 
     def place(self, decoded: Iterable[Decoded]) -> Iterator[Block]:
         lost = 0.0
-        for item in decoded:
+        for item in decoded:  # some fifty times a second of sound, so it is kept lean
             if isinstance(item, Fault):
                 lost, self.ends_badly = lost + item.lost, True
-            else:
-                # After a fault, even a small jump of the clock is a real loss.
-                yield from self._add(item, lost, 0.005 if self.ends_badly else self._slack)
-                lost, self.ends_badly = 0.0, False
+                continue
+            if (jump := self._jump(item, lost)) or not self._extend(item):
+                yield from self._drain()
+                self._begin(item, self.now + jump)
+            lost, self.ends_badly = 0.0, False
+            if self._written - self._read >= _BLOCK:
+                yield from self._drain()
         yield from self._drain()
 
-    def _add(self, frame: av.AudioFrame, lost: float, slack: float) -> Iterator[Block]:
-        jump = lost * self._loss_scale() if lost else 0
-        if self._origin is not None and (time := frame.time) is not None:
-            jump = time - self._origin - self.now
-            if jump < -slack or jump > _MAX_JUMP or (self._shape is None and jump <= slack):
-                self._origin += jump  # the clock was reset, as between joined files
-                jump = 0
-            elif jump <= slack:
-                jump = 0
-        shape = frame.sample_rate, frame.format.name, frame.layout.nb_channels
-        if jump or shape != self._shape:
-            yield from self._drain()
-            self._run_start = self.now + jump
-            self._shape, self._written, self._read = shape, 0, 0
-            self._fifo, self._converter = av.AudioFifo(), None
+    def _jump(self, frame: av.AudioFrame, lost: float) -> float:
+        """The seconds that are missing before a frame."""
+        if self._origin is None or (time := frame.time) is None:
+            return lost * self._loss_scale() if lost else 0
+        # After a fault, even a small jump of the clock is a real loss.
+        slack = 0.005 if self.ends_badly else self._slack
+        jump = time - self._origin - self.now
+        if slack < jump <= _MAX_JUMP:
+            return jump
+        if not self._rate or abs(jump) > slack:
+            self._origin += jump  # the clock was reset, as between joined files
+        return 0
+
+    def _extend(self, frame: av.AudioFrame) -> bool:
+        """Add a frame to the run, unless its rate, format or channels are new."""
+        if not self._rate:
+            return False
         frame.pts = None
-        self._fifo.write(frame)
+        try:
+            self._fifo.write(frame)
+        except ValueError:
+            return False
         self._written += frame.samples
-        if self._written - self._read >= _BLOCK:
-            yield from self._drain()
+        return True
+
+    def _begin(self, frame: av.AudioFrame, start: float) -> None:
+        self._run_start, self._rate = start, frame.sample_rate
+        self._fifo, self._converter = av.AudioFifo(), None
+        self._written = self._read = 0
+        self._extend(frame)
 
     def _drain(self) -> Iterator[Block]:
-        if self._shape and self._written > self._read:
-            frame, rate = self._fifo.read(), self._shape[0]
+        if self._written > self._read:
+            frame, rate = self._fifo.read(), self._rate
             assert frame is not None
             yield Block(self._run_start + self._read / rate, self._samples(frame), rate)
             self._read = self._written
