@@ -6,6 +6,9 @@ BIN := $(VENV)/bin
 override FILE := $(value FILE)
 export FILE
 
+# Packages are compiled as they are first imported, which only pays if the result is kept.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint install-all
 
 demo: $(VENV)/.base
@@ -30,7 +33,7 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.base: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --no-compile --editable .
+	$(BIN)/pip install --quiet --editable .
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip

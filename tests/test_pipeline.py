@@ -102,10 +102,11 @@ def test_very_short_sound(method, length, demo):
 
 def test_counting_loads_nothing_heavy_and_no_telemetry(demo_wav, tmp_path):
     script = (
-        f"import sys, tussis.cli.app; [tussis.detect({str(demo_wav)!r}, method=m) "
-        f"for m in {list(METHODS)}]; print(*sys.modules)"
+        "import sys, tussis.cli.app; tussis.cli.app.make_app(); "
+        f"[tussis.detect({str(demo_wav)!r}, method=m) for m in {list(METHODS)}]; "
+        "print(*sys.modules)"
     )
     home = {"HOME": str(tmp_path)}
     loaded = subprocess.check_output([sys.executable, "-c", script], env=home, text=True).split()
-    assert not {"torch", "sklearn", "onnx", "matplotlib", "tussis.training"} & set(loaded)
+    assert not {"torch", "sklearn", "onnx", "matplotlib", "av", "tussis.training"} & set(loaded)
     assert list(tmp_path.iterdir()) == []  # telemetry leaves a device identifier here

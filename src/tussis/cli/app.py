@@ -1,48 +1,37 @@
 """The list of commands."""
 
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from tussis._version import __version__
-from tussis.cli import (
-    audit,
-    compare,
-    count,
-    demo,
-    enrol,
-    evaluate,
-    listen,
-    play,
-    serve,
-    sketch,
-    study,
-    train,
-)
 from tussis.cli.console import reporting_errors
 
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+#: Each is a module here, with a function of that name or, for a group, an `app`.
+COMMANDS = (
+    *("count", "listen", "serve", "sketch", "play", "audit"),
+    *("evaluate", "train", "compare", "enrol", "demo", "study"),
 )
-for command in (
-    count.count,
-    listen.listen,
-    serve.serve,
-    sketch.sketch,
-    play.play,
-    audit.audit,
-    evaluate.evaluate,
-    train.train,
-    compare.compare,
-    enrol.enrol,
-    demo.demo,
-):
-    app.command()(reporting_errors(command))
-app.add_typer(study.app, name="study")
+
+
+def make_app(wanted: str = "") -> typer.Typer:
+    """With the `wanted` command alone, which starts sooner, or all if there is no such one."""
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(tussis)
+    for name in [wanted] if wanted in COMMANDS else COMMANDS:
+        module = import_module(f"tussis.cli.{name}")
+        if hasattr(module, "app"):
+            app.add_typer(module.app, name=name)
+        else:
+            app.command()(reporting_errors(getattr(module, name)))
+    return app
 
 
 def _print_version(wanted: bool) -> None:
@@ -51,7 +40,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def tussis(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Show the version.")

@@ -1,15 +1,18 @@
 """`tussis study`."""
 
+from collections.abc import Callable
+
 import typer
 
 from tussis.cli.console import reporting_errors
 from tussis.cli.study import access, add, manage, outputs
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
-for command in (
+_COMMANDS: tuple[Callable[..., None], ...] = (
     *(add.add, outputs.report, outputs.export, manage.participant, manage.retime, manage.verdicts),
     *(manage.remove, manage.erase, manage.backup, access.account, access.device, manage.demo),
-):
+)
+for command in _COMMANDS:
     app.command()(reporting_errors(command))
 
 
