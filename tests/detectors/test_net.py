@@ -1,32 +1,50 @@
+from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import tussis
-from tests.support import RATE, need_module, onsets
-from tussis.detectors.net import FILE, candidates, find_events
+from tests.support import RATE, convert, need_module, onsets, write
+from tussis.batch import Job
+from tussis.detectors.net import FILE, LIVE, Onset, candidates, find_events
 from tussis.detectors.registry import load_detector, shipped_model
 from tussis.measures.scoring import match
+from tussis.sources.synthetic import ONSETS
 
 SHIPPED = Path(tussis.__file__).parent / "models/net.onnx"
 
 
-def test_peaks_become_events():
-    onset, activity = np.zeros((2, 4, 80))
-    onset[0, [10, 13, 20]] = 0.9, 0.6, 0.8  # 13 is too close to a higher peak
-    onset[:2, 50] = 0.6, 0.7  # a sneeze that beats a cough
+def test_onsets_become_events():
+    first, echo, second = Onset(10, 0, 0.9), Onset(13, 0, 0.6), Onset(20, 0, 0.8)
+    sneeze, its_second_phase = Onset(50, 1, 0.7), Onset(57, 0, 0.6)
+    activity = np.zeros((4, 80))
     activity[0, 10:28] = activity[1, 50:] = 1
-    assert list(find_events(onset, activity, 0.5)) == [(10, 20, 0), (20, 28, 0), (50, 75, 1)]
+    found = find_events([first, echo, second, sneeze, its_second_phase], activity)
+    assert list(found) == [(first, 20), (second, 28), (sneeze, 66)]
 
 
-def test_the_chunks_hold_all_the_context_that_the_network_uses(demo):
-    session = shipped_model("net").graphs["net"]
+@pytest.mark.parametrize("pace", [FILE._replace(chunk=50), LIVE])
+def test_the_chunks_hold_all_the_context_that_the_network_uses(pace, real):
+    session, sound = shipped_model("net").graphs["net"], real[0][: 40 * RATE]
     whole, pieces = (
-        list(candidates(session, [demo], 0.02, FILE._replace(chunk=steps))) for steps in (4096, 50)
+        [e for e in candidates(session, [sound], own) if e.score > 0.3] for own in (FILE, pace)
     )
-    assert [(e.start, e.end, e.label) for e in pieces] == [(e.start, e.end, e.label) for e in whole]
+    assert len(whole) > 10
+    assert [(e.start, e.label) for e in pieces] == [(e.start, e.label) for e in whole]
     assert [e.score for e in pieces] == pytest.approx([e.score for e in whole], abs=0.0011)
+    assert pace == LIVE or [e.end for e in pieces] == [e.end for e in whole]
+
+
+@pytest.mark.parametrize("name", ["long.wav", "long.mp3"])
+def test_several_cores_give_the_events_of_one(name, demo, tmp_path):
+    path = write(tmp_path / "long.wav", np.tile(demo, 12))
+    if name != path.name:
+        path = convert(path, tmp_path / name)
+    one, three = (Job().count(str(path), cores=cores) for cores in (1, 3))
+    assert len(one.events) == 12 * len(ONSETS)
+    assert list(map(astuple, three.events)) == list(map(astuple, one.events))
+    assert three.coverage == one.coverage
 
 
 def test_real_coughs_are_found(real):

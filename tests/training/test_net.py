@@ -58,11 +58,30 @@ def test_the_exported_network_gives_the_same_answers(demo):
     from tussis.training.net.network import Network
 
     torch.manual_seed(0)
-    network, frames = Network().eval(), log_mel(demo[: 8 * RATE])[None]
-    onset, _ = open_session(to_onnx(network)).run(None, {"log_mel": frames})
-    expected = network(torch.from_numpy(frames))[0].sigmoid().detach().numpy()
-    assert onset.shape == (1, 4, 8 * RATE // SETTINGS.step + 1)
-    np.testing.assert_allclose(onset, expected, rtol=1e-3)
+    network, frames = Network().eval(), log_mel(demo)[None, :400]
+    torch.nn.init.zeros_(network.head.bias)  # so that it proposes onsets
+    answers = open_session(to_onnx(network)).run(None, {"log_mel": frames})
+    assert len(answers[0]) > 5 and answers[2].shape == (1, 4, 400 * SETTINGS.hop // SETTINGS.step)
+    for answer, expected in zip(answers, network(torch.from_numpy(frames)), strict=True):
+        np.testing.assert_allclose(answer, expected.detach().numpy(), rtol=1e-3)
+
+
+def test_the_settings_state_how_far_the_network_hears():
+    import torch
+
+    from tussis.training.net.network import FRAMES_A_STEP, Network
+
+    torch.manual_seed(0)
+    network = Network().eval()
+    quiet = torch.randn(1, 400 * FRAMES_A_STEP, SETTINGS.bands) - 80
+    reached = set()
+    for frame in range(400, 404):
+        click = quiet.clone()
+        click[0, frame] = 0
+        changed = (network.logits(click)[0] != network.logits(quiet)[0]).any(1)[0]
+        reached |= {step - frame / FRAMES_A_STEP for step in changed.nonzero()[:, 0].tolist()}
+    assert SETTINGS.past - 8 < max(reached) <= SETTINGS.past
+    assert SETTINGS.future - 4 < -min(reached) <= SETTINGS.future
 
 
 def test_training_is_seeded_and_never_reads_fold_0(tmp_path):

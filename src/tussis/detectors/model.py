@@ -73,8 +73,9 @@ def header(
 def pack(header: str, arrays: Mapping[str, Array], graphs: Mapping[str, bytes]) -> bytes:
     blobs = {HEADER_KEY: header.encode(), **{_GRAPH + name: g for name, g in graphs.items()}}
     parts: dict[str, Any] = {name: np.frombuffer(blob, np.uint8) for name, blob in blobs.items()}
+    parts.update(arrays)
     archive = io.BytesIO()
-    np.savez_compressed(archive, **(parts | dict(arrays)))
+    np.savez_compressed(archive, **parts)
     return archive.getvalue()
 
 

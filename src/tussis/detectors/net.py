@@ -1,18 +1,21 @@
-"""`net`, the default detector: log-mel bands, a small convolutional network, and peaks."""
+"""`net`, the default detector: log-mel bands, a small network, and one event for each sound.
 
-from collections.abc import Iterable, Iterator, Mapping
+The network's graph proposes onsets and scores them; `training/net/network.py` shows how.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from tussis.detectors.base import passing
+from tussis.detectors.base import passing, scored
 from tussis.detectors.model import Model
 from tussis.dsp import Array, Samples
-from tussis.dsp.framing import chunks, frames
-from tussis.dsp.peaks import peaks
+from tussis.dsp.framing import Chunk, chunks, frames
 from tussis.dsp.spectra import band_power, decibels, mel_bank
 from tussis.events import Event, Label
+from tussis.measures.calibration import Calibration
+from tussis.threads import in_hand, ordered_map
 
 #: The order of the network's outputs.
 LABELS = (Label.COUGH, Label.SNEEZE, Label.THROAT_CLEARING, Label.SNIFFLE)
@@ -22,17 +25,17 @@ LABELS = (Label.COUGH, Label.SNEEZE, Label.THROAT_CLEARING, Label.SNIFFLE)
 class NetSettings:
     sample_rate: int = 16_000  # Hz
     window: int = 512  # samples
-    hop: int = 256  # samples
+    hop: int = 400  # samples
     bands: int = 48
     low_hz: float = 60.0
     high_hz: float = 7_600.0  # below the roll-off of resamplers and codecs
-    step: int = 512  # samples from one output of the network to the next (32 ms)
-    past: int = 120  # steps that an output depends on
-    future: int = 28  # steps
-    min_gap: int = 6  # steps between onsets (0.19 s)
-    rival_gap: int = 12  # steps between onsets of different classes
-    min_length: int = 4  # steps
-    max_length: int = 25  # steps
+    step: int = 800  # samples from one possible onset to the next (50 ms)
+    past: int = 82  # steps that an onset and its score depend on
+    future: int = 19  # steps
+    min_gap: int = 4  # steps between coughs (0.2 s)
+    rival_gap: int = 8  # steps between any other two events
+    min_length: int = 3  # steps
+    max_length: int = 16  # steps
 
     @property
     def step_seconds(self) -> float:
@@ -44,32 +47,46 @@ class NetSettings:
 
 
 SETTINGS = NetSettings()
+_CLEAR = 0.3  # an onset that scores less neither cuts an event short nor displaces another class
 
 
-def log_mel(samples: Samples) -> Array:
-    """Frames by bands in dB. Frame `i` is centred on sample `i * hop`."""
-    padded = np.pad(samples, SETTINGS.window // 2)
-    return decibels(band_power(frames(padded, SETTINGS.window, SETTINGS.hop), SETTINGS.bank))
+def log_mel(samples: Samples, bank: Array | None = None) -> Array:
+    """Frames by bands in dB. The first frame is centred half a window in."""
+    framed = frames(samples, SETTINGS.window, SETTINGS.hop)
+    return decibels(band_power(framed, SETTINGS.bank if bank is None else bank))
 
 
-def find_events(onset: Array, activity: Array, floor: float) -> Iterator[tuple[int, int, int]]:
-    """Start step, end step and class of each peak, from two arrays of classes by steps.
+class Onset(NamedTuple):
+    step: int
+    kind: int  # an index into `LABELS`
+    score: float
 
-    The classes compete for a peak, so one sound is never both a cough and a sneeze. An event
-    ends where its class stops being active or the next peak begins.
+    def displaces(self, other: "Onset") -> bool:
+        """Whether the two are one sound, and this is the better reading of it."""
+        s, apart = SETTINGS, abs(self.step - other.step)
+        both_coughs = self.kind == other.kind == LABELS.index(Label.COUGH)
+        reach = s.min_gap if both_coughs or self.score < _CLEAR else s.rival_gap
+        return apart < reach and (self.score, -self.step) > (other.score, -other.step)
+
+
+def find_events(onsets: Sequence[Onset], activity: Array) -> Iterator[tuple[Onset, int]]:
+    """Each onset that stands, and its end step. `activity` is classes by steps.
+
+    An event ends where its class fades to half its height, or the next event begins.
     """
-    curve = onset.max(axis=0)
-    starts = peaks(curve, SETTINGS.min_gap, floor).tolist()
-    clear = peaks(curve, SETTINGS.min_gap, 0.3)  # a faint peak does not cut an event short
-    for start in starts:
-        kind = int(onset[:, start].argmax())
-        near = clear[np.abs(clear - start) < SETTINGS.rival_gap]
-        if ((curve[near] > curve[start]) & (onset[:, near].argmax(axis=0) != kind)).any():
-            continue  # the second phase of another sound
-        limit = min([start + SETTINGS.max_length, *clear[clear > start][:1].tolist()])
-        earliest = start + SETTINGS.min_length
-        quiet = np.flatnonzero(activity[kind, earliest:limit] < 0.5 * onset[kind, start])
-        yield start, earliest + int(quiet[0]) if len(quiet) else limit, kind
+    s = SETTINGS
+    standing = [
+        onset
+        for at, onset in enumerate(onsets)
+        if not any(near.displaces(onset) for near in onsets[max(0, at - 3) : at + 4])
+    ]
+    for at, onset in enumerate(standing):
+        later = [o.step for o in standing[at + 1 : at + 5] if o.score >= _CLEAR]
+        limit = min([onset.step + s.max_length, *later])
+        curve = activity[onset.kind, onset.step : limit].tolist()
+        half = max(curve[: s.min_length]) / 2
+        faded = (length for length in range(s.min_length, len(curve)) if curve[length] < half)
+        yield onset, onset.step + next(faded, limit - onset.step)
 
 
 class Pace(NamedTuple):
@@ -79,31 +96,46 @@ class Pace(NamedTuple):
     ahead: int
 
 
-FILE = Pace(1024, SETTINGS.future + SETTINGS.max_length + SETTINGS.min_gap)
+# The network takes steps in pairs, so a chunk and what comes before it must be even.
+FILE = Pace(2048, SETTINGS.future + SETTINGS.max_length + SETTINGS.rival_gap)
 #: Enough to settle an onset, its class and its score. A long event's end is a forecast.
-LIVE = Pace(10, SETTINGS.future + SETTINGS.rival_gap)
+LIVE = Pace(4, SETTINGS.future + SETTINGS.rival_gap)
+_BEFORE = SETTINGS.past + SETTINGS.rival_gap  # steps
 
 
 def candidates(
-    session: Any, blocks: Iterable[Samples], floor: float, pace: Pace = FILE
+    session: Any, blocks: Iterable[Samples], pace: Pace = FILE, cores: int = 1
 ) -> Iterator[Event]:
-    """Every peak that scores `floor` or more, from an ONNX Runtime session of the network."""
+    """Every event that an ONNX Runtime session of the network proposes, whatever its score."""
+    s, half = SETTINGS, SETTINGS.window // 2
+    pieces = chunks(
+        blocks, pace.chunk * s.step, _BEFORE * s.step + half, pace.ahead * s.step + half
+    )
+    for events in ordered_map(partial(_find, session), pieces, cores):
+        yield from events
+
+
+def _find(session: Any, chunk: Chunk) -> list[Event]:
     s = SETTINGS
-    before = s.past + s.rival_gap + s.min_gap
-    for chunk in chunks(blocks, pace.chunk * s.step, before * s.step, pace.ahead * s.step):
-        onset, activity = session.run(None, {"log_mel": log_mel(chunk.data)[None]})
-        last = (chunk.start + chunk.available) / s.sample_rate
-        for start, end, kind in find_events(onset[0], activity[0], floor):
-            # A cough in progress when the stream opens peaks up to a step before it.
-            first = -1 if chunk.start == 0 else 0
-            if first * s.step <= (start - before) * s.step < chunk.length:
-                origin = chunk.start / s.sample_rate - before * s.step_seconds
-                yield Event(
-                    round(max(0.0, origin + start * s.step_seconds), 3),
-                    round(min(last, origin + end * s.step_seconds), 3),
-                    LABELS[kind],
-                    round(float(onset[0, kind, start]), 3),
-                )
+    bands = log_mel(chunk.data)
+    whole = len(bands) - len(bands) % (2 * s.step // s.hop)
+    steps, scores, activity = session.run(None, {"log_mel": bands[None, :whole]})
+    columns = steps, scores.argmax(axis=1), scores.max(axis=1).astype(float).round(3)
+    onsets = list(map(Onset, *(column.tolist() for column in columns)))
+    origin = chunk.start / s.sample_rate - _BEFORE * s.step_seconds
+    last = (chunk.start + chunk.available) / s.sample_rate
+    # A cough in progress when the stream opens peaks up to a step before it.
+    first = -s.step if chunk.start == 0 else 0
+    return [
+        scored(
+            max(0.0, origin + onset.step * s.step_seconds),
+            min(last, origin + end * s.step_seconds),
+            onset.score,
+            LABELS[onset.kind],
+        )
+        for onset, end in find_events(onsets, activity[0])
+        if first <= (onset.step - _BEFORE) * s.step < chunk.length
+    ]
 
 
 @dataclass
@@ -111,15 +143,22 @@ class Net:
     model: Model
     thresholds: Mapping[Label, float]
     live: bool
+    #: Chunks are shared out among this many threads. That changes no event.
+    cores: int = 1
     sample_rate: int = SETTINGS.sample_rate
 
     def __post_init__(self) -> None:
+        self._calibration = Calibration(*self.model.settings.get("calibration", ()))
         self._pace = LIVE if self.live else FILE
-        self.lag = sum(self._pace) * SETTINGS.step_seconds
+        steps = in_hand(self.cores) * self._pace.chunk + self._pace.ahead + 1
+        self.lag = steps * SETTINGS.step_seconds
 
     def detect(self, blocks: Iterable[Samples]) -> Iterator[Event]:
-        # Scores are compared as they are printed, to three places.
-        floor = min(self.thresholds.values()) - 0.001
-        return passing(
-            candidates(self.model.graphs["net"], blocks, floor, self._pace), self.thresholds
-        )
+        found = candidates(self.model.graphs["net"], blocks, self._pace, self.cores)
+        return passing(map(self._calibrated, found), self.thresholds)
+
+    def _calibrated(self, event: Event) -> Event:
+        """The other symptoms have too few examples for this."""
+        if event.label != Label.COUGH:
+            return event
+        return scored(event.start, event.end, self._calibration(event.score))

@@ -1,5 +1,6 @@
 """Detectors by name."""
 
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 from tussis.detectors import METHODS, model_name
 from tussis.detectors.base import Detector
 from tussis.detectors.model import Model, load_model
+from tussis.detectors.net import Net
 from tussis.errors import TussisError, UsageError
 
 DEFAULT = "net"
@@ -36,6 +38,11 @@ def make_detector(
     }
     module = import_module(f"tussis.detectors.{model.method}")
     return getattr(module, METHODS[model.method])(model, thresholds, live)
+
+
+def on_cores(detector: Detector, cores: int) -> Detector:
+    """The same detector, sharing its work out if it can. Only `net` can."""
+    return replace(detector, cores=cores) if isinstance(detector, Net) else detector
 
 
 def load_detector(

@@ -26,16 +26,16 @@ def _through_throat(sound: Array, formants: Array) -> Array:
 def cough(rng: np.random.Generator) -> Array:
     """The three phases of a cough: a burst, a rush of air, and a short voiced close."""
     t = np.arange(int(0.45 * RATE)) / RATE
-    formants = np.array([280, 900, 690, 3600, 5000])
+    formants = np.array([300, 610, 620, 2300, 4100])
     air = _through_throat(rng.standard_normal(len(t)), formants)
     roughness = np.interp(t, np.arange(90) * 0.005, rng.standard_normal(90))
-    pitch = 220 * (1 - 0.58 * t) + 84 * roughness
+    pitch = 260 * (1 - 0.67 * t) + 76 * roughness
     pulses = np.diff(np.floor(np.cumsum(pitch) / RATE), prepend=0)
     voice = _through_throat(pulses - pulses.mean(), formants[:3])
-    burst = (1 - np.exp(-t / 0.019)) * np.exp(-t / 0.021)
-    rush = 0.15 * (1 - np.exp(-t / 0.02)) * np.exp(-((t / 0.22) ** 4))
-    close = 0.41 * np.exp(-(((t - 0.22) / 0.03) ** 2))
-    return air * (burst + rush) + voice * (close + 0.11 * burst)
+    burst = (1 - np.exp(-t / 0.031)) * np.exp(-t / 0.042)
+    rush = 0.079 * (1 - np.exp(-t / 0.02)) * np.exp(-((t / 0.28) ** 4))
+    close = 0.26 * np.exp(-(((t - 0.27) / 0.028) ** 2))
+    return air * (burst + rush) + voice * (close + 0.22 * burst)
 
 
 def recording(onsets: Sequence[float] = ONSETS, seconds: float = SECONDS, seed: int = 0) -> Samples:

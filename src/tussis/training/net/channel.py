@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from tussis.detectors.net import SETTINGS
+from tussis.detectors.net import SETTINGS, log_mel
 from tussis.dsp import Array, Samples
-from tussis.dsp.framing import frames
-from tussis.dsp.spectra import band_power, decibels, hz_to_mel, mel_to_hz, triangular_bank
+from tussis.dsp.spectra import hz_to_mel, mel_to_hz, triangular_bank
 
 _HZ = np.fft.rfftfreq(SETTINGS.window, 1 / SETTINGS.sample_rate)
 _MEL = hz_to_mel(_HZ) / hz_to_mel(_HZ[-1])
@@ -19,8 +18,7 @@ _BANKS = [triangular_bank(_HZ, _EDGES * warp) for warp in (0.9, 0.94, 0.97, 1, 1
 def record(scene: Samples, rng: np.random.Generator) -> Array:
     """The scene's log-mel frames as a random device would have recorded it."""
     bank = _BANKS[rng.integers(len(_BANKS))] * _response(rng)[:, None]
-    padded = np.pad(_distort(scene, rng), SETTINGS.window // 2)
-    db = decibels(band_power(frames(padded, SETTINGS.window, SETTINGS.hop)[:-1], bank))
+    db = log_mel(np.pad(_distort(scene, rng), SETTINGS.window // 2), bank)[:-1]
     return _degrade(db, rng).astype(np.float32)
 
 

@@ -5,21 +5,10 @@ import warnings
 
 import onnx
 import torch
-from torch import Tensor, nn
 
 from tussis.detectors.model import HEADER_KEY
 from tussis.detectors.net import SETTINGS
 from tussis.training.net.network import Network
-
-
-class _Shipped(nn.Module):
-    def __init__(self, network: Network) -> None:
-        super().__init__()
-        self.network = network
-
-    def forward(self, log_mel: Tensor) -> tuple[Tensor, Tensor]:
-        onset, activity, _ = self.network(log_mel)
-        return onset.sigmoid(), activity.sigmoid()
 
 
 def to_onnx(network: Network, header: str = "") -> bytes:
@@ -29,15 +18,16 @@ def to_onnx(network: Network, header: str = "") -> bytes:
         # The tracing exporter is deprecated, but its successor records source paths in the file.
         warnings.simplefilter("ignore")
         torch.onnx.export(
-            _Shipped(network).eval(),
+            network.eval(),
             (torch.zeros(1, 256, SETTINGS.bands),),
             graph,  # type: ignore[arg-type]
             input_names=["log_mel"],
-            output_names=["onset", "activity"],
+            output_names=["steps", "scores", "activity"],
             dynamic_axes={
                 "log_mel": {1: "frames"},
-                "onset": {2: "steps"},
-                "activity": {2: "steps"},
+                "steps": {0: "onsets"},
+                "scores": {0: "onsets"},
+                "activity": {2: "all_steps"},
             },
             opset_version=17,
             dynamo=False,

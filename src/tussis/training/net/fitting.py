@@ -35,7 +35,7 @@ def fit(
     average = AveragedModel(network, multi_avg_fn=get_ema_multi_avg_fn(keep), use_buffers=True)
     for step in range(steps):
         log_mels, scenes = zip(*(mixer.mix() for _ in range(BATCH)), strict=True)
-        outputs = network(torch.from_numpy(np.stack(log_mels)))
+        outputs = network.logits(torch.from_numpy(np.stack(log_mels)))
         network.zero_grad()
         _loss(outputs, scenes).backward()
         warm_up, cool_down = (step + 1) / 50, 0.03 + (steps - step) / (0.7 * steps)
@@ -49,7 +49,7 @@ def fit(
     return network.eval()
 
 
-def _loss(outputs: tuple[Tensor, Tensor, Tensor], scenes: Sequence[Scene]) -> Tensor:
+def _loss(outputs: Sequence[Tensor], scenes: Sequence[Scene]) -> Tensor:
     def stacked(name: str) -> Tensor:
         return torch.from_numpy(np.stack([getattr(scene, name) for scene in scenes]))
 

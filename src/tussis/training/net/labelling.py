@@ -11,7 +11,6 @@ from tussis.events import Annotation, Event, Label, Span
 from tussis.training.bursts import loudness
 from tussis.training.net.material import RATE, UNTIMED, Take
 
-FLOOR = 0.03  # the lowest score that `relabel` looks at
 _SURE = 0.4
 _DOUBTFUL = 0.12
 _SUSPECT = 0.7

@@ -1,4 +1,10 @@
-"""The network."""
+"""The network. Its wide view of time is taken at half the rate, which halves that part's cost.
+
+::
+
+    log-mel -> two views -> 2-D convolutions -> near --------------> + -> near -> heads
+               25 ms        50 ms                 +-> far, 100 ms ---+
+"""
 
 import torch
 from torch import Tensor, nn
@@ -8,29 +14,33 @@ from tussis.detectors.net import LABELS, SETTINGS
 
 #: Other sounds that the network learns to name, which sharpens its features. They do not ship.
 SIDE_TASKS = ("speech", "laughter", "crying", "breath", "voice", "animal", "music", "household")
+FRAMES_A_STEP = SETTINGS.step // SETTINGS.hop
 
 _RANGE_DB = 70.0  # how far below the loudest nearby sound the network hears
 _QUIETEST_DB = -95.0  # a step or two of 16-bit audio; fainter sound is not scaled up
-
-
-def _running_mean(x: Tensor, past: int, future: int) -> Tensor:
-    size = past + 1 + future
-    total = functional.pad(x, (past + 1, future), mode="replicate").cumsum(-1)
-    return (total[..., size:] - total[..., :-size]) / size
+_PEAK_REACH = 2  # steps either side that a proposed onset must top
+_FAINTEST_PEAK = -3.5  # a logit
 
 
 def normalise(log_mel: Tensor) -> Tensor:
-    """Two views of batch by frames by bands that do not depend on the recording level.
+    """From batch by frames by bands to batch by two views by bands by frames.
 
-    The first is relative to the loudest sound nearby. The second is relative to each band's
-    recent mean, which also removes the microphone's colour and any steady noise.
+    Neither view depends on the recording level. The first is relative to the loudest sound from
+    a second before to a quarter after. The second is relative to each band's mean over the last
+    second, which also removes the microphone's colour and any steady noise. Each long window is
+    two short ones, the second dilated, which is several times as fast.
     """
-    db = log_mel.transpose(1, 2)
-    level = db.amax(1, keepdim=True).clamp(min=_QUIETEST_DB)
-    loudest = functional.max_pool1d(functional.pad(level, (60, 20), mode="replicate"), 81, 1)
-    reference = _running_mean(loudest, 12, 0)
-    db = torch.maximum(db, reference - _RANGE_DB)
-    return torch.stack([(db - reference + 35) / 20, (db - _running_mean(db, 62, 0)) / 15], 1)
+    level = log_mel.amax(2).clamp(min=_QUIETEST_DB)[:, None, None]
+    loudest = functional.max_pool2d(functional.pad(level, (47, 10), value=_QUIETEST_DB), (1, 5), 1)
+    loudest = functional.max_pool2d(loudest, (1, 10), 1, dilation=(1, 5))
+    reference = functional.avg_pool2d(loudest, (1, 9), 1)
+    db = torch.maximum(log_mel.transpose(1, 2)[:, None], reference - _RANGE_DB)
+    mean = torch.cat([db[..., :1].repeat(1, 1, 1, 48), db], -1)
+    mean = mean.reshape(len(db), SETTINGS.bands, 1, -1)
+    box = torch.full((SETTINGS.bands, 1, 1, 7), 1 / 7)
+    for dilation in (1, 7):
+        mean = functional.conv2d(mean, box, dilation=(1, dilation), groups=SETTINGS.bands)
+    return torch.cat([db - (reference - _RANGE_DB / 2), db - mean.reshape(db.shape)], 1)
 
 
 def _convolution(
@@ -61,28 +71,51 @@ class _Residual(nn.Module):
         return x + self.layer(functional.pad(x, (self.delay, 0)) if self.delay else x)
 
 
-class Network(nn.Module):
-    """Log-mel frames in; logits of onset, activity and side tasks out, each classes by steps."""
+class _Far(nn.Module):
+    """Adds what can be heard over seconds. It needs an even number of steps."""
 
-    def __init__(self, channels: int = 80) -> None:
+    def __init__(self, channels: int) -> None:
+        super().__init__()
+        self.layers = nn.Sequential(
+            _convolution(channels, channels, (1, 3), (1, 2), (0, 1)),
+            # The widest layer looks back only, so that a live count need not wait for it.
+            *(_Residual(channels, d, causal=d == 5) for d in (1, 2, 5, 1)),
+            nn.Upsample(scale_factor=(1, 2)),
+        )
+
+    def forward(self, x: Tensor) -> Tensor:
+        return x + self.layers(x)
+
+
+class Network(nn.Module):
+    def __init__(self, channels: int = 88) -> None:
         super().__init__()
         self.body = nn.Sequential(
             _convolution(2, 16, stride=(2, 1)),
-            _convolution(16, 24, stride=(2, 2)),
+            _convolution(16, 24, stride=(2, FRAMES_A_STEP)),
             _convolution(24, 32, stride=(2, 1)),
             _convolution(32, channels, (SETTINGS.bands // 8, 1), padding=(0, 0)),
-            # The widest layer looks back only, so that a live count need not wait for it.
-            *(_Residual(channels, d, causal=d == 16) for d in (1, 2, 4, 8, 16, 1)),
+            _Residual(channels, 1),
+            _Far(channels),
+            _Residual(channels, 1),
             nn.Dropout(0.1),
         )
         self.head = nn.Conv2d(channels, 2 * len(LABELS) + len(SIDE_TASKS), 1)
         assert self.head.bias is not None
         nn.init.constant_(self.head.bias, -4.0)
 
-    def forward(self, log_mel: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        x = normalise(log_mel)
+    def logits(self, log_mel: Tensor) -> tuple[Tensor, ...]:
+        """Of onset, activity and side tasks, each batch by classes by steps."""
+        views = normalise(log_mel)
         if self.training:
-            x = x.contiguous(memory_format=torch.channels_last)
-        logits = self.head(self.body(x))[:, :, 0]
-        n = len(LABELS)
-        return logits[:, :n], logits[:, n : 2 * n], logits[:, 2 * n :]
+            views = views.contiguous(memory_format=torch.channels_last)
+        sizes = [len(LABELS), len(LABELS), len(SIDE_TASKS)]
+        return self.head(self.body(views)).flatten(2).split(sizes, 1)
+
+    def forward(self, log_mel: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        """As it ships: one stretch of frames in; the peaks' steps and scores, and activity, out."""
+        onset, activity, _ = self.logits(log_mel)
+        curve = onset.amax(1, keepdim=True)
+        highest = functional.max_pool1d(curve, 2 * _PEAK_REACH + 1, 1, _PEAK_REACH)
+        steps = ((curve == highest) & (curve > _FAINTEST_PEAK)).flatten().nonzero()[:, 0]
+        return steps, onset[0].T[steps].sigmoid(), activity.sigmoid()

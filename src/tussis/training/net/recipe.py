@@ -9,6 +9,7 @@ from tussis.detectors.model import header
 from tussis.detectors.net import LABELS, candidates
 from tussis.detectors.runtime import open_session
 from tussis.events import Label
+from tussis.measures.calibration import Calibration
 from tussis.training.job import MIN_PEOPLE, Training
 from tussis.training.net import labelling
 from tussis.training.net.export import to_onnx
@@ -18,8 +19,9 @@ from tussis.training.net.network import Network
 
 #: Steps of each pass. The untimed clips are labelled afresh between passes.
 PASSES = (1200, 2800, 9000)
-#: Chosen from out-of-fold results on folds 1 to 4; see `docs/model-card.md`.
-THRESHOLDS = {Label.COUGH: 0.75, Label.SNEEZE: 0.5, Label.THROAT_CLEARING: 0.6, Label.SNIFFLE: 0.3}
+# These two come from out-of-fold results on folds 1 to 4; see `docs/model-card.md`.
+CALIBRATION = Calibration(slope=1.76, shift=-1.88)
+THRESHOLDS = {Label.COUGH: 0.3, Label.SNEEZE: 0.5, Label.THROAT_CLEARING: 0.5, Label.SNIFFLE: 0.3}
 
 
 def train(job: Training) -> bytes:
@@ -43,7 +45,8 @@ def train(job: Training) -> bytes:
     }
     thresholds = {label: THRESHOLDS[label] for label in LABELS if people[label]}
     rare = {s for s in thresholds if s != Label.COUGH and len(people[s]) < MIN_PEOPLE}
-    return to_onnx(network, header("net", thresholds, frozenset(rare), job.provenance))
+    settings = {"calibration": CALIBRATION}
+    return to_onnx(network, header("net", thresholds, rare, job.provenance, settings))
 
 
 def _relabelled(takes: Sequence[Take], network: Network, job: Training) -> list[Take]:
@@ -51,8 +54,6 @@ def _relabelled(takes: Sequence[Take], network: Network, job: Training) -> list[
     labelled = []
     with job.stage("Labelling the untimed clips", len(takes)) as advance:
         for take in takes:
-            labelled.append(
-                labelling.relabel(take, lambda x: list(candidates(session, [x], labelling.FLOOR)))
-            )
+            labelled.append(labelling.relabel(take, lambda x: list(candidates(session, [x]))))
             advance()
     return labelled

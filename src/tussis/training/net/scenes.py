@@ -18,7 +18,7 @@ from tussis.training.net.channel import record
 from tussis.training.net.material import RATE, TIMED, UNTIMED, Pools, Take
 from tussis.training.net.network import SIDE_TASKS
 
-STEPS = 144  # 4.6 s
+STEPS = 92  # 4.6 s
 LENGTH = STEPS * SETTINGS.step
 _TIMES = np.arange(STEPS) * SETTINGS.step_seconds
 _ONSET_SIGMA = 0.045  # seconds
@@ -107,7 +107,7 @@ class Mixer:
         """One example: its log-mel frames and its targets."""
         rng, scene = self._rng, Scene()
         sound = self._plain(scene) if rng.random() < _PLAIN_SHARE else self._busy(scene)
-        scene.weight[:, -12:] = 0  # too little of these sounds is in the scene to judge them
+        scene.weight[:, -8:] = 0  # too little of these sounds is in the scene to judge them
         return record(sound, rng), scene
 
     def _plain(self, scene: Scene) -> Samples:

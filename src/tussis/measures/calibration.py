@@ -1,0 +1,40 @@
+"""Making a score mean what it says: of the events that score 0.9, nine in ten are real."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+_EDGE = 0.0005  # scores have three places, so 0 and 1 stand for anything this close
+
+
+def _logit(score: float) -> float:
+    bounded = min(max(score, _EDGE), 1 - _EDGE)
+    return math.log(bounded / (1 - bounded))
+
+
+class Calibration(NamedTuple):
+    """Platt's: a straight line from one logit to another. It keeps the order of the scores.
+
+    >>> round(Calibration(slope=2, shift=0)(0.75), 3)
+    0.9
+    """
+
+    slope: float = 1.0
+    shift: float = 0.0
+
+    def __call__(self, score: float) -> float:
+        return (1 + math.tanh((self.slope * _logit(score) + self.shift) / 2)) / 2
+
+    def then(self, other: "Calibration") -> "Calibration":
+        return Calibration(other.slope * self.slope, other.slope * self.shift + other.shift)
+
+    @classmethod
+    def fit(cls, scores: Sequence[float], real: Sequence[bool]) -> "Calibration":
+        """The likeliest line, by logistic regression."""
+        from scipy.optimize import minimize
+
+        logits, sign = np.array([_logit(s) for s in scores]), np.where(real, -1, 1)
+        best = minimize(lambda p: np.logaddexp(0, sign * (p[0] * logits + p[1])).mean(), cls())
+        return cls(*best.x.tolist())
