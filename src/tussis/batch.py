@@ -11,18 +11,24 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from tussis.detectors.base import Detector
-from tussis.detectors.registry import load_detector
+from tussis.detectors.registry import load_detector, on_cores
 from tussis.errors import TussisError
+from tussis.measures.nearness import Nearness
 from tussis.pipeline import run
 from tussis.result import Result
 from tussis.sources import STDIN
 from tussis.sources.audio import AudioFile
 from tussis.sources.streams import Progress
+from tussis.threads import usable_cores
 
+T = TypeVar("T")
 Outcome = Result | TussisError
+
+#: What one file is given unasked. Reading it is then the limit, so more would gain little.
+_USUAL_CORES = 4
 
 
 @dataclass(frozen=True)
@@ -37,18 +43,28 @@ class Job:
     #: A contact microphone: another file, a channel, or a channel of another file.
     contact: str | None = None
     contact_channel: int | None = None
+    nearness: Nearness | None = None
 
     def detector(self) -> Detector:
         return _detector(self)
 
-    def count(self, path: str, progress: Progress | None = None) -> Outcome:
-        try:
-            source, second = AudioFile(path, progress), AudioFile(self.contact or path)
-            return run(source, self.detector(), self.channel, second, self.contact_channel)
-        except TussisError as error:
-            return error
-        except Exception as error:  # one odd file must not cost a folder's worth of work
-            return TussisError(f"{path}: failed unexpectedly ({type(error).__name__}: {error})")
+    def count(self, path: str, progress: Progress | None = None, cores: int = 1) -> Outcome:
+        return attempt(partial(self._count, progress=progress, cores=cores), path)
+
+    def _count(self, path: str, progress: Progress | None, cores: int) -> Result:
+        source = AudioFile(path, progress, ahead=cores > 1 and size_of(path) > 0)
+        detector, second = on_cores(self.detector(), cores), AudioFile(self.contact or path)
+        return run(source, detector, self.channel, second, self.contact_channel, self.nearness)
+
+
+def attempt(work: Callable[[str], T], path: str) -> T | TussisError:
+    """Any error is returned, since one odd file must not cost a folder's worth of work."""
+    try:
+        return work(path)
+    except TussisError as error:
+        return error
+    except Exception as error:
+        return TussisError(f"{path}: failed unexpectedly ({type(error).__name__}: {error})")
 
 
 @cache
@@ -65,16 +81,21 @@ def size_of(path: str) -> int:
 
 
 def count_all(
-    paths: Sequence[str], job: Job, workers: int, progress: Callable[[float], None]
+    paths: Sequence[str], job: Job, jobs: int | None, progress: Callable[[float], None]
 ) -> Iterator[tuple[str, Outcome]]:
-    """`progress` is told the bytes read so far, over all the files."""
-    if workers > 1 and len(paths) > 1:
-        yield from _in_workers(paths, job, min(workers, len(paths)), progress)
+    """`progress` is told the bytes read so far, over all the files.
+
+    Given `jobs` and at least as many files, each core takes a file. Otherwise the files are
+    counted in turn, and each is shared out among the cores.
+    """
+    cores = min(jobs or _USUAL_CORES, usable_cores())
+    if jobs and 1 < cores <= len(paths):
+        yield from _in_workers(paths, job, cores, progress)
         return
     done = 0
     for path in paths:
         size = size_of(path)
-        yield path, job.count(path, partial(_report, progress, done, size))
+        yield path, job.count(path, partial(_report, progress, done, size), cores)
         done += size
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 Span = tuple[float, float]
@@ -24,6 +24,9 @@ class Event:
 
     `verified` is None unless motion was checked. Then it is True where the wearer's head moved
     with the cough, and False where there was no way to tell.
+
+    `level` is that of its loudest 50 ms in dB of full scale, and `height` is how many dB that is
+    above the background. Both are lower for a person further away.
     """
 
     start: float
@@ -31,6 +34,8 @@ class Event:
     label: Label
     score: float
     verified: bool | None = None
+    level: float | None = field(default=None, compare=False, kw_only=True)
+    height: float | None = field(default=None, compare=False, kw_only=True)
 
     def _shifted(self, seconds: float) -> Event:
         return replace(self, start=round(self.start + seconds, 3), end=round(self.end + seconds, 3))

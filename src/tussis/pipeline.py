@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from numpy.typing import ArrayLike
@@ -10,8 +11,10 @@ from numpy.typing import ArrayLike
 from tussis.detectors.base import Detector, needs_contact
 from tussis.detectors.registry import load_detector
 from tussis.dsp import Samples
+from tussis.dsp.recent import Recent
 from tussis.errors import TussisError, UsageError
 from tussis.events import Event, Span
+from tussis.measures.nearness import BACKGROUND, Nearness, level_and_height
 from tussis.result import Result
 from tussis.sources import Source
 from tussis.sources.arrays import ArraySource
@@ -27,10 +30,10 @@ Tap = Callable[[float, Samples], None]
 
 
 class Listening:
-    """Iterates over a source's events. The detector starts afresh after each gap.
+    """Iterates over a source's events, each with its level.
 
-    `covered` is told, again and again, how far the current run's events are all out, and
-    whether the run is over.
+    The detector starts afresh after each gap. `covered` is told, again and again, how far the
+    current run's events are all out, and whether the run is over.
     """
 
     def __init__(
@@ -45,7 +48,9 @@ class Listening:
     ) -> None:
         if channel is not None and channel < 1:
             raise UsageError(f"channels are numbered from 1, so there is no channel {channel}")
-        self._detector, self._taps, self._rate = detector, taps, detector.sample_rate
+        self._detector, self._rate = detector, detector.sample_rate
+        self._recent = Recent(self._rate, detector.lag + BACKGROUND + 1)
+        self._taps = [self._recent.hear, *taps]
         self._covered, self._heard = covered, 0.0
         self._runs, self._contact = Runs(source, self._rate, channel), None
         if needs_contact(detector):
@@ -58,8 +63,16 @@ class Listening:
             sound = self._tapped(start, blocks)
             both = self._contact.beside(start, sound) if self._contact else sound
             for event in self._detector.detect(both):
-                yield event._shifted(start)
+                yield self._placed(event, start)
             self._covered((start, self._heard), True)
+
+    def _placed(self, event: Event, run_start: float) -> Event:
+        """An event on the recording's clock, with its level and height."""
+        start, end = run_start + event.start, run_start + event.end
+        first = max(run_start, start - BACKGROUND)
+        sound = self._recent.sound(first, max(end - first, 0.001))
+        level, height = level_and_height(sound, self._rate, end - start)
+        return replace(event, start=round(start, 3), end=round(end, 3), level=level, height=height)
 
     def _tapped(self, start: float, blocks: Iterable[Samples]) -> Iterator[Samples]:
         count = 0
@@ -91,9 +104,10 @@ def run(
     channel: int | None = None,
     contact: Source | None = None,
     contact_channel: int | None = None,
+    nearness: Nearness | None = None,
 ) -> Result:
     listening = Listening(source, detector, channel, contact, contact_channel)
-    return listening.result(list(listening))
+    return listening.result([e for e in listening if not nearness or nearness.admits(e)])
 
 
 def source_of(audio: str | os.PathLike[str] | ArrayLike, sample_rate: float | None) -> Source:
@@ -122,6 +136,8 @@ def detect(
     threshold: float | None = None,
     channel: int | None = None,
     experimental: bool = False,
+    min_level: float | None = None,
+    min_height: float | None = None,
 ) -> Result:
     """Find the coughs, sneezes and throat clearings in a recording.
 
@@ -134,6 +150,8 @@ def detect(
         threshold: The lowest score to report, 0 to 1, in place of the model's own.
         channel: The one channel to use, counted from 1. By default all are mixed.
         experimental: Also report the classes whose accuracy is unmeasured.
+        min_level: Drop events whose `level` is under this many dB of full scale, such as -35.
+        min_height: Drop events that stand fewer dB than this above the background.
 
     Raises:
         TussisError: The audio or the model cannot be read, or an argument is wrong. Damage that
@@ -142,4 +160,5 @@ def detect(
     detector = load_detector(
         method, None if model is None else Path(model), threshold, experimental
     )
-    return announce(run(source_of(audio, sample_rate), detector, channel))
+    nearness = Nearness(min_level, min_height)
+    return announce(run(source_of(audio, sample_rate), detector, channel, nearness=nearness))

@@ -41,7 +41,7 @@ def test_table_and_plot(folder):
 
 def test_csv_is_the_same_with_jobs(folder):
     alone, together = (tussis("count", folder, "--format", "csv", "--jobs", n) for n in (1, 2))
-    assert alone.out.startswith("file,start,end,label,score\n")
+    assert alone.out.startswith("file,start,end,label,score,level,height\n")
     assert [float(row["start"]) for row in rows(alone)] == pytest.approx(2 * ONSETS, abs=0.06)
     assert (together.returncode, together.out, together.err) == (1, alone.out, alone.err)
 

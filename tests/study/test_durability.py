@@ -176,7 +176,7 @@ def test_a_study_of_the_first_schema_still_opens(tmp_path):
     assert column(tmp_path / "s.db", "daily", "date", "monitored_seconds", "coughs") == [
         ("2026-03-03", 54000, 1)
     ]
-    assert len(read_study(tmp_path / "s.db", "events")) == 11
+    assert column(tmp_path / "s.db", "events", "level", "height") == [(None, None)] * 11
     assert column(tmp_path / "s.db", "labels", "label", "reviewer") == [("rejected", "first")]
 
 

@@ -106,6 +106,7 @@ class Answer:
                 "thresholds": detector.thresholds,
                 "channel": self._job.channel,
                 "motion": self._motion,
+                **(asdict(self._job.nearness) if self._job.nearness else {}),
                 **detector.model.settings,
                 **self._bouts,
             },

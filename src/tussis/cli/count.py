@@ -1,6 +1,5 @@
 """`tussis count`."""
 
-import os
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -40,9 +39,14 @@ def count(
         Path | None,
         typer.Option(metavar="DIR", help="Write an Audacity or TextGrid file for each recording."),
     ] = None,
-    jobs: options.Jobs = 1,
+    jobs: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="Cores to use.  [default: up to 4, for each file]"),
+    ] = None,
     threshold: options.Threshold = None,
     channel: options.Channel = None,
+    min_level: options.MinLevel = None,
+    min_height: options.MinHeight = None,
     model: options.ModelFile = None,
     experimental: options.Experimental = False,
     bout_gap: options.BoutGap = BOUT_GAP,
@@ -77,12 +81,14 @@ def count(
     from tussis.batch import Job, count_all, size_of
     from tussis.cli.answers import Answer
     from tussis.cli.sensors import check_contact, motion_check
+    from tussis.measures.nearness import Nearness
     from tussis.sources.folders import find_recordings
 
     check_bout_rule(bout_gap, bout_min)
     if plot:
         check_plot_path(plot)
-    job = Job(method, model, threshold, experimental, channel, contact, contact_channel)
+    nearness = Nearness(min_level, min_height)
+    job = Job(method, model, threshold, experimental, channel, contact, contact_channel, nearness)
     try:
         job.detector()
     except TussisError as error:
@@ -100,7 +106,7 @@ def count(
     interrupted = False
     try:
         with progress_bar("Counting", sum(map(size_of, files)) or None) as progress:
-            for path, outcome in count_all(files, job, min(jobs, os.cpu_count() or 1), progress):
+            for path, outcome in count_all(files, job, jobs, progress):
                 answer.add(path, verify(outcome))
     except KeyboardInterrupt:
         interrupted = True

@@ -28,6 +28,14 @@ Channel = Annotated[
     int | None,
     typer.Option(min=1, metavar="N", help="Use one channel, counted from 1, instead of a mix."),
 ]
+MinLevel = Annotated[
+    float | None,
+    typer.Option(metavar="DB", help="Drop events quieter than this, in dB of full scale."),
+]
+MinHeight = Annotated[
+    float | None,
+    typer.Option(metavar="DB", help="Drop events that stand less far above the background."),
+]
 Experimental = Annotated[
     bool,
     typer.Option("--experimental", help="Also report symptoms of unmeasured accuracy (sniffles)."),

@@ -12,7 +12,7 @@ _MOTION = {None: (), True: ("verified",), False: ("unverified",)}
 
 
 def csv_header(motion: bool = False) -> str:
-    return "file,start,end,label,score" + (",motion\n" if motion else "\n")
+    return "file,start,end,label,score,level,height" + (",motion\n" if motion else "\n")
 
 
 def to_csv(file: str, events: Iterable[Event]) -> str:
@@ -24,10 +24,14 @@ def to_csv(file: str, events: Iterable[Event]) -> str:
         csv.QUOTE_ALL if any(mark in file for mark in ";\t\r") else csv.QUOTE_MINIMAL
     )
     csv.writer(text, lineterminator="\n", quoting=quoting).writerows(
-        (file, f"{e.start:.3f}", f"{e.end:.3f}", e.label, f"{e.score:.3f}", *_MOTION[e.verified])
-        for e in events
+        (file, *_cells(event)) for event in events
     )
     return text.getvalue()
+
+
+def _cells(e: Event) -> tuple[object, ...]:
+    times = f"{e.start:.3f}", f"{e.end:.3f}"
+    return *times, e.label, f"{e.score:.3f}", e.level, e.height, *_MOTION[e.verified]
 
 
 def to_audacity(events: Iterable[Event]) -> str:

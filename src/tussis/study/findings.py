@@ -40,6 +40,8 @@ class Detection:
     length: int = 0  # samples that the sketch stands for
     sketch: bytes | None = None
     clip: bytes | None = None
+    level: float | None = None
+    height: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,6 +120,8 @@ class Collector:
                 sketch.length,
                 sketch.data,
                 clip,
+                event.level,
+                event.height,
             )
         )
         self._count += 1

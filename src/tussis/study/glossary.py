@@ -32,6 +32,8 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "label": "The symptom, after verdicts. For what was rejected, the detector's.",
         "score": "The detector's score, 0 to 1.",
         "seconds": "How long it lasts.",
+        "level": "Its loudest 50 ms, in dB of full scale. Empty where it was not measured.",
+        "height": "How many dB that is above the background.",
         "counted": "Whether it is in the hourly and daily tables.",
         "verdict": "The first reviewer's: a label, or rejected.",
         "detected_as": "The detector's label.",

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -13,6 +13,7 @@ from sqlalchemy import Connection, Integer, case, cast, func, select
 from tussis.dsp import Array
 from tussis.events import Span, merge, subtract
 from tussis.measures.hours import LABELS, inside
+from tussis.measures.nearness import Nearness
 from tussis.measures.quality import REASONS
 from tussis.study.people import Participant
 from tussis.study.schema import coverage, events, recordings, verdicts
@@ -20,6 +21,7 @@ from tussis.study.store import recordings_of
 
 REJECTED, WITHDRAWN = "rejected", "withdrawn"
 NONE = -1
+_UNMEASURED = -9999
 #: Where an event lies: in good time, in time flagged for a reason, or in time that another
 #: recording has already covered.
 PLACES = ("good", *REASONS, "overlap")
@@ -43,6 +45,8 @@ class History:
     detected: Array  # an index into LABELS
     score: Array
     near_miss: Array
+    level: Array  # NaN where it was not measured, as is the height
+    height: Array
     place: Array
     #: The label after verdicts, or NONE for what does not count.
     label: Array
@@ -53,6 +57,11 @@ class History:
 
     def usable(self, include_flagged: bool) -> Array:
         return self.place < OVERLAP if include_flagged else self.place == GOOD
+
+    def without_faint(self, nearness: Nearness) -> "History":
+        """A reviewer's verdict stands, however faint the event."""
+        faint = nearness.is_too_faint(self.level, self.height) & ~self.reviewed
+        return replace(self, label=np.where(faint, NONE, self.label))
 
     @cached_property
     def listened_for(self) -> set[str]:
@@ -89,6 +98,10 @@ def load_history(connection: Connection, person: Participant) -> History:
             cast(func.round(events.c.score * 1000), Integer),
             cast(events.c.near_miss, Integer),
         ),
+        *(
+            func.coalesce(cast(func.round(decibels * 10), Integer), _UNMEASURED)
+            for decibels in (events.c.level, events.c.height)
+        ),
     )
     found = connection.execute(select(*columns).select_from(events.join(recordings)).where(mine))
     # The driver's own tuples: wrapping millions of rows would double the time.
@@ -113,6 +126,7 @@ def load_history(connection: Connection, person: Participant) -> History:
 
     order = np.lexsort((table[:, 1], place, table[:, 2]))
     t = table[order].T
+    level, height = np.where(t[7:] == _UNMEASURED, np.nan, t[7:] / 10)
     spans_by_place = {
         name: merge(s for own in shares.values() for s in own.get(name, ())) for name in PLACES[:-1]
     }
@@ -127,6 +141,8 @@ def load_history(connection: Connection, person: Participant) -> History:
         t[4],
         t[5] / 1000,
         t[6] > 0,
+        level,
+        height,
         place[order],
         label[order],
         reviewed[order],

@@ -14,7 +14,7 @@ from zoneinfo import ZoneInfo
 import tzlocal
 from sqlalchemy import Connection
 
-from tussis.batch import Job
+from tussis.batch import Job, attempt
 from tussis.errors import TussisError
 from tussis.events import clock, merge, subtract
 from tussis.formats.times import localise, parse_moment, zone_of
@@ -46,24 +46,15 @@ def local_zone() -> str:
     return tzlocal.get_localzone_name() or "UTC"
 
 
-def _attempt(work: Callable[[str], T], path: str) -> T | TussisError:
-    try:
-        return work(path)
-    except TussisError as error:
-        return error
-    except Exception as error:
-        return TussisError(f"{path}: failed unexpectedly ({type(error).__name__}: {error})")
-
-
 def _map(
     work: Callable[[str], T], paths: Iterable[str], pool: Executor | None
 ) -> Iterator[T | TussisError]:
     """In order, so that the study does not depend on which worker was quickest."""
     if pool is None:
-        yield from (_attempt(work, path) for path in paths)
+        yield from (attempt(work, path) for path in paths)
         return
     # Another machine has another working folder.
-    submitted = ((path, pool.submit(_attempt, work, str(Path(path).absolute()))) for path in paths)
+    submitted = ((path, pool.submit(attempt, work, str(Path(path).absolute()))) for path in paths)
     waiting: deque[tuple[str, Future[T | TussisError]]] = deque(islice(submitted, _AHEAD))
     while waiting:
         path, future = waiting.popleft()

@@ -20,7 +20,7 @@ from sqlalchemy import (
     Text,
 )
 
-REVISION = "0002"
+REVISION = "0003"
 
 metadata = MetaData()
 
@@ -89,6 +89,8 @@ events = Table(
     Column("score", Double, nullable=False),
     # A near miss is kept for reviewers, and counts only if one accepts it.
     Column("near_miss", Boolean, nullable=False),
+    Column("level", Double),
+    Column("height", Double),
     sqlite_with_rowid=False,
 )
 

@@ -28,7 +28,8 @@ _COUGH = LABELS.index(Label.COUGH)
 
 class Summary:
     def __init__(self, history: History, rules: Rules) -> None:
-        self.history, self.person, self.rules = history, history.person, rules
+        self.history = history.without_faint(rules.nearness)
+        self.person, self.rules = history.person, rules
         self.hours = self._hours()
         self.dates, self._day_of_hour = self.hours.days()
 

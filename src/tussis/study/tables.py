@@ -98,6 +98,8 @@ def _events(summary: Summary) -> Iterator[Record]:
             "offset": (start - recording.start_ms) / 1000,
             "method": recording.method,
             "model": recording.model,
+            "level": None if np.isnan(h.level[i]) else float(h.level[i]),
+            "height": None if np.isnan(h.height[i]) else float(h.height[i]),
         }
 
 

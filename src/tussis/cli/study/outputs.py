@@ -45,13 +45,23 @@ FalseAlarms = Annotated[
 ]
 
 
-def _rules(flagged: bool, gap: float, least: int, night: str, false_alarms: float) -> "Rules":
+def _rules(
+    flagged: bool,
+    gap: float,
+    least: int,
+    night: str,
+    false_alarms: float,
+    min_level: float | None,
+    min_height: float | None,
+) -> "Rules":
     from tussis.measures.hours import Rules
+    from tussis.measures.nearness import Nearness
 
     found = re.fullmatch(r"(\d\d?)(?::00)?-(\d\d?)(?::00)?", night)
     if not found or max(int(found[1]), int(found[2])) > 24 or false_alarms != false_alarms:
         raise UsageError("--night is two whole hours, such as 22-6, and --false-alarms a number")
-    return Rules(flagged, gap, least, (int(found[1]), int(found[2])), false_alarms)
+    nearness = Nearness(min_level, min_height)
+    return Rules(flagged, gap, least, (int(found[1]), int(found[2])), false_alarms, nearness)
 
 
 def report(
@@ -62,6 +72,8 @@ def report(
     participant: options.Participant = None,
     include_flagged: Flagged = False,
     false_alarms: FalseAlarms = 0.0,
+    min_level: shared.MinLevel = None,
+    min_height: shared.MinHeight = None,
     night: Night = "22-6",
     bout_gap: shared.BoutGap = BOUT_GAP,
     bout_min: shared.BoutMin = BOUT_MIN,
@@ -73,7 +85,7 @@ def report(
     from tussis.study.tables import summaries
     from tussis.study.wording import answer
 
-    rules = _rules(include_flagged, bout_gap, bout_min, night, false_alarms)
+    rules = _rules(include_flagged, bout_gap, bout_min, night, false_alarms, min_level, min_height)
     check_writable(output)
     if output.suffix.lower() not in (".html", ".htm"):
         raise UsageError(f"{output}: a report's name must end in .html")
@@ -101,6 +113,8 @@ def export(
     ] = False,
     include_flagged: Flagged = False,
     false_alarms: FalseAlarms = 0.0,
+    min_level: shared.MinLevel = None,
+    min_height: shared.MinHeight = None,
     night: Night = "22-6",
     bout_gap: shared.BoutGap = BOUT_GAP,
     bout_min: shared.BoutMin = BOUT_MIN,
@@ -118,7 +132,7 @@ def export(
     from tussis.study.glossary import GLOSSARY
     from tussis.study.tables import summaries
 
-    rules = _rules(include_flagged, bout_gap, bout_min, night, false_alarms)
+    rules = _rules(include_flagged, bout_gap, bout_min, night, false_alarms, min_level, min_height)
     if glossary:
         sys.stdout.write(csv_rows([("column", "meaning"), *GLOSSARY[table].items()]))
         return

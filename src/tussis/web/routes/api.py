@@ -57,6 +57,8 @@ class Event(_Span):
     label: Label
     score: Score
     near_miss: bool = False
+    level: Annotated[float | None, Field(ge=-120, le=200, description="dB of full scale.")] = None
+    height: Annotated[float | None, Field(ge=0, le=320, description="dB over background.")] = None
     sketch: Sketch | None = None
 
 
