@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from tussis.detectors.runtime import onnxruntime
-from tussis.dsp import Samples
+from tussis.dsp import Array, Samples
 from tussis.dsp.framing import frames
 from tussis.dsp.spectra import mel_bank, power_spectrum
 
@@ -34,16 +34,18 @@ class Yamnet:
         last = next(node for node in model.graph.node if "class_scores" in node.output)
         self._in, self._out = ([float(values[name]) for name in n.input[1:]] for n in (first, last))
 
+    def patches(self, sound: Samples, stride: int = STRIDE) -> list[Array]:
+        """The network's inputs for 16 kHz sound."""
+        magnitude = 200 * np.sqrt(power_spectrum(frames(sound, 400, 160), "hann", 512))
+        log_mel = np.log(magnitude @ mel_bank(16_000, 512, 64, 125, 7500) + 0.001)
+        levels = np.clip(np.round(log_mel / self._in[0] + self._in[1]), 0, 255).astype(np.uint8)
+        return [np.ascontiguousarray(p.T)[None, None] for p in frames(levels, PATCH, stride)]
+
+    def classify(self, patch: Array) -> Array:
+        return self.session.run(None, {"audio": patch})[0][0]
+
     def cough_score(self, sound: Samples) -> float:
         """The best over the sound, at a peak level of 0.5."""
         scaled = np.pad(sound / (2 * np.abs(sound).max() + 1e-9), (0, max(0, 16_000 - len(sound))))
-        magnitude = 200 * np.sqrt(power_spectrum(frames(scaled, 400, 160), "hann", 512))
-        log_mel = np.log(magnitude @ mel_bank(16_000, 512, 64, 125, 7500) + 0.001)
-        levels = np.clip(np.round(log_mel / self._in[0] + self._in[1]), 0, 255).astype(np.uint8)
-        best = max(
-            self.session.run(None, {"audio": np.ascontiguousarray(patch.T)[None, None]})[0][
-                0, COUGH
-            ]
-            for patch in frames(levels, PATCH, STRIDE // 2)
-        )
+        best = max(self.classify(patch)[COUGH] for patch in self.patches(scaled, STRIDE // 2))
         return float(1 / (1 + np.exp(-(float(best) - self._out[1]) * self._out[0])))
