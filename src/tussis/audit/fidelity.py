@@ -21,7 +21,7 @@ from tussis.sources.runs import read_mono
 from tussis.training.job import Stage
 
 #: `net` raises too few false alarms to study, so all its peaks down to this score are taken.
-FALSE_ALARM_FLOOR = 0.05
+FALSE_ALARM_FLOOR = 0.001
 _AROUND = 0.5  # seconds either side of an event that a judge hears
 
 
