@@ -73,5 +73,5 @@ def test_a_western_code_page_is_read_and_another_is_refused(tmp_path):
 
 
 def test_a_file_name_is_never_a_formula():
-    assert to_csv("=1+1.wav", EVENTS[:1]) == "./=1+1.wav,1.500,1.875,cough,0.900\n"
+    assert to_csv("=1+1.wav", EVENTS[:1]) == "./=1+1.wav,1.500,1.875,cough,0.900,,\n"
     assert to_csv("a;=1.wav", EVENTS[:1]).startswith('"a;=1.wav",')
