@@ -18,7 +18,7 @@ def test_net_keeps_its_accuracy_on_fold_0(corpus):
     trials = run_trials(corpus.in_folds([0]), detector)
     report = make_report(trials.done, detector.thresholds)
     assert trials.errors == trials.warnings == []
-    assert report.timed["cough"].figures["f1"].value >= 0.87
-    assert report.in_noise["cough"].figures["f1"].value >= 0.80
+    assert report.timed["cough"].figures["f1"].value >= 0.90
+    assert report.in_noise["cough"].figures["f1"].value >= 0.86
     assert report.without_coughs["all"].figures["false_alarms_per_hour"].value <= 5
     assert list(report.without_coughs) == ["all", "speech", "body", "other"]
