@@ -3,6 +3,7 @@
 import hashlib
 import os
 import shutil
+import struct
 import subprocess
 import sys
 import time
@@ -67,14 +68,38 @@ def write(path, samples, rate=RATE, subtype="PCM_16"):
     return path
 
 
-def tussis(*arguments, **options):
-    """Run the real command."""
+def chunk(name, content):
+    return name + struct.pack("<I", len(content)) + content + bytes(len(content) % 2)
+
+
+def wav_bytes(samples, before=b"", after=b""):
+    """A 16-bit WAV, with further chunks either side of its sound."""
+    form = chunk(b"fmt ", struct.pack("<HHIIHH", 1, 1, RATE, 2 * RATE, 2, 16))
+    sound = chunk(b"data", (samples * 32768).round().astype("<i2").tobytes())
+    return chunk(b"RIFF", b"WAVE" + form + before + sound + after)
+
+
+def audiomoth(when):
+    comment = f"Recorded at {when} by AudioMoth 24E144085F256163 at medium gain.\0"
+    return chunk(b"LIST", b"INFO" + chunk(b"ICMT", comment.encode()))
+
+
+def tussis(*arguments, status=0, **options):
+    """Run the real command, and check its exit status."""
     command = [sys.executable, "-m", "tussis", *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, **options)
     done.out, done.err = (
         text.decode(errors="surrogateescape") for text in (done.stdout, done.stderr)
     )
+    assert done.returncode == status, done.err
     return done
+
+
+def imitating(folder, code):
+    """An environment in which every Python process first runs this code."""
+    (folder / "site").mkdir()
+    (folder / "site/sitecustomize.py").write_text(code)
+    return os.environ | {"PYTHONPATH": str(folder / "site")}
 
 
 def cough(start, end=None, score=0.9):

@@ -8,6 +8,7 @@ import av
 from av.container import InputContainer
 
 from tussis.sources.signatures import is_tag
+from tussis.sources.streams import Reader
 
 #: Formats that hold their own sound. Playlists and scripts, which name other files, are absent.
 _FORMATS = (
@@ -31,27 +32,26 @@ class Fault:
 Decoded = av.AudioFrame | Fault
 
 
-def open_container(reader: Any, ignore_length: bool = False) -> InputContainer:
+def open_container(reader: Reader, ignore_length: bool = False) -> InputContainer:
     """Open a nameless file object, so that only its content decides how it is read."""
     options = {
         "format_whitelist": _FORMATS,
         "protocol_whitelist": "none",
-        "ignore_length": str(int(ignore_length)),
         "max_probe_packets": "1",  # or it spends a quarter second on each WAV, looking for DTS
-        "max_size": str(1 << 17),  # bytes of WAV in a packet
     }
-    head = getattr(reader, "head", b"")
-    if head[:1] == b"\xff" and head[1:2] in b"\xf0\xf1\xf8\xf9":
+    if reader.is_wav:  # PyAV warns of an option that the format does not take
+        options |= {"ignore_length": str(int(ignore_length)), "max_size": str(1 << 17)}
+    if reader.head[:1] == b"\xff" and reader.head[1:2] in b"\xf0\xf1\xf8\xf9":
         # Raw AAC: FFmpeg's parser would hide the bytes that it skips.
         options["fflags"] = "noparse+nofillin"
-    return av.open(
-        reader, "r", container_options=options, metadata_errors="ignore", buffer_size=1 << 16
-    )
+    # Before version 19, PyAV fails on a tag that is not UTF-8 unless it is told not to.
+    lenient: Any = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
+    return av.open(reader, "r", container_options=options, buffer_size=1 << 16, **lenient)
 
 
-def sound_track(container: InputContainer) -> av.AudioStream | None:
-    """The first track that can be decoded; phones add spatial ones that cannot."""
-    return next((s for s in container.streams.audio if s.codec_context is not None), None)
+def sound_tracks(container: InputContainer) -> list[av.AudioStream]:
+    """Those that can be decoded; phones add spatial ones that cannot."""
+    return [stream for stream in container.streams.audio if stream.codec_context is not None]
 
 
 def has_clock(container: InputContainer) -> bool:
@@ -142,8 +142,9 @@ def _amr_frames(packet: Any, stream: av.AudioStream) -> list[av.AudioFrame] | No
         return None
     if packet.size > 6:
         return _try_decode(packet)
-    pause = av.AudioFrame(stream.format.name, stream.layout, samples=stream.rate // 50)
-    pause.sample_rate = stream.rate
+    codec = stream.codec_context
+    pause = av.AudioFrame(codec.format.name, codec.layout, samples=codec.sample_rate // 50)
+    pause.sample_rate = codec.sample_rate
     for plane in pause.planes:
         plane.update(bytes(plane.buffer_size))
     return [pause]

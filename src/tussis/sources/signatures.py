@@ -107,6 +107,15 @@ def _is_chunk(data: bytes, room: int) -> bool:
     return is_tag(data)
 
 
+def mp3_states_length(head: bytes, size: int | None) -> bool:
+    """Whether it has a header with its length, and is no longer than that, as joined files are."""
+    found = re.search(rb"(?:Xing|Info)\0\0\0(.)....(....)", head, re.DOTALL)
+    if not found or size is None or found[1][0] & 3 != 3:  # the flags for frames and bytes
+        return found is not None
+    stated = int.from_bytes(found[2])
+    return size - found.start() <= stated + stated // 16
+
+
 def ogg_ends_whole(file: BinaryIO, size: int) -> bool:
     """Whether the last page is whole. Many encoders never mark it as the last."""
     file.seek(max(0, size - 70_000))

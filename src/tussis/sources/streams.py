@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import BinaryIO
 
 from tussis.errors import TussisError
-from tussis.sources.signatures import is_mp4
 
 HEAD_BYTES = 1 << 18
 MAX_PIPED_MP4 = 512 << 20  # bytes
@@ -20,18 +19,21 @@ class Reader:
     is kept, shown to FFmpeg as the end of the file, and raised again by `check`.
     """
 
-    def __init__(self, file: BinaryIO, name: str, progress: Progress | None = None) -> None:
+    def __init__(self, file: BinaryIO, progress: Progress | None = None, before: int = 0) -> None:
+        """`before` is the bytes that `progress` has already been told of."""
         self.head = file.read(HEAD_BYTES)
-        if not file.seekable() and is_mp4(self.head):
-            file = _in_memory(self.head, file, name)
         self.file = file
         self.size = file.seek(0, io.SEEK_END) if file.seekable() else None
         if self.size is not None:
             file.seek(0)
         self._replay = self.head if self.size is None else b""
         self._progress = progress
-        self._bytes_read = 0
+        self._bytes_read = before
         self._error: BaseException | None = None
+
+    @property
+    def is_wav(self) -> bool:
+        return self.head[8:12] == b"WAVE" and self.head[:4] in (b"RIFF", b"RF64", b"BW64")
 
     def read(self, size: int) -> bytes:
         try:
@@ -47,7 +49,8 @@ class Reader:
         return data
 
     def seekable(self) -> bool:
-        return self.size is not None
+        # In a WAV that it can seek in, FFmpeg searches all that follows the sound, by the byte.
+        return self.size is not None and not self.is_wav
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         try:
@@ -63,7 +66,7 @@ class Reader:
             raise self._error
 
 
-def _in_memory(head: bytes, pipe: BinaryIO, name: str) -> BinaryIO:
+def in_memory(head: bytes, pipe: BinaryIO, name: str) -> BinaryIO:
     """An MP4's index may be at its end, and raw audio must not be spooled to disk."""
     buffer = io.BytesIO()
     data = head

@@ -148,15 +148,15 @@ def analyse(
     path: str, job: Job, keep_clips: bool = False, progress: Progress | None = None
 ) -> Findings:
     """A whole file. This is all that a worker does."""
-    collector = Collector(job.detector(), keep_clips)
-    listening = Listening(
-        AudioFile(path, progress), collector.detector, job.channel, taps=[collector.hear]
-    )
+    collector, source = Collector(job.detector(), keep_clips), AudioFile(path, progress)
+    listening = Listening(source, collector.detector, job.channel, taps=[collector.hear])
     for event in listening:
         collector.add(event)
     result = listening.result([])
     for span in result.coverage.spans:
         collector.cover(span)
     found = collector.take(is_last=True, is_whole=True)
+    if source.untriggered:  # its silence is a quiet room, and no dead microphone
+        found.coverage = [stretch for stretch in found.coverage if stretch.kind != "dead"]
     found.warnings = result.warnings
     return found
