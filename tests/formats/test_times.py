@@ -1,9 +1,9 @@
-from datetime import UTC, datetime
+from datetime import datetime
 from zoneinfo import ZoneInfo
 
 import pytest
 
-from tussis.formats.times import localise, order_of, parse_moment, time_in_name
+from tussis.formats.times import localise, order_of, parse_moment
 
 EVENING = datetime(2026, 3, 14, 21, 30)
 
@@ -40,12 +40,20 @@ def test_what_is_no_time(text):
         parse_moment(text)
 
 
-def test_names():
-    for name in ("a_20260314_2130.wav", "2026-03-14 at 9.30.00 PM.m4a", "20260314213000.mp3"):
-        assert time_in_name(name) == EVENING
-    assert time_in_name("PXL_20260314_213000123.mp4") == EVENING.replace(tzinfo=UTC)
-    for name in ("260314_2130.wav", "2026-03-14.wav", "20260314_2130-20260315_0600.wav"):
-        assert time_in_name(name) is None
+@pytest.mark.parametrize(
+    ("text", "hour"),
+    [("9:30 de la noche", 21), ("9h30 du soir", 21), ("9:30 Uhr abends", 21), ("12:30 a. m.", 0)],
+)
+def test_halves_of_the_day(text, hour):
+    assert parse_moment(f"2026-03-14 {text}") == EVENING.replace(hour=hour)
+
+
+@pytest.mark.parametrize(
+    "text", ["2026-03-14 오후 9:30", "2026-03-14 9:30 μμ", "9:30 PM 14 March 2026"]
+)
+def test_no_part_of_a_time_is_dropped(text):
+    with pytest.raises(ValueError, match="is not a time"):
+        parse_moment(text)
 
 
 def test_times_that_the_clocks_skip_or_repeat():

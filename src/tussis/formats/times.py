@@ -14,17 +14,34 @@ Order = Literal["dmy", "mdy"]
 
 #: English, Spanish, Portuguese, French, German and Italian.
 _MONTHS = (
-    "jan|ene|gen", "feb|fev", "mar|mrz", "apr|abr|avr", "may|mai|mag", "jun|juin|giu",
-    "jul|juil|lug", "aug|ago|aou", "sep|set", "oct|out|okt|ott", "nov", "dec|dic|dez",
-)  # fmt: skip
-_NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{4}|\d{1,2})(?!\d)\.?")
-_CLOCK = re.compile(
-    r"(\d{1,2}) ?(?:[:.h] ?(\d\d)(?:[:.](\d\d)([.,]\d+)?)?|(?= ?[aph]))"
-    r" ?(?:([ap])\.? ?m\.?|h|uhr|hrs?)? ?(z|utc|(?:utc|gmt)?([+-]\d\d):?(\d\d)?)?"
+    "jan(uary|uar|eiro|v|vier|ner)?|ene(ro)?|gen(naio)?",
+    "feb(r|ruary|ruar|rero|braio)?|fev(r|rier|ereiro)?",
+    "mar(ch|zo|co|s|z)?|mrz|maerz",
+    "apr(il|ile)?|a[bv]r(il)?",
+    "mayo?|maio?|mag(gio)?",
+    "jun(e|io|ho|i)?|juin|giu(gno)?",
+    "jul(y|io|ho|i)?|juil(l|let)?|lug(lio)?",
+    "aug(ust)?|ago(sto)?|aout?",
+    "sep(t|tember|tiembre|tembre)?|set(iembre|embro|tembre)?",
+    "oct(ober|ubre|obre)?|out(ubro)?|okt(ober)?|ott(obre)?",
+    "nov(ember|iembre|embro|embre)?",
+    "dec(ember|embre)?|dic(iembre|embre)?|dez(ember|embro)?",
 )
-_IN_NAME = re.compile(
-    r"(?<!\d)(20\d\d)([-_.]?)(\d\d)\2(\d\d)(?:[-_ T]| at )?(\d\d|(?<= )\d(?=\.))[-_.:h]?(\d\d)"
-    r"(?:[-_.:m]?(\d\d)(?:\d{3})?)?(?!\d)(?: ?([AP])M)?(Z)?"
+_NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{4}|\d{1,2})(?!\d)\.?")
+_BEFORE_NOON = (
+    r"a\.? ?m\.?|vorm(?:ittags|\.)?|morgens|du matin|d[ae] (?:la )?(?:manana|manha|madrugada)"
+    r"|di mattina|in the morning|上午|午前"
+)
+_AFTER_NOON = (
+    r"p\.? ?m\.?|nachm(?:ittags|\.)?|abends|du soir|de l'apres.midi|d[ae] (?:la )?tarde"
+    r"|di sera|del pomeriggio|in the (?:afternoon|evening)|下午|午後"
+)
+_AT_NIGHT = r"nachts|d[ae] (?:la )?(?:noche|noite)|di notte|at night"
+#: The words, in `plain_text`, that say which half of the day an hour is in.
+HALF = rf"(?:{_BEFORE_NOON}|{_AFTER_NOON}|{_AT_NIGHT})(?=z|utc|gmt|[^a-z]|$)"
+_CLOCK = re.compile(
+    rf"(\d{{1,2}}) ?(?:[:.h] ?(\d\d)(?:[:.](\d\d)([.,]\d+)?)?|(?= ?(?:h|uhr|{HALF})))"
+    rf" ?(?:h|uhr|hrs?)? ?({HALF})? ?\(?(z|utc|gmt|(?:utc|gmt)? ?([+-]\d\d?):?(\d\d)?)?\)?"
 )
 
 
@@ -39,6 +56,36 @@ def zone_of(name: str) -> ZoneInfo:
     if found is None:
         raise UsageError(f"{name!r} is not a time zone; use a name like America/Lima")
     return ZoneInfo(found)
+
+
+def plain_text(text: str) -> str:
+    """In lower case, with no accents, and with ordinary spaces, dashes and colons."""
+    letters = "".join(
+        c
+        for c in unicodedata.normalize("NFKD", text)
+        if unicodedata.category(c) not in ("Mn", "Cf")
+    )
+    marks = str.maketrans("\u2010\u2013\u2212\u2236\ua789\uf022\u2019", "---:::'")
+    return " ".join(letters.translate(marks).lower().split())
+
+
+def month_of(word: str) -> int:
+    """From 1, or 0 if the word is no month."""
+    return next((n for n, form in enumerate(_MONTHS, 1) if re.fullmatch(form, word)), 0)
+
+
+def in_half(hour: int, half: str | None) -> int:
+    """The hour of a 24-hour clock.
+
+    >>> in_half(9, "p. m."), in_half(12, "am"), in_half(2, "de la noche"), in_half(21, None)
+    (21, 0, 2, 21)
+    """
+    if not half:
+        return hour
+    if not 1 <= hour <= 12:
+        raise ValueError(f"{hour} is not an hour of half a day")
+    is_late = hour % 12 >= 6 if re.fullmatch(_AT_NIGHT, half) else re.fullmatch(_AFTER_NOON, half)
+    return hour % 12 + 12 * bool(is_late)
 
 
 def order_of(texts: Iterable[str]) -> Order | None:
@@ -58,15 +105,15 @@ def parse_moment(text: str, order: Order | None = None) -> datetime | date:
     >>> parse_moment("1 de marzo de 2026, 9:30 p. m.")
     datetime.datetime(2026, 3, 1, 21, 30)
     """
-    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower().strip()
+    plain = plain_text(text)
     if re.fullmatch(r"[3-7]\d{4}([.,]\d+)?", plain):  # a spreadsheet's count of days
         days = float(plain.replace(",", "."))
         moment = datetime(1899, 12, 30) + timedelta(seconds=round(days * 86_400))
         return moment if days % 1 else moment.date()
-    plain = re.sub(r"^(\d{4})(\d\d)(\d\d)(?=$|[t _])", r"\1-\2-\3", " ".join(plain.split()))
+    plain = re.sub(r"^(\d{4})(\d\d)(\d\d)(?=$|[t _])", r"\1-\2-\3", plain)
     try:
         day, rest = _date(plain, order)
-        rest = re.sub(r"^[ ,t_-]*(at |a las |um |a |as )?", "", rest)
+        rest = re.sub(r"^[ ,t_-]*(at |a las? |a la\(s\) |um |a |as |alle )?", "", rest)
         return datetime.combine(day, _time(rest)) if rest else day
     except ValueError as error:
         cause = error if "could be" in str(error) else "is not a time like 2026-03-01 21:30"
@@ -97,10 +144,9 @@ def _date(plain: str, order: Order | None) -> tuple[date, str]:
             r"(?P<year>\d{4}|\d\d)(?![\d:])",
             plain,
         ) or re.search(rf"{named} (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{{4}})", plain)
-        if not found:
+        if not found or re.search(r"\d", plain[: found.start()]):  # only a weekday may come first
             raise ValueError
-        month = next((n for n, form in enumerate(_MONTHS, 1) if re.match(form, found["month"])), 0)
-        day, year = int(found["day"]), int(found["year"])
+        day, month, year = int(found["day"]), month_of(found["month"]), int(found["year"])
     return date(year + 2000 * (year < 100), month, day), plain[found.end() :]
 
 
@@ -108,9 +154,9 @@ def _time(text: str) -> time:
     found = _CLOCK.fullmatch(
         re.sub(r"^(\d\d)(\d\d)(\d\d)?(?!\d)", lambda m: ":".join(filter(None, m.groups())), text)
     )
-    if not found or (found[5] and not 1 <= int(found[1]) <= 12):
+    if not found:
         raise ValueError
-    hour = int(found[1]) % 12 + 12 * (found[5] == "p") if found[5] else int(found[1])
+    hour = in_half(int(found[1]), found[5])
     zone = UTC if found[6] else None
     if found[7]:
         zone = timezone(
@@ -118,24 +164,6 @@ def _time(text: str) -> time:
         )
     micro = int(float((found[4] or "0").replace(",", ".")) * 1e6)
     return time(hour, int(found[2] or 0), int(found[3] or 0), micro, zone)
-
-
-def time_in_name(name: str) -> datetime | None:
-    """Only a year of four digits that comes first is certain.
-
-    >>> time_in_name("REC_20260301_213005.wav")
-    datetime.datetime(2026, 3, 1, 21, 30, 5)
-    """
-    moments = set()
-    for found in _IN_NAME.finditer(name):
-        year, month, day, hour, minute, second = (int(found[i] or 0) for i in (1, 3, 4, 5, 6, 7))
-        hour = hour % 12 + 12 * (found[8] == "P") if found[8] else hour
-        zone = UTC if found[9] or name.startswith("PXL_") else None  # Pixel phones name in UTC
-        try:
-            moments.add(datetime(year, month, day, hour, minute, second, tzinfo=zone))
-        except ValueError:
-            continue
-    return moments.pop() if len(moments) == 1 else None
 
 
 def localise(moment: datetime | date, zone: tzinfo) -> datetime:

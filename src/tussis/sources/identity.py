@@ -1,16 +1,16 @@
 """What a recording is, and when it says that it was made."""
 
 import hashlib
-import re
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
+from typing import BinaryIO
 
 import av
 
 from tussis.errors import TussisError, describe
-from tussis.formats.times import parse_moment
 from tussis.sources.decoding import open_container
+from tussis.sources.signatures import WavHeader
+from tussis.sources.stamps import Stamp, in_tags, in_wav
 from tussis.sources.streams import Reader
 
 
@@ -18,7 +18,7 @@ from tussis.sources.streams import Reader
 class Identity:
     #: The SHA-256 of the file.
     digest: str
-    stamp: datetime | None
+    stamps: tuple[Stamp, ...]
     #: The length that its header claims, if any.
     seconds: float | None
 
@@ -32,27 +32,21 @@ def identify(path: str) -> Identity:
             if not file.tell():
                 raise TussisError(f"{path}: the file is empty")
             file.seek(0)
-            try:
-                with open_container(Reader(file, path)) as container:
-                    tags = {k: v for s in container.streams.audio for k, v in s.metadata.items()}
-                    tags = {k.lower(): v for k, v in (tags | container.metadata).items()}
-                    seconds = container.duration / av.time_base if container.duration else None
-            except av.FFmpegError:
-                tags, seconds = {}, None  # counting will say what is wrong, or recover it
+            return Identity(digest, *_stamps_and_length(file))
     except OSError as error:
         raise TussisError(f"{path}: {describe(error)}") from error
-    return Identity(digest, _stamp(tags), seconds)
 
 
-def _stamp(tags: dict[str, str]) -> datetime | None:
-    created, day = tags.get("creation_time", ""), tags.get("date", "")
-    if re.fullmatch(r"\d\d.\d\d.\d\d", created):  # Broadcast WAV keeps the two apart
-        created = f"{re.sub(r'[^0-9]', '-', day)} {re.sub(r'[^0-9]', ':', created)}"
-    for text in (tags.get("com.apple.quicktime.creationdate", ""), created, day):
-        try:
-            moment = parse_moment(text)
-        except ValueError:
-            continue
-        if isinstance(moment, datetime) and moment.year > 2000:  # else its clock was never set
-            return moment
-    return None
+def _stamps_and_length(file: BinaryIO) -> tuple[tuple[Stamp, ...], float | None]:
+    reader = Reader(file)
+    if wav := WavHeader.parse(reader.head):
+        seconds = wav.data_size / wav.bytes_per_second if wav.has_size else None
+        return tuple(in_wav(file, wav)), seconds
+    try:
+        with open_container(reader) as container:
+            tags = {k: v for s in container.streams.audio for k, v in s.metadata.items()}
+            tags = {k.lower(): v for k, v in (tags | container.metadata).items()}
+            seconds = container.duration / av.time_base if container.duration else None
+    except av.FFmpegError:
+        return (), None  # counting will say what is wrong, or recover it
+    return tuple(in_tags(tags)), seconds
