@@ -2,6 +2,7 @@ import pytest
 from praatio import textgrid
 
 from tussis import Event, Label, TussisError
+from tussis.datasets.loading import load_dataset
 from tussis.formats.labels import read_labels, symptom
 from tussis.formats.writers import csv_header, to_audacity, to_csv, to_textgrid
 
@@ -75,3 +76,79 @@ def test_a_western_code_page_is_read_and_another_is_refused(tmp_path):
 def test_a_file_name_is_never_a_formula():
     assert to_csv("=1+1.wav", EVENTS[:1]) == "./=1+1.wav,1.500,1.875,cough,0.900,,\n"
     assert to_csv("a;=1.wav", EVENTS[:1]).startswith('"a;=1.wav",')
+
+
+AUDITION = "Name\tStart\tDuration\tTime Format\tType\tDescription\n"
+RAVEN = "Selection\tView\tChannel\tBegin Time (s)\tEnd Time (s)\tLow Freq (Hz)\tHigh Freq (Hz)"
+
+
+def coughs(tmp_path, text, tier=None):
+    (tmp_path / "a.txt").write_text(text, "utf-8")
+    warnings = []
+    entries = read_labels(tmp_path / "a.txt", tier, warnings)
+    return [(e.start, e.end) for e in entries if symptom(e.text) == "cough"], warnings
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "start,end,type\n0.7,1.1,cough\n1.3,1.6,speech",
+        "start,end,\n0.7,1.1,cough\n1.3,1.6,speech",
+        "start,end,cough\n0.7,1.1,1\n1.3,1.6,0",
+        "onset (ms),duration (ms),sound\n700,400,cough\n1300,300,speech",
+        "Inicio;Fin;Tipo\n0,7;1,1;Tos seca\n1,3;1,6;habla",
+        "Début\tDurée\tÉtiquette\n0.7\t0.4\ttoux\n1.3\t0.3\téternuement",
+        f"{RAVEN}\tAnnotation\n1\tWaveform 1\t1\t0.7\t1.1\t0\t8000\tcough\n"
+        "1\tSpectrogram 1\t1\t0.7\t1.1\t0\t8000\tcough\n2\tWaveform 1\t1\t2\t3\t0\t8000\tdoor",
+        f"{RAVEN}\tBegin File\tFile Offset (s)\n1\tWaveform 1\t1\t60.7\t61.1\t0\t8000\ta.wav\t0.7",
+        "Begin Time - hh:mm:ss.ms\tBegin Time - ss.msec\tEnd Time - hh:mm:ss.ms\t"
+        "End Time - ss.msec\tdefault\n00:00:00.700\t0.7\t00:00:01.100\t1.1\tcough\n"
+        "00:00:01.300\t1.3\t00:00:01.600\t1.6\tspeech",
+        "Begin Time - msec\tEnd Time - msec\twords\tcough\n700\t1100\t\tx\n1300\t1600\thello\t",
+        "sounds\t\t00:00:00.700\t0.7\t00:00:01.100\t1.1\t00:00:00.400\t0.4\tcough\n"
+        "words\tP1\t00:00:01.300\t1.3\t00:00:01.600\t1.6\t00:00:00.300\t0.3\t",
+        "cough\t700\t1100\t400\t\nwords\t1300\t1600\t300\thello",
+        f"{AUDITION}cough\t0:00.700\t0:00.400\tdecimal\tCue\t\n"
+        "door\t0:01.300\t0:00.000\tdecimal\tCue\t",
+        f"{AUDITION}Marker 01\t33600\t19200\t48000 Hz\tCue\tcough\nMarker 02\t1\t1\t48000 Hz\tCue\tdog",
+        f"{AUDITION}Marker 01\t0:00.700\t0:00.400\tdecimal\tCue\t",
+    ],
+)
+def test_other_programs_exports_as_they_come(text, tmp_path):
+    assert coughs(tmp_path, text) == ([(0.7, 1.1)], [])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("start,end,kind\n0.7,1.1,c\n1.3,1.6,s", r"others \(kind\).*--tier"),
+        ("start,end,class_id\n0.7,1.1,1\n1.3,1.6,0", "class_id"),
+        ("start,end,ana,ben\n0.7,1.1,cough,sneeze", "ana and ben.*--tier"),
+        ("0.7\t1.1\t0.4\tcough", "third cell"),
+        (f"{AUDITION}cough\t00:00:00:21\t00:00:00:12\t30 fps\tCue\t", "as decimal"),
+    ],
+)
+def test_a_column_is_never_guessed(text, cause, tmp_path):
+    with pytest.raises(TussisError, match=cause):
+        coughs(tmp_path, text)
+
+
+def test_a_column_is_chosen_and_the_rest_are_named(tmp_path):
+    found, (warning,) = coughs(tmp_path, "start,end,ana,ben\n1,2,door,cough\n3,4,cough,dog", "Ben")
+    assert found == [(1, 2)] and warning.endswith("not used: ana")
+
+
+def test_two_raters_are_not_added_together(tmp_path):
+    tier = '"IntervalTier" "{}" 0 4 1 {} 1.1 "cough" '.format
+    text = f'File type = "ooTextFile"\n"TextGrid" 0 4 2 {tier("ana", 0.7)}{tier("ben", 0.72)}'
+    found, (warning,) = coughs(tmp_path, text)
+    assert found == [(0.7, 1.1)] and "ana, ben" in warning and "--tier" in warning
+    assert coughs(tmp_path, text, "ben") == ([(0.72, 1.1)], [])
+    with pytest.raises(TussisError, match="it has ana, ben"):
+        coughs(tmp_path, text, "carl")
+
+
+def test_labels_for_another_recording(demo_wav, tmp_path):
+    (tmp_path / "a.csv").write_text("file,start,end,label\nb.wav,1,2,cough")
+    (warning,) = load_dataset(demo_wav, tmp_path / "a.csv").warnings
+    assert "rows are for b.wav" in warning

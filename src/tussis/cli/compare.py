@@ -25,6 +25,7 @@ class Scheme(StrEnum):
 def compare(
     data: options.Data,
     labels: options.Labels = None,
+    tier: options.Tier = None,
     method: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME", help="A method; may be repeated.  [default: all]"),
@@ -70,7 +71,7 @@ def compare(
         name: load_detector(name, threshold=0) for name in method or (() if model else METHODS)
     }
     detectors |= {str(path): load_detector(None, path, threshold=0) for path in model or ()}
-    dataset = load_dataset(data, labels)
+    dataset = load_dataset(data, labels, tier)
     if cross_validate:
         fold = list(TRAINING_FOLDS if dataset.has_test_fold else range(FOLDS))
     folds, clips = dataset.for_scoring(fold)

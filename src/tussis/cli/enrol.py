@@ -25,6 +25,7 @@ def enrol(
         Path | None,
         typer.Option(metavar="FILE", help="The coughs' times. Without it, net finds them."),
     ] = None,
+    tier: options.Tier = None,
 ) -> None:
     """Learn how one person's head moves when they cough, for 'count --motion'.
 
@@ -45,14 +46,19 @@ def enrol(
         raise UsageError("name the motion data with --motion")
     check_writable(output)
     readings = read_motion(motion, motion_offset, motion_rate)
+    warnings = list(readings.warnings)
     if labels:
-        marks = load_labelled(recording, labels).clips[0].annotations or ()
+        labelled = load_labelled(recording, labels, tier)
+        marks, warnings = labelled.clips[0].annotations or (), warnings + labelled.warnings
         onsets = [mark.start for mark in marks if mark.label == "cough"]
     else:
         outcome = Job().count(str(recording))
         if isinstance(outcome, TussisError):
             raise outcome
         onsets = [cough.start for cough in coughs_of(outcome.events)]
+        warnings += outcome.warnings
+    for warning in warnings:
+        tell("warning", warning)
     template = check.enrol(readings, onsets, str(recording))
     write_file(output, template.to_json().encode())
     print(

@@ -15,6 +15,7 @@ from tussis.datasets.clip import FOLDS
 def evaluate(
     data: options.Data,
     labels: options.Labels = None,
+    tier: options.Tier = None,
     method: options.Method = None,
     model: options.ModelFile = None,
     threshold: options.Threshold = None,
@@ -29,8 +30,9 @@ def evaluate(
 ) -> None:
     """Score a method against labelled recordings.
 
-    Labels are CSV, Audacity or TextGrid files named like their recordings, or one CSV with a
-    'file' column. A detection is right when its onset is within 0.25 s of a label's, one to one.
+    Labels are CSV, Audacity, Praat, Raven, ELAN or Audition files named like their recordings, or
+    one CSV with a 'file' column.
+    A detection is right when its onset is within 0.25 s of a label's, one to one.
     Give each person a subfolder: the intervals come from resampling people.
 
     \b
@@ -46,7 +48,7 @@ def evaluate(
     from tussis.evaluation.trials import flattery, run_trials
 
     detector = load_detector(method, model, threshold, experimental)
-    dataset = load_dataset(data, labels)
+    dataset = load_dataset(data, labels, tier)
     folds, clips = dataset.for_scoring(fold)
     warnings = dataset.warnings + flattery(detector.model, dataset, folds)
     with counting_bar("Scoring", len(clips)) as advance:

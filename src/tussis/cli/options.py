@@ -44,6 +44,14 @@ Labels = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="The labels, if they are not beside the recordings."),
 ]
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write to this file, and not the screen."),
+]
+Tier = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The one tier, rater or column of the labels to read."),
+]
 MotionFiles = Annotated[
     list[Path] | None,
     typer.Option(metavar="FILE", help="Head motion as CSV; repeat it for separate sensors."),

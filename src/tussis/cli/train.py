@@ -26,6 +26,7 @@ def train(
         typer.Option("--output", "-o", metavar="FILE", help="The model to write."),
     ] = None,
     labels: options.Labels = None,
+    tier: options.Tier = None,
     seed: options.Seed = 0,
     hold_out: Annotated[
         list[int] | None,
@@ -66,7 +67,7 @@ def train(
         if output.exists():
             raise UsageError(f"{output}: exists; to replace it, name it with --output")
     check_writable(output)
-    datasets = [load_dataset(path, labels) for path in data]
+    datasets = [load_dataset(path, labels, tier) for path in data]
     for dataset in datasets:
         for warning in dataset.warnings:
             tell("warning", warning)

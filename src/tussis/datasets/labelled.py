@@ -11,10 +11,10 @@ from tussis.events import Annotation
 from tussis.formats.labels import Entry, read_labels, symptom
 from tussis.sources.folders import find_recordings
 
-_SUFFIXES = (".csv", ".tsv", ".textgrid", ".txt")
+_SUFFIXES = (".csv", ".tsv", ".textgrid", ".txt", ".table.1.selections.txt")
 
 
-def load_labelled(data: Path, labels: Path | None = None) -> Dataset:
+def load_labelled(data: Path, labels: Path | None = None, tier: str | None = None) -> Dataset:
     """The person is the labels' `person` column, else the first subfolder, else the file."""
     root = data if data.is_dir() else data.parent
     recordings = []
@@ -27,7 +27,10 @@ def load_labelled(data: Path, labels: Path | None = None) -> Dataset:
     if labels is None and data.is_dir() and (data / "labels.csv").is_file():
         labels = data / "labels.csv"
     warnings: list[str] = []
-    entries = _beside(recordings) if labels is None else _from_table(labels, recordings, warnings)
+    if labels is None:
+        entries = _beside(recordings, tier, warnings)
+    else:
+        entries = _from_table(labels, read_labels(labels, tier, warnings), recordings, warnings)
     if not entries:
         raise TussisError(
             f"{data}: no labels found; put night.csv, night.txt or night.TextGrid beside "
@@ -84,7 +87,9 @@ def _person(path: Path, root: Path, entries: Sequence[Entry]) -> str:
     return named[0] if named else path.relative_to(root).parts[0]
 
 
-def _beside(recordings: Sequence[Path]) -> dict[Path, list[Entry]]:
+def _beside(
+    recordings: Sequence[Path], tier: str | None, warnings: list[str]
+) -> dict[Path, list[Entry]]:
     by_name = {
         folder / path.name.casefold(): path
         for folder in {recording.parent for recording in recordings}
@@ -98,7 +103,9 @@ def _beside(recordings: Sequence[Path]) -> dict[Path, list[Entry]]:
             for suffix in _SUFFIXES
         ]
         files = sorted(by_name[name] for name in names if name in by_name)
-        read = [_own(read_labels(file), recording, file) for file in files]
+        read = [
+            _own(read_labels(file, tier, warnings), recording, file, warnings) for file in files
+        ]
         onsets = {tuple((round(m.start, 3), m.label) for m in _annotations(own)) for own in read}
         if len(onsets) > 1:
             raise TussisError(
@@ -110,9 +117,11 @@ def _beside(recordings: Sequence[Path]) -> dict[Path, list[Entry]]:
     return entries
 
 
-def _own(entries: list[Entry], recording: Path, file: Path) -> list[Entry]:
+def _own(entries: list[Entry], recording: Path, file: Path, warnings: list[str]) -> list[Entry]:
     """One recording's entries, from a file that is meant for it but may also list others."""
-    if len({entry.file for entry in entries}) <= 1:
+    if len(names := {entry.file for entry in entries}) <= 1:
+        if (name := "".join(names)) and not _named(name, [recording]):
+            warnings.append(f"{file}: its rows are for {name}, but are used for {recording.name}")
         return entries
     own = [entry for entry in entries if _named(entry.file, [recording])]
     if not own:
@@ -121,11 +130,10 @@ def _own(entries: list[Entry], recording: Path, file: Path) -> list[Entry]:
 
 
 def _from_table(
-    labels: Path, recordings: Sequence[Path], warnings: list[str]
+    labels: Path, entries: list[Entry], recordings: Sequence[Path], warnings: list[str]
 ) -> dict[Path, list[Entry]]:
-    entries = read_labels(labels)
     if len(recordings) == 1:
-        return {recordings[0]: _own(entries, recordings[0], labels)}
+        return {recordings[0]: _own(entries, recordings[0], labels, warnings)}
     by_name = defaultdict(list)
     for entry in entries:
         by_name[entry.file].append(entry)

@@ -18,12 +18,12 @@ _LAYOUTS = (
 )
 
 
-def load_dataset(data: Path, labels: Path | None = None) -> Dataset:
+def load_dataset(data: Path, labels: Path | None = None, tier: str | None = None) -> Dataset:
     try:
         data.stat()
         for fits, load in _LAYOUTS:
             if labels is None and fits(data):
                 return load(data)
-        return load_labelled(data, labels)
+        return load_labelled(data, labels, tier)
     except OSError as error:
         raise TussisError(f"{error.filename or data}: {describe(error)}") from error

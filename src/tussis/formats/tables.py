@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
@@ -56,21 +56,25 @@ def parse_table(
     path: Path,
     text: str,
     required: Collection[str],
-    aliases: Mapping[str, str] | None = None,
+    rename: Callable[[list[str]], list[str]] = list,
 ) -> list[Row] | None:
-    """The rows under the first line that names the required columns, or None if none does."""
+    """The rows under the first line that names the required columns, or None if none does.
+
+    `rename` is given a line's cells as `key` spells them. A column with no name gets its number.
+    """
     for delimiter in _DELIMITERS:
         records = _records(path, text, delimiter)
         for line, cells in records:
-            own = [key(cell) for cell in cells]
-            # A column with the very name wins over one with another word for it.
-            usable = {word: name for word, name in (aliases or {}).items() if name not in own}
-            names = [usable.get(name, name) for name in own]
+            names = rename([key(cell) or f"column_{n}" for n, cell in enumerate(cells, 1)])
             if set(required) <= set(names):
                 return _rows(path, names, [r for r in records if r[1] != cells], line)
             if line > _HEADER_WITHIN:
                 break
     return None
+
+
+def filled_columns(rows: Sequence[Row]) -> list[str]:
+    return list(dict.fromkeys(name for row in rows for name, cell in row.cells.items() if cell))
 
 
 def _records(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:

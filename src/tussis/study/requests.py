@@ -1,13 +1,13 @@
 """What the user asked to add: paths and manifests, as one request a recording."""
 
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
 
 from tussis.errors import TussisError, UsageError
-from tussis.formats.manifest import SUFFIXES, read_manifest, start_text
+from tussis.formats.manifest import SUFFIXES, Manifest, read_manifest, start_text
 from tussis.formats.tables import Row
 from tussis.formats.times import Order, parse_day, parse_moment, zone_of
 from tussis.sources.folders import find_recordings
@@ -26,7 +26,7 @@ class Request:
 
 
 def requests_of(
-    paths: Sequence[str], given: Request, order: Order | None
+    paths: Sequence[str], given: Request, order: Order | None, warn: Callable[[str], None]
 ) -> list[Request | TussisError]:
     """`given` holds the options, which fill what a manifest leaves empty."""
     manifests = [path for path in paths if Path(path).suffix.lower() in SUFFIXES]
@@ -38,16 +38,18 @@ def requests_of(
         for item in find_recordings(others)
     ]
     for path in manifests:
-        found += _from_manifest(Path(path), given, order)
+        manifest = read_manifest(Path(path))
+        for warning in manifest.warnings:
+            warn(warning)
+        found += _from_manifest(manifest, given, order)
     if given.start and sum(isinstance(item, Request) for item in found) > 1:
         raise UsageError("--start is for one recording; give several their times in a manifest")
     return found
 
 
 def _from_manifest(
-    path: Path, given: Request, order: Order | None
+    manifest: Manifest, given: Request, order: Order | None
 ) -> Iterator[Request | TussisError]:
-    manifest = read_manifest(path)
     details: dict[tuple[str, str], object] = {}
     requests = []
     for row in manifest.rows:
