@@ -39,7 +39,7 @@ def test_enrol_then_count(tmp_path):
     write(tmp_path / "day.wav", recording([2, 9, 12, 20, 25, 40], 45))
     save(tmp_path / "day.csv", head("typing-d1_user2", [4, 15]))
     command = ["count", "day.wav", "--motion", "day.csv", "--motion-offset", 5, "--format", "csv"]
-    assert tussis(*command, cwd=tmp_path).returncode == 2
+    tussis(*command, cwd=tmp_path, status=2)
     done = tussis(*command, "--template", "me.json", cwd=tmp_path)
     found = [(round(float(r["start"])), r["motion"]) for r in csv.DictReader(io.StringIO(done.out))]
     assert found == [(2, "unverified"), (9, "verified"), (20, "verified"), (40, "unverified")]
@@ -47,7 +47,7 @@ def test_enrol_then_count(tmp_path):
 
     template = tmp_path / "me.json"
     template.write_text(template.read_text().replace('"format": 1', '"format": 2'))
-    assert "upgrade" in tussis(*command, "--template", "me.json", cwd=tmp_path).err
+    assert "upgrade" in tussis(*command, "--template", "me.json", cwd=tmp_path, status=1).err
 
 
 def test_coughbuddy_says_that_it_has_no_motion(demo_wav):
@@ -77,3 +77,17 @@ def test_epfl_gives_figures_with_and_without_motion(tmp_path):
     ]
     assert precision == [0.5, 1]
     assert report["without_coughs"]["body"]["seconds"] == pytest.approx(28)
+
+
+def test_a_walking_wearers_coughs_are_kept_unverified():
+    from tests.support import cough
+    from tussis.detectors.motion import check, enrol
+    from tussis.dsp.motion import Motion
+
+    rng, times = np.random.default_rng(0), np.arange(0, 30, 0.02)
+    sitting = rng.normal(0, 1, (len(times), 3)) + WEARER.jerks(times, ENROLMENT, rng)
+    template = enrol(Motion({"gyroscope": sitting}), ENROLMENT, "sitting")
+    stride = 70 * np.sin(2 * np.pi * 1.8 * times[:, None] + [0, 1, 2]) * (times[:, None] > 14)
+    heard = [cough(time) for time in (3, 5, 19, 21)]  # the second and fourth are a bystander's
+    kept = check(heard, Motion({"gyroscope": sitting + stride}), template)
+    assert [(e.start, e.verified) for e in kept] == [(3, True), (19, False), (21, False)]

@@ -3,8 +3,9 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from tests.support import SHARED, need
+from tests.support import SHARED, need, need_module
 from tussis import TussisError
+from tussis.detectors.motion import distance
 from tussis.sources.motion import read_motion
 
 EPOCH = 1_700_000_000
@@ -97,3 +98,49 @@ def test_refusals(text, cause, tmp_path):
     (tmp_path / "m.csv").write_text(text)
     with pytest.raises(TussisError, match=f"m.csv: .*{cause}"):
         read_motion([tmp_path / "m.csv"])
+
+
+def whole_second(time):
+    return iso(int(time))[:19].replace("T", " ")
+
+
+@pytest.mark.parametrize(
+    ("header", "clock"),
+    [
+        ("time_ms", lambda t: f"{5000 + 1000 * t:.0f}"),
+        ("time_ms", lambda t: f"{2e6 + 1000 * t:.0f}"),
+        ("Timestamp", lambda t: whole_second(t + 0.6001)),
+        ("Timestamp,Milliseconds", lambda t: f"{whole_second(t + 0.6001)},{1000 * t:.0f}"),
+        ("Timestamp,ms", lambda t: f"{whole_second(t + 0.6001)},{round(1000 * t + 600) % 1000}"),
+        ("time", lambda t: iso(6398 + t)[11:23].removesuffix("+00:")),  # past midnight
+        (
+            "epoc (ms),timestamp (-0700),elapsed (s)",
+            lambda t: f"{(EPOCH + t) * 1e3:.0f},{iso(t)[:19].replace(':', '.')}.000,{t:.3f}",
+        ),
+    ],
+)
+def test_motion_begins_at_its_first_reading_by_its_finest_clock(header, clock, tmp_path):
+    path = save(tmp_path / "Gyroscope.csv", f"{header},X,Y,Z", np.arange(300) / 50, clock)
+    motion = read_motion([path])
+    np.testing.assert_allclose(
+        motion.sensors["gyroscope"][1:290], turning(np.arange(1, 290) / 50), atol=0.15
+    )
+    assert not motion.warnings
+
+
+def test_nothing_is_dropped_or_shuffled_in_silence(tmp_path):
+    times = np.arange(200) / 50
+    path = save(tmp_path / "a.csv", "time,acc_x,gx,gy,gz", times, lambda t: f"{t},0")
+    assert read_motion([path]).warnings == (f"{path}: these columns are not used: acc_x",)
+    with pytest.raises(TussisError, match="goes back after 200"):
+        read_motion([save(path, "time,gx,gy,gz", np.tile(times, 2))])
+
+
+def test_the_distance_is_that_of_a_reference_implementation():
+    need_module("dtaidistance")
+    from dtaidistance import dtw
+
+    chunk, shape = np.split(np.random.default_rng(0).normal(size=(45, 3)), [35])
+    windows = (chunk[at : at + 10] for at in range(0, 26, 5))
+    expected = min(sum(map(dtw.distance, window.T, shape.T)) for window in windows)
+    assert distance(chunk, shape) == pytest.approx(expected)

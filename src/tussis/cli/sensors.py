@@ -64,10 +64,11 @@ def motion_check(
         events = list(check(outcome.events, motion, template))
         heard, kept = coughs_of(outcome.events), coughs_of(events)
         tell("note", f"the motion check dropped {len(heard) - len(kept)} of {len(heard)} coughs")
-        warnings = list(outcome.warnings)
+        warnings = [*outcome.warnings, *motion.warnings]
         if unverified := sum(not cough.verified for cough in kept):
             warnings.append(
-                f"{outcome.file}: {unverified} coughs have no motion data, and are kept unverified"
+                f"{outcome.file}: {unverified} coughs have no motion data, or came while the "
+                "wearer moved too much to tell, and are kept unverified"
             )
         return replace(outcome, events=events, warnings=warnings)
 

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from dtaidistance import dtw
 from scipy import signal
 
 from tussis.dsp import Array
@@ -34,6 +33,10 @@ class Settings:
     #: The grid around the first guess at the threshold, as the paper's 300 to 400 around 350.
     grid: tuple[float, ...] = (1, 13 / 14, 15 / 14, 12 / 14, 16 / 14)
     least_coughs: int = 3
+    #: Not in the paper. A nod cannot be told where the median motion within `surroundings`
+    #: seconds is over this share of the template's.
+    restless: float = 0.5
+    surroundings: float = 3.0
 
 
 SETTINGS = Settings()
@@ -61,16 +64,25 @@ def chunk_at(clean: Array, onset: float) -> Array | None:
     return chunk if len(chunk) == length and np.isfinite(chunk).all() else None
 
 
+def is_restless(clean: Array, onset: float, shape: Array) -> bool:
+    first, last = (round((onset + side * SETTINGS.surroundings) * RATE) for side in (-1, 1))
+    usual = np.nanmedian(np.linalg.norm(clean[max(first, 0) : last], axis=1))
+    return bool(usual > SETTINGS.restless * np.sqrt(np.square(shape).sum(axis=1).mean()))
+
+
 def distance(chunk: Array, shape: Array) -> float:
     """The least DTW distance of any window from the template, summed over the three axes."""
-    axes = np.ascontiguousarray(shape.T, np.float64)
-    return min(
-        sum(
-            dtw.distance_fast(own, axis, use_pruning=False)
-            for own, axis in zip(window, axes, strict=True)
-        )
-        for window in np.array(frames(chunk, len(shape), SETTINGS.jump), np.float64, order="C")
-    )
+    windows = frames(chunk, len(shape), SETTINGS.jump).astype(float)  # by axes by steps
+    costs = np.square(windows[..., None] - shape.T[:, None])
+    # The cheapest path to each pair of steps, a row at a time, for all windows and axes at once.
+    above = costs[..., 0, :].cumsum(axis=-1)
+    for step in range(1, len(shape)):
+        row = costs[..., step, :] + above
+        for column in range(1, len(shape)):
+            before = np.minimum(above[..., column - 1], row[..., column - 1])
+            row[..., column] = np.minimum(row[..., column], costs[..., step, column] + before)
+        above = row
+    return float(np.sqrt(above[..., -1]).sum(axis=1).min())
 
 
 def average_aligned(chunks: Sequence[Array]) -> Array:
@@ -150,11 +162,12 @@ def enrol(motion: Motion, onsets: Sequence[float], name: str) -> Template:
 
 
 def check(events: Iterable[Event], motion: Motion, template: Template) -> Iterator[Event]:
-    """Drop the coughs that the head did not share. Without data, an event stays, unverified."""
+    """Drop the coughs that the head did not share. Any that cannot be judged stay, unverified."""
     clean = filtered(motion.sensors[template.sensor])
     for event in events:
-        chunk = chunk_at(clean, event.start - motion.offset) if event.label == Label.COUGH else None
-        if chunk is None:
+        onset = event.start - motion.offset
+        chunk = chunk_at(clean, onset) if event.label == Label.COUGH else None
+        if chunk is None or is_restless(clean, onset, template.shape):
             yield replace(event, verified=False)
         elif distance(chunk, template.shape) <= template.threshold:
             yield replace(event, verified=True)

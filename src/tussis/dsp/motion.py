@@ -17,6 +17,7 @@ class Motion:
     sensors: Mapping[str, Array]
     #: The time in the audio of the first step.
     offset: float = 0.0
+    warnings: tuple[str, ...] = ()
 
 
 def regularise(times: Array, values: Array) -> Array:

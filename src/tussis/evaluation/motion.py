@@ -12,8 +12,10 @@ from tussis.events import Label
 from tussis.sources.motion import read_motion
 
 
-def _motion(trial: Trial) -> Motion:
-    return read_motion(trial.clip.motion, rate=trial.clip.motion_rate)
+def _motion(trial: Trial, warnings: list[str]) -> Motion:
+    motion = read_motion(trial.clip.motion, rate=trial.clip.motion_rate)
+    warnings += motion.warnings
+    return motion
 
 
 def with_motion(trials: Sequence[Trial], warnings: list[str]) -> tuple[list[Trial], list[Trial]]:
@@ -32,7 +34,8 @@ def with_motion(trials: Sequence[Trial], warnings: list[str]) -> tuple[list[Tria
         for trial in (trial for trial in own if trial is not used):
             events = trial.events
             try:
-                if trial.clip.motion and template.sensor in (motion := _motion(trial)).sensors:
+                motion = _motion(trial, warnings) if trial.clip.motion else None
+                if motion and template.sensor in motion.sensors:
                     events = list(check(events, motion, template))
             except TussisError as error:
                 warnings.append(f"{error}; its events stay unverified")
@@ -48,7 +51,7 @@ def _enrolled(own: Sequence[Trial], warnings: list[str]) -> tuple[Trial, Templat
     for trial in sorted(usable, key=lambda t: -len(calm & set(t.clip.path.parts))):
         onsets = [mark.start for mark in trial.clip.annotations or () if mark.label == Label.COUGH]
         try:
-            return trial, enrol(_motion(trial), onsets, str(trial.clip.path))
+            return trial, enrol(_motion(trial, warnings), onsets, str(trial.clip.path))
         except TussisError as error:
             warnings.append(str(error))
     return None

@@ -1,12 +1,12 @@
 """Motion CSVs as devices export them, put on an even clock."""
 
 import csv
+import math
 import re
 from array import array
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +15,17 @@ from tussis.dsp import Array
 from tussis.dsp.motion import Motion, regularise
 from tussis.errors import TussisError, UsageError
 from tussis.formats.text import is_comment, key, open_text, parse_number
+from tussis.sources.motion_clock import (
+    MAX_RATE,
+    MIN_RATE,
+    choose_clocks,
+    in_seconds,
+    is_clock,
+    read_time,
+)
 
 MAX_BYTES = 4 << 30
 MAX_DAYS = 7
-MIN_RATE, MAX_RATE = 5, 4000  # Hz
 
 _SENSORS = {
     "gyroscope": r"gyr|rotation_?rate|angular|deg_s|rad_s|dps|(^|_)[gw][xyz]($|_)",
@@ -26,42 +33,40 @@ _SENSORS = {
 }
 _NOT_SENSORS = r"mag|gravity|quat|orient|attitude|bias|drift|absolute"
 _AXIS = r"(?:^|_|gyro?|acc|accel|acceleration|rate|gf|^[agw])(x|y|z|p|r|yaw|pitch|roll)(?:_|$)"
-_TIME = r"epoch|time|elapsed|^(t|ts|ms|ns|s|sec|seconds|millis|nanos)(_|$)|^date"
-_TIME_UNITS = {
-    r"ms|millis\w*": 1e-3,
-    r"us|μs|micros\w*": 1e-6,
-    r"ns|nanos\w*": 1e-9,
-    r"s|sec\w*": 1,
-}
 #: To degrees a second, and to g.
 _UNITS = {r"rad_s": 180 / np.pi, r"m_s_?2": 1 / 9.80665, r"_mg$": 1e-3}
-_WALL_CLOCK = 1e3  # seconds; a clock that starts later than this did not start with the recording
+_FIRST_ROWS = 5000  # that decide which clock is the finest
 
 
 @dataclass(frozen=True)
 class _Layout:
     delimiter: str
     names: list[str]
-    time: int | None
     axes: dict[str, list[int]]
+
+    @property
+    def columns(self) -> list[int]:
+        return [column for own in self.axes.values() for column in own]
 
 
 def read_motion(paths: Sequence[Path], offset: float = 0, rate: float | None = None) -> Motion:
     """`offset` is the time in the audio at which the motion data begins.
 
-    Files that use a wall clock keep their offsets from each other. `rate` is for files that have
-    no time column.
+    That is the first row of any file, whatever its clock then shows. Files keep their offsets
+    from each other. `rate` is for files that have no time column.
     """
     if not np.isfinite(offset) or not (rate is None or MIN_RATE <= rate <= MAX_RATE):
         raise UsageError(
             f"motion needs a finite offset, and a rate from {MIN_RATE} to {MAX_RATE} Hz"
         )
     tracks: dict[str, list[tuple[Array, Array]]] = {}
+    warnings: list[str] = []
+    origin = math.inf
     for path in paths:
-        for sensor, track in _read(path, rate).items():
+        first, found = _read(path, rate, warnings)
+        origin = min(origin, first)
+        for sensor, track in found.items():
             tracks.setdefault(sensor, []).append(track)
-    starts = [float(times[0]) for own in tracks.values() for times, _ in own]
-    origin = min(starts) if min(starts) > _WALL_CLOCK else 0.0
     last = max(float(times[-1]) for own in tracks.values() for times, _ in own)
     if last - origin > MAX_DAYS * 86_400:
         raise TussisError(
@@ -75,23 +80,35 @@ def read_motion(paths: Sequence[Path], offset: float = 0, rate: float | None = N
             raise TussisError(f"{paths[-1]}: two files hold the {sensor} for the same time")
         times, values = (np.concatenate(part) for part in zip(*own, strict=True))
         sensors[sensor] = regularise(times - origin, values)
-    return Motion(sensors, offset)
+    return Motion(sensors, offset, tuple(warnings))
 
 
-def _read(path: Path, rate: float | None) -> dict[str, tuple[Array, Array]]:
+def _read(
+    path: Path, rate: float | None, warnings: list[str]
+) -> tuple[float, dict[str, tuple[Array, Array]]]:
+    """The first row's time, and each sensor's times and readings."""
     with open_text(path, MAX_BYTES) as file:
         layout, line = _find_header(path, file)
-        if layout.time is None and rate is None:
+        first = list(islice(file, _FIRST_ROWS))
+        rows = list(
+            filter(any, csv.reader(first, delimiter=layout.delimiter, skipinitialspace=True))
+        )
+        clocks = choose_clocks(layout.names, rows)
+        if not clocks and rate is None:
             raise TussisError(f"{path}: has no time column; give its rate with --motion-rate")
-        columns = [column for axes in layout.axes.values() for column in axes]
-        times, values = _rows(path, file, layout, columns, line)
+        stamps, values = _rows(path, chain(first, file), layout, clocks, line)
     if len(values) < 2:
         raise TussisError(f"{path}: holds no motion data")
-    if layout.time is None:
-        times = np.arange(len(values)) / (rate or 1)
+    if clocks:
+        order, times = in_seconds(
+            path, {layout.names[c]: stamps[:, i] for i, c in enumerate(clocks)}
+        )
+        values = values[order]
     else:
-        order = np.argsort(times, kind="stable")
-        times, values = _in_seconds(path, times[order], layout.names[layout.time]), values[order]
+        times = np.arange(len(values)) / (rate or 1)
+    named = (name for i, name in enumerate(layout.names) if name and i not in layout.columns)
+    if unused := [name for name in named if not is_clock(name)]:
+        warnings.append(f"{path}: these columns are not used: {', '.join(unused)}")
     tracks = {}
     for index, (sensor, axes) in enumerate(layout.axes.items()):
         own = values[:, 3 * index : 3 * index + 3]
@@ -101,7 +118,7 @@ def _read(path: Path, rate: float | None) -> dict[str, tuple[Array, Array]]:
             tracks[sensor] = times[whole], own[whole] * np.float32(scale)
     if not tracks:
         raise TussisError(f"{path}: holds no motion data")
-    return tracks
+    return float(times[0]), tracks
 
 
 def _find_header(path: Path, lines: Iterator[str]) -> tuple[_Layout, int]:
@@ -112,10 +129,7 @@ def _find_header(path: Path, lines: Iterator[str]) -> tuple[_Layout, int]:
             )
             names = _names(cells)
             if axes := _axes(path, names):
-                clocks = [i for i, name in enumerate(names) if re.search(_TIME, name)]
-                # An epoch is exact, and is shared between files; "elapsed" restarts in each.
-                clocks.sort(key=lambda i: ("epoch" not in names[i], "elapsed" in names[i]))
-                return _Layout(delimiter, names, clocks[0] if clocks else None, axes), number
+                return _Layout(delimiter, names, axes), number
     raise TussisError(f"{path}: no header row with the x, y and z of a gyroscope or accelerometer")
 
 
@@ -146,68 +160,39 @@ def _sensor(name: str) -> str | None:
 
 
 def _rows(
-    path: Path, lines: Iterator[str], layout: _Layout, columns: list[int], header_line: int
+    path: Path, lines: Iterator[str], layout: _Layout, clocks: list[int], header_line: int
 ) -> tuple[Array, Array]:
     """A day is millions of rows, so they go straight into packed arrays."""
     times, values = array("d"), array("f")
     reader = csv.reader(lines, delimiter=layout.delimiter, skipinitialspace=True)
-    width, failure = len(layout.names), None
+    width, columns, failure = len(layout.names), layout.columns, None
     for cells in reader:
         if not "".join(cells).strip() or is_comment(cells[0]):
             continue
         if failure:  # only the last row may be incomplete: the logger was cut off
             raise failure
         try:
-            if len(cells) <= max(*columns, layout.time or 0) or "".join(cells[width:]).strip():
+            if len(cells) <= max(*columns, *clocks) or "".join(cells[width:]).strip():
                 raise ValueError(f"{len(cells)} cells under a header of {width}")
-            time = 0.0 if layout.time is None else _cell(cells[layout.time], _clock_time)
-            row = [_cell(cells[column], _reading) for column in columns]
-            if not np.isfinite(time):
+            time = [read_time(cells[column]) for column in clocks]
+            row = [_reading(cells[column]) for column in columns]
+            if not math.isfinite(sum(time)):
                 raise ValueError("the time is not a number")
         except ValueError as error:
-            is_units = not times and not any(re.match(r"\s*[-+.\d]", cell) for cell in cells)
+            is_units = not values and not any(re.match(r"\s*[-+.\d]", cell) for cell in cells)
             if not is_units and _names(cells) != layout.names:
                 failure = TussisError(f"{path}: line {header_line + reader.line_num}: {error}")
             continue
-        times.append(time)
+        times.extend(time)
         values.extend(row)
-    if failure and not times:
+    if failure and not values:
         raise failure
-    return np.frombuffer(times), np.frombuffer(values, np.float32).reshape(-1, len(columns))
-
-
-def _cell(text: str, slowly: Callable[[str], float]) -> float:
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        return slowly(text.strip())
+    readings = np.frombuffer(values, np.float32).reshape(-1, len(columns))
+    return np.frombuffer(times).reshape(len(readings), len(clocks)), readings
 
 
 def _reading(text: str) -> float:
-    return np.nan if key(text) in ("", "na", "n_a", "null") else parse_number(text)
-
-
-def _clock_time(text: str) -> float:
-    if not re.match(r"\d{4}[-/]", text):
-        return parse_number(text)
-    moment = datetime.fromisoformat(text.replace("/", "-"))
-    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
-
-
-def _in_seconds(path: Path, times: Array, name: str) -> Array:
-    """The header's unit, or else the only one that gives a believable rate."""
-    steps = np.diff(times)
-    if not steps.any():
-        raise TussisError(f"{path}: every row has the same time; was the column rounded?")
-    typical = float(np.median(steps[steps > 0]))
-    # Loggers that deliver in batches stamp a whole batch with one time.
-    step = typical * np.count_nonzero(steps) / len(steps)
-    stated = [u for form, u in _TIME_UNITS.items() if re.search(rf"(^|_)({form})($|_)", name)]
-    for unit in [*stated, *_TIME_UNITS.values()][: 1 if stated else None]:
-        if MIN_RATE <= 1 / (step * unit) <= MAX_RATE:
-            stamps, first, counts = np.unique(times, return_index=True, return_counts=True)
-            within = np.arange(len(times)) - np.repeat(first, counts)
-            room = np.minimum(np.diff(stamps, append=np.inf), 2 * typical)
-            room[-1] = typical
-            return (times + within * np.repeat(room / counts, counts)) * unit
-    raise TussisError(f"{path}: the column {name!r} gives no rate from {MIN_RATE} to {MAX_RATE} Hz")
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return np.nan if key(text) in ("", "na", "n_a", "null") else parse_number(text)
