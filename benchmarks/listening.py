@@ -30,7 +30,7 @@ from tussis.live.folder import Folder
 from tussis.live.monitor import monitor
 from tussis.sketching import make_scheme
 from tussis.sources import Block, Pause
-from tussis.sources.microphone import Captured, on_timeline
+from tussis.sources.live_clock import Captured, on_timeline
 
 
 def cpu_seconds(pid: int) -> float:

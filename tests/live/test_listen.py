@@ -75,11 +75,11 @@ def test_unplugging_leaves_a_gap_and_a_kill_keeps_what_was_heard(pulse, tmp_path
 
 def test_devices_are_listed_and_a_wrong_one_is_refused(pulse):
     assert "fakemic" in support.tussis("listen", "--list-devices", env=pulse.env).out
-    done = support.tussis("listen", "--device", "nonesuch", env=pulse.env)
+    done = support.tussis("listen", "--device", "nonesuch", env=pulse.env, status=1)
     assert done.returncode == 1 and "no microphone matches 'nonesuch'" in done.err
 
 
 def test_without_portaudio_it_says_what_to_install(tmp_path):
     (tmp_path / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
-    done = support.tussis("listen", env={"PYTHONPATH": str(tmp_path)})
+    done = support.tussis("listen", env={"PYTHONPATH": str(tmp_path)}, status=1)
     assert done.returncode == 1 and "apt install libportaudio2" in done.err

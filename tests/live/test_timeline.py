@@ -12,7 +12,7 @@ from tussis.live.monitor import monitor
 from tussis.measures.scoring import match
 from tussis.pipeline import Listening, run
 from tussis.sources.arrays import ArraySource
-from tussis.sources.microphone import Captured, Lost, on_timeline
+from tussis.sources.live_clock import Captured, Lost, on_timeline
 from tussis.sources.synthetic import recording
 
 BLOCK = RATE // 8

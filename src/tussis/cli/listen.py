@@ -1,18 +1,24 @@
 """`tussis listen`."""
 
-import signal
 import sys
 import threading
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from tussis.cli import options
-from tussis.cli.console import print_table, tell
+from tussis.cli.console import on_stop, print_table, tell
 from tussis.cli.study import options as study_options
 from tussis.errors import UsageError
+
+if TYPE_CHECKING:
+    from tussis.cli.view import View
+    from tussis.detectors.base import Detector
+    from tussis.privacy.schemes import Scheme
+    from tussis.sources.microphone import Microphone
+    from tussis.study.live import Deliver
 
 
 def listen(
@@ -37,7 +43,8 @@ def listen(
         typer.Option(metavar="FILE", help="The device's token.  [default: $TUSSIS_TOKEN]"),
     ] = None,
     queue: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Where results wait for the server.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Where results wait for the study or server."),
     ] = None,
     device: Annotated[
         str | None, typer.Option(metavar="NAME", help="A microphone's number, or part of its name.")
@@ -65,8 +72,6 @@ def listen(
     """
     from tussis.cli.view import View
     from tussis.detectors.registry import load_detector
-    from tussis.live.folder import Folder
-    from tussis.live.monitor import Sink, monitor
     from tussis.pipeline import AUDIO_ONLY
     from tussis.sketching import make_scheme
     from tussis.sources.microphone import Microphone
@@ -83,36 +88,60 @@ def listen(
     if detector.model.method == "coughbuddy":
         tell("note", AUDIO_ONLY)
     view = View()
-    sinks: list[Sink] = [view]
-    taps, thresholds = [view.hear], dict(detector.thresholds)
     with ExitStack() as stack:
         microphone = Microphone(device, detector.sample_rate, channel, view.notify)
         stack.enter_context(closing(microphone))
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: microphone.stop())
+        on_stop(microphone.stop)
         if duration is not None:
             timer = threading.Timer(duration, microphone.stop)
             timer.start()
             stack.callback(timer.cancel)
-        if output:
-            folder = Folder(output, microphone.name, microphone.origin, detector.model, scheme)
-            sinks.insert(0, stack.enter_context(closing(folder)))
+        deliver = None
         if study or server:
             from tussis.cli.destinations import to_server, to_study
-            from tussis.study.findings import Collector
-            from tussis.study.live import StudySink
 
             if server:
                 deliver = to_server(stack, server, token_file, queue, view.notify)
             else:
-                deliver = to_study(stack, str(study), str(participant), timezone)
+                deliver = to_study(
+                    stack, str(study), str(participant), timezone, queue, view.notify
+                )
+        with view.showing(microphone.name):
+            _record(microphone, detector, view, output, scheme, channel, deliver)
+            while microphone.begin_again():
+                _record(microphone, detector, view, output, scheme, channel, deliver)
+    print(f"{view.summary}. This is a measurement, not a diagnosis.", file=sys.stderr)
+
+
+def _record(
+    microphone: "Microphone",
+    detector: "Detector",
+    view: "View",
+    output: Path | None,
+    scheme: "Scheme | None",
+    channel: int | None,
+    deliver: "Deliver | None",
+) -> None:
+    """One recording. It lasts until listening stops, or the clock is set back."""
+    from tussis.live.folder import Folder
+    from tussis.live.monitor import Sink, monitor
+
+    view.begin(microphone.origin)
+    sinks: list[Sink] = [view]
+    taps, thresholds = [view.hear], dict(detector.thresholds)
+    with ExitStack() as stack:
+        if output:
+            folder = Folder(output, microphone.name, microphone.origin, detector.model, scheme)
+            sinks.insert(0, stack.enter_context(closing(folder)))
+        if deliver:
+            from tussis.study.findings import Collector
+            from tussis.study.live import StudySink
+
             collector = Collector(detector, live=True)
             sink = StudySink(collector, microphone.name, microphone.origin, deliver)
             sinks.insert(0, stack.enter_context(closing(sink)))
             detector, taps = collector.detector, [*taps, collector.hear]
-        with view.showing(microphone.name, microphone.origin):
-            monitor(microphone, detector, sinks, scheme, channel, taps, thresholds)
-    print(f"{view.summary}. This is a measurement, not a diagnosis.", file=sys.stderr)
+        monitor(microphone, detector, sinks, scheme, channel, taps, thresholds)
 
 
 def _print_devices() -> None:

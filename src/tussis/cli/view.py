@@ -29,6 +29,11 @@ class View:
         self._peak, self._heard_at = 0.0, 0.0
         self._as_rows = not sys.stdout.isatty()
 
+    def begin(self, origin: float) -> None:
+        """Times are now from this wall-clock time. The counts go on."""
+        self._origin, self._earlier, self._span = origin, self._monitored, (0.0, 0.0)
+        self._latest.clear()
+
     def hear(self, start: float, samples: Samples) -> None:
         self._peak = max(0.5 * self._peak, float(np.abs(samples).max(initial=0)))
         self._heard_at = time.monotonic()
@@ -75,8 +80,8 @@ class View:
         return "\n".join([f"Level  {level}", f"Count  {self.summary}", *latest])
 
     @contextmanager
-    def showing(self, name: str, origin: float) -> Iterator[None]:
-        self._name, self._origin, self._heard_at = name, origin, time.monotonic()
+    def showing(self, name: str) -> Iterator[None]:
+        self._name, self._heard_at = name, time.monotonic()
         print(f"Listening to {printable(name)}. No audio is kept. Ctrl-C stops.", file=sys.stderr)
         if self._as_rows:
             print(EVENTS_HEADER, end="", flush=True)

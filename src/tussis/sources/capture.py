@@ -7,6 +7,7 @@ It writes one line of JSON (the device, or an error), then for each block `BLOCK
 """
 
 import json
+import signal
 import struct
 import sys
 import time
@@ -20,8 +21,8 @@ BLOCK = struct.Struct("<d?I")
 BLOCK_SECONDS = 0.125
 
 
-def _open(wanted: str | None, rate: int, channel: int) -> tuple[Any, dict[str, Any]]:
-    sounddevice, device = portaudio.load(), portaudio.choose(wanted)
+def _open(wanted: str | None, rate: int, channel: int, system: int) -> tuple[Any, dict[str, Any]]:
+    sounddevice, device = portaudio.load(), portaudio.choose(wanted, system)
     if channel > device.channels:
         raise TussisError(f"{device.name}: has no channel {channel}; it has {device.channels}")
     channels, failure = channel or min(2, device.channels), None
@@ -32,14 +33,23 @@ def _open(wanted: str | None, rate: int, channel: int) -> tuple[Any, dict[str, A
         except sounddevice.PortAudioError as error:
             failure = error
         else:
-            return stream, {"name": device.name, "rate": trying, "channels": channels}
-    raise TussisError(f"{device.name}: cannot be opened; is another program using it? ({failure})")
+            return stream, {
+                "name": device.name,
+                "system": device.system,
+                "rate": trying,
+                "channels": channels,
+            }
+    raise TussisError(
+        f"{device.name}: cannot be opened; is another program using it, or is this one not "
+        f"allowed to? ({failure})"
+    )
 
 
-def main(rate: str, channel: str, wanted: str | None = None) -> None:
+def main(rate: str, channel: str, system: str, wanted: str | None = None) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Windows, Ctrl-C reaches children too
     out = sys.stdout.buffer
     try:
-        stream, form = _open(wanted, int(rate), int(channel))
+        stream, form = _open(wanted, int(rate), int(channel), int(system))
     except TussisError as error:
         out.write(json.dumps({"error": str(error)}).encode() + b"\n")
         return

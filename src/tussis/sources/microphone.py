@@ -7,44 +7,27 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
-from dataclasses import dataclass
+from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
-from tussis.dsp import Samples
 from tussis.errors import TussisError
+from tussis.events import clock
 from tussis.sources import Block, Pause
 from tussis.sources.capture import BLOCK
+from tussis.sources.live_clock import LATE, Captured, Lost, Notify, on_timeline
 
 _STARTUP, _STALL, _RETRY = 15.0, 2.0, 1.0  # seconds
 _BACKLOG = 480  # blocks: a minute
-_LATE = 1.0  # seconds by which a block may be late with nothing lost
-_MUTED_AFTER = 3.0  # seconds of one unchanging value
-
-
-@dataclass(frozen=True, slots=True)
-class Captured:
-    end: float  # by the wall clock
-    samples: Samples
-    rate: int
-    overflowed: bool = False
-
-
-@dataclass(frozen=True, slots=True)
-class Lost:
-    time: float
-    cause: str
-
-
-Notify = Callable[[str], None]
 
 
 class Capture:
     """One life of the capture process."""
 
-    def __init__(self, device: str | None, rate: int, channel: int | None) -> None:
+    def __init__(
+        self, device: str | None, rate: int, channel: int | None, system: int = -1
+    ) -> None:
         command = [
             sys.executable,
             "-P",
@@ -52,6 +35,7 @@ class Capture:
             "tussis.sources.capture",
             str(rate),
             str(channel or 0),
+            str(system),
         ]
         self._process = subprocess.Popen(
             command + ([] if device is None else [device]),
@@ -62,6 +46,7 @@ class Capture:
         )
         self._queue: queue.Queue[Captured | str] = queue.Queue()
         self.name: str | None = None
+        self.system = system
         threading.Thread(target=self._pump, daemon=True).start()
 
     def next(self, timeout: float) -> Captured | str:
@@ -79,7 +64,7 @@ class Capture:
         assert self._process.stdout
         with self._process.stdout as pipe:
             form = json.loads(pipe.readline() or "{}")
-            self.name, dropped = form.get("name"), False
+            self.name, self.system, dropped = form.get("name"), form.get("system", -1), False
             while len(head := pipe.read(BLOCK.size)) == BLOCK.size:
                 end, overflowed, size = BLOCK.unpack(head)
                 if len(data := pipe.read(size)) < size:
@@ -91,60 +76,20 @@ class Capture:
         self._queue.put(form.get("error", "the microphone was disconnected"))
 
 
-def on_timeline(
-    arrivals: Iterable[Captured | Lost], origin: float, notify: Notify
-) -> Iterator[Block | Pause]:
-    """Count samples while all is well, and go by the wall clock after any loss."""
-    now, last, unchanged = 0.0, None, 0.0
-    trouble: str | None = None
-
-    def report(cause: str | None) -> None:
-        nonlocal trouble
-        if cause != trouble:
-            notify(cause or "listening again")
-        trouble = cause
-
-    for item in arrivals:
-        if isinstance(item, Lost):
-            report(f"{item.cause}; trying to reconnect")
-            now, last = max(now, item.time - origin), None
-            yield Pause(now)
-            continue
-        seconds = len(item.samples) / item.rate
-        late = 0 if last is None else item.end - last - seconds
-        if last is None or item.overflowed or late > _LATE:
-            if late > _LATE:
-                notify(f"no sound for {late:.0f} s; was the computer asleep?")
-            elif item.overflowed:
-                notify("some sound was lost, because the computer was too busy")
-            # A clock that was set back must not make time overlap.
-            origin = min(origin, item.end - seconds - now - 0.001 * item.overflowed)
-            now = item.end - seconds - origin
-            yield Pause(now)
-        last = item.end
-        unchanged = unchanged + seconds if (item.samples == item.samples[0]).all() else 0
-        if unchanged > _MUTED_AFTER:
-            report("the microphone is muted: it sends pure silence")
-            yield Pause(now + seconds)
-        else:
-            report(None if not unchanged or "muted" not in (trouble or "") else trouble)
-            yield Block(now, item.samples, item.rate)
-        now += seconds
-
-
 class Microphone:
     """Opens the device at once, so that a wrong one is an error and not an endless wait."""
 
     def __init__(self, device: str | None, rate: int, channel: int | None, notify: Notify) -> None:
         self.warnings: list[str] = []
-        self._form, self._notify = (rate, channel), notify
+        self._notify = notify
         self._stopping = False
         self._capture = Capture(device, rate, channel)
         first = self._capture.next(_STARTUP)
         if isinstance(first, str):
             self._capture.close()
             raise TussisError(first)
-        self._first = first
+        self._first: Captured | None = first
+        self._form = rate, channel, self._capture.system
         self.name = self._capture.name or "microphone"
         # A device's number, and the card number in its name, change when it is plugged in again.
         self._device = None if device is None else re.sub(r" \(hw:\d+,\d+\)$", "", self.name)
@@ -159,11 +104,33 @@ class Microphone:
         self._capture.close()
 
     def blocks(self) -> Iterator[Block | Pause]:
-        with closing(self):
-            yield from on_timeline(self._arrivals(), self.origin, self._notify)
+        """They end early if the clock is set back, since time in a recording only goes on."""
+        return on_timeline(self._until_set_back(), self.origin, self._notify)
+
+    def begin_again(self) -> bool:
+        """If the clock was set back, take a new `origin`, from which `blocks` then goes on."""
+        if self._first is None:
+            return False
+        self.origin = self._first.end - len(self._first.samples) / self._first.rate
+        return True
+
+    def _until_set_back(self) -> Iterator[Captured | Lost]:
+        first, self._first = self._first, None
+        assert first
+        latest = first.end
+        for item in chain([first], self._arrivals()):
+            moment = item.end if isinstance(item, Captured) else item.time
+            if isinstance(item, Captured) and moment < latest - LATE:
+                self._notify(
+                    f"the clock was set back by {clock(latest - moment)}, so earlier times were "
+                    "ahead by that much; a new recording begins"
+                )
+                self._first = item
+                return
+            latest = max(latest, moment)
+            yield item
 
     def _arrivals(self) -> Iterator[Captured | Lost]:
-        yield self._first
         patience = _STALL
         while not self._stopping:
             item, patience = self._capture.next(patience), _STALL
