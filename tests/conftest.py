@@ -10,7 +10,6 @@ from ctypes.util import find_library
 from pathlib import Path
 
 import numpy as np
-import psycopg
 import pytest
 from hypothesis import settings
 
@@ -24,6 +23,12 @@ from tussis.sources.runs import read_mono
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_state_folder(tmp_path_factory):
+    """Queues and uploads would otherwise go to the user's."""
+    os.environ["XDG_STATE_HOME"] = str(tmp_path_factory.mktemp("state"))
 
 
 @pytest.fixture(scope="session")
@@ -80,13 +85,9 @@ def new_study(request, tmp_path):
     """Makes the name of an empty study. Each test that uses it runs on both databases."""
 
     def make():
-        name = f"s{secrets.token_hex(6)}"
         if request.param == "sqlite":
-            return str(tmp_path / f"{name}.db")
-        address = request.getfixturevalue("postgres_server")
-        with psycopg.connect(f"postgresql:///postgres{address}", autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
-        return f"postgresql:///{name}{address}"
+            return str(tmp_path / f"s{secrets.token_hex(6)}.db")
+        return postgres.new_database(request.getfixturevalue("postgres_server"))
 
     return make
 

@@ -1,13 +1,23 @@
 """A private PostgreSQL server, reached by a socket in its own folder."""
 
 import os
+import secrets
 import shutil
 import subprocess
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
+import psycopg
+
 from tests.support import need
+
+
+def new_database(address):
+    name = f"s{secrets.token_hex(6)}"
+    with psycopg.connect(f"postgresql:///postgres{address}", autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name}")
+    return f"postgresql:///{name}{address}"
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -173,10 +173,10 @@ def _in_workers(
     bytes_read = multiprocessing.get_context("spawn").RawArray("q", len(paths))
     with worker_pool(workers, _start_worker, bytes_read) as pool:
         # A pipe belongs to this process, and is read here.
-        futures: list[Future[Outcome] | None] = [
-            pool.submit(_work, job, path, slot) if size_of(path) else None
-            for slot, path in enumerate(paths)
-        ]
+        futures: list[Future[Outcome] | None] = [None] * len(paths)
+        with suppress(BrokenExecutor):
+            for slot, path in enumerate(paths):
+                futures[slot] = pool.submit(_work, job, path, slot) if size_of(path) else None
         for path, future in zip(paths, futures, strict=True):
             while future and not wait([future], timeout=0.2).done:
                 progress(sum(bytes_read))

@@ -30,7 +30,7 @@ def folder(demo_wav, tmp_path):
 
 
 def test_table_and_plot(folder):
-    done = tussis("count", "in", "--plot", "a.png", cwd=folder.parent)
+    done = tussis("count", "in", "--plot", "a.png", cwd=folder.parent, status=1)
     assert (done.returncode, done.err) == (1, "error: in/empty.wav: the file is empty\n")
     lines = [" ".join(line.split()) for line in done.out.splitlines()]
     assert any(line.startswith("in/[red]a, $x^$ é.wav 0:01:00 11 660.0 5 ") for line in lines)
@@ -40,14 +40,29 @@ def test_table_and_plot(folder):
 
 
 def test_csv_is_the_same_with_jobs(folder):
-    alone, together = (tussis("count", folder, "--format", "csv", "--jobs", n) for n in (1, 2))
+    alone, together = (
+        tussis("count", folder, "--format", "csv", "--jobs", n, status=1) for n in (1, 2)
+    )
     assert alone.out.startswith("file,start,end,label,score,level,height\n")
     assert [float(row["start"]) for row in rows(alone)] == pytest.approx(2 * ONSETS, abs=0.06)
     assert (together.returncode, together.out, together.err) == (1, alone.out, alone.err)
 
 
+def test_output_files_are_for_excel_and_replace_no_recording(folder, tmp_path):
+    printed = tussis("count", folder, "--format", "csv", status=1).out
+    assert tussis("count", folder, "-o", tmp_path / "a.csv", status=1).out == ""
+    assert (tmp_path / "a.csv").read_bytes() == printed.encode("utf-8-sig") and "é" in printed
+    tussis("count", folder / "sub", "-o", tmp_path / "a.json")
+    assert json.loads((tmp_path / "a.json").read_bytes())["complete"]
+    before = (folder / "sub/b.wav").read_bytes()
+    tussis("count", folder, "-o", folder / "sub/b.wav", status=2)
+    assert (folder / "sub/b.wav").read_bytes() == before
+
+
 def test_json_names_what_made_it(folder):
-    document = json.loads(tussis("count", folder, "--format", "json", "--threshold", 0.3).out)
+    document = json.loads(
+        tussis("count", folder, "--format", "json", "--threshold", 0.3, status=1).out
+    )
     assert (document["version"], document["method"]) == (__version__, "net")
     assert document["settings"]["thresholds"]["cough"] == 0.3
     assert [file["coverage"] for file in document["files"]] == [[[0, 60]]] * 2
@@ -57,8 +72,8 @@ def test_json_names_what_made_it(folder):
 @pytest.mark.parametrize("format", ["audacity", "textgrid"])
 def test_label_files(format, folder, tmp_path):
     one = tussis("count", folder / "sub/b.wav", "--format", format)
-    assert tussis("count", folder, "--format", format).returncode == 2
-    tussis("count", folder, "--format", format, "--output-dir", tmp_path / "out")
+    tussis("count", folder, "--format", format, status=2)
+    tussis("count", folder, "--format", format, "--output-dir", tmp_path / "out", status=1)
     (written,) = (tmp_path / "out/sub").iterdir()
     assert written.read_text() == one.out
     assert [entry.start for entry in read_labels(written)] == pytest.approx(ONSETS, abs=0.06)
@@ -94,7 +109,7 @@ def test_a_warning_is_not_a_failure_and_any_name_is_printed(demo_wav, tmp_path):
     ],
 )
 def test_a_wrong_call_exits_with_2_before_any_work(options, demo_wav, tmp_path):
-    done = tussis("count", demo_wav, *options.split(), cwd=tmp_path)
+    done = tussis("count", demo_wav, *options.split(), cwd=tmp_path, status=2)
     assert (done.returncode, done.out) == (2, "")
     assert "Traceback" not in done.err
 
@@ -121,5 +136,5 @@ def test_ctrl_c_keeps_what_was_counted(jobs, demo_wav, tmp_path):
 
 def test_the_demo_says_that_it_is_synthetic(tmp_path):
     done = tussis("demo", "--plot", tmp_path / "demo.svg")
-    assert done.returncode == 0 and "synthetic" in done.out
+    assert done.returncode == 0 and "synthetic" in done.out and "shaped for net" in done.out
     assert "11 coughs in 0:01:00" in (tmp_path / "demo.svg").read_text()

@@ -25,5 +25,5 @@ def test_own_labels(demo_wav, tmp_path):
 
 def test_labels_in_the_wrong_unit_are_refused(demo_wav, tmp_path):
     label(tmp_path, "a", demo_wav, [4000, 4550])
-    done = tussis("evaluate", tmp_path / "a.wav")
-    assert done.returncode == 1 and "are they in seconds" in done.err
+    done = tussis("evaluate", tmp_path / "a.wav", status=1)
+    assert "are they in seconds" in done.err

@@ -29,7 +29,7 @@ def test_adding_twice_or_under_another_name_counts_once(study, demo_wav, tmp_pat
     assert (done.returncode, done.err) == (0, "") and "from the option" in done.out
     copy = shutil.copy(demo_wav, tmp_path / "copy.wav")
     assert "already" in tussis("study", "add", study, copy, *LIMA).out
-    assert tussis("study", "add", study, copy, "--participant", "P2").returncode == 1
+    tussis("study", "add", study, copy, "--participant", "P2", status=1)
     again = convert(demo_wav, tmp_path / "20260301_215930.flac")
     assert "0:01:00 overlaps" in tussis("study", "add", study, again, *LIMA).err
     assert column(study, "hourly", "participant", "monitored_seconds", "coughs") == [
@@ -57,18 +57,15 @@ def test_each_start_says_where_it_came_from_and_none_is_guessed(tmp_path):
     (tmp_path / "in").mkdir()
     for seed, (name, options) in enumerate(forms.items()):
         convert(short(tmp_path / "a.wav", seed), tmp_path / "in" / name, options)
-    done = tussis("study", "add", "s.db", "in", *LIMA, cwd=tmp_path)
-    assert done.returncode == 1 and done.err.count("when did it start?") == 3
+    done = tussis("study", "add", "s.db", "in", *LIMA, cwd=tmp_path, status=1)
+    assert done.err.count("when did it start?") == 3
     assert column(tmp_path / "s.db", "recordings", "start", "start_source") == [
         ("2026-03-01T21:30:00-05:00", "name"),
         ("2026-03-02T22:00:00-05:00", "metadata"),
         ("2026-03-04T08:15:00-05:00", "metadata"),
     ]
-    assert (
-        tussis(
-            "study", "add", "s.db", "in", *LIMA, "--start", "2026-03-01T10:00", cwd=tmp_path
-        ).returncode
-        == 2
+    tussis(
+        "study", "add", "s.db", "in", *LIMA, "--start", "2026-03-01T10:00", cwd=tmp_path, status=2
     )
 
 
@@ -83,8 +80,8 @@ def test_a_manifest_in_another_locale(tmp_path):
         "b.wav;007;14/03/2026;09:05;;;\nc.wav;007;15/03/2026;10:00;;;\n",
         "cp1252",
     )
-    done = tussis("study", "add", tmp_path / "s.db", tmp_path / "m.csv")
-    assert done.returncode == 1 and "c.wav: no such file" in done.err
+    done = tussis("study", "add", tmp_path / "s.db", tmp_path / "m.csv", status=1)
+    assert "c.wav: no such file" in done.err
     assert column(tmp_path / "s.db", "recordings", "participant", "start") == EXPECTED
     assert column(tmp_path / "s.db", "trends", "group", "treatment_start") == [("A", "2026-03-02")]
 
@@ -102,6 +99,14 @@ def test_a_workbook(tmp_path):
     done = tussis("study", "add", "s.db", "m.xlsx", "--timezone", "America/Lima", cwd=tmp_path)
     assert (done.returncode, done.err) == (0, "")
     assert column(tmp_path / "s.db", "recordings", "participant", "start") == EXPECTED
+
+
+def test_a_phones_recording_is_counted_and_added_without_a_word(tmp_path):
+    path = convert(short(tmp_path / "a.wav"), tmp_path / "20260301_213000.m4a", "-ar 44100")
+    assert (
+        tussis("count", path).err == tussis("study", "add", tmp_path / "s", path, *LIMA).err == ""
+    )
+    assert column(tmp_path / "s", "daily", "date", "coughs") == [("2026-03-01", 2)]
 
 
 def test_real_sound_is_kept_only_when_asked_for(tmp_path):

@@ -1,20 +1,27 @@
+import os
 import random
 import resource
 import signal
 import sqlite3
 import subprocess
 import sys
+import tempfile
 import time
+from contextlib import closing
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
-from sqlalchemy import func, select, text
+from sqlalchemy import Engine, event, text
 
+from tests import postgres
 from tests.support import column, need_module, put, start, tussis, write
 from tussis import TussisError, read_study
+from tussis.batch import worker_pool
 from tussis.sources.synthetic import recording
+from tussis.study import cluster, ingest, people
 from tussis.study.database import Database
 from tussis.study.schema import metadata
 
@@ -72,7 +79,7 @@ def test_a_full_disk_leaves_the_study_whole(folder, undisturbed, tmp_path):
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, 150_000))
 
-    done = tussis("study", "add", study, folder, *OPTIONS, preexec_fn=no_more_room)
+    done = tussis("study", "add", study, folder, *OPTIONS, preexec_fn=no_more_room, status=1)
     assert done.returncode == 1 and done.err.count("\n") == 1 and "is the disk full?" in done.err
     assert 6 <= len(read_study(study, "recordings")) < 12
     assert tussis("study", "add", study, folder, *OPTIONS, "--jobs", 2).returncode == 0
@@ -136,33 +143,10 @@ def test_a_backup_is_whole_while_the_study_is_written(new_study, folder, undistu
     assert kept and read_study(tmp_path / "copy.db", "events") == [
         e for e in undisturbed[0] if e["recording"] in kept
     ]
-    assert tussis("study", "backup", study, tmp_path / "copy.db").returncode == 2
+    tussis("study", "backup", study, tmp_path / "copy.db", status=2)
     assert tussis("study", "backup", study, moved).returncode == 0
     assert tables(moved) == undisturbed
     put(moved, "P2", "2026-04-01T10:00", 1, [1])  # new rows find free keys
-
-
-def test_erasing_leaves_nothing(study):
-    put(study, "withdrawn-person", "2026-03-01T10:00", 1, [1, 2])
-    put(study, "stays", "2026-03-01T10:00", 1, [5])
-    assert (
-        tussis("study", "erase", study, "withdrawn-person", stdin=subprocess.DEVNULL).returncode
-        == 2
-    )
-    assert tussis("study", "erase", study, "withdrawn-person", "--yes").returncode == 0
-    with Database(study) as database, database.reading() as connection:
-        counts = {
-            t.name: connection.scalar(select(func.count()).select_from(t))
-            for t in metadata.sorted_tables
-        }
-    assert {name for name, count in counts.items() if count == 1} == {
-        "participants",
-        "recordings",
-        "coverage",
-        "events",
-    }
-    if database.path:
-        assert not any(b"withdrawn" in path.read_bytes() for path in database.path.parent.iterdir())
 
 
 def test_the_migrations_arrive_at_the_schema(study):
@@ -178,6 +162,94 @@ def test_a_study_of_the_first_schema_still_opens(tmp_path):
     ]
     assert column(tmp_path / "s.db", "events", "level", "height") == [(None, None)] * 11
     assert column(tmp_path / "s.db", "labels", "label", "reviewer") == [("rejected", "first")]
+
+
+def as_released(path):
+    with closing(sqlite3.connect(path)) as old:
+        old.executescript(Path(__file__).with_name("schema-0003.sql").read_text())
+        old.execute("PRAGMA journal_mode = WAL")
+    return path
+
+
+def test_a_study_of_release_0_1_still_opens_and_its_copies_agree(tmp_path):
+    ids = set()
+    for study in (as_released(tmp_path / name) for name in "ab"):
+        assert column(study, "events", "offset", "verdict") == [(1, "rejected"), (3, None)]
+        assert column(study, "daily", "group", "monitored_seconds", "coughs") == [("A", 5, 1)]
+        with Database(study) as database:
+            ids.add(database.id)
+    assert len(ids) == 1
+
+
+@pytest.mark.parametrize("is_old", [False, True])
+def test_a_backup_in_a_read_only_folder(is_old):
+    with tempfile.TemporaryDirectory() as folder:
+        study = as_released(Path(folder) / "copy é.db")
+        read_study(study if not is_old else as_released(Path(folder) / "other"), "daily")
+        before, user = study.read_bytes(), os.geteuid()
+        study.chmod(0o444), Path(folder).chmod(0o555)
+        os.seteuid(user or 65534)  # root may write anywhere
+        try:
+            assert column(study, "daily", "coughs") == [1]
+            with pytest.raises(TussisError, match=r"read-?only"):
+                put(study, "P2", "2026-03-01T10:00", 1)
+        finally:
+            os.seteuid(user)
+        assert study.read_bytes() == before
+
+
+def test_no_statement_needs_a_recent_sqlite(tmp_path):
+    statements = []
+
+    def note(connection, cursor, statement, *_):
+        statements.append(statement)
+
+    # SQLAlchemy leaves RETURNING out by itself where SQLite lacks it, unless it is asked for.
+    with patch("sqlite3.dbapi2.sqlite_version_info", (3, 31, 1)):
+        event.listen(Engine, "before_cursor_execute", note)
+        put(tmp_path / "s.db", "P1", "2026-03-01T10:00", 1, [1])
+        event.remove(Engine, "before_cursor_execute", note)
+    assert any("INSERT INTO recordings" in statement for statement in statements)
+    assert not any("RETURNING" in statement for statement in statements)
+
+
+def test_a_frozen_writer_does_not_block_the_others_for_ever(postgres_server, monkeypatch):
+    monkeypatch.setattr("tussis.study.database.FROZEN_AFTER", 1)
+    study = postgres.new_database(postgres_server)
+    with (
+        Database(study, create=True) as frozen,
+        pytest.raises(TussisError),
+        frozen.writing() as own,
+    ):
+        monkeypatch.setattr("tussis.study.database.FROZEN_AFTER", 30)
+        put(study, "P1", "2026-03-01T10:00", 1, [1])
+        people.everyone(own)
+    assert column(study, "daily", "coughs") == [1]
+
+
+def test_a_killed_worker_is_one_line_however_many_files_wait():
+    with worker_pool(1) as pool, pytest.raises(TussisError, match=r"^a worker was killed; "):
+        pool.submit(os._exit, 1).exception()
+        list(ingest._map(len, ["a"] * 300, pool))
+
+
+def test_a_cluster_without_workers_and_a_late_one_of_another_version(monkeypatch):
+    need_module("distributed")
+    from distributed import LocalCluster
+
+    monkeypatch.setattr(cluster, "PATIENCE", 1)
+    local = {"host": "127.0.0.1", "dashboard_address": None, "processes": False}
+    local |= {"protocol": "tcp://", "scheduler_port": 0}
+    with LocalCluster(n_workers=0, **local) as dask:
+        said = []
+        with cluster.workers(1, dask.scheduler_address, said.append) as pool:
+            with pytest.raises(TussisError, match="has no workers"):
+                list(ingest._map(len, ["a"], pool))
+            assert "has no workers; waiting" in said[0]
+            monkeypatch.setattr(cluster, "_version", lambda: "0.0.1")
+            dask.scale(1), dask.wait_for_workers(1)
+            (refusal,) = ingest._map(len, ["a"], pool)
+            assert "a: its worker has Tussis 0.0.1" in str(refusal)
 
 
 def test_what_is_not_ours_is_left_alone(tmp_path):

@@ -155,8 +155,24 @@ def test_a_code_stays_text(tmp_path):
     assert document["rows"][0]["participant"] == code and list(document["rows"][0]) == list(
         document["glossary"]
     )
-    for options in ([], ["--participant", code]):
-        tussis("study", "report", tmp_path / "s", "-o", tmp_path / "r.html", *options)
-        page = (tmp_path / "r.html").read_text()
+    for name, options in (("all.html", []), ("one.html", ["--participant", code])):
+        tussis("study", "report", tmp_path / "s", "-o", tmp_path / name, *options)
+        page = (tmp_path / name).read_text("utf-8")
         assert "&lt;script&gt;" in page and "<script" not in page and "<b>" not in page
         assert "http" not in page.replace("http-equiv", "")
+
+
+def test_fhir_tells_two_studies_apart_and_a_backup_is_the_same_study(tmp_path):
+    for name in "ab":
+        put(tmp_path / name, "Peña", "2026-03-01T10:00", 1, [1])
+    tussis("study", "backup", tmp_path / "a", tmp_path / "copy")
+    a, b, copy = (
+        json.loads(tussis("study", "export", tmp_path / name, "--format", "fhir").out)["entry"][0]
+        for name in ("a", "b", "copy")
+    )
+    systems = [entry["resource"]["subject"]["identifier"]["system"] for entry in (a, b)]
+    assert a == copy and a["fullUrl"] != b["fullUrl"] and systems[0] != systems[1]
+    tussis("study", "export", tmp_path / "a", "-o", tmp_path / "daily.csv")
+    content = (tmp_path / "daily.csv").read_bytes()
+    assert content.startswith(b"\xef\xbb\xbfparticipant,") and "Peña".encode() in content
+    tussis("study", "export", tmp_path / "a", "-o", tmp_path / "a", status=2)

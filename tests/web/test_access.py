@@ -1,4 +1,6 @@
+import html
 import re
+from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 
 import pytest
@@ -180,7 +182,42 @@ def test_a_token_writes_to_one_participant_until_it_is_revoked(site):
     assert list(client.get("/api/v1/openapi.json").json()["paths"]) == ["/api/v1/recordings/{id}"]
 
 
+def test_what_a_device_cannot_have_heard_is_refused_with_the_reason(tmp_path):
+    study = tmp_path / "s.db"
+    tussis("study", "participant", study, "P1", "--timezone", "UTC")
+    token = tussis("study", "device", study, "P1", "--add", "pi").out.strip()
+    soon = datetime.now(UTC) + timedelta(minutes=3)
+    sneezes = DELIVERY["detector"] | {"thresholds": {"sneeze": 0.5}}
+    with Server(study) as server:
+        client = server.client()
+        client.headers["Authorization"] = f"Bearer {token}"
+        assert client.put(RECORDING, json=DELIVERY).status_code == 204
+        for change, status, reason in [
+            ({"start": "2099-01-01T00:00:00Z"}, 422, "future"),
+            ({"coverage": [{"start_ms": 0, "end_ms": 10**9}], "start": str(soon)}, 422, "future"),
+            ({"detector": sneezes}, 422, "must include cough"),
+            ({"start": "2026-04-02T10:00:00Z"}, 409, "another start"),
+            ({"detector": DELIVERY["detector"] | {"model": "n"}}, 409, "another detector"),
+        ]:
+            answer = client.put(RECORDING, json=DELIVERY | change)
+            assert answer.status_code == status and reason in answer.json()["detail"]
+        assert column(study, "daily", "monitored_seconds", "coughs") == [(60, 1)]
+        tussis("study", "retime", study, "phone", "--start", "2026-04-01T12:00")
+        assert client.put(RECORDING, json=DELIVERY).status_code == 204
+        assert client.put(f"{RECORDING}0", json=DELIVERY | {"start": str(soon)}).status_code == 204
+
+
+def test_a_stale_settings_page_is_refused_and_the_log_has_the_values(site):
+    client = site.server.client("admin", PASSWORD)
+    page = client.get("/participants/2/settings").text
+    form = {"seen": html.unescape(re.search('"seen" value="(.*?)"', page)[1]), "timezone": "UTC"}
+    answers = [client.post("/participants/2/details", data=form | {"group": g}) for g in "AB"]
+    assert [answer.status_code for answer in answers] == [303, 409]
+    assert column(site.study, "trends", "group", participant="other") == ["A"]
+    assert "zone from America/Lima to UTC; group from none to A" in client.get("/activity").text
+
+
 def test_serving_others_needs_accounts(tmp_path):
     for options in (["--host", "0.0.0.0"], ["--name", "clinic.example"]):
-        done = tussis("serve", tmp_path / "s.db", *options, timeout=60)
-        assert done.returncode == 2 and "needs accounts" in done.err
+        done = tussis("serve", tmp_path / "s.db", *options, timeout=60, status=2)
+        assert "needs accounts" in done.err

@@ -13,7 +13,7 @@ from tussis.batch import Job, Outcome
 from tussis.cli.console import print_table, tell
 from tussis.errors import TussisError, UsageError, describe
 from tussis.events import clock
-from tussis.formats.output import write_file
+from tussis.formats.output import below_common_folder, write_file
 from tussis.formats.writers import csv_header, to_audacity, to_csv, to_textgrid
 from tussis.measures.counts import OTHER_SYMPTOMS, coughs_of, per_hour
 from tussis.result import Result
@@ -47,7 +47,7 @@ class Answer:
         self.results: list[Result] = []
         self.errors: list[dict[str, str | None]] = []
         if folder and files:
-            self._root = os.path.commonpath([_absolute(file).parent for file in files])
+            self._inner = dict(zip(files, below_common_folder(map(_absolute, files)), strict=True))
             _make_folder(folder)
         # The progress bar would re-wrap rows on the same terminal, so there they wait for the end.
         self._waiting: list[str] | None = [] if sys.stdout.isatty() else None
@@ -91,8 +91,7 @@ class Answer:
         if not self._folder:
             self._print(text)
             return
-        inner = _absolute(result.file).relative_to(self._root)
-        path = self._folder / f"{inner}{_LABEL_SUFFIXES[self._format]}"
+        path = self._folder / f"{self._inner[result.file]}{_LABEL_SUFFIXES[self._format]}"
         _make_folder(path.parent)
         write_file(path, text.encode())
 

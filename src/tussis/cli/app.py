@@ -50,6 +50,6 @@ def tussis(
     \b
     Examples:
       tussis count night.m4a
-      tussis count recordings/ --format csv > coughs.csv
+      tussis count recordings/ -o coughs.csv
       tussis evaluate labelled/
     """

@@ -2,16 +2,18 @@
 
 import io
 import os
+import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, redirect_stdout
 from functools import wraps
+from pathlib import Path
 from typing import ParamSpec
 
 import typer
 
 from tussis.errors import TussisError, UsageError, describe
-from tussis.formats.output import printable
+from tussis.formats.output import check_writable, printable, writing
 
 P = ParamSpec("P")
 
@@ -47,6 +49,32 @@ def reporting_errors(command: Callable[P, None]) -> Callable[P, None]:
             raise typer.Exit(FAILED) from None
 
     return wrapper
+
+
+def on_stop(stop: Callable[[], None]) -> None:
+    """Call this, and do not die, on Ctrl-C, Ctrl-Break, a request to end, or a closed terminal."""
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+        number = getattr(signal, name, None)
+        is_nohup = name == "SIGHUP" and number and signal.getsignal(number) == signal.SIG_IGN
+        if number and not is_nohup:
+            signal.signal(number, lambda *_: stop())
+
+
+@contextmanager
+def printing_to(path: Path | None, for_excel: bool = False) -> Iterator[None]:
+    """Send the results to a file, if one is named. Excel reads UTF-8 only after its mark."""
+    if path is None:
+        yield
+        return
+    check_writable(path)
+    if path.exists():
+        with path.open("rb") as old:
+            if b"\0\0" in old.read(4096):
+                raise UsageError(f"{path}: is a recording, a study or the like; name another file")
+    with writing(path) as file:
+        encoding = "utf-8-sig" if for_excel else "utf-8"
+        with io.TextIOWrapper(file, encoding, "surrogateescape", "") as text, redirect_stdout(text):
+            yield
 
 
 @contextmanager

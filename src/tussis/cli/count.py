@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from tussis.cli import options
-from tussis.cli.console import FAILED, INTERRUPTED, progress_bar, tell
+from tussis.cli.console import FAILED, INTERRUPTED, printing_to, progress_bar, tell
 from tussis.errors import TussisError, UsageError
 from tussis.formats.output import check_plot_path
 from tussis.measures.counts import BOUT_GAP, BOUT_MIN, check_bout_rule
@@ -30,8 +30,10 @@ def count(
     ],
     method: options.Method = None,
     format: Annotated[
-        Format, typer.Option(case_sensitive=False, help="What to print.")
-    ] = Format.TABLE,
+        Format | None,
+        typer.Option(case_sensitive=False, help="What to print.  [default: table, or as -o ends]"),
+    ] = None,
+    output: options.Output = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw coughs over time (PNG, SVG or PDF).")
     ] = None,
@@ -70,8 +72,8 @@ def count(
     \b
     Examples:
       tussis count night.m4a --plot night.png
-      tussis count recordings/ --jobs 4 --format csv > coughs.csv
-      tussis count night.wav --format audacity > night.txt
+      tussis count recordings/ --jobs 4 -o coughs.csv
+      tussis count night.wav --format audacity -o night.txt
       tussis count walk.wav --motion gyroscope.csv --template me.json
       cat night.mp3 | tussis count -
 
@@ -85,6 +87,10 @@ def count(
     from tussis.sources.folders import find_recordings
 
     check_bout_rule(bout_gap, bout_min)
+    if output and output_dir:
+        raise UsageError("use --output or --output-dir, and not both")
+    ending = output.suffix.lower()[1:] if output else ""
+    format = format or (Format(ending) if ending in set(Format) else Format.TABLE)
     if plot:
         check_plot_path(plot)
     nearness = Nearness(min_level, min_height)
@@ -99,18 +105,19 @@ def count(
         raise UsageError(f"a plot holds up to {MAX_PANELS} recordings, and there are {len(files)}")
     check_contact(job, files)
     verify = motion_check(job, files, motion, template, motion_offset, motion_rate)
-    answer = Answer(format, job, files, output_dir, bout_gap, bout_min, motion=bool(motion))
-    for item in found:
-        if isinstance(item, TussisError):
-            answer.add(None, item)
-    interrupted = False
-    try:
-        with progress_bar("Counting", sum(map(size_of, files)) or None) as progress:
-            for path, outcome in count_all(files, job, jobs, progress):
-                answer.add(path, verify(outcome))
-    except KeyboardInterrupt:
-        interrupted = True
-    answer.finish(complete=not interrupted)
+    with printing_to(output, for_excel=format == "csv"):
+        answer = Answer(format, job, files, output_dir, bout_gap, bout_min, motion=bool(motion))
+        for item in found:
+            if isinstance(item, TussisError):
+                answer.add(None, item)
+        interrupted = False
+        try:
+            with progress_bar("Counting", sum(map(size_of, files)) or None) as progress:
+                for path, outcome in count_all(files, job, jobs, progress):
+                    answer.add(path, verify(outcome))
+        except KeyboardInterrupt:
+            interrupted = True
+        answer.finish(complete=not interrupted)
     if interrupted:
         tell("stopped", f"{len(answer.results)} of {len(files)} recordings were counted")
         raise typer.Exit(INTERRUPTED)

@@ -25,7 +25,8 @@ def demo(
         check_plot_path(plot)
     print(
         f"This recording is synthetic: {len(synthetic.ONSETS)} generated coughs in "
-        f"{synthetic.SECONDS} s. It says nothing of accuracy.\n"
+        f"{synthetic.SECONDS} s.\nThey were shaped for net to find, and the other methods\n"
+        "find none, so this shows that Tussis runs and says nothing of accuracy.\n"
     )
     source = ArraySource(synthetic.recording(), synthetic.RATE)
     source.name = "synthetic demo"

@@ -8,27 +8,28 @@ from pathlib import Path
 from tussis.cli.console import tell
 from tussis.errors import UsageError
 from tussis.formats.text import read_text
-from tussis.study import people, store
+from tussis.study import people
 from tussis.study.database import Database
-from tussis.study.findings import Findings
 from tussis.study.ingest import local_zone
-from tussis.study.live import Deliver
+from tussis.study.live import Deliver, study_outbox
 from tussis.study.uplink import Uplink, default_queue
 
 
-def to_study(stack: ExitStack, study: str, code: str, timezone: str | None) -> Deliver:
+def to_study(
+    stack: ExitStack,
+    study: str,
+    code: str,
+    timezone: str | None,
+    queue: Path | None,
+    notify: Callable[[str], None],
+) -> Deliver:
     database = stack.enter_context(Database(study, create=True))
     with database.writing() as connection:
         person = people.find(connection, code) or people.save(
             connection, code, timezone or local_zone()
         )
     tell("note", f"adding to {person.code}, whose days are in {person.timezone}")
-
-    def deliver(recording: store.Recording, found: Findings) -> None:
-        with database.writing() as connection:
-            store.append(connection, people.get(connection, code).id, recording, found)
-
-    return deliver
+    return stack.enter_context(closing(study_outbox(database, person, queue, notify))).deliver
 
 
 def to_server(

@@ -1,22 +1,23 @@
 """`tussis serve`."""
 
-import hashlib
 import os
-import signal
 import socket
 import sys
 import threading
 import webbrowser
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from tussis.cli import options
-from tussis.cli.console import tell
+from tussis.cli.console import on_stop, tell
 from tussis.cli.study.options import KeepClips, Study
 from tussis.errors import TussisError, UsageError, describe
+
+if TYPE_CHECKING:
+    from tussis.web.uploads import Uploads
 
 
 def serve(
@@ -45,10 +46,9 @@ def serve(
       tussis serve clinic.db --name cough.clinic.example   (behind a TLS proxy)
     """
     import uvicorn
-    from platformdirs import user_state_path
 
     from tussis.batch import Job
-    from tussis.study import access
+    from tussis.study import access, erasure
     from tussis.study.database import Database
     from tussis.study.uplink import is_loopback
     from tussis.web.app import make_app
@@ -76,11 +76,11 @@ def serve(
                 flush=True,
             )
 
-        own = (
-            user_state_path("tussis") / f"uploads-{hashlib.sha256(study.encode()).hexdigest()[:12]}"
-        )
-        folder = database.path.with_name(f"{database.path.name}.uploads") if database.path else own
-        with listener, closing(Uploads(database, folder, job, keep_clips)) as uploads:
+        try:
+            erasure.finish(database)
+        except TussisError as error:
+            tell("warning", str(error))
+        with listener, _uploads(Uploads(database, job, keep_clips)) as uploads:
             site = Site(
                 database,
                 Sessions(database, announce if is_local else None),
@@ -106,8 +106,10 @@ def serve(
                 server_header=False,
                 timeout_graceful_shutdown=5,
             )
-            with _stopping():
-                uvicorn.Server(config).run([listener])
+            server = uvicorn.Server(config)
+            # Uvicorn raises a signal again once it has stopped. The uploads must still be deleted.
+            on_stop(lambda: setattr(server, "should_exit", True))
+            server.run([listener])
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -129,8 +131,13 @@ def _open(link: str) -> None:
 
 
 @contextmanager
-def _stopping() -> Iterator[None]:
-    """Uvicorn raises the signal again once it has stopped. The uploads must still be deleted."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt):
-        yield
+def _uploads(uploads: "Uploads") -> Iterator["Uploads"]:
+    def name_the_uncounted() -> None:
+        for name in uploads.interrupted():
+            tell("warning", f"{name}: was not counted before the server stopped; add it again")
+
+    with closing(uploads):
+        name_the_uncounted()
+        yield uploads
+    with suppress(OSError):  # the terminal may be gone
+        name_the_uncounted()

@@ -30,17 +30,23 @@ def _quantity(value: float, unit: str) -> dict[str, Any]:
     return {"value": value, "unit": unit, "system": "http://unitsofmeasure.org", "code": unit}
 
 
-def entry(day: Mapping[str, Any], zone: tzinfo, device: str) -> dict[str, Any]:
-    """A Bundle's entry for one row of the daily table. Its identifier is the same every time."""
+def entry(study_id: str, day: Mapping[str, Any], zone: tzinfo, device: str) -> dict[str, Any]:
+    """A Bundle's entry for one row of the daily table. Its identifier is the same every time.
+
+    A participant's code means something only within the study, so that UUID is its system.
+    """
     start = datetime.combine(date.fromisoformat(day["date"]), time(), zone)
-    id = str(uuid.uuid5(uuid.UUID(SYSTEM), f"{day['participant']}/{day['date']}"))
+    id = str(uuid.uuid5(uuid.UUID(study_id), f"{day['participant']}/{day['date']}"))
     resource = {
         "resourceType": "Observation",
         "id": id,
         "status": "final",
         "category": [_concept(f"{_HL7}/observation-category", "exam", "Exam")],
         "code": _local("coughs_per_hour"),
-        "subject": {"type": "Patient", "identifier": {"value": day["participant"]}},
+        "subject": {
+            "type": "Patient",
+            "identifier": {"system": f"urn:uuid:{study_id}", "value": day["participant"]},
+        },
         "effectivePeriod": {
             "start": start.isoformat(),
             "end": (start + timedelta(days=1, seconds=-1)).isoformat(),  # FHIR's ends are inclusive

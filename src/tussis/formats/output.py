@@ -3,9 +3,9 @@
 import os
 import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import BinaryIO
 
 from tussis.errors import TussisError, UsageError, describe
@@ -20,6 +20,18 @@ def printable(text: str) -> str:
     a\nb
     """
     return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda c: ascii(c[0])[1:-1], text)
+
+
+def below_common_folder(paths: Iterable[PurePath]) -> list[str]:
+    r"""What tells absolute paths apart. On Windows that may be the drive.
+
+    >>> from pathlib import PureWindowsPath
+    >>> below_common_folder(map(PureWindowsPath, [r"C:\a\night.wav", r"E:\night.wav"]))
+    ['C/a/night.wav', 'E/night.wav']
+    """
+    parts = [(re.sub(r"\W+", "_", path.anchor).strip("_"), *path.parts[1:]) for path in paths]
+    shared = len(os.path.commonprefix([own[:-1] for own in parts]))  # noqa: RUF071
+    return ["/".join(filter(None, own[shared:])) for own in parts]
 
 
 def check_writable(path: Path) -> None:
@@ -55,7 +67,8 @@ def writing(path: Path) -> Iterator[BinaryIO]:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise TussisError(f"{path}: cannot be written: {describe(error)}") from error
+        hint = "; is it open in another program?" * isinstance(error, PermissionError)
+        raise TussisError(f"{path}: cannot be written: {describe(error)}{hint}") from error
 
 
 def write_file(path: Path, content: bytes) -> None:

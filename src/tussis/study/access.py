@@ -93,11 +93,17 @@ def device_with(connection: Connection, token: str) -> Any:
     return connection.execute(valid).first()
 
 
-def log(connection: Connection, who: str, action: str, participant_id: int | None = None) -> None:
-    """`action` must not name the participant or their files."""
+def log(
+    connection: Connection,
+    who: str,
+    action: str,
+    participant_id: int | None = None,
+    detail: str | None = None,
+) -> None:
+    """`action` outlives an erasure, so anything of the participant's own goes in `detail`."""
     connection.execute(
         insert(activity).values(
-            made_ms=now_ms(), who=who, action=action, participant_id=participant_id
+            made_ms=now_ms(), who=who, action=action, participant_id=participant_id, detail=detail
         )
     )
 

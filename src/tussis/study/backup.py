@@ -3,12 +3,12 @@
 import os
 from pathlib import Path
 
-from sqlalchemy import func, insert, select
+from sqlalchemy import delete, func, insert, select
 
 from tussis.errors import TussisError, UsageError, describe
 from tussis.formats.output import check_writable
 from tussis.study.database import Database
-from tussis.study.schema import metadata
+from tussis.study.schema import metadata, properties
 
 
 def back_up(source: Database, target: str) -> None:
@@ -37,6 +37,7 @@ def _copy(source: Database, target: str) -> None:
         source.reading() as reader,
         copy.writing() as writer,
     ):
+        writer.execute(delete(properties))
         if any(writer.scalar(select(func.count()).select_from(t)) for t in metadata.sorted_tables):
             raise UsageError(f"{copy.name}: is not empty")
         for table in metadata.sorted_tables:

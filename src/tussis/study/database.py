@@ -2,48 +2,36 @@
 
 import os
 import re
+import sqlite3
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, inspect, make_url, text
+from sqlalchemy import Connection, exc, inspect, text
 
-from tussis.errors import TussisError, UsageError, describe
+from tussis.errors import TussisError, describe
+from tussis.study import engines, properties
 from tussis.study.schema import REVISION
 
-_WAIT = 120  # seconds for another writer
 _LOCK = 0x7475_7373  # PostgreSQL's advisory lock for writers
-
-
-def _url(study: str) -> URL:
-    if not re.match(r"[a-z][\w+]+://", study):
-        return URL.create("sqlite", database=str(Path(study).absolute()))
-    try:
-        url = make_url(study.replace("postgres://", "postgresql://", 1))
-    except (exc.ArgumentError, ValueError) as error:
-        raise UsageError("the study's URL is malformed") from error
-    if url.get_backend_name() == "postgresql":
-        return url.set(drivername="postgresql+psycopg")
-    if url.get_backend_name() != "sqlite" or not url.database:
-        raise UsageError("a study is a file, or a URL that starts with postgresql://")
-    return url
+#: Seconds after which PostgreSQL drops a writer that has frozen, and so frees that lock.
+FROZEN_AFTER = 30
 
 
 class Database:
     def __init__(self, study: str | os.PathLike[str], create: bool = False) -> None:
-        url = _url(os.fspath(study))
+        url = engines.url_of(os.fspath(study))
         #: The SQLite file, or None for a server.
         self.path = Path(url.database or "") if url.get_backend_name() == "sqlite" else None
         self.name = os.fspath(study) if self.path else f"{url.host or 'postgresql'}/{url.database}"
         if self.path and not self.path.exists():
             self._create_file(self.path, create)
-        self._engine = _sqlite(url) if self.path else _postgresql(url)
-        self._turn = threading.Lock()
+        self._engine = engines.sqlite(url) if self.path else engines.postgresql(url)
+        self._turn, self._is_read_only = threading.Lock(), False
         try:
-            self._migrate(create)
+            self._open(create)
         except BaseException:
             self.close()
             raise
@@ -69,21 +57,56 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """All or nothing. Writers take turns, so what one has just read stays true."""
+        if self._is_read_only:
+            raise StorageError(
+                f"{self.name}: is read-only here; copy it to where it can be written"
+            )
         # SQLite polls for its lock, which starves a thread among many. Here they queue.
         with self._turn, self._explaining(), self._engine.begin() as connection:
-            connection.exec_driver_sql(
-                "BEGIN IMMEDIATE" if self.path else f"SELECT pg_advisory_xact_lock({_LOCK})"
-            )
+            steps = [
+                f"SET LOCAL lock_timeout = '{engines.WAIT}s'",
+                f"SET LOCAL idle_in_transaction_session_timeout = '{FROZEN_AFTER}s'",
+                f"SELECT pg_advisory_xact_lock({_LOCK})",
+            ]
+            for step in ["BEGIN IMMEDIATE"] if self.path else steps:
+                connection.exec_driver_sql(step)
             yield connection
 
-    def scrub(self) -> None:
-        """Leave nothing of deleted rows in the files."""
-        steps = ["VACUUM", "PRAGMA wal_checkpoint(TRUNCATE)"] if self.path else ["VACUUM FULL"]
+    @contextmanager
+    def maintaining(self) -> Iterator[Connection]:
+        """Outside any transaction, as VACUUM must be."""
         with self._explaining(), self._engine.connect() as connection:
             if not self.path:
                 connection.execution_options(isolation_level="AUTOCOMMIT")
-            for step in steps:
-                connection.exec_driver_sql(step)
+            yield connection
+
+    @cached_property
+    def id(self) -> str:
+        """A UUID for the study, which its backups share."""
+        with self.reading() as connection:
+            return str(properties.get(connection, properties.ID))
+
+    @property
+    def place(self) -> str:
+        """Tells this copy of the study from others, however its path or URL was spelled."""
+        return f"{self.id} {self.path.resolve() if self.path else self._engine.url.database}"
+
+    def _open(self, create: bool) -> None:
+        try:
+            self._migrate(create)
+        except StorageError as error:
+            if not (self.path and re.search("readonly|unable to open", str(error.__cause__))):
+                raise
+            self.close()
+            self._engine = engines.read_only_sqlite(self.path)
+            with self.reading() as connection:
+                is_old = self._revision(connection, create) != REVISION
+            if is_old:
+                self.close()
+                with self._explaining():
+                    self._engine = engines.read_only_sqlite(self.path, in_memory=True)
+                self._migrate(create)
+            self._is_read_only = True
 
     def _create_file(self, path: Path, create: bool) -> None:
         if not create:
@@ -97,10 +120,12 @@ class Database:
     def _explaining(self) -> Iterator[None]:
         try:
             yield
-        except exc.DatabaseError as error:
-            cause = " ".join(str(error.orig).split())
+        except (exc.DBAPIError, sqlite3.Error) as error:
+            cause = " ".join(str(getattr(error, "orig", error)).split())
             if "not a database" in cause:
                 cause = "is not a study"
+            elif re.search("is locked|lock timeout", cause):
+                cause = "another program is using it, and has not let go"
             elif re.search("full|No space|I/O error", cause):
                 cause = f"cannot be written, and is as it was; is the disk full? ({cause})"
             raise StorageError(f"{self.name}: {cause}") from error
@@ -114,7 +139,7 @@ class Database:
 
         if self.path:  # readers and a writer then never wait for each other
             with self._explaining(), self._engine.connect() as connection:
-                _use_wal(connection)
+                engines.use_wal(connection)
         config = Config()
         config.set_main_option("script_location", "tussis.study:migrations")
         with self.writing() as connection:
@@ -138,35 +163,3 @@ class Database:
 
 class StorageError(TussisError):
     """The database itself failed, so there is no point in going on to the next recording."""
-
-
-def _use_wal(connection: Connection) -> None:
-    """The switch does not wait for a lock, as all else does, and two first writers may race."""
-    for attempt in range(50, -1, -1):
-        try:
-            connection.exec_driver_sql("PRAGMA journal_mode = WAL")
-            return
-        except exc.OperationalError as error:
-            if not attempt or "locked" not in str(error.orig):
-                raise
-            time.sleep(0.1)
-
-
-def _sqlite(url: URL) -> Engine:
-    # With no isolation level the driver begins nothing, and leaves that to `reading` and `writing`.
-    engine = create_engine(
-        url, connect_args={"timeout": _WAIT, "isolation_level": None}, max_overflow=-1
-    )
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: Any, _: Any) -> None:
-        for pragma in ("foreign_keys = ON", "synchronous = FULL", "secure_delete = ON"):
-            connection.execute(f"PRAGMA {pragma}")
-
-    return engine
-
-
-def _postgresql(url: URL) -> Engine:
-    return create_engine(
-        url, connect_args={"connect_timeout": 15}, pool_pre_ping=True, max_overflow=45
-    )

@@ -58,9 +58,9 @@ def as_json(summaries: Iterable[Summary], table: str, rules: Rules) -> Iterator[
     return _json_list(head, "rows", (r for s in summaries for r in records(s, table)), always=True)
 
 
-def as_fhir(summaries: Iterable[Summary]) -> Iterator[str]:
+def as_fhir(summaries: Iterable[Summary], study_id: str) -> Iterator[str]:
     entries = (
-        fhir.entry(day, summary.person.zone, f"Tussis ({', '.join(models_of(summary))})")
+        fhir.entry(study_id, day, summary.person.zone, f"Tussis ({', '.join(models_of(summary))})")
         for summary in summaries
         for day in records(summary, "daily")
     )

@@ -1,6 +1,7 @@
 """One participant's recordings as one timeline, with overlaps resolved and verdicts applied."""
 
 import json
+import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,13 +12,13 @@ import numpy as np
 from sqlalchemy import Connection, Integer, case, cast, func, select
 
 from tussis.dsp import Array
-from tussis.events import Span, merge, subtract
+from tussis.events import Label, Span, merge, subtract
 from tussis.measures.hours import LABELS, inside
 from tussis.measures.nearness import Nearness
 from tussis.measures.quality import REASONS
 from tussis.study.people import Participant
 from tussis.study.schema import coverage, events, recordings, verdicts
-from tussis.study.store import recordings_of
+from tussis.study.store import CLOCKS_DIFFER_MS, recordings_of
 
 REJECTED, WITHDRAWN = "rejected", "withdrawn"
 NONE = -1
@@ -67,6 +68,7 @@ class History:
     def listened_for(self) -> set[str]:
         """The symptoms that every recording was searched for."""
         each = [set(json.loads(row.thresholds)) for row in self.recordings.values()]
+        each = [labels for labels in each if Label.COUGH in labels]
         return set.intersection(*each) if each else set()
 
 
@@ -163,8 +165,11 @@ def _share_out(
         counted  |1111111222222222|
     """
     kinds: dict[tuple[int, str], list[Span]] = defaultdict(list)
+    believed = {id: _believed_until(row) for id, row in own.items()}
     for id, kind, a, b in connection.execute(select(coverage).join(recordings).where(mine)):
-        kinds[id, kind].append((own[id].start_ms + a, own[id].start_ms + b))
+        start, end = own[id].start_ms + a, min(own[id].start_ms + b, believed[id])
+        if start < end:
+            kinds[id, kind].append((start, end))
     shares: dict[int, dict[str, tuple[Span, ...]]] = defaultdict(dict)
     taken: tuple[Span, ...] = ()
     for place in PLACES[:-1]:
@@ -185,6 +190,14 @@ def _share_out(
                 shares[id][place] = subtract(offered, near)
                 taken += shares[id][place]
     return shares
+
+
+def _believed_until(recording: Any) -> float:
+    """A device cannot have heard the future, and tells nothing of coughs unless it listened."""
+    if Label.COUGH not in json.loads(recording.thresholds):
+        return 0
+    is_live = recording.start_source == "clock"
+    return recording.received_ms + CLOCKS_DIFFER_MS if is_live else math.inf
 
 
 def standing_verdicts(connection: Connection, condition: Any) -> dict[EventKey, dict[str, Any]]:

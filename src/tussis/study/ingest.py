@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
@@ -55,14 +55,25 @@ def _map(
         return
     # Another machine has another working folder.
     submitted = ((path, pool.submit(attempt, work, str(Path(path).absolute()))) for path in paths)
-    waiting: deque[tuple[str, Future[T | TussisError]]] = deque(islice(submitted, _AHEAD))
-    while waiting:
-        path, future = waiting.popleft()
-        try:
-            yield future.result()
-        except Exception as error:
-            yield TussisError(f"{path}: its worker failed ({type(error).__name__}); run this again")
-        waiting.extend(islice(submitted, 1))
+    try:
+        waiting: deque[tuple[str, Future[T | TussisError]]] = deque(islice(submitted, _AHEAD))
+        while waiting:
+            yield _outcome(*waiting.popleft())
+            waiting.extend(islice(submitted, 1))
+    except BrokenExecutor as error:
+        cause = error if type(error) is BrokenExecutor else "a worker was killed"
+        raise TussisError(f"{cause}; what was added is safe, so run this again") from error
+
+
+def _outcome(path: str, future: Future[T | TussisError]) -> T | TussisError:
+    try:
+        return future.result()
+    except BrokenExecutor:
+        raise
+    except TussisError as error:
+        return TussisError(f"{path}: {error}")
+    except Exception as error:
+        return TussisError(f"{path}: its worker failed ({type(error).__name__}); run this again")
 
 
 class Ingestion:
@@ -76,6 +87,7 @@ class Ingestion:
     ) -> None:
         self._database, self._pool, self._ask = database, pool, ask
         self._analyse = partial(analyse, job=job, keep_clips=keep_clips)
+        self._model = job.detector().model.id
         self._zones: dict[str, str] = {}
 
     def plan(self, requests: Sequence[Request]) -> Iterator[Plan | Message]:
@@ -167,6 +179,8 @@ class Ingestion:
             try:
                 if isinstance(found, TussisError):
                     raise found
+                if found.origin.model != self._model:
+                    raise TussisError(f"{plan.request.path}: its worker has another model")
                 yield commit(self._database, plan, found)
             except StorageError:
                 raise

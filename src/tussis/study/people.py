@@ -11,7 +11,7 @@ from sqlalchemy import Connection, delete, insert, select, update
 
 from tussis.errors import TussisError, UsageError
 from tussis.formats.times import zone_of
-from tussis.study.schema import participants
+from tussis.study.schema import activity, participants
 
 MAX_TEXT = 100  # characters
 
@@ -102,5 +102,7 @@ def touch(connection: Connection, id: int, **values: Any) -> None:
 
 
 def erase(connection: Connection, person: Participant) -> None:
-    """Everything of theirs goes with them. Follow it with `Database.scrub`."""
+    """Everything of theirs goes with them. `erasure.erase` also clears it from the files."""
+    theirs = activity.c.participant_id == person.id
+    connection.execute(update(activity).where(theirs).values(detail=None))
     connection.execute(delete(participants).where(participants.c.id == person.id))

@@ -20,7 +20,7 @@ from sqlalchemy import (
     Text,
 )
 
-REVISION = "0003"
+REVISION = "0004"
 
 metadata = MetaData()
 
@@ -65,6 +65,8 @@ recordings = Table(
     Column("thresholds", Text, nullable=False),
     Column("basis", Text),
     Column("received_ms", BigInteger, nullable=False),
+    # The start before its first correction, by which a device still knows the recording.
+    Column("first_start_ms", BigInteger),
     sqlite_autoincrement=True,
 )
 
@@ -150,4 +152,23 @@ activity = Table(
     Column("who", Text, nullable=False),
     Column("action", Text, nullable=False),
     Column("participant_id", Integer, ForeignKey("participants.id", ondelete="SET NULL")),
+    # The old and new values, which are cleared when the participant is erased.
+    Column("detail", Text),
+)
+
+# Files that have reached the server, and have not been counted.
+uploads = Table(
+    "uploads",
+    metadata,
+    Column("id", Text, primary_key=True),
+    _owner("participant"),
+    Column("name", Text, nullable=False),
+    Column("made_ms", BigInteger, nullable=False),
+)
+
+properties = Table(
+    "properties",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("value", Text, nullable=False),
 )

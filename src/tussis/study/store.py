@@ -16,6 +16,8 @@ from tussis.study.findings import Findings
 from tussis.study.schema import coverage, events, participants, recordings, sounds
 
 KEY_LENGTH = 12
+#: How far a device's clock may run ahead of the study's.
+CLOCKS_DIFFER_MS = 15 * 60_000
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,8 @@ def append(
                 "received_ms": now_ms(),
             }
         )
-        id = connection.execute(insert(recordings).returning(recordings.c.id), values).scalar_one()
+        connection.execute(insert(recordings), values)
+        id = holder(connection, recording.digest).id
     for table, rows in (
         (events, found.detections),
         (sounds, [d for d in found.detections if d.sketch]),
@@ -80,6 +83,17 @@ def append(
         )
         connection.execute(growing, _values(coverage, id, list(longest.values())))
     people.touch(connection, participant_id)
+
+
+def conflict(known: Any, recording: Recording, found: Findings) -> str | None:
+    """Why more of a live recording cannot belong to the one that is stored under its id."""
+    sent = known.first_start_ms if known.start_source == "correction" else known.start_ms
+    if sent is not None and abs(sent - recording.start_ms) > 1000:
+        return "another start"
+    origin = found.origin.method, found.origin.model, found.origin.thresholds
+    if origin != (known.method, known.model, json.loads(known.thresholds)):
+        return "another detector or threshold"
+    return None
 
 
 def _insert(connection: Connection, table: Table) -> Any:
@@ -119,6 +133,8 @@ def pick(connection: Connection, wanted: str) -> Any:
 
 def retime(connection: Connection, recording: Any, start_ms: int) -> None:
     change = update(recordings).where(recordings.c.id == recording.id)
+    if recording.start_source != "correction":
+        change = change.values(first_start_ms=recording.start_ms)
     connection.execute(change.values(start_ms=start_ms, start_source="correction"))
     people.touch(connection, recording.participant_id)
 

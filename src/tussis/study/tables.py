@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection
 
 from tussis.dsp import Array
 from tussis.errors import UsageError
@@ -23,9 +22,18 @@ Record = dict[str, Any]
 _COUNTED = ("coughs", "cough_seconds", "bouts")
 
 
-def summaries(connection: Connection, code: str | None, rules: Rules) -> Iterator[Summary]:
-    for person in [people.get(connection, code)] if code else people.everyone(connection):
-        yield Summary(load_history(connection, person), rules)
+def summaries(database: Database, code: str | None, rules: Rules) -> Iterator[Summary]:
+    """No transaction stays open between two, so a slow or lost reader holds nobody up."""
+    with database.reading() as connection:
+        chosen = [people.get(connection, code)] if code else people.everyone(connection)
+
+    def load(id: int) -> Summary | None:
+        with database.reading() as connection:
+            person = people.by_id(connection, id)
+            history = load_history(connection, person) if person else None
+        return Summary(history, rules) if history else None
+
+    return filter(None, (load(person.id) for person in chosen))
 
 
 def _rounded(value: float | None) -> float | None:
@@ -183,6 +191,6 @@ def read_study(
     """
     if table not in _TABLES:
         raise UsageError(f"there is no table {table!r}; choose from {', '.join(_TABLES)}")
-    with Database(study) as database, database.reading() as connection:
-        found = summaries(connection, participant, Rules(include_flagged))
+    with Database(study) as database:
+        found = summaries(database, participant, Rules(include_flagged))
         return [record for summary in found for record in records(summary, table)]

@@ -1,5 +1,6 @@
 """Putting the site together."""
 
+import mimetypes
 from collections.abc import Collection
 from pathlib import Path
 
@@ -44,6 +45,13 @@ def make_app(site: Site, names: Collection[str] = ()) -> FastAPI:
         """The reports' own."""
         return Response(templates().get_template("style.css").render(), media_type="text/css")
 
+    # Windows takes these from its registry, where they are often wrong.
+    for suffix, type in {
+        ".js": "text/javascript",
+        ".css": "text/css",
+        ".svg": "image/svg+xml",
+    }.items():
+        mimetypes.add_type(type, suffix)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     for kind in (HTTPException, RequestValidationError, TussisError):
         app.add_exception_handler(kind, _explain)

@@ -67,8 +67,21 @@ class Visit:
     def summary(self, connection: Connection, id: int) -> Summary:
         return Summary(load_history(connection, self.person(connection, id)), Rules())
 
-    def log(self, connection: Connection, action: str, participant_id: int | None = None) -> None:
-        access.log(connection, self.session.name, action, participant_id)
+    def log(
+        self,
+        connection: Connection,
+        action: str,
+        participant_id: int | None = None,
+        detail: str | None = None,
+    ) -> None:
+        access.log(connection, self.session.name, action, participant_id, detail)
+
+    def check_seen(self, current: str) -> None:
+        """A form says what it was showing, so that it cannot undo another page's change."""
+        if self.request.state.form.get("seen", current) != current:
+            raise HTTPException(
+                409, "This was changed since you opened the page, so nothing was saved. Reload it."
+            )
 
     def page(self, template: str, **values: Any) -> HTMLResponse:
         return render(self.request, template, **values)

@@ -12,14 +12,14 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal
 
-from filelock import FileLock, Timeout
+from filelock import Timeout
 
 from tussis.batch import Job, worker_pool
 from tussis.errors import TussisError
 from tussis.measures.hours import to_ms
 from tussis.sources.identity import Identity, identify
-from tussis.study import access, people, store
-from tussis.study.database import Database
+from tussis.study import access, people, store, waiting
+from tussis.study.database import Database, StorageError
 from tussis.study.findings import Findings, analyse
 from tussis.study.ingest import Plan, commit
 from tussis.study.requests import Request
@@ -27,6 +27,7 @@ from tussis.study.starts import start_of
 
 UNCONFIRMED = 3600  # seconds that an upload waits for its start time
 MAX_WAITING = 100
+_LETS_GO = 10  # seconds for a worker to close its file
 _SHOWN = 24 * 3600  # seconds that a finished one stays in the list
 
 State = Literal["arriving", "asking", "waiting", "counting", "done", "failed"]
@@ -48,7 +49,7 @@ class Upload:
 
     @property
     def id(self) -> str:
-        return self.path.stem
+        return self.path.name.partition(".")[0]
 
 
 _bytes_read: Any = None  # in the worker
@@ -66,34 +67,47 @@ def _count(path: str, job: Job, keep_clips: bool) -> Findings:
 class Uploads:
     """FFmpeg reads them in other processes, so that no file can bring the server down."""
 
-    def __init__(self, database: Database, folder: Path, job: Job, keep_clips: bool) -> None:
-        self._database, self.folder, self._job, self.keep_clips = database, folder, job, keep_clips
-        folder.mkdir(0o700, parents=True, exist_ok=True)
-        self._owner = FileLock(folder / "lock", thread_local=False)
+    def __init__(self, database: Database, job: Job, keep_clips: bool) -> None:
+        self._database, self._job, self.keep_clips = database, job, keep_clips
+        self.folder = waiting.folder_of(database)
+        self.folder.mkdir(0o700, parents=True, exist_ok=True)
+        self._owner = waiting.lock_of(self.folder)
         try:
-            self._owner.acquire(timeout=0)
+            self._owner.acquire()
         except Timeout as error:
             raise TussisError(
                 f"{database.name}: is already being served from this computer"
             ) from error
-        #: Uploads that a crash left behind, and that have now been deleted.
-        self.interrupted = self._sweep()
+        waiting.delete_sound(database)
         self.all: dict[str, Upload] = {}
-        self._queue: queue.Queue[Upload] = queue.Queue()
+        self._queue: queue.Queue[Upload | None] = queue.Queue()
+        self._undeleted: set[Path] = set()
         self._lock, self._closing = threading.Lock(), threading.Event()
-        threading.Thread(target=self._work, daemon=True).start()
+        self._worker = threading.Thread(target=self._work, daemon=True)
+        self._worker.start()
 
     def close(self) -> None:
+        """Sound is never kept past a stop. `interrupted` then names what was not counted."""
         self._closing.set()
-        self._sweep()
+        self._queue.put(None)
+        self._worker.join(_LETS_GO)
+        self.all.clear()
+        waiting.delete_files(self.folder, patience=_LETS_GO)
         self._owner.release()
+
+    def interrupted(self) -> list[str]:
+        """The uploads that a stop or a crash kept from being counted."""
+        with self._database.reading() as connection:
+            rows = waiting.listed(connection)
+        return [f"{row.name} of {row.code}" for row in rows if row.id not in self.all]
 
     def begin(self, name: str, person: people.Participant, who: str) -> Upload:
         if sum(u.state not in ("done", "failed") for u in list(self.all.values())) >= MAX_WAITING:
             raise TussisError(
                 f"{MAX_WAITING} recordings are already waiting; add more once they are counted"
             )
-        upload = Upload(name, person, who, self.folder / f"{secrets.token_hex(8)}.upload")
+        path = waiting.sound_path(self.folder, secrets.token_hex(8), person.id)
+        upload = Upload(name, person, who, path)
         self.all[upload.id] = upload
         return upload
 
@@ -102,11 +116,12 @@ class Uploads:
         try:
             with worker_pool(1) as pool:
                 upload.identity = identity = pool.submit(identify, str(upload.path)).result()
-            with self._database.reading() as connection:
+            with self._database.writing() as connection:
                 if known := store.holder(connection, identity.digest):
                     raise TussisError(
                         f"It is already in the study, as {known.name} of {known.code}."
                     )
+                waiting.note(connection, upload.id, upload.person.id, upload.name)
         except (TussisError, BrokenExecutor) as error:
             self.finish(upload, "failed", [str(error)])
             return
@@ -127,36 +142,52 @@ class Uploads:
 
     def discard(self, upload: Upload) -> None:
         upload.state = "failed"
-        upload.path.unlink(missing_ok=True)
+        self._release(upload)
         self.all.pop(upload.id, None)
 
     def finish(self, upload: Upload, state: State, notes: list[str]) -> None:
-        upload.path.unlink(missing_ok=True)
+        self._release(upload)
         plain = (note.removeprefix(f"{upload.path}: ") for note in notes)
         upload.notes = [note[:1].upper() + note[1:] for note in plain]
         upload.state, upload.since = state, time.monotonic()
 
-    def _sweep(self) -> int:
-        left = list(self.folder.glob("*.upload"))
-        for path in left:
-            path.unlink(missing_ok=True)
-        return len(left)
+    def _release(self, upload: Upload) -> None:
+        self._undeleted.add(upload.path)
+        self._delete()
+        # If the database is away, the upload is later named as not counted, which does no harm.
+        with suppress(StorageError), self._database.writing() as connection:
+            waiting.forget(connection, upload.id)
+
+    def _delete(self) -> None:
+        """Windows deletes no file that is open, so this is tried until it has been closed."""
+        for path in list(self._undeleted):
+            with suppress(OSError):
+                path.unlink(missing_ok=True)
+                self._undeleted.discard(path)
 
     def _work(self) -> None:
         while not self._closing.is_set():
-            for upload in list(self.all.values()):
-                age = time.monotonic() - upload.since
-                if upload.state == "asking" and age > UNCONFIRMED:
-                    self.finish(upload, "failed", ["Nobody confirmed its start within an hour."])
-                elif upload.state in ("done", "failed") and age > _SHOWN:
-                    self.discard(upload)
+            self._delete()
+            for old in list(self.all.values()):
+                age = time.monotonic() - old.since
+                if old.state == "asking" and age > UNCONFIRMED:
+                    self.finish(old, "failed", ["Nobody confirmed its start within an hour."])
+                elif old.state in ("done", "failed") and age > _SHOWN:
+                    self.all.pop(old.id, None)
             with suppress(queue.Empty):
                 upload = self._queue.get(timeout=1)
+                if upload is None or upload.state != "waiting":
+                    continue
                 try:
-                    if upload.state == "waiting":
-                        self._add(upload)
+                    self._add(upload)
                 except Exception as error:  # the next upload must still be counted
-                    self.finish(upload, "failed", [str(error) or type(error).__name__])
+                    # A closed terminal also kills the worker, which is no fault of the file.
+                    if not self._closing.wait(2 * isinstance(error, BrokenExecutor)):
+                        self.finish(upload, "failed", [str(error) or type(error).__name__])
+
+    def _is_erased(self, upload: Upload) -> bool:
+        with self._database.reading() as connection:
+            return people.by_id(connection, upload.person.id) is None
 
     def _add(self, upload: Upload) -> None:
         assert upload.identity and upload.start
@@ -168,12 +199,17 @@ class Uploads:
                 upload.progress = min(1, read.value / size)
                 if upload.state != "counting" or self._closing.is_set():
                     return
+                if self._is_erased(upload):
+                    raise TussisError("The participant has been erased.")
             found = future.result()
 
         def logged(connection: Any) -> None:
             if not people.by_id(connection, upload.person.id):
                 raise TussisError("The participant has been erased.")
-            access.log(connection, upload.who, "added a recording", upload.person.id)
+            if upload.state != "counting":
+                raise TussisError("It was discarded.")
+            waiting.forget(connection, upload.id)
+            access.log(connection, upload.who, "added a recording", upload.person.id, upload.name)
 
         recording = store.Recording(
             upload.identity.digest, upload.name, to_ms(upload.start), upload.source

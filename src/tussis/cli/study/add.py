@@ -2,6 +2,7 @@
 
 import sys
 from collections import Counter
+from functools import partial
 from pathlib import Path
 from typing import Annotated, cast
 
@@ -71,7 +72,8 @@ def add(
     )
     job = Job(method, model and Path(model).absolute(), threshold, experimental, channel)
     job.detector()
-    requests, counts = requests_of(paths, given, order), Counter[str]()
+    warn = partial(tell, "warning")
+    requests, counts = requests_of(paths, given, order, warn), Counter[str]()
 
     def say(kind: str, text: str) -> None:
         counts[kind] += 1
@@ -83,7 +85,7 @@ def add(
     for problem in requests:
         if isinstance(problem, TussisError):
             say("error", str(problem))
-    with workers(jobs, scheduler) as pool, Database(study, create=True) as database:
+    with workers(jobs, scheduler, warn) as pool, Database(study, create=True) as database:
         ingestion, plans = Ingestion(database, job, keep_clips, pool, _ask), []
         for step in ingestion.plan([r for r in requests if isinstance(r, Request)]):
             if isinstance(step, Plan):

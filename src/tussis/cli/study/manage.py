@@ -120,16 +120,19 @@ def remove(study: options.Study, recording: Recording, yes: options.Yes = False)
 
 def erase(study: options.Study, code: Code, yes: options.Yes = False) -> None:
     """Erase a participant who has withdrawn, with all their data."""
-    from tussis.study import people
+    from tussis.study import erasure, people
     from tussis.study.database import Database
 
     with Database(study) as database:
         with database.reading() as connection:
-            person = people.get(connection, code)
+            person = people.find(connection, code)
+        if person is None:
+            if not erasure.finish(database):
+                raise TussisError(f"there is no participant {code!r} in the study")
+            print(f"There is no participant {code!r}. An unfinished erasure is now complete.")
+            return
         _confirm(f"Erase {person.code}, with all their recordings, events and verdicts?", yes)
-        with database.writing() as connection:
-            people.erase(connection, person)
-        database.scrub()
+        erasure.erase(database, person)
     print(f"Erased {person.code}. Earlier backups, reports and exports still hold their data.")
 
 

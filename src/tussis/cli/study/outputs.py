@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tussis.cli import options as shared
+from tussis.cli.console import printing_to
 from tussis.cli.study import options
 from tussis.errors import UsageError
 from tussis.formats.output import check_writable, printable, write_file
@@ -89,9 +90,11 @@ def report(
     check_writable(output)
     if output.suffix.lower() not in (".html", ".htm"):
         raise UsageError(f"{output}: a report's name must end in .html")
-    with Database(study) as database, database.reading() as connection:
-        found = summaries(connection, participant, rules)
-        if participant or len(people.everyone(connection)) == 1:
+    with Database(study) as database:
+        with database.reading() as connection:
+            is_alone = len(people.everyone(connection)) == 1
+        found = summaries(database, participant, rules)
+        if participant or is_alone:
             summary = next(found)
             page, words = participant_report(summary), answer(summary)
             print(printable(f"{summary.person.code}: {words.headline}. {words.detail}"))
@@ -105,8 +108,10 @@ def export(
     study: options.Study,
     table: Annotated[Table, typer.Option(case_sensitive=False, help="Which table.")] = Table.DAILY,
     format: Annotated[
-        Format, typer.Option(case_sensitive=False, help="FHIR is by the day.")
-    ] = Format.CSV,
+        Format | None,
+        typer.Option(case_sensitive=False, help="FHIR is by the day.  [default: csv]"),
+    ] = None,
+    output: shared.Output = None,
     participant: options.Participant = None,
     glossary: Annotated[
         bool, typer.Option("--glossary", help="Print what the columns mean instead.")
@@ -123,28 +128,27 @@ def export(
 
     \b
     Examples:
-      tussis study export clinic.db --table hourly > hourly.csv
-      tussis study export clinic.db --format fhir > bundle.json
+      tussis study export clinic.db --table hourly -o hourly.csv
+      tussis study export clinic.db --format fhir -o bundle.json
     """
-    from tussis.study import people
     from tussis.study.database import Database
     from tussis.study.export import as_csv, as_fhir, as_json, csv_rows
     from tussis.study.glossary import GLOSSARY
     from tussis.study.tables import summaries
 
     rules = _rules(include_flagged, bout_gap, bout_min, night, false_alarms, min_level, min_height)
+    format = format or (Format.JSON if output and output.suffix.lower() == ".json" else Format.CSV)
     if glossary:
-        sys.stdout.write(csv_rows([("column", "meaning"), *GLOSSARY[table].items()]))
+        with printing_to(output, for_excel=True):
+            sys.stdout.write(csv_rows([("column", "meaning"), *GLOSSARY[table].items()]))
         return
     if format == "fhir" and table != "daily":
         raise UsageError("FHIR Observations are made from the daily table")
-    with Database(study) as database, database.reading() as connection:
-        if participant:
-            people.get(connection, participant)
-        found = summaries(connection, participant, rules)
+    with printing_to(output, for_excel=format == "csv"), Database(study) as database:
+        found = summaries(database, participant, rules)
         writers = {
             "csv": as_csv(found, table),
             "json": as_json(found, table, rules),
-            "fhir": as_fhir(found),
+            "fhir": as_fhir(found, database.id),
         }
         sys.stdout.writelines(writers[format])

@@ -50,7 +50,7 @@ def add(visit: Administrator, participant: int | None = None) -> Response:
         zone=local_zone(),
         limit=MAX_UPLOAD,
         keep_clips=uploads.keep_clips,
-        interrupted=uploads.interrupted,
+        interrupted=uploads.interrupted(),
     )
 
 

@@ -3,7 +3,7 @@
 import hashlib
 from typing import Annotated, Literal, Self
 
-from fastapi import APIRouter, Depends, Path, Request
+from fastapi import APIRouter, Depends, HTTPException, Path, Request
 from fastapi.security import HTTPBearer
 from pydantic import AwareDatetime, Base64Bytes, BaseModel, ConfigDict, Field, model_validator
 
@@ -12,7 +12,7 @@ from tussis.measures.hours import to_ms
 from tussis.privacy.basis import MAX_COMPONENTS
 from tussis.study import access, store
 from tussis.study.findings import Detection, Findings, Origin, Stretch
-from tussis.study.uplink import MAX_ITEMS
+from tussis.study.outbox import MAX_ITEMS
 
 # The gate checks the token. This only puts it into the description.
 router = APIRouter(prefix="/api/v1", dependencies=[Depends(HTTPBearer(auto_error=False))])
@@ -89,6 +89,11 @@ class Delivery(_Strict):
     def _is_whole(self) -> Self:
         if not 2000 <= self.start.year < 2100:
             raise ValueError("start cannot be right; is the device's clock set?")
+        latest = max([0, *(span.end_ms for span in (*self.events, *self.coverage))])
+        if to_ms(self.start) + latest > store.now_ms() + store.CLOCKS_DIFFER_MS:
+            raise ValueError("this is in the future; are the device's and server's clocks right?")
+        if Label.COUGH not in self.detector.thresholds:
+            raise ValueError("the detector's thresholds must include cough")
         if not self.detector.basis and any(event.sketch for event in self.events):
             raise ValueError("sketches need the detector's basis")
         return self
@@ -99,6 +104,7 @@ class Delivery(_Strict):
     status_code=204,
     responses={
         401: {"description": "Unknown or revoked token."},
+        409: {"description": "The id belongs to a recording with another start or detector."},
         413: {"description": "Over 2 MB."},
     },
 )
@@ -112,7 +118,8 @@ def deliver(
     """Add events and coverage to a recording of the token's participant, creating it if it is new.
 
     Send anything as often as you like. An event is stored once by its number, and a span by its
-    kind and start, with the latest end. The name, start and detector of the first delivery stand.
+    kind and start, with the latest end. The first delivery's name stands, and the later ones must
+    have its start and detector. No time may be over 15 minutes ahead of the server's clock.
     Once the answer is 204, the delivery is on the server's disk.
     """
     device = request.state.device
@@ -131,9 +138,12 @@ def deliver(
         [Stretch(**span.model_dump()) for span in delivery.coverage],
     )
     with request.app.state.site.database.writing() as connection:
-        if not store.holder(connection, digest):
+        recording = store.Recording(digest, delivery.name, to_ms(delivery.start), "clock")
+        known = store.holder(connection, digest)
+        if known and (difference := store.conflict(known, recording, found)):
+            raise HTTPException(409, f"This id is taken by a recording with {difference}.")
+        if not known:
             access.log(
                 connection, f"Device {device.id}", "began a recording", device.participant_id
             )
-        recording = store.Recording(digest, delivery.name, to_ms(delivery.start), "clock")
         store.append(connection, device.participant_id, recording, found)

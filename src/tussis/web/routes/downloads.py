@@ -44,20 +44,17 @@ def download(
 
 def _content(visit: Visit, name: str, kind: str, code: str | None) -> Iterator[str]:
     rules = Rules()
-    with visit.database.reading() as connection:
-        found = summaries(connection, code, rules)
-        if name == "report":
-            yield (
-                participant_report(next(found))
-                if code
-                else cohort_report(map(Brief.of, found), rules)
-            )
-        elif name == "fhir":
-            yield from export.as_fhir(found)
-        else:
-            yield from (
-                export.as_csv(found, name) if kind == "csv" else export.as_json(found, name, rules)
-            )
+    found = summaries(visit.database, code, rules)
+    if name == "fhir":
+        yield from export.as_fhir(found, visit.database.id)
+    elif kind == "json":
+        yield from export.as_json(found, name, rules)
+    elif kind == "csv":
+        yield from export.as_csv(found, name)
+    elif code:
+        yield from map(participant_report, found)
+    else:
+        yield cohort_report(map(Brief.of, found), rules)
 
 
 def _batched(parts: Iterator[str]) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """A participant's details, recordings and devices."""
 
+import json
 from typing import Any
 
 from fastapi import APIRouter, HTTPException
@@ -9,11 +10,19 @@ from sqlalchemy import Connection
 from tussis.errors import UsageError
 from tussis.formats.times import parse_day
 from tussis.measures.hours import from_ms, to_ms
-from tussis.study import access, people, store
+from tussis.study import access, erasure, people, store
 from tussis.web.context import Administrator, Visit
 from tussis.web.routes.adding import start_in, zones
 
 router = APIRouter(prefix="/participants/{id}")
+
+
+def _details(person: people.Participant) -> dict[str, str]:
+    return {
+        "time zone": person.timezone,
+        "group": person.group_name or "none",
+        "treatment start": str(person.treatment_start or "none"),
+    }
 
 
 def _page(visit: Visit, id: int, token: str | None = None) -> Response:
@@ -25,7 +34,13 @@ def _page(visit: Visit, id: int, token: str | None = None) -> Response:
         (row, f"{from_ms(row.start_ms, person.zone):%Y-%m-%dT%H:%M:%S}") for row in recordings[::-1]
     ]
     return visit.page(
-        "settings.html", person=person, recordings=rows, devices=devices, zones=zones(), token=token
+        "settings.html",
+        person=person,
+        recordings=rows,
+        devices=devices,
+        zones=zones(),
+        token=token,
+        seen=json.dumps(_details(person)),
     )
 
 
@@ -49,10 +64,13 @@ def settings(visit: Administrator, id: int) -> Response:
 def details(visit: Administrator, id: int) -> Response:
     treatment = parse_day(visit.field("treatment_start") or None)
     with visit.database.writing() as connection:
-        code = visit.person(connection, id).code
-        people.save(connection, code, visit.field("timezone") or None, visit.field("group"))
+        old = _details(person := visit.person(connection, id))
+        visit.check_seen(json.dumps(old))
+        people.save(connection, person.code, visit.field("timezone") or None, visit.field("group"))
         people.touch(connection, id, treatment_start=treatment)
-        visit.log(connection, "changed the details", id)
+        new = _details(visit.person(connection, id))
+        if changes := [f"{k} from {old[k]} to {new[k]}" for k in old if old[k] != new[k]]:
+            visit.log(connection, "changed the details", id, "; ".join(changes))
     return RedirectResponse(f"/participants/{id}", 303)
 
 
@@ -60,16 +78,20 @@ def details(visit: Administrator, id: int) -> Response:
 def retime(visit: Administrator, id: int, recording: int) -> Response:
     with visit.database.writing() as connection:
         found = _recording(visit, connection, id, recording)
-        store.retime(connection, found, to_ms(start_in(visit, visit.person(connection, id))))
-        visit.log(connection, "corrected a recording's start", id)
+        visit.check_seen(str(found.start_ms))
+        person = visit.person(connection, id)
+        old, new = from_ms(found.start_ms, person.zone), start_in(visit, person)
+        store.retime(connection, found, to_ms(new))
+        detail = f"{found.name} from {old:%Y-%m-%d %H:%M:%S} to {new:%Y-%m-%d %H:%M:%S}"
+        visit.log(connection, "corrected a recording's start", id, detail)
     return _back(id)
 
 
 @router.post("/recordings/{recording}/remove")
 def remove(visit: Administrator, id: int, recording: int) -> Response:
     with visit.database.writing() as connection:
-        store.remove(connection, _recording(visit, connection, id, recording))
-        visit.log(connection, "removed a recording", id)
+        store.remove(connection, found := _recording(visit, connection, id, recording))
+        visit.log(connection, "removed a recording", id, found.name)
     return _back(id)
 
 
@@ -91,14 +113,12 @@ def revoke(visit: Administrator, id: int, device: int) -> Response:
 
 @router.post("/erase")
 def erase(visit: Administrator, id: int) -> Response:
-    with visit.database.writing() as connection:
+    with visit.database.reading() as connection:
         person = visit.person(connection, id)
-        if visit.field("code") != person.code:
-            raise UsageError("nothing was erased, because the code that you typed is not theirs")
-        people.erase(connection, person)
-        visit.log(connection, "erased a participant")
-    visit.database.scrub()
+    if visit.field("code") != person.code:
+        raise UsageError("nothing was erased, because the code that you typed is not theirs")
     for upload in list(visit.site.uploads.all.values()):
         if upload.person.id == id:
             visit.site.uploads.discard(upload)
+    erasure.erase(visit.database, person, lambda own: visit.log(own, "erased a participant"))
     return RedirectResponse("/", 303)

@@ -1,0 +1,94 @@
+"""Erasing a participant, so that nothing of theirs is left in the study's files."""
+
+import time
+from collections.abc import Callable
+
+from sqlalchemy import Connection, text
+
+from tussis.errors import TussisError
+from tussis.study import people, properties, waiting
+from tussis.study.database import Database, StorageError
+from tussis.study.live import queue_path
+from tussis.study.schema import metadata
+
+PATIENCE = 10  # seconds for others to finish reading
+
+
+def erase(
+    database: Database,
+    person: people.Participant,
+    also: Callable[[Connection], None] = lambda _: None,
+) -> None:
+    """`also` is called inside the transaction. If this returns, all is gone."""
+    with database.writing() as connection:
+        people.erase(connection, person)
+        properties.put(connection, properties.UNSCRUBBED, str(person.id))
+        also(connection)
+    finish(database)
+
+
+def finish(database: Database) -> bool:
+    """Clear away what erasures have left, and say whether there was any."""
+    with database.reading() as connection:
+        pending = properties.get(connection, properties.UNSCRUBBED)
+        present = {person.id for person in people.everyone(connection)}
+    if pending is None:
+        return False
+    try:
+        queue_path(database, int(pending)).unlink(missing_ok=True)
+        waiting.delete_sound(database, keep=present, patience=PATIENCE)
+        with database.maintaining() as connection:
+            (_scrub_sqlite if database.path else _scrub_postgresql)(connection)
+    except (TussisError, OSError) as error:
+        raise StorageError(
+            f"the participant is out of the study, but their data is still in its files ({error}). "
+            "Close whatever else has the study open, then repeat 'tussis study erase' or restart "
+            "the server"
+        ) from error
+    with database.writing() as connection:
+        if properties.get(connection, properties.UNSCRUBBED) == pending:
+            properties.put(connection, properties.UNSCRUBBED, None)
+    return True
+
+
+def _scrub_sqlite(connection: Connection) -> None:
+    try:
+        connection.exec_driver_sql(f"PRAGMA busy_timeout = {round(1000 * PATIENCE)}")
+        connection.exec_driver_sql("VACUUM")
+        is_busy = connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").one()[0]
+    finally:
+        connection.invalidate()  # so that nobody inherits its short patience
+    if is_busy:
+        raise TussisError("another program is reading it")
+
+
+def _scrub_postgresql(connection: Connection) -> None:
+    try:
+        connection.exec_driver_sql(f"SET lock_timeout = {round(1000 * PATIENCE)}")
+        # The planner keeps samples of each column, and ANALYZE leaves those of an empty table.
+        # To give a column the type that it has drops them, and changes nothing else.
+        for table in metadata.sorted_tables:
+            values = [c for c in table.c if not (c.foreign_keys or c.name in ("id", "number"))]
+            changes = (
+                f'ALTER "{c.name}" TYPE {c.type.compile(connection.dialect)}' for c in values
+            )
+            connection.exec_driver_sql(f"ALTER TABLE {table.name} {', '.join(changes)}")
+        _wait_for_older_readers(connection)
+        connection.exec_driver_sql("VACUUM FULL")
+        connection.exec_driver_sql("ANALYZE")
+    finally:
+        connection.invalidate()
+
+
+def _wait_for_older_readers(connection: Connection) -> None:
+    """A deleted row is kept for as long as any transaction could still see it."""
+    now, deadline = connection.scalar(text("SELECT txid_current()")), time.monotonic() + PATIENCE
+    older = text(
+        "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() "
+        "AND pid <> pg_backend_pid() AND backend_type IS DISTINCT FROM 'autovacuum worker' "
+        "AND age(backend_xmin) > age(CAST(CAST(:now AS text) AS xid))"
+    )
+    while connection.scalar(older, {"now": now % (1 << 32)}):
+        if time.monotonic() > deadline:
+            raise TussisError("another program is reading it")
+        time.sleep(0.1)

@@ -1,0 +1,87 @@
+from datetime import date
+
+import pytest
+from sqlalchemy import func, select, text
+
+from tests import postgres
+from tests.support import column, put, tussis
+from tussis import TussisError
+from tussis.measures.hours import Rules
+from tussis.study import access, erasure, people
+from tussis.study.database import Database
+from tussis.study.schema import metadata
+from tussis.study.tables import summaries
+
+CODE = "withdrawn-person"
+
+
+def two_people(study):
+    put(study, CODE, "2026-03-01T10:00", 1, [1, 2], group="withdrawn-group")
+    put(study, "stays", "2026-03-01T10:00", 1, [5])
+    with Database(study) as database, database.writing() as connection:
+        access.log(connection, "nurse", "changed the details", 1, "group to withdrawn-group")
+        return people.get(connection, CODE)
+
+
+def traces(database):
+    return database.path and [
+        path for path in database.path.parent.iterdir() if b"withdrawn" in path.read_bytes()
+    ]
+
+
+def test_erasing_leaves_nothing(study):
+    two_people(study)
+    tussis("study", "erase", study, CODE, input=b"", status=2)
+    tussis("study", "erase", study, CODE, "--yes")
+    tussis("study", "erase", study, CODE, "--yes", status=1)
+    with Database(study) as database, database.reading() as connection:
+        counts = {
+            t.name: connection.scalar(select(func.count()).select_from(t))
+            for t in metadata.sorted_tables
+        }
+    kept = ("participants", "recordings", "coverage", "events", "activity", "properties")
+    assert {name: count for name, count in counts.items() if count} == dict.fromkeys(kept, 1)
+    assert not traces(database)
+
+
+def test_a_download_that_is_left_half_read_holds_nothing_up(study):
+    person = two_people(study)
+    with Database(study) as database:
+        download = summaries(database, None, Rules())
+        assert next(download).person.code == "stays"
+        erasure.erase(database, person)
+        assert not traces(database) and not list(download)
+
+
+def test_an_erasure_that_a_reader_holds_up_says_so_and_can_be_finished(study, monkeypatch):
+    monkeypatch.setattr(erasure, "PATIENCE", 0.3)
+    person = two_people(study)
+    with Database(study) as database:
+        with database.reading() as connection:
+            people.everyone(connection)
+            with pytest.raises(TussisError, match="still in its files"):
+                erasure.erase(database, person)
+        assert column(study, "trends", "participant") == ["stays"]
+        assert "now complete" in tussis("study", "erase", study, CODE, "--yes").out
+        assert not traces(database)
+
+
+@pytest.mark.parametrize("others", [0, 3])
+def test_postgresqls_statistics_forget_too(others, postgres_server):
+    study = postgres.new_database(postgres_server)
+    for number in range(others + 2):
+        details = {"group": "withdrawn", "treatment_start": date(2031, 3, 1)} if number < 2 else {}
+        put(
+            study,
+            f"withdrawn-{number}" if details else f"P{number}",
+            "2026-03-01T10:00",
+            1,
+            **details,
+        )
+    query = text("SELECT count(*) FROM pg_stats s WHERE CAST(s AS text) ~ 'withdrawn|2031-03'")
+    with Database(study) as database, database.maintaining() as connection:
+        connection.exec_driver_sql("ANALYZE")
+        assert connection.scalar(query) == 3
+        for number in range(2):
+            erasure.erase(database, people.get(connection, f"withdrawn-{number}"))
+        assert connection.scalar(query) == 0
