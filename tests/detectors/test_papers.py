@@ -117,3 +117,11 @@ def test_traceys_noise_floor_follows_the_room():
     level = np.repeat([-70.0, -40.0], round(60 / STEP))
     floor = tracey.noise_floor(level, tracey.Settings())
     assert (floor[0], floor[-1]) == (-68, -38)
+
+
+def test_symdetector_judges_a_short_last_window_by_its_own_sound():
+    from tussis.detectors import symdetector
+
+    s = symdetector.Settings()
+    ((_, end, framed),) = symdetector.windows([np.ones(s.sample_rate, np.float32)], s)
+    assert end == 1 and symdetector.above_mean_ratio(framed.mean(axis=1), s.alpha) == 1

@@ -101,9 +101,12 @@ def describe(framed: Array, rms: Array, event: tuple[int, int, int], gamma: floa
 
 
 def windows(blocks: Iterable[Samples], s: Settings) -> Iterator[tuple[float, float, Array]]:
-    """Each window's start and end in seconds, and its frames. The last is filled with silence."""
+    """Each window's start and end in seconds, and its frames.
+
+    The last is short. Filled with silence, its talk would pass the gate as a lone event.
+    """
     for chunk in chunks(blocks, (s.window - s.overlap) * s.frame, after=s.overlap * s.frame):
-        whole = np.pad(chunk.data, (0, s.window * s.frame - len(chunk.data)))
+        whole = np.pad(chunk.data[: chunk.available], (0, -chunk.available % s.frame))
         if chunk.start == 0 or chunk.available > s.overlap * s.frame:
             start, end = (
                 chunk.start / s.sample_rate,
