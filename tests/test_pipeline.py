@@ -25,7 +25,7 @@ def test_the_contract(demo_wav, demo):
         "coughs": 11,
         "coughs_per_hour": 660,
         "bouts": 5,
-        "cough_seconds": result.summary()["cough_seconds"],
+        "cough_seconds": len({int(start) for start in onsets(result)}),
         "sneezes": 0,
         "throat_clearings": 0,
         "sniffles": None,

@@ -43,8 +43,6 @@ def test_an_audit_of_ones_own_speech_exposes_the_phase(corpus, tmp_path):
         for f in report[k]
     }
     assert lead["with_phase", "phase recovery"] > 0.3
-    assert (
-        max(lead["sketch", name] for name in ("playback", "phase recovery", "trained decoder"))
-        < 0.15
-    )
+    ours = [lead["sketch", name] for name in ("playback", "phase recovery", "trained decoder")]
+    assert max(ours) <= 0.05 and report["verdict"] == "passes"
     assert report["fidelity"]["detected_again"] > 0.7

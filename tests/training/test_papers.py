@@ -182,7 +182,7 @@ def test_vocalsound_trains_without_times(tmp_path):
 
 
 def test_train_count_and_compare_from_the_command_line(folder, tmp_path):
-    assert tussis("train", "tracey", folder, "--set", "classifier=knn").returncode == 2
+    tussis("train", "tracey", folder, "--set", "classifier=knn", status=2)
     assert tussis("train", "tracey", folder, cwd=tmp_path).returncode == 0
     counted = tussis(
         "count", folder / "0.wav", "--model", "tracey.npz", "--format", "json", cwd=tmp_path
