@@ -1,4 +1,5 @@
 PYTHON ?= python3
+NEWEST_PYTHON ?= $(PYTHON)
 VENV ?= .venv
 BIN := $(VENV)/bin
 
@@ -9,7 +10,7 @@ export FILE
 # Packages are compiled as they are first imported, which only pays if the result is kept.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint install-all
+.PHONY: demo test test-newest lint install-all
 
 demo: $(VENV)/.base
 	@if [ -n "$$FILE" ]; then \
@@ -20,6 +21,14 @@ demo: $(VENV)/.base
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n auto
+
+# Reading, counting, studies and the web app, as installed afresh from the last commit by its URL.
+test-newest:
+	$(NEWEST_PYTHON) -m venv --clear $(VENV)/newest
+	$(VENV)/newest/bin/pip install --quiet --no-compile "tussis[test] @ git+file://$(CURDIR)"
+	$(VENV)/newest/bin/pytest -n auto tests/sources tests/formats tests/cli/test_count.py \
+		tests/test_pipeline.py tests/study tests/web --ignore tests/web/test_browser.py \
+		-k "not dask and not cluster and not reference_implementation"
 
 lint: install-all
 	$(BIN)/ruff check .
