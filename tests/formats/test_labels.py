@@ -110,7 +110,8 @@ def coughs(tmp_path, text, tier=None):
         "cough\t700\t1100\t400\t\nwords\t1300\t1600\t300\thello",
         f"{AUDITION}cough\t0:00.700\t0:00.400\tdecimal\tCue\t\n"
         "door\t0:01.300\t0:00.000\tdecimal\tCue\t",
-        f"{AUDITION}Marker 01\t33600\t19200\t48000 Hz\tCue\tcough\nMarker 02\t1\t1\t48000 Hz\tCue\tdog",
+        f"{AUDITION}Marker 01\t33600\t19200\t48000 Hz\tCue\tcough\n"
+        "Marker 02\t1\t1\t48000 Hz\tCue\tdog",
         f"{AUDITION}Marker 01\t0:00.700\t0:00.400\tdecimal\tCue\t",
     ],
 )

@@ -78,7 +78,7 @@ def _western(path: Path, content: bytes) -> str:
 
 
 def is_comment(line: str) -> bool:
-    """A spreadsheet's #VALUE! or #N/A is a lost value, and not a comment. A Markdown fence is one."""
+    """A spreadsheet's #VALUE! or #N/A is a lost value, and no comment. A Markdown fence is one."""
     return re.match(r'[ "]*#(?![A-Z/0]+[!?]|N/A)|```\w*$', line) is not None
 
 
