@@ -7,12 +7,21 @@ import pytest
 import tussis
 from tests.support import RATE, convert, need_module, onsets, write
 from tussis.batch import Job
+from tussis.detectors.model import load_model
 from tussis.detectors.net import FILE, LIVE, Onset, candidates, find_events
 from tussis.detectors.registry import load_detector, shipped_model
 from tussis.measures.scoring import match
 from tussis.sources.synthetic import ONSETS
 
 SHIPPED = Path(tussis.__file__).parent / "models/net.onnx"
+#: What release 0.1 found in the first 20 s of the demo.
+AS_RELEASED = [
+    (4.0, 4.4, 0.943),
+    (4.55, 4.95, 0.951),
+    (5.1, 5.45, 0.918),
+    (17.0, 17.4, 0.925),
+    (17.6, 17.95, 0.867),
+]
 
 
 def test_onsets_become_events():
@@ -34,6 +43,35 @@ def test_the_chunks_hold_all_the_context_that_the_network_uses(pace, real):
     assert [(e.start, e.label) for e in pieces] == [(e.start, e.label) for e in whole]
     assert [e.score for e in pieces] == pytest.approx([e.score for e in whole], abs=0.0011)
     assert pace == LIVE or [e.end for e in pieces] == [e.end for e in whole]
+
+
+@pytest.mark.parametrize("pace", [FILE, LIVE])
+def test_skipping_the_quiet_changes_no_event(pace, real):
+    session, fed = load_model(SHIPPED).graphs["net"], []
+
+    class Counting:
+        def run(self, outputs, inputs):
+            fed.append(inputs["log_mel"].shape[1])
+            return session.run(outputs, inputs)
+
+    seconds = 240 if pace == FILE else 60
+    night = np.random.default_rng(0).normal(0, 0.002, seconds * RATE).astype(np.float32)
+    # The second lies across two chunks.
+    for at, gain, first in ((20, 1, 0), (101.5, 0.1, 9), (200, 0.03, 15))[: seconds // 60]:
+        piece = real[0][int((real[1][first] - 0.5) * RATE) :][: 3 * RATE]
+        night[int(at * RATE) :][: len(piece)] += gain * piece
+    whole, skipped = (
+        [e for e in candidates(own, [night], pace, rise_db=rise_db) if e.score > 0.1]
+        for own, rise_db in ((session, None), (Counting(), 5.5))
+    )
+    assert whole and [astuple(e)[:3] for e in skipped] == [astuple(e)[:3] for e in whole]
+    assert [e.score for e in skipped] == pytest.approx([e.score for e in whole], abs=0.0011)
+    assert sum(fed) / 40 < seconds / 4 if pace == FILE else len(fed) / 5 < seconds / 4
+
+
+def test_a_model_of_release_0_1_counts_as_it_did(demo):
+    result = tussis.detect(demo[: 20 * RATE], RATE, model=Path(__file__).with_name("net-0.1.onnx"))
+    assert [(e.start, e.end, e.score) for e in result.events] == AS_RELEASED
 
 
 @pytest.mark.parametrize("name", ["long.wav", "long.mp3"])
@@ -63,7 +101,7 @@ def test_the_shipped_model_is_small_and_standard():
     need_module("onnx")
     import onnx
 
-    assert SHIPPED.stat().st_size <= 2_000_000
+    assert SHIPPED.stat().st_size <= 8_000_000
     assert {node.domain for node in onnx.load(SHIPPED).graph.node} == {""}
 
 

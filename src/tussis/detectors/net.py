@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 from tussis.detectors.base import passing, scored
 from tussis.detectors.model import Model
 from tussis.dsp import Array, Samples
-from tussis.dsp.framing import Chunk, chunks, frames
+from tussis.dsp.framing import Chunk, chunks, frames, runs_of
+from tussis.dsp.quiet import eventful
 from tussis.dsp.spectra import band_power, decibels, mel_bank
 from tussis.events import Event, Label
 from tussis.measures.calibration import Calibration
@@ -30,7 +31,7 @@ class NetSettings:
     low_hz: float = 60.0
     high_hz: float = 7_600.0  # below the roll-off of resamplers and codecs
     step: int = 800  # samples from one possible onset to the next (50 ms)
-    past: int = 82  # steps that an onset and its score depend on
+    past: int = 86  # steps that an onset and its score depend on
     future: int = 19  # steps
     min_gap: int = 4  # steps between coughs (0.2 s)
     rival_gap: int = 8  # steps between any other two events
@@ -101,18 +102,45 @@ FILE = Pace(2048, SETTINGS.future + SETTINGS.max_length + SETTINGS.rival_gap)
 #: Enough to settle an onset, its class and its score. A long event's end is a forecast.
 LIVE = Pace(4, SETTINGS.future + SETTINGS.rival_gap)
 _BEFORE = SETTINGS.past + SETTINGS.rival_gap  # steps
+_LEAD_IN = _BEFORE * SETTINGS.step + SETTINGS.window // 2  # samples
 
 
 def candidates(
-    session: Any, blocks: Iterable[Samples], pace: Pace = FILE, cores: int = 1
+    session: Any,
+    blocks: Iterable[Samples],
+    pace: Pace = FILE,
+    cores: int = 1,
+    rise_db: float | None = None,
 ) -> Iterator[Event]:
-    """Every event that an ONNX Runtime session of the network proposes, whatever its score."""
-    s, half = SETTINGS, SETTINGS.window // 2
-    pieces = chunks(
-        blocks, pace.chunk * s.step, _BEFORE * s.step + half, pace.ahead * s.step + half
-    )
-    for events in ordered_map(partial(_find, session), pieces, cores):
+    """Every event that an ONNX Runtime session of the network proposes, whatever its score.
+
+    With `rise_db`, the network is not run where no band rises that far above the background.
+    """
+    s = SETTINGS
+    pieces = chunks(blocks, pace.chunk * s.step, _LEAD_IN, pace.ahead * s.step + s.window // 2)
+    find = partial(_find_where_eventful, session, rise_db) if rise_db else partial(_find, session)
+    for events in ordered_map(find, pieces, cores):
         yield from events
+
+
+def _find_where_eventful(session: Any, rise_db: float, chunk: Chunk) -> list[Event]:
+    """Each eventful stretch keeps all its context, so its events are those of the whole chunk."""
+    s, events = SETTINGS, []
+    lively = eventful(chunk.data[s.window // 2 :], s.sample_rate, s.step, rise_db)[_BEFORE:]
+    context = len(chunk.data) - chunk.length
+    stretches: list[tuple[int, int]] = []
+    for first, last in runs_of(lively[: -(-chunk.length // s.step)]):
+        start, end = (first - first % 2) * s.step, min((last + last % 2) * s.step, chunk.length)
+        if stretches and start - stretches[-1][1] < context:
+            start = stretches.pop()[0]
+        stretches.append((start, end))
+    for start, end in stretches:
+        data = chunk.data[start : end + context]
+        events += _find(
+            session, Chunk(chunk.start + start, end - start, data, chunk.available - start)
+        )
+    steps = (round((event.start * s.sample_rate - chunk.start) / s.step) for event in events)
+    return [event for event, step in zip(events, steps, strict=True) if lively[step]]
 
 
 def _find(session: Any, chunk: Chunk) -> list[Event]:
@@ -154,7 +182,8 @@ class Net:
         self.lag = steps * SETTINGS.step_seconds
 
     def detect(self, blocks: Iterable[Samples]) -> Iterator[Event]:
-        found = candidates(self.model.graphs["net"], blocks, self._pace, self.cores)
+        rise_db = self.model.settings.get("rise_db")
+        found = candidates(self.model.graphs["net"], blocks, self._pace, self.cores, rise_db)
         return passing(map(self._calibrated, found), self.thresholds)
 
     def _calibrated(self, event: Event) -> Event:
