@@ -15,7 +15,9 @@ from tussis.training.bursts import loud_bursts
 from tussis.training.job import Training
 
 _PIECE = 15.0  # seconds
-_MOST_SPEECH, _MOST_OTHER = 100, 25  # untimed clips of one sound from one source
+#: Untimed clips of one sound from one source. Some names cover many sounds.
+_MOST_CLIPS = {"speech": 200, "other": 100, "vocal_burst": 400, "effect": 100}
+_MOST_OTHER = 25
 _MOST_SYMPTOMS = 400
 _MOST_QUIET_PIECES = 480  # of timed recordings, without an event
 _COPIES = 3  # of a piece with a symptom
@@ -27,6 +29,8 @@ class Example:
     #: Mono, or samples by air and contact microphone.
     samples: Samples
     marks: tuple[Annotation, ...] = ()
+    #: How many such pieces the data has for each one in the sample.
+    stands_for: float = 1.0
 
     def of(self, label: Label) -> list[Annotation]:
         return [mark for mark in self.marks if mark.label == label]
@@ -48,7 +52,8 @@ def gather(job: Training, rate: int, contact: bool) -> tuple[list[Example], list
     """Pieces as they were recorded, and the rooms."""
     rng = np.random.default_rng(job.seed)
     pieces, quiet, rooms = [], [], []
-    for clip, samples in job.audio(_sample(job, rng), rate):
+    sample = _sample(job, rng)
+    for clip, samples in job.audio(list(sample), rate):
         if clip.sound == ROOM:
             rooms.append(samples[: rate // 2])
             continue
@@ -64,25 +69,29 @@ def gather(job: Training, rate: int, contact: bool) -> tuple[list[Example], list
         pieces += [piece for piece in cut if piece.marks]
         unmarked = [piece for piece in cut if not piece.marks]
         if clip.annotations is None:
-            pieces += unmarked[:2]
+            share = sample[clip] * max(1, len(unmarked) / 2)
+            pieces += [replace(piece, stands_for=share) for piece in unmarked[:2]]
         else:
             quiet += unmarked
     kept = sorted(rng.permutation(len(quiet))[: round(_MOST_QUIET_PIECES * job.effort) + 1])
-    return pieces + [quiet[i] for i in kept], rooms
+    return pieces + [replace(quiet[i], stands_for=len(quiet) / len(kept)) for i in kept], rooms
 
 
-def _sample(job: Training, rng: np.random.Generator) -> list[Clip]:
-    """Every timed clip, and some of each other sound. Untimed coughs are a last resort."""
-    timed = [clip for clip in job.clips if clip.annotations is not None]
+def _sample(job: Training, rng: np.random.Generator) -> dict[Clip, float]:
+    """Every timed clip, and some of each other sound, with the number that each stands for.
+
+    Untimed coughs are a last resort.
+    """
+    timed = {clip: 1.0 for clip in job.clips if clip.annotations is not None}
     has_times = any(clip.has_coughs for clip in timed)
     kinds = defaultdict(list)
     for clip in job.clips:
         if clip.annotations is None and not (has_times and clip.has_coughs):
             kinds[clip.source, clip.sound].append(clip)
     for (_, sound), clips in kinds.items():
-        most = _MOST_SPEECH if sound in ("speech", "other") else _MOST_OTHER
-        most = _MOST_SYMPTOMS if sound in set(Label) else most
-        timed += [clips[i] for i in rng.permutation(len(clips))[: max(1, round(most * job.effort))]]
+        most = _MOST_SYMPTOMS if sound in set(Label) else _MOST_CLIPS.get(sound, _MOST_OTHER)
+        chosen = rng.permutation(len(clips))[: max(1, round(most * job.effort))]
+        timed |= {clips[i]: len(clips) / len(chosen) for i in chosen}
     return timed
 
 
@@ -112,7 +121,8 @@ def varied(
     """Symptoms come several times, but each copy of any sound has the same odds of each change."""
     backgrounds = [e.samples for e in examples if not e.marks and e.samples.ndim == 1]
     for example in examples:
-        for _ in range(_COPIES if example.marks else 1):
+        # Natural sound comes with a room and a background of its own.
+        for _ in range(_COPIES if example.marks and not example.clip.natural else 1):
             samples = example.samples
             if samples.ndim == 1 and rng.random() < 0.6:
                 if rooms and rng.random() < 0.5:

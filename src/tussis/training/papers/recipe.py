@@ -83,24 +83,26 @@ def _packed(
 
 
 def _threshold(method: str, fitted: Fitted, unseen: Sequence[Example], job: Training) -> float:
-    """The one with the best F1, counting false alarms in all of the audio.
+    """The one with the best F1, with the sample's false alarms scaled up to all the audio.
 
     Hours without coughs would push it up until most coughs were missed, which no paper
-    accepts, so it must keep a stated share of them.
+    accepts, so it must keep a stated share of them. These methods miss most natural coughs at any
+    threshold, so that share is of the others, where there are any.
     """
     model = parse_model(_packed(method, fitted, job, dict.fromkeys(Label, _USUAL), set()), method)
     detector = make_detector(model, float(_THRESHOLDS[0]))
-    counts = np.zeros((len(_THRESHOLDS), 3))
+    counts = np.zeros((2, len(_THRESHOLDS), 3))  # of sound that was asked for, and of natural
     with job.stage("Choosing the threshold", len(unseen)) as advance:
         for example in unseen:
             true = [mark.start for mark in example.of(Label.COUGH)]
             coughs = coughs_of(detector.detect([example.samples]))
-            for row, threshold in zip(counts, _THRESHOLDS, strict=True):
+            for row, threshold in zip(counts[int(example.clip.natural)], _THRESHOLDS, strict=True):
                 tally = Tally.of("", 0, (c.start for c in coughs if c.score >= threshold), true)
-                row += tally.hits, tally.true, tally.detected
+                row += tally.hits, tally.true, tally.detected * example.stands_for
             advance()
-    hits, true_coughs, detected = counts.T
-    enough = hits >= min(_LEAST_SENSITIVITY * true_coughs[0], hits[0])
+    kept, of, _ = counts[0 if counts[0, 0, 1] else 1].T
+    enough = kept >= min(_LEAST_SENSITIVITY * of[0], kept[0])
+    hits, true_coughs, detected = counts.sum(axis=0).T
     f1 = np.where(enough, 2 * hits / (true_coughs + detected), -1)
     # The middle of the plateau, which is steadier than its highest point.
     near_best = _THRESHOLDS[f1 >= f1.max() - 0.01]
