@@ -1,15 +1,19 @@
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from tests.support import RATE, cough, need_module, write
+from tests.support import RATE, cough, need_module, tussis, write
+from tussis import TussisError
 from tussis.datasets.clip import Clip
 from tussis.datasets.loading import load_dataset
 from tussis.detectors.model import parse_model
 from tussis.detectors.net import SETTINGS, log_mel
 from tussis.detectors.runtime import open_session
 from tussis.events import Annotation, Label
+from tussis.measures.calibration import Calibration
 from tussis.sources.synthetic import recording
 from tussis.training.bursts import loud_bursts
 from tussis.training.job import Training
@@ -84,11 +88,59 @@ def test_the_settings_state_how_far_the_network_hears():
     assert SETTINGS.future - 4 < -min(reached) <= SETTINGS.future
 
 
+def people(folder, count=5, onsets=(1.0, 2.0)):
+    for person in range(count):
+        write(folder / f"{person}.wav", recording(onsets, onsets[-1] + 2, seed=person))
+        (folder / f"{person}.txt").write_text("".join(f"{t}\t{t + 0.4}\tcough\n" for t in onsets))
+    return load_dataset(folder)
+
+
+def test_a_stopped_run_goes_on_to_the_very_same_model(tmp_path, monkeypatch):
+    monkeypatch.setattr("tussis.training.net.recipe._SAVE_EVERY", 1)
+    monkeypatch.setattr("tussis.training.net.fitting.BATCH", 3)
+    job = Training([people(tmp_path)], (1, 2, 3, 4), effort=2e-4, checkpoint=tmp_path / "progress")
+
+    @contextmanager
+    def stopping(title, total):
+        def advance():
+            if title.startswith("Pass 3"):
+                raise KeyboardInterrupt
+
+        yield advance
+
+    whole = train("net", job)
+    with pytest.raises(KeyboardInterrupt):
+        train("net", replace(job, stage=stopping))
+    with pytest.raises(TussisError, match="differs in its seed"):
+        train("net", replace(job, resume=True, seed=1))
+    assert train("net", replace(job, resume=True)) == whole
+    command = ("train", "net", tmp_path, "-o", tmp_path / "a.onnx")
+    assert "no run to resume" in tussis(*command, "--resume", status=2).err
+    (tmp_path / "a.onnx.checkpoint").touch()
+    assert "add --resume" in tussis(*command, status=2).err
+
+
+def test_a_model_is_calibrated_on_people_that_it_never_heard(tmp_path, monkeypatch):
+    from tussis.training.net import recipe
+
+    dataset, trained_on = people(tmp_path, onsets=range(1, 22)), set()
+
+    def fit(takes, job):
+        trained_on.update(take.clip.group for take in takes)
+        return recipe.Network().eval()
+
+    # Every cough scores 0.3, and as many false alarms 0.1.
+    heard = [cough(t + late, score=s) for t in range(1, 22) for late, s in ((0, 0.3), (0.5, 0.1))]
+    monkeypatch.setattr(recipe, "_fit", fit)
+    monkeypatch.setattr(recipe, "candidates", lambda *_, **__: heard)
+    model = parse_model(train("net", Training([dataset], (1, 2, 3, 4))), "m")
+    calibration = Calibration(*model.settings["calibration"])
+    assert len(trained_on) == 3
+    assert calibration(0.1) < 0.1 < model.thresholds["cough"] < 0.9 < calibration(0.3)
+
+
 def test_training_is_seeded_and_never_reads_fold_0(tmp_path):
-    for person in range(5):
-        write(tmp_path / f"{person}.wav", recording([1.0, 2.0], 4, seed=person))
-        (tmp_path / f"{person}.txt").write_text("1\t1.4\tcough\n2\t2.4\tcough\n")
-    dataset = load_dataset(tmp_path)
+    dataset = people(tmp_path)
     dataset.in_folds([0])[0].path.unlink()
     first, again, other = (
         train("net", Training([dataset], (1, 2, 3, 4), seed, effort=1e-4)) for seed in (0, 0, 1)

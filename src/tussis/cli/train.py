@@ -41,6 +41,9 @@ def train(
         Path | None,
         typer.Option(metavar="FILE", help="For tracey: add the data to this model's clusters."),
     ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="For net: go on with a run that was stopped.")
+    ] = False,
 ) -> None:
     """Train a model, for 'count --model'. Needs the 'train' extra.
 
@@ -67,14 +70,23 @@ def train(
         if output.exists():
             raise UsageError(f"{output}: exists; to replace it, name it with --output")
     check_writable(output)
+    checkpoint = output.with_name(f"{output.name}.checkpoint")
+    if resume and not checkpoint.exists():
+        raise UsageError(f"{checkpoint}: does not exist, so there is no run to resume")
+    if checkpoint.exists() and not resume:
+        raise UsageError(f"{checkpoint}: holds a run that was stopped; add --resume, or delete it")
     datasets = [load_dataset(path, labels, tier) for path in data]
     for dataset in datasets:
         for warning in dataset.warnings:
             tell("warning", warning)
     folds = [fold for fold in TRAINING_FOLDS if fold not in (hold_out or ())]
+    settings = {**(base.settings if base else {}), **settings}
     job = Training(
-        datasets, folds, seed, effort, stage, {**(base.settings if base else {}), **settings}, base
+        datasets, folds, seed, effort, stage, settings, base, checkpoint=checkpoint, resume=resume
     )
     write_file(output, trainers.train(method, job))
+    checkpoint.unlink(missing_ok=True)
+    if method == "net" and "calibration" not in load_detector(method, output).model.settings:
+        tell("note", "no people were held back to calibrate on, so its scores only rank")
     people = len({clip.group for clip in job.clips})
     print(f"Wrote {output}, from {len(job.clips)} recordings of {people} people or sources.")

@@ -19,7 +19,7 @@ Family = Literal["speech", "body", "other"]
 _BODY_SOUNDS = {
     *Label,
     *("baby_cry", "breathing", "burp", "crying", "gasp", "grunt", "hum", "laughter"),
-    *("nose_breath", "shout", "sigh", "snoring"),
+    *("nose_breath", "shout", "sigh", "snoring", "vocal_burst"),
 }
 
 
@@ -39,6 +39,8 @@ class Clip:
     contact: Path | None = None
     motion: tuple[Path, ...] = ()
     motion_rate: float | None = None  # Hz, where those files have no time column
+    #: Whether its sounds came by themselves, and were neither asked for nor acted.
+    natural: bool = False
 
     @property
     def has_coughs(self) -> bool:

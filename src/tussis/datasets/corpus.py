@@ -7,6 +7,8 @@ from tussis.datasets.clip import Clip, Dataset
 from tussis.events import Annotation, Label
 from tussis.formats.tables import read_table
 
+_NATURAL = ("ami-headset/", "ami-table/")
+
 
 def is_corpus(folder: Path) -> bool:
     return (folder / "clips.csv").is_file() and (folder / "events.csv").is_file()
@@ -25,6 +27,7 @@ def load_corpus(folder: Path) -> Dataset:
             fold=int(row.number("fold")),
             annotations=tuple(sorted(timed[row["path"]])) if row.number("timed") else None,
             source=row["path"].partition("/")[0],
+            natural=row["path"].startswith(_NATURAL),
         )
         for row in read_table(folder / "clips.csv", ["path", "label", "group", "fold", "timed"])
     ]

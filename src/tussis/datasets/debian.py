@@ -7,7 +7,19 @@ from pathlib import Path
 from tussis.datasets.clip import TEST_FOLD, Clip, Dataset, fold_of
 
 #: These name no voices, so each package is one group, in a training fold of its own.
-_EFFECTS = {"games/megaglest": 1, "games/lugaru": 2, "scratch": 4}
+_EFFECTS = {
+    "megaglest": ("games/megaglest", 1),
+    "lugaru": ("games/lugaru", 2),
+    "scratch": ("scratch", 4),
+    "flare": ("games/flare/mods/fantasycore/soundfx", 3),
+    "minetest": ("games/minetest/games/minetest_game", 2),
+    "redeclipse": ("games/redeclipse/data/sounds", 4),
+    "caveexpress": ("games/caveexpress/sounds", 1),
+    "endless-sky": ("games/endless-sky/sounds", 2),
+    "freeorion": ("games/freeorion/default/data/sound", 1),
+    "sonic-pi": ("sonic-pi/samples", 3),
+    "yaru": ("sounds/Yaru", 4),
+}
 #: What an effect is, by the first pattern in its file's name.
 _KINDS = {
     "sneeze": "sneeze",
@@ -16,12 +28,13 @@ _KINDS = {
     "music|loops|instruments": "music",
     "animal|bark|bull|chicken|cow|eagle|growl|hawk|pig|rabbit|rooster|sheep|snarl|wolf": "animal",
     "(?<!airship)(?<!catapult)(?<!machine)(?<!orni)(?<!tower)_(attack|die)|scream": "shout",
-    "_ack|_sel|vocals": "speech",
+    "_critdie|(?<=male)_hit|player (death|pain)": "grunt",
+    "_ack|_sel|vocals|^(announcer|npcs|voice) ": "speech",
 }
 
 
 def is_debian(share: Path) -> bool:
-    names = ("asterisk/sounds", "klettres", "tuxpaint", *_EFFECTS)
+    names = ("asterisk/sounds", "klettres", "tuxpaint", *(f for f, _ in _EFFECTS.values()))
     return any((share / name).is_dir() for name in names)
 
 
@@ -38,11 +51,11 @@ def load_debian(share: Path) -> Dataset:
 
 
 def _effects(share: Path) -> Iterator[Clip]:
-    for folder, fold in _EFFECTS.items():
-        package, seen = Path(folder).name, set()
+    for package, (folder, fold) in _EFFECTS.items():
+        seen = set()
         for path in sorted((share / folder).rglob("*")):
             name = f"{path.parent.name} {path.stem}".lower()
-            if path.suffix not in (".wav", ".ogg", ".mp3") or "cough" in name:
+            if path.suffix not in (".wav", ".ogg", ".oga", ".mp3", ".flac") or "cough" in name:
                 continue
             if (copy := (path.name, path.stat().st_size)) not in seen:
                 seen.add(copy)

@@ -31,10 +31,22 @@ class Calibration(NamedTuple):
         return Calibration(other.slope * self.slope, other.slope * self.shift + other.shift)
 
     @classmethod
-    def fit(cls, scores: Sequence[float], real: Sequence[bool]) -> "Calibration":
-        """The likeliest line, by logistic regression."""
+    def fit(
+        cls, scores: Sequence[float], real: Sequence[bool], weights: Sequence[float] | None = None
+    ) -> "Calibration":
+        """The likeliest line, by logistic regression.
+
+        As Platt advises, no outcome is taken as quite certain, so that few of them, neatly
+        parted, do not give an endless slope.
+        """
         from scipy.optimize import minimize
 
-        logits, sign = np.array([_logit(s) for s in scores]), np.where(real, -1, 1)
-        best = minimize(lambda p: np.logaddexp(0, sign * (p[0] * logits + p[1])).mean(), cls())
+        logits, hits = np.array([_logit(score) for score in scores]), sum(real)
+        target = np.where(real, (hits + 1) / (hits + 2), 1 / (len(real) - hits + 2))
+
+        def loss(line: Sequence[float]) -> float:
+            z = line[0] * logits + line[1]
+            return float(np.average(np.logaddexp(0, z) - target * z, weights=weights))
+
+        best = minimize(loss, cls())
         return cls(*best.x.tolist())

@@ -42,6 +42,9 @@ class Training:
     base: Model | None = None
     #: People to leave out, whatever their fold.
     without: frozenset[str] = frozenset()
+    #: Where `net` keeps its progress, and whether to go on from what is there.
+    checkpoint: Path | None = None
+    resume: bool = False
     #: Decoded audio. Copies of this job share it, so that cross-validation reads a file once.
     cache: dict[tuple[Path, int], Samples] = field(default_factory=dict, repr=False)
 

@@ -11,7 +11,7 @@ from tussis.training.job import Training
 
 #: The choices that the papers themselves compare, and those where Tussis departs from them.
 OPTIONS = {
-    "net": (),
+    "net": ("hold_back",),
     "larson": ("components", "trees", "bandwidth"),
     "symdetector": ("split_fits", "first_level"),
     "tracey": ("event_detector", "classifier", "split_fits", "energy_db"),
@@ -29,7 +29,8 @@ def parse_options(method: str, texts: Iterable[str]) -> dict[str, Any]:
         if name not in OPTIONS[method]:
             known = ", ".join(OPTIONS[method]) or "none"
             raise UsageError(f"{method} has no setting {name!r}; it has {known}")
-        kind = typing.get_type_hints(import_module(f"tussis.detectors.{method}").Settings)[name]
+        module = import_module(f"tussis.detectors.{method}")
+        kind = bool if method == "net" else typing.get_type_hints(module.Settings)[name]
         options[name] = _parse(name, value, kind)
     return options
 

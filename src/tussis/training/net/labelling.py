@@ -20,7 +20,9 @@ Listener = Callable[[Samples], Sequence[Event]]
 
 
 def relabel(take: Take, listen: Listener) -> Take:
-    """Mark the coughs of an untimed clip. Elsewhere, note where the network goes wrong."""
+    """Mark the coughs of an untimed clip. In others, note what may be one, and what is not."""
+    if take.pool != UNTIMED and take.clip.annotations is None and not _unchecked(take):
+        return take
     heard = listen(take.samples)
     if take.pool == UNTIMED:
         return _time_coughs(take, heard)
@@ -45,10 +47,13 @@ def _may_be_real(event: Event, take: Take) -> bool:
     if take.clip.annotations is not None:  # a few labels span a whole fit
         inside = any(m.label == event.label and m.start < event.start < m.end for m in take.marks)
         return inside and event.score >= _SURE
-    # Nobody checked long talk, babies' cries or uploads for the odd real cough.
+    return event.score >= _SUSPECT
+
+
+def _unchecked(take: Take) -> bool:
+    """Nobody checked long talk, babies' cries or uploads for the odd real cough."""
     long_talk = take.pool == "speech" and take.seconds > 40
-    unchecked = long_talk or take.pool == "other" or take.clip.sound == "baby_cry"
-    return unchecked and event.score >= _SUSPECT
+    return long_talk or take.pool == "other" or take.clip.sound == "baby_cry"
 
 
 def _time_coughs(take: Take, heard: Sequence[Event]) -> Take:

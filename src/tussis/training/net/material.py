@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -11,12 +12,15 @@ from tussis.detectors.net import SETTINGS
 from tussis.dsp import Array, Samples
 from tussis.events import Annotation, Label, Span
 from tussis.training.bursts import loud_bursts
+from tussis.training.net.effects import effect
 
 RATE = SETTINGS.sample_rate
-TIMED, UNTIMED = "timed coughs", "untimed coughs"
+TIMED, UNTIMED, NATURAL = "timed coughs", "untimed coughs", "natural coughs"
+COUGHS = (TIMED, UNTIMED, NATURAL)
+SYNTHETIC = "synthetic"
 
 _POOL_OF_SOUND = {
-    **{name: name for name in ("speech", "laughter", "music", "other", ROOM)},
+    **{name: name for name in ("speech", "laughter", "music", "other", "vocal_burst", ROOM)},
     **{str(label): str(label) for label in Label if label != Label.COUGH},
     **dict.fromkeys(("baby_cry", "crying"), "crying"),
     **dict.fromkeys(("breathing", "nose_breath", "gasp", "sigh", "snoring"), "breath"),
@@ -47,8 +51,9 @@ def takes_of(clip: Clip, samples: Samples) -> list[Take]:
     if clip.annotations is not None:
         marks = clip.annotations
         whole = Take(clip, samples, "other", marks)
+        coughs = NATURAL if clip.natural else TIMED
         by_label = [
-            replace(whole, pool=TIMED if label == Label.COUGH else str(label))
+            replace(whole, pool=coughs if label == Label.COUGH else str(label))
             for label in Label
             if any(mark.label == label for mark in marks)
         ]
@@ -62,10 +67,16 @@ def takes_of(clip: Clip, samples: Samples) -> list[Take]:
     return [Take(clip, samples, pool)]
 
 
+def synthetic_takes(count: int, rng: np.random.Generator) -> list[Take]:
+    clip = Clip(Path(SYNTHETIC), "effect", SYNTHETIC, fold=1)
+    return [Take(clip, effect(rng), SYNTHETIC) for _ in range(count)]
+
+
 class Pools:
     """Draws takes so that neither a long file nor a prolific person dominates a pool."""
 
     def __init__(self, takes: Sequence[Take]) -> None:
+        self.takes = takes
         self._takes: dict[str, list[Take]] = defaultdict(list)
         for take in takes:
             if take.pool != UNTIMED or take.marks:

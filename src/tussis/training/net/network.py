@@ -13,7 +13,10 @@ from torch.nn import functional
 from tussis.detectors.net import LABELS, SETTINGS
 
 #: Other sounds that the network learns to name, which sharpens its features. They do not ship.
-SIDE_TASKS = ("speech", "laughter", "crying", "breath", "voice", "animal", "music", "household")
+SIDE_TASKS = (
+    *("speech", "laughter", "crying", "breath", "voice", "vocal_burst"),
+    *("animal", "music", "household"),
+)
 FRAMES_A_STEP = SETTINGS.step // SETTINGS.hop
 
 _RANGE_DB = 70.0  # how far below the loudest nearby sound the network hears
@@ -71,6 +74,17 @@ class _Residual(nn.Module):
         return x + self.layer(functional.pad(x, (self.delay, 0)) if self.delay else x)
 
 
+class _Deeper(nn.Module):
+    """A further look at bands and time together, added to the last."""
+
+    def __init__(self, channels: int) -> None:
+        super().__init__()
+        self.layer = _convolution(channels, channels)
+
+    def forward(self, x: Tensor) -> Tensor:
+        return x + self.layer(x)
+
+
 class _Far(nn.Module):
     """Adds what can be heard over seconds. It needs an even number of steps."""
 
@@ -78,8 +92,11 @@ class _Far(nn.Module):
         super().__init__()
         self.layers = nn.Sequential(
             _convolution(channels, channels, (1, 3), (1, 2), (0, 1)),
-            # The widest layer looks back only, so that a live count need not wait for it.
-            *(_Residual(channels, d, causal=d == 5) for d in (1, 2, 5, 1)),
+            # Two layers look back only, so that a live count need not wait for them.
+            _Residual(channels, 1, causal=True),
+            _Residual(channels, 2),
+            _Residual(channels, 5, causal=True),
+            _Residual(channels, 1),
             nn.Upsample(scale_factor=(1, 2)),
         )
 
@@ -88,13 +105,15 @@ class _Far(nn.Module):
 
 
 class Network(nn.Module):
-    def __init__(self, channels: int = 88) -> None:
+    def __init__(self, channels: int = 160) -> None:
         super().__init__()
         self.body = nn.Sequential(
-            _convolution(2, 16, stride=(2, 1)),
-            _convolution(16, 24, stride=(2, FRAMES_A_STEP)),
-            _convolution(24, 32, stride=(2, 1)),
-            _convolution(32, channels, (SETTINGS.bands // 8, 1), padding=(0, 0)),
+            _convolution(2, 32, stride=(2, 1)),
+            _convolution(32, 48, stride=(2, FRAMES_A_STEP)),
+            _Deeper(48),
+            _convolution(48, 64, stride=(2, 1)),
+            _Deeper(64),
+            _convolution(64, channels, (SETTINGS.bands // 8, 1), padding=(0, 0)),
             _Residual(channels, 1),
             _Far(channels),
             _Residual(channels, 1),
@@ -104,13 +123,17 @@ class Network(nn.Module):
         assert self.head.bias is not None
         nn.init.constant_(self.head.bias, -4.0)
 
+    def views(self, log_mel: Tensor) -> Tensor:
+        views = normalise(log_mel)
+        return views.contiguous(memory_format=torch.channels_last) if self.training else views
+
+    def heads(self, features: Tensor) -> tuple[Tensor, ...]:
+        sizes = [len(LABELS), len(LABELS), len(SIDE_TASKS)]
+        return self.head(features).flatten(2).split(sizes, 1)
+
     def logits(self, log_mel: Tensor) -> tuple[Tensor, ...]:
         """Of onset, activity and side tasks, each batch by classes by steps."""
-        views = normalise(log_mel)
-        if self.training:
-            views = views.contiguous(memory_format=torch.channels_last)
-        sizes = [len(LABELS), len(LABELS), len(SIDE_TASKS)]
-        return self.head(self.body(views)).flatten(2).split(sizes, 1)
+        return self.heads(self.body(self.views(log_mel)))
 
     def forward(self, log_mel: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         """As it ships: one stretch of frames in; the peaks' steps and scores, and activity, out."""

@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import soxr
@@ -15,7 +16,16 @@ from tussis.dsp import Array, Samples
 from tussis.dsp.acoustics import at_level, reverberate
 from tussis.events import Annotation, Label, Span
 from tussis.training.net.channel import record
-from tussis.training.net.material import RATE, TIMED, UNTIMED, Pools, Take
+from tussis.training.net.material import (
+    COUGHS,
+    NATURAL,
+    RATE,
+    SYNTHETIC,
+    TIMED,
+    UNTIMED,
+    Pools,
+    Take,
+)
 from tussis.training.net.network import SIDE_TASKS
 
 STEPS = 92  # 4.6 s
@@ -25,13 +35,18 @@ _ONSET_SIGMA = 0.045  # seconds
 
 #: How often each pool supplies a piece of the foreground.
 FOREGROUND = {
-    TIMED: 15, UNTIMED: 17, "sneeze": 5.5, "throat_clearing": 5.5, "sniffle": 0.6,
-    "speech": 13, "laughter": 5.5, "crying": 5, "breath": 4.5, "voice": 6,
-    "animal": 4, "household": 12, "music": 2, "other": 3,
+    TIMED: 11, UNTIMED: 21, NATURAL: 7, "sneeze": 4.5, "throat_clearing": 10, "sniffle": 0.4,
+    "speech": 13, "laughter": 3, "crying": 3, "breath": 4.5, "voice": 4.5, "vocal_burst": 16,
+    "animal": 4, "household": 14, SYNTHETIC: 5, "music": 1.5, "other": 2.5,
 }  # fmt: skip
 BACKGROUND = {"speech": 45, "household": 35, "music": 12, "other": 3, "animal": 2, "crying": 3}
 _HARD_SHARE = 0.12  # of pieces: negatives that lately scored high
 _PLAIN_SHARE = 0.2  # of scenes
+_LONE_SHARE = 0.45  # of coughs: cut out of their fit, since natural ones mostly come alone
+_BRIEF_SHARE = 0.15  # of other sounds: cut as short, so that the cut itself tells nothing
+_MUFFLED_SHARE = 1 / 7  # of pieces: as through a hand, a sleeve or a pocket
+#: Sounds that are still what they were at half or twice the speed.
+_ELASTIC = ("household", "animal", SYNTHETIC)
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,18 +90,20 @@ class Scene:
         for mark in take.marks:
             if first <= mark.start < last:
                 end = piece.in_scene(min(mark.end, last))
-                self._mark(Annotation(piece.in_scene(mark.start), end, mark.label))
+                self._mark(
+                    Annotation(piece.in_scene(mark.start), end, mark.label), take.clip.natural
+                )
         if take.pool in SIDE_TASKS:
             power = np.square(sound).reshape(STEPS, -1).mean(axis=1)
             self.side[SIDE_TASKS.index(take.pool), power > power.max() / 300] = 1
 
-    def _mark(self, mark: Annotation) -> None:
+    def _mark(self, mark: Annotation, is_natural: bool) -> None:
         row = LABELS.index(mark.label)
         centre = round(mark.start / SETTINGS.step_seconds) * SETTINGS.step_seconds
         bump = np.exp(-0.5 * np.minimum(((_TIMES - centre) / _ONSET_SIGMA) ** 2, 40))
         self.onset[row] = np.maximum(self.onset[row], bump)
         self.activity[row, _during(centre, mark.end)] = 1
-        if mark.label != Label.COUGH:
+        if mark.label != Label.COUGH and not is_natural:
             # Taking one of these for a cough is the commonest false alarm.
             self.weight[0, _during(mark.start - 0.1, mark.end)] *= 1.5
 
@@ -102,6 +119,16 @@ class Mixer:
         self._pools, self._rng = pools, rng
         self._hard: deque[tuple[Take, float]] = deque(pools.hard, maxlen=2000)
         self._noises = [_coloured_noise(rng) for _ in range(48)]
+
+    def state(self) -> dict[str, Any]:
+        numbers = {take: number for number, take in enumerate(self._pools.takes)}
+        hard = [(numbers[take], float(time)) for take, time in self._hard]
+        return {"rng": self._rng.bit_generator.state, "hard": hard}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._rng.bit_generator.state = state["rng"]
+        self._hard.clear()
+        self._hard.extend((self._pools.takes[number], time) for number, time in state["hard"])
 
     def mix(self) -> tuple[Array, Scene]:
         """One example: its log-mel frames and its targets."""
@@ -119,20 +146,23 @@ class Mixer:
 
     def _busy(self, scene: Scene) -> Samples:
         rng = self._rng
-        sound = self._foreground(scene)
+        has_background = rng.random() < 0.55
+        # With nothing behind it, a piece can be far softer than its neighbours and still be heard.
+        softer = 0 if has_background or rng.random() < 0.5 else 14
+        sound = self._foreground(scene, softer)
         in_room = rng.random() < 0.5
         if in_room:
             sound = self._in_room(sound)
-        if rng.random() < 0.55:
-            # A cough must stand out to be labelled; without one, the background may be as loud.
-            margin = rng.triangular(2, 10, 35) if scene.onset.any() else rng.uniform(-5, 30)
+        if has_background:
+            # The same margins with a cough and without, or the noise would tell which it is.
+            margin = rng.triangular(-2, 9, 35)
             background = self._background()
             if in_room and rng.random() < 0.4:
                 background = self._in_room(background)
             sound = sound + at_level(background, -margin)
         if rng.random() < 0.65:
             noise = self._noises[rng.integers(len(self._noises))][rng.integers(LENGTH) :][:LENGTH]
-            sound = sound + noise * np.float32(10 ** (-rng.uniform(8, 65) / 20))
+            sound = sound + noise * np.float32(10 ** (-rng.uniform(8 + softer, 65) / 20))
         if rng.random() < 0.15 and scene.pieces:  # the start of a file
             sound[: max(0, int(scene.pieces[0].at * RATE))] = 0
         return sound
@@ -145,7 +175,9 @@ class Mixer:
             return
         for piece in scene.pieces:
             time = piece.in_take(float(_TIMES[step]))
-            if piece.cut[0] - 0.05 <= time < piece.cut[1] and not piece.take.clip.has_coughs:
+            # Listeners disagree on a natural sound that is nearly a cough, so it is not pressed.
+            settled = not (piece.take.clip.has_coughs or piece.take.clip.natural)
+            if piece.cut[0] - 0.05 <= time < piece.cut[1] and settled:
                 self._hard.append((piece.take, time))
 
     def _pool(self, shares: dict[str, float] | dict[str, int]) -> str | None:
@@ -155,7 +187,7 @@ class Mixer:
         cumulative = np.cumsum([shares[name] for name in names])
         return names[int(cumulative.searchsorted(self._rng.random() * cumulative[-1]))]
 
-    def _foreground(self, scene: Scene) -> Samples:
+    def _foreground(self, scene: Scene, softer_db: float) -> Samples:
         """Pieces one after another, so that a cough's neighbours say little about it."""
         rng = self._rng
         sound = np.zeros(LENGTH, np.float32)
@@ -165,17 +197,24 @@ class Mixer:
             seconds = rng.choice([0.7, 1.5, 2.5, 4]) * rng.uniform(0.7, 1.3)
             start = max(0.0, focus - rng.uniform(0.05, 0.6) * seconds)
             cut = _cut(take, start, min(take.seconds, max(start + seconds, focus + 0.3)))
-            sound += self._place(scene, take, cut, at)
+            if take.pool in COUGHS and not take.clip.natural and rng.random() < _LONE_SHARE:
+                cut = _alone(take, focus, rng)
+            elif not take.marks and rng.random() < _BRIEF_SHARE:
+                cut = _brief(take, focus, rng)
+            sound += self._place(scene, take, cut, at) * 10 ** (-rng.uniform(0, softer_db) / 20)
             at = int((scene.pieces[-1].in_scene(cut[1]) + rng.exponential(0.3)) * RATE)
         return sound
 
     def _place(self, scene: Scene, take: Take, cut: Span, at: int) -> Samples:
         """Add a piece to the scene's targets, and return its sound."""
         rng = self._rng
-        speed = float(np.exp(rng.normal(0, 0.115))) if rng.random() < 0.8 else 1.0
+        spread = 0.25 if take.pool in _ELASTIC else 0.115
+        speed = float(np.exp(rng.normal(0, spread))) if rng.random() < 0.8 else 1.0
         samples = _played(take.samples[int(cut[0] * RATE) : int(cut[1] * RATE)], speed)
         if take.pool == "breath" and rng.random() < 0.25:
             samples = _as_snore(samples, rng)
+        if rng.random() < _MUFFLED_SHARE:
+            samples = _muffled(samples, rng)
         sound = np.zeros(LENGTH, np.float32)
         sound[at : at + len(samples)] = at_level(samples, rng.uniform(-9, 5))[: LENGTH - at]
         scene.add(Piece(take, cut, at / RATE, speed), sound)
@@ -186,8 +225,8 @@ class Mixer:
         rng = self._rng
         if len(self._hard) >= 50 and rng.random() < hard_share:
             return self._hard[rng.integers(len(self._hard))]
-        take = self._pools.draw(self._pool(FOREGROUND) or TIMED, rng)
-        wanted = Label.COUGH if take.pool in (TIMED, UNTIMED) else take.pool
+        take = self._pools.draw(str(self._pool(FOREGROUND)), rng)
+        wanted = Label.COUGH if take.pool in COUGHS else take.pool
         if starts := [mark.start for mark in take.marks if mark.label == wanted]:
             return take, starts[rng.integers(len(starts))]
         spots = rng.integers(len(take.samples), size=tries)
@@ -228,6 +267,28 @@ def _cut(take: Take, start: float, end: float) -> Span:
             end = min(mark.end + 0.1, following.start - 0.01 if following else take.seconds)
             break
     return start, max(end, min(take.seconds, start + 0.1))
+
+
+def _alone(take: Take, start: float, rng: np.random.Generator) -> Span:
+    """The one cough that starts there, without the rest of its fit."""
+    before = max((mark.end for mark in take.marks if mark.start < start), default=0.0)
+    after = min((mark.start for mark in take.marks if mark.start > start), default=take.seconds)
+    first = min(start - 0.02, max(before, start - rng.uniform(0.02, 0.3)))
+    last = max(start + 0.12, min(after - 0.03, start + rng.uniform(0.45, 0.9)))
+    return max(0.0, first), min(take.seconds, last)
+
+
+def _brief(take: Take, focus: float, rng: np.random.Generator) -> Span:
+    first = max(0.0, min(focus, take.seconds - 0.1) - rng.uniform(0.02, 0.2))
+    return first, min(take.seconds, first + rng.uniform(0.25, 0.8))
+
+
+def _muffled(samples: Samples, rng: np.random.Generator) -> Samples:
+    """One to three soft low-passes, with a little of the sound leaking past them."""
+    pole, dull = np.exp(-2 * np.pi * np.exp(rng.uniform(np.log(300), np.log(2000))) / RATE), samples
+    for _ in range(rng.integers(1, 4)):
+        dull = lfilter([1 - pole], [1, -pole], dull)
+    return (dull + samples * 10 ** rng.uniform(-3, -1.2)).astype(np.float32)
 
 
 def _played(samples: Samples, speed: float) -> Samples:
