@@ -1,131 +1,188 @@
-"""Out-of-fold figures for `net` on folds 1 to 4, which set its thresholds and its calibration."""
+"""Scores `net` on each kind of sound: out of fold, at equal false alarms and at its threshold.
 
-from collections.abc import Sequence
+Each of folds 1 to 4 is scored by a model that left it out. Those are kept in a folder, so a
+stopped run goes on, and two recipes can be compared by their two folders.
+"""
+
+import argparse
+import json
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
-from benchmarks.common import arguments, heading, row
-from tussis.datasets.clip import TEST_FOLD, TRAINING_FOLDS, Dataset
+from benchmarks import kinds
+from benchmarks.common import heading, row
+from benchmarks.kinds import NATURAL, WITHOUT_COUGHS, Heard, counted, scored
+from tussis.datasets.clip import TEST_FOLD, TRAINING_FOLDS, Clip, Dataset
+from tussis.datasets.debian import is_debian
 from tussis.datasets.loading import load_dataset
+from tussis.detectors.model import HEADER_KEY
 from tussis.detectors.registry import load_detector
-from tussis.evaluation.report import make_report
-from tussis.evaluation.trials import Trial, run_trials
 from tussis.events import Label
 from tussis.measures.calibration import Calibration
-from tussis.measures.scoring import TOLERANCE, Score, match
-from tussis.training.cross_validation import cross_validate
+from tussis.measures.scoring import Score
 from tussis.training.job import Training
-from tussis.training.net.recipe import CALIBRATION, THRESHOLDS
+from tussis.training.net.calibrating import outcomes
+from tussis.training.net.recipe import THRESHOLDS
+from tussis.training.trainers import train
 
-OTHERS = (Label.SNEEZE, Label.THROAT_CLEARING, Label.SNIFFLE)
-BINS = (0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 1.001)
-
-
-def _with_interval(score: Score, name: str, places: int = 2) -> str:
-    figure = score.figures[name]
-    return f"{figure.value:.{places}f} ({figure.low:.{places}f} to {figure.high:.{places}f})"
+Kinds = Mapping[str, list[Heard]]
+BINS = (0.1, 0.3, 0.5, 0.7, 0.9, 1.001)
+FALSE_ALARMS = (2, 4, 8, 16)  # an hour, over all the sound without coughs
 
 
-def by_threshold(trials: Sequence[Trial]) -> None:
-    thresholds = sorted({0.05, *(tenth / 10 for tenth in range(1, 10)), *THRESHOLDS.values()})
-    reports = {
-        t: make_report([trial.above(t) for trial in trials], list(Label)) for t in thresholds
+def figures(heard: Kinds, threshold: float) -> dict[str, tuple[Score, str]]:
+    """Each row's score, and which of its figures is meant."""
+    at = {kind: scored(own, threshold) for kind, own in heard.items() if kind != "untimed"}
+    return {
+        "Natural coughs found, headset": (at["ami-headset"], "sensitivity"),
+        "Natural coughs found, table": (at["ami-table"], "sensitivity"),
+        "F1 on natural sound, headset": (at["ami-headset"], "f1"),
+        "F1 on natural sound, table": (at["ami-table"], "f1"),
+        "Coughs on request found": (at["requested"], "sensitivity"),
+        "F1 on those": (at["requested"], "f1"),
+        "F1 on those in noise (simulated)": (at["in noise"], "f1"),
+        "Cut from a fit, counted once": (counted(heard["lone"], threshold, True), "sensitivity"),
+        "Cut and muffled, found (simulated)": (at["muffled"], "sensitivity"),
+        "Untimed clips with a cough found": (counted(heard["untimed"], threshold), "sensitivity"),
+        **{f"False alarms an hour: {k}": (at[k], "false_alarms_per_hour") for k in WITHOUT_COUGHS},
     }
-    hours = [f"{k} ({s.seconds / 3600:.1f} h)" for k, s in reports[0.5].without_coughs.items()]
-    heading("Threshold", "Sensitivity", "F1", "F1 in noise", "Untimed clips", *hours)
-    for threshold, report in reports.items():
-        figures = (
-            report.timed["cough"].figures["sensitivity"],
-            report.timed["cough"].figures["f1"],
-            report.in_noise["cough"].figures["f1"],
-            report.clips_found["cough"].figures["sensitivity"],
-        )
-        false = (score.false_alarms for score in report.without_coughs.values())
-        row(threshold, *(f"{figure.value:.3f}" for figure in figures), *false)
-    heading("Threshold", *(f"{label}: found, false an hour" for label in OTHERS))
-    for threshold, report in reports.items():
-        found, false = report.clips_found, report.other_false_alarms
-        cells = (
-            f"{found[s].hits} of {found[s].true}, "
-            + _with_interval(false[s], "false_alarms_per_hour", 1)
-            for s in OTHERS
-        )
-        row(threshold, *cells)
 
 
-def as_shipped(everything: Sequence[Trial]) -> None:
-    trials = [trial.above(THRESHOLDS[Label.COUGH]) for trial in everything]
-    report = make_report(trials, [Label.COUGH])
-    heading("At the shipped threshold", "Figure")
-    row("Sensitivity", _with_interval(report.timed["cough"], "sensitivity"))
-    row("F1", _with_interval(report.timed["cough"], "f1"))
-    row("F1 in noise", _with_interval(report.in_noise["cough"], "f1"))
-    for name, score in report.without_coughs.items():
-        count = f"{score.false_alarms} in {score.seconds / 3600:.1f} h"
-        row(
-            f"False alarms: {name}", f"{count}, {_with_interval(score, 'false_alarms_per_hour', 1)}"
-        )
-    counts = [count for trial in trials if not trial.in_noise for count in _lone_coughs(trial)]
-    row("Lone coughs counted once, twice, never", *map(counts.count, (1, 2, 0)))
-    phone = [bool(t.onsets(Label.COUGH)) for t in trials if t.clip.source == "phone"]
-    row("Telephone clips with a cough found", f"{sum(phone)} of {len(phone)}")
+def cell(score: Score, name: str, interval: bool = True) -> str:
+    figure, places = score.figures[name], 1 if "hour" in name else 2
+    text = f"{figure.value or 0:.{places}f}"
+    if interval and figure.low is not None:
+        text += f" ({figure.low:.{places}f} to {figure.high:.{places}f})"
+    return text
 
 
-def _lone_coughs(trial: Trial) -> list[int]:
-    """The detections, up to two, over each timed cough that has no other within half a second."""
-    marks, found = trial.clip.annotations or (), trial.onsets(Label.COUGH)
+def at_equal_false_alarms(heard: Kinds) -> None:
+    thresholds = [kinds.threshold_for(heard, rate) for rate in FALSE_ALARMS]
+    columns = [figures(heard, threshold) for threshold in thresholds]
+    heading("False alarms an hour in all", *map(str, FALSE_ALARMS))
+    row("Threshold", *thresholds)
+    for title in columns[0]:
+        row(title, *(cell(*column[title], interval=False) for column in columns))
+
+
+def at_thresholds(heard: Kinds, thresholds: Mapping[Label, float]) -> None:
+    threshold = thresholds[Label.COUGH]
+    heading(f"At the threshold, {threshold}", "Figure", "Of")
+    for title, (score, name) in figures(heard, threshold).items():
+        size = f"{score.seconds / 3600:.1f} h" if "hour" in name else score.true
+        row(title, cell(score, name), size)
+    natural = [own for kind in NATURAL for own in heard[kind]]
+    others = [own for kind in WITHOUT_COUGHS for own in heard[kind]]
+    for label in (Label.THROAT_CLEARING, Label.SNEEZE):
+        timed = scored(natural, thresholds[label], label)
+        clips = [bool(o.onsets(thresholds[label], label)) for o in others if o.clip.sound == label]
+        false = scored([o for o in others if o.clip.sound != label], thresholds[label], label)
+        row(f"{label}: natural ones found", cell(timed, "sensitivity"), timed.true)
+        row(f"{label}: other clips found", sum(clips), len(clips))
+        row(f"{label}: false alarms an hour", cell(false, "false_alarms_per_hour"), "")
+    by_sound = defaultdict(list)
+    for own in (*others, *(own for own in natural if not own.clip.has_coughs)):
+        is_thing = own.clip.family == "other"
+        by_sound[
+            "all else" if is_thing else own.clip.sound + " (natural)" * own.clip.natural
+        ].append(own)
+    heading("Sound", "Clips", "With a cough counted")
+    for sound, own in sorted(by_sound.items()):
+        score = counted(own, threshold)
+        row(sound, score.true, score.hits)
+
+
+def natural_mix(heard: Kinds) -> list[tuple[float, bool, float]]:
+    """Each candidate's score, truth and weight, where natural coughs are rare among other sound."""
     return [
-        min(2, sum(mark.start - TOLERANCE <= onset <= mark.end for onset in found))
-        for mark in marks
-        if sum(m.start < mark.end + 0.5 and m.end > mark.start - 0.5 for m in marks) == 1
+        (score, real, own.weight)
+        for kind in (*NATURAL, *WITHOUT_COUGHS)
+        for own in heard[kind]
+        for score, real in outcomes(own.events, own.marks)
     ]
 
 
-def outcomes(trials: Sequence[Trial]) -> list[tuple[float, bool]]:
-    """Each cough's score and whether it is real, in the timed clips and those with no coughs."""
-    judged = []
-    for trial in trials:
-        if trial.in_noise or (trial.clip.has_coughs and trial.clip.annotations is None):
-            continue
-        true = [mark.start for mark in trial.clip.annotations or ()]
-        coughs = [e for e in trial.events if e.label == Label.COUGH and e.score >= BINS[0]]
-        hits = 0
-        # From the top down, so that of two detections of one cough the weaker is the false one.
-        ranked = sorted(coughs, key=lambda event: -event.score)
-        for count, event in enumerate(ranked, 1):
-            before, hits = hits, len(match(sorted(e.start for e in ranked[:count]), true))
-            judged.append((event.score, hits > before))
-    return judged
-
-
-def reliability(title: str, judged: Sequence[tuple[float, bool]]) -> None:
-    heading(title, "Mean score", "Real")
+def reliability(heard: Kinds) -> None:
+    judged = natural_mix(heard)
+    heading("Score", "Candidates", "Share that is real")
     for low, high in pairwise(BINS):
-        if inside := [outcome for outcome in judged if low <= outcome[0] < high]:
-            total, real = map(sum, zip(*inside, strict=True))
-            share = f"{real} of {len(inside)}, {real / len(inside):.2f}"
-            row(f"{low} to {min(high, 1)}", f"{total / len(inside):.2f}", share)
+        if inside := [(real, weight) for score, real, weight in judged if low <= score < high]:
+            share = sum(real * weight for real, weight in inside) / sum(w for _, w in inside)
+            row(f"{low} to {min(high, 1)}", len(inside), f"{share:.2f}")
 
 
-def tables(trials: Sequence[Trial], corpus: Dataset) -> None:
-    by_threshold(trials)
-    as_shipped(trials)
-    judged = outcomes(trials)
-    reliability("Score, out of fold", judged)
-    best = CALIBRATION.then(Calibration.fit(*zip(*judged, strict=True)))
-    print(f"\nThe best calibration has slope {best.slope:.2f} and shift {best.shift:.2f}.")
-    reported = run_trials(corpus.in_folds([TEST_FOLD]), load_detector(threshold=0)).done
-    reliability("Score of the shipped model, fold 0", outcomes(reported))
+def calibrated(heard: Kinds, calibration: Calibration) -> Kinds:
+    def one(own: Heard) -> Heard:
+        events = [
+            replace(e, score=round(calibration(e.score), 3)) if e.label == Label.COUGH else e
+            for e in own.events
+        ]
+        return replace(own, events=events)
+
+    return {kind: list(map(one, own)) for kind, own in heard.items()}
+
+
+def out_of_fold(
+    data: Sequence[Dataset], clips: Sequence[Clip], folder: Path, effort: float
+) -> Kinds:
+    heard, job = defaultdict(list), Training(data, (), effort=effort, options={"hold_back": False})
+    folder.mkdir(exist_ok=True)
+    for fold in TRAINING_FOLDS:
+        path, progress = folder / f"fold-{fold}.onnx", folder / f"fold-{fold}.checkpoint"
+        if not path.exists():
+            folds = [other for other in TRAINING_FOLDS if other != fold]
+            own = replace(job, folds=folds, checkpoint=progress, resume=progress.exists())
+            path.write_bytes(train("net", own))
+            progress.unlink()
+        unseen = [clip for clip in clips if clip.fold == fold]
+        for kind, own_heard in kinds.hear(unseen, load_detector(None, path, 0)).items():
+            heard[kind] += own_heard
+    return heard
+
+
+def stamp(path: Path, calibration: Calibration, thresholds: Mapping[Label, float]) -> None:
+    """The shipped model holds nobody back, so its scores take their meaning from here."""
+    import onnx
+
+    model = onnx.load(path)
+    header = json.loads(model.metadata_props[0].value)
+    header["thresholds"], header["settings"]["calibration"] = thresholds, calibration
+    onnx.helper.set_model_props(model, {HEADER_KEY: json.dumps(header)})
+    onnx.save(model, path)
 
 
 def main() -> None:
-    parser = arguments(__doc__)
-    parser.add_argument("more", nargs="*", type=Path, help="further data, as for training")
-    parser.add_argument("--effort", type=float, default=0.2)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", nargs="+", type=Path, help="both corpora, and more to train on")
+    parser.add_argument("--models", type=Path, help="the folder of the four models")
+    parser.add_argument("--effort", type=float, default=0.15)
+    parser.add_argument("--stamp", type=Path, help="write the calibration into this model")
+    parser.add_argument("--fold-0", type=Path, nargs="*", default=[], help="report on these models")
     given = parser.parse_args()
-    data = [given.corpus, *map(load_dataset, given.more)]
-    job = Training(data, TRAINING_FOLDS, effort=given.effort)
-    tables(cross_validate("net", job, "folds").done, given.corpus)
+    data = [load_dataset(path) for path in given.data]
+    clips = [clip for own in data if not is_debian(Path(own.name)) for clip in own.clips]
+    if given.models:
+        heard = out_of_fold(data, clips, given.models, given.effort)
+        calibration = Calibration(
+            *(round(x, 2) for x in Calibration.fit(*zip(*natural_mix(heard), strict=True)))
+        )
+        thresholds = THRESHOLDS | {Label.COUGH: round(calibration(THRESHOLDS[Label.COUGH]), 2)}
+        print(f"Out of fold, with {calibration}.")
+        heard = calibrated(heard, calibration)
+        at_equal_false_alarms(heard)
+        at_thresholds(heard, thresholds)
+        reliability(heard)
+        if given.stamp:
+            stamp(given.stamp, calibration, thresholds)
+    for path in given.fold_0:
+        detector = load_detector(None, path, 0)
+        heard = kinds.hear([clip for clip in clips if clip.fold == TEST_FOLD], detector)
+        print(f"\n{path.name}, on fold 0.")
+        at_thresholds(heard, detector.model.thresholds)
+        reliability(heard)
 
 
 if __name__ == "__main__":
