@@ -15,8 +15,8 @@ import soundfile
 from tussis.datasets.clip import ROOM, TEST_FOLD, Dataset
 from tussis.datasets.corpus import load_corpus
 from tussis.dsp import Samples
-from tussis.sources.audio import AudioFile
-from tussis.sources.runs import read_mono
+from tussis.sources.file.audio import AudioFile
+from tussis.sources.segments import read_mono
 
 RATE = 16_000
 TUSSIS = (sys.executable, "-m", "tussis")

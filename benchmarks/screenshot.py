@@ -5,8 +5,8 @@ from datetime import date
 from pathlib import Path
 
 from tests.server import Server, browser
-from tussis.study.database import Database
 from tussis.study.simulation import add_cohort
+from tussis.study.storage.database import Database
 
 
 def main() -> None:

@@ -13,14 +13,14 @@ from benchmarks.common import RATE, arguments, heading, read, row
 from benchmarks.simulation import Wearer, throat_filter, through_throat
 from tussis.datasets.clip import TRAINING_FOLDS, Clip, Dataset
 from tussis.detectors.model import parse_model
-from tussis.detectors.motion import check, enrol
 from tussis.detectors.registry import load_detector, make_detector
 from tussis.dsp import Array
 from tussis.evaluation.trials import run_trials
 from tussis.events import Label
 from tussis.measures.counts import coughs_of
 from tussis.measures.scoring import match, score
-from tussis.sources.motion import read_motion
+from tussis.motion.reading import read_motion
+from tussis.motion.template import check, enrol
 from tussis.training.job import Training
 from tussis.training.trainers import train
 

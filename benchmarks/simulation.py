@@ -10,8 +10,8 @@ from scipy import signal
 from benchmarks.common import RATE, read
 from tussis.dsp import Array, Samples
 from tussis.dsp.acoustics import at_level
-from tussis.dsp.motion import RATE as MOTION_RATE
-from tussis.dsp.motion import Motion
+from tussis.motion.signal import RATE as MOTION_RATE
+from tussis.motion.signal import Motion
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from tussis.audit.fidelity import Coughs, Judge
 from tussis.audit.leakage import LIMIT, Leakage
 from tussis.audit.speech import load_speech
 from tussis.plots import BLUE, GREEN, ORANGE, RED, save
-from tussis.privacy.schemes import DEFAULT_COMPONENTS
-from tussis.sketching import make_scheme
+from tussis.sketches.codec import DEFAULT_COMPONENTS
+from tussis.sketching import make_codec
 from tussis.training.job import silent
 
 COMPONENTS = (5, 10, 15, 25, 50)
@@ -56,8 +56,8 @@ def main() -> None:
     lines: dict[str, list[float]] = {name: [] for name in names}
     heading("Components", *names, "YAMNet's AUC against false alarms")
     for count in COMPONENTS:
-        kept = coughs.fidelity(make_scheme(count), judge)
-        heard = leakage.attack(make_scheme(count), ("playback", "trained decoder"))
+        kept = coughs.fidelity(make_codec(count), judge)
+        heard = leakage.attack(make_codec(count), ("playback", "trained decoder"))
         assert kept.detected_again and kept.judged_cough and kept.area_under_curve
         values = [kept.detected_again, kept.judged_cough[1], *(f.words - f.chance for f in heard)]
         for name, value in zip(names, values, strict=True):

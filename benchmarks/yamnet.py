@@ -11,7 +11,7 @@ import numpy as np
 from tussis.detectors.runtime import onnxruntime
 from tussis.dsp import Array, Samples
 from tussis.dsp.framing import frames
-from tussis.dsp.spectra import mel_bank, power_spectrum
+from tussis.dsp.spectral.spectra import mel_bank, power_spectrum
 
 COUGH = 42
 PATCH, STRIDE = 96, 48  # frames of 10 ms

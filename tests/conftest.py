@@ -18,8 +18,8 @@ from tests.pulse import Pulse
 from tests.support import RATE, SHARED, need, write
 from tussis.datasets.corpus import load_corpus
 from tussis.sources import synthetic
-from tussis.sources.audio import AudioFile
-from tussis.sources.runs import read_mono
+from tussis.sources.file.audio import AudioFile
+from tussis.sources.segments import read_mono
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("quick")

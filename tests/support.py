@@ -14,14 +14,14 @@ from pathlib import Path
 import pytest
 import soundfile
 
+from tussis.delivery.payload import Detection, Origin, Payload, Recording, Stretch
 from tussis.events import Event, Label
 from tussis.formats.times import localise
 from tussis.measures.hours import to_ms
 from tussis.sources import Block
-from tussis.study import people, store
-from tussis.study.database import Database
-from tussis.study.findings import Detection, Findings, Origin, Stretch
-from tussis.study.tables import read_study
+from tussis.study.export.tables import read_study
+from tussis.study.storage import participants, recordings
+from tussis.study.storage.database import Database
 
 SHARED = Path(__file__).parents[2] / "shared"
 RATE = 16_000
@@ -137,7 +137,7 @@ def put(
 ):
     """Store a recording without audio. `coughs` are seconds, and `flags` kind, start and end."""
     thresholds = {Label.COUGH: 0.5, Label.SNEEZE: 0.5}
-    found = Findings(Origin("net", "test", "0", thresholds, None))
+    found = Payload(Origin("net", "test", "0", thresholds, None))
     scored = sorted([*((t, 0.9) for t in coughs), *((t, 0.4) for t in near_misses)])
     found.detections = [
         Detection(i, round(1000 * t), round(1000 * t) + 300, Label.COUGH, score, score < 0.5)
@@ -147,10 +147,10 @@ def put(
     found.coverage = [Stretch(kind, round(1000 * a), round(1000 * b)) for kind, a, b in spans]
     digest = hashlib.sha256(f"{code} {start}".encode()).hexdigest()
     with Database(study, create=True) as database, database.writing() as connection:
-        person = people.save(connection, code, zone, **details)
+        person = participants.save(connection, code, zone, **details)
         moment = localise(datetime.fromisoformat(start), person.zone)
-        recording = store.Recording(digest, f"{start[:13]}.wav", to_ms(moment), "option")
-        store.append(connection, person.id, recording, found)
+        recording = Recording(digest, f"{start[:13]}.wav", to_ms(moment), "option")
+        recordings.append(connection, person.id, recording, found)
     return digest[:12]
 
 

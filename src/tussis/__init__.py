@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from tussis.pipeline import detect
     from tussis.result import Result
     from tussis.sketching import play, sketch
-    from tussis.study.tables import read_study
+    from tussis.study.export.tables import read_study
 
 __all__ = [
     "Coverage",
@@ -35,7 +35,7 @@ _LAZY = {
     "Result": "tussis.result",
     "play": "tussis.sketching",
     "sketch": "tussis.sketching",
-    "read_study": "tussis.study.tables",
+    "read_study": "tussis.study.export.tables",
 }
 
 

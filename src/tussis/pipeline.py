@@ -11,16 +11,16 @@ from numpy.typing import ArrayLike
 from tussis.detectors.base import Detector, needs_contact
 from tussis.detectors.registry import load_detector
 from tussis.dsp import Samples
-from tussis.dsp.recent import Recent
+from tussis.dsp.buffer import RingBuffer
 from tussis.errors import TussisError, UsageError
 from tussis.events import Event, Span
-from tussis.measures.nearness import BACKGROUND, Nearness, level_and_height
+from tussis.measures.loudness import BACKGROUND, LevelLimits, level_and_height
 from tussis.result import Result
 from tussis.sources import Source
 from tussis.sources.arrays import ArraySource
-from tussis.sources.audio import AudioFile
 from tussis.sources.contact import Contact
-from tussis.sources.runs import Runs
+from tussis.sources.file.audio import AudioFile
+from tussis.sources.segments import Segments
 
 AUDIO_ONLY = "coughbuddy was given no motion data, so only its audio stage runs"
 
@@ -29,7 +29,7 @@ AUDIO_ONLY = "coughbuddy was given no motion data, so only its audio stage runs"
 Tap = Callable[[float, Samples], None]
 
 
-class Listening:
+class EventStream:
     """Iterates over a source's events, each with its level.
 
     The detector starts afresh after each gap. `covered` is told, again and again, how far the
@@ -49,17 +49,17 @@ class Listening:
         if channel is not None and channel < 1:
             raise UsageError(f"channels are numbered from 1, so there is no channel {channel}")
         self._detector, self._rate = detector, detector.sample_rate
-        self._recent = Recent(self._rate, detector.lag + BACKGROUND + 1)
+        self._recent = RingBuffer(self._rate, detector.lag + BACKGROUND + 1)
         self._taps = [self._recent.hear, *taps]
         self._covered, self._heard = covered, 0.0
-        self._runs, self._contact = Runs(source, self._rate, channel), None
+        self._segments, self._contact = Segments(source, self._rate, channel), None
         if needs_contact(detector):
             if contact is None:
                 raise TussisError(f"{source.name}: the model needs a contact microphone as well")
-            self._contact = Contact(Runs(contact, self._rate, contact_channel), self._rate)
+            self._contact = Contact(Segments(contact, self._rate, contact_channel), self._rate)
 
     def __iter__(self) -> Iterator[Event]:
-        for start, blocks in self._runs:
+        for start, blocks in self._segments:
             sound = self._tapped(start, blocks)
             both = self._contact.beside(start, sound) if self._contact else sound
             for event in self._detector.detect(both):
@@ -88,10 +88,10 @@ class Listening:
     def result(self, events: list[Event]) -> Result:
         """Call it once the iteration is over."""
         return Result(
-            file=self._runs.name,
+            file=self._segments.name,
             events=events,
-            coverage=self._runs.coverage,
-            warnings=self._runs.warnings + (self._contact.warnings if self._contact else []),
+            coverage=self._segments.coverage,
+            warnings=self._segments.warnings + (self._contact.warnings if self._contact else []),
             method=self._detector.model.method,
             model=self._detector.model.id,
             thresholds=dict(self._detector.thresholds),
@@ -104,10 +104,10 @@ def run(
     channel: int | None = None,
     contact: Source | None = None,
     contact_channel: int | None = None,
-    nearness: Nearness | None = None,
+    limits: LevelLimits | None = None,
 ) -> Result:
-    listening = Listening(source, detector, channel, contact, contact_channel)
-    return listening.result([e for e in listening if not nearness or nearness.admits(e)])
+    listening = EventStream(source, detector, channel, contact, contact_channel)
+    return listening.result([e for e in listening if not limits or limits.admits(e)])
 
 
 def source_of(audio: str | os.PathLike[str] | ArrayLike, sample_rate: float | None) -> Source:
@@ -160,5 +160,5 @@ def detect(
     detector = load_detector(
         method, None if model is None else Path(model), threshold, experimental
     )
-    nearness = Nearness(min_level, min_height)
-    return announce(run(source_of(audio, sample_rate), detector, channel, nearness=nearness))
+    limits = LevelLimits(min_level, min_height)
+    return announce(run(source_of(audio, sample_rate), detector, channel, limits=limits))

@@ -11,15 +11,15 @@ from tussis.detectors.registry import load_detector
 from tussis.dsp import Samples
 from tussis.errors import TussisError, UsageError
 from tussis.formats.output import check_writable, writing
-from tussis.pipeline import Listening, announce, source_of
-from tussis.privacy import playback
-from tussis.privacy.basis import load_basis
-from tussis.privacy.files import MAGIC, SketchFile, SketchWriter, read_sketches
-from tussis.privacy.schemes import DEFAULT_COMPONENTS, RATE, Scheme
-from tussis.privacy.sketcher import Sketcher
+from tussis.pipeline import EventStream, announce, source_of
 from tussis.result import Result
+from tussis.sketches import playback
+from tussis.sketches.basis import load_basis
+from tussis.sketches.codec import DEFAULT_COMPONENTS, RATE, Codec
+from tussis.sketches.files import MAGIC, SketchFile, SketchWriter, read_sketches
+from tussis.sketches.sketcher import Sketcher
 from tussis.sources import Source
-from tussis.sources.signatures import looks_like_recording
+from tussis.sources.file.signatures import looks_like_recording
 
 PHASE_WARNING = (
     "with phase, speech CAN be recovered from these sketches; keep them as you would raw audio"
@@ -28,9 +28,9 @@ PHASE_WARNING = (
 LARSON_COMPONENTS = 25
 
 
-def make_scheme(components: int | None, with_phase: bool = False) -> Scheme:
+def make_codec(components: int | None, with_phase: bool = False) -> Codec:
     usual = LARSON_COMPONENTS if with_phase else DEFAULT_COMPONENTS
-    return Scheme(load_basis(), usual if components is None else components, with_phase)
+    return Codec(load_basis(), usual if components is None else components, with_phase)
 
 
 def _head(path: Path) -> bytes:
@@ -41,15 +41,15 @@ def _head(path: Path) -> bytes:
 
 
 def write_sketches(
-    source: Source, detector: Detector, scheme: Scheme, output: Path, channel: int | None = None
+    source: Source, detector: Detector, codec: Codec, output: Path, channel: int | None = None
 ) -> Result:
     check_writable(output)
     if looks_like_recording(_head(output)):
         raise UsageError(f"{output}: is a recording, and will not be written over")
-    sketcher = Sketcher(scheme, detector.sample_rate, detector.lag)
-    listening, events = Listening(source, detector, channel, taps=[sketcher.hear]), []
+    sketcher = Sketcher(codec, detector.sample_rate, detector.lag)
+    listening, events = EventStream(source, detector, channel, taps=[sketcher.hear]), []
     with writing(output) as file:
-        writer = SketchWriter(file, scheme, detector.model.method, detector.model.id)
+        writer = SketchWriter(file, codec, detector.model.method, detector.model.id)
         for event in listening:
             events.append(event)
             writer.add(sketcher.sketch(event))
@@ -66,7 +66,7 @@ def write_playback(found: SketchFile, output: Path) -> None:
         raise UsageError(f"{output}: playback is written to a .wav file")
     try:
         with writing(output) as file:
-            playback.write_wav(file, found.sketches, found.scheme, found.coverage.duration)
+            playback.write_wav(file, found.sketches, found.codec, found.coverage.duration)
     except ValueError as error:
         raise TussisError(f"{output}: not written: a sketch does not fit its header") from error
 
@@ -91,14 +91,14 @@ def sketch(
         components: 5 to 50. More sound truer, and hide less; see `docs/privacy.md`.
         with_phase: Larson's published scheme, for research. Speech can be recovered from it.
     """
-    scheme = make_scheme(components, with_phase)
+    codec = make_codec(components, with_phase)
     if with_phase:
         warnings.warn(PHASE_WARNING, stacklevel=2)
     detector = load_detector(
         method, None if model is None else Path(model), threshold, experimental
     )
     return announce(
-        write_sketches(source_of(audio, sample_rate), detector, scheme, Path(output), channel)
+        write_sketches(source_of(audio, sample_rate), detector, codec, Path(output), channel)
     )
 
 
@@ -107,4 +107,4 @@ def play(path: str | os.PathLike[str]) -> tuple[Samples, int]:
     found = read_sketches(Path(path))
     for message in found.warnings:
         warnings.warn(message, stacklevel=2)
-    return playback.timeline(found.sketches, found.scheme, found.coverage.duration), RATE
+    return playback.timeline(found.sketches, found.codec, found.coverage.duration), RATE

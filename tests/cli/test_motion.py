@@ -81,8 +81,8 @@ def test_epfl_gives_figures_with_and_without_motion(tmp_path):
 
 def test_a_walking_wearers_coughs_are_kept_unverified():
     from tests.support import cough
-    from tussis.detectors.motion import check, enrol
-    from tussis.dsp.motion import Motion
+    from tussis.motion.signal import Motion
+    from tussis.motion.template import check, enrol
 
     rng, times = np.random.default_rng(0), np.arange(0, 30, 0.02)
     sitting = rng.normal(0, 1, (len(times), 3)) + WEARER.jerks(times, ENROLMENT, rng)

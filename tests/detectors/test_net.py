@@ -6,7 +6,7 @@ import pytest
 
 import tussis
 from tests.support import RATE, convert, need_module, onsets, write
-from tussis.batch import Job
+from tussis.batch import CountOptions
 from tussis.detectors.model import load_model
 from tussis.detectors.net import FILE, LIVE, Onset, candidates, find_events
 from tussis.detectors.registry import load_detector, shipped_model
@@ -79,7 +79,7 @@ def test_several_cores_give_the_events_of_one(name, demo, tmp_path):
     path = write(tmp_path / "long.wav", np.tile(demo, 12))
     if name != path.name:
         path = convert(path, tmp_path / name)
-    one, three = (Job().count(str(path), cores=cores) for cores in (1, 3))
+    one, three = (CountOptions().count(str(path), cores=cores) for cores in (1, 3))
     assert len(one.events) == 12 * len(ONSETS)
     assert list(map(astuple, three.events)) == list(map(astuple, one.events))
     assert three.coverage == one.coverage

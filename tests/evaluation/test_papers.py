@@ -4,7 +4,7 @@ import pytest
 
 from tests.support import cough
 from tussis.datasets.clip import Clip
-from tussis.evaluation.comparison import make_entry
+from tussis.evaluation.comparison import score_method
 from tussis.evaluation.papers import own_measure
 from tussis.evaluation.trials import Trial
 from tussis.events import Annotation, Coverage, Label
@@ -38,6 +38,6 @@ def test_each_papers_own_measure(method, expected):
 
 
 def test_the_curve():
-    entry = make_entry("a", "net", TRIALS)
+    entry = score_method("a", "net", TRIALS)
     assert entry.point.xy == (60, 0.25)
     assert (entry.curve[0].xy, entry.curve[-1].xy) == ((120, 0.5), (0, 0))

@@ -12,7 +12,7 @@ import pytest
 import tussis
 from tests import support
 from tests.support import RATE, onsets, wait_for, write
-from tussis.privacy.files import read_sketches
+from tussis.sketches.files import read_sketches
 from tussis.sources.synthetic import recording
 
 

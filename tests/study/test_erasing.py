@@ -7,10 +7,11 @@ from tests import postgres
 from tests.support import column, put, tussis
 from tussis import TussisError
 from tussis.measures.hours import Rules
-from tussis.study import access, erasure, people
-from tussis.study.database import Database
-from tussis.study.schema import metadata
-from tussis.study.tables import summaries
+from tussis.study import erasure
+from tussis.study.export.tables import summaries
+from tussis.study.storage import activity, participants
+from tussis.study.storage.database import Database
+from tussis.study.storage.schema import metadata
 
 CODE = "withdrawn-person"
 
@@ -19,8 +20,8 @@ def two_people(study):
     put(study, CODE, "2026-03-01T10:00", 1, [1, 2], group="withdrawn-group")
     put(study, "stays", "2026-03-01T10:00", 1, [5])
     with Database(study) as database, database.writing() as connection:
-        access.log(connection, "nurse", "changed the details", 1, "group to withdrawn-group")
-        return people.get(connection, CODE)
+        activity.log(connection, "nurse", "changed the details", 1, "group to withdrawn-group")
+        return participants.get(connection, CODE)
 
 
 def traces(database):
@@ -58,7 +59,7 @@ def test_an_erasure_that_a_reader_holds_up_says_so_and_can_be_finished(study, mo
     person = two_people(study)
     with Database(study) as database:
         with database.reading() as connection:
-            people.everyone(connection)
+            participants.everyone(connection)
             with pytest.raises(TussisError, match="still in its files"):
                 erasure.erase(database, person)
         assert column(study, "trends", "participant") == ["stays"]
@@ -83,5 +84,5 @@ def test_postgresqls_statistics_forget_too(others, postgres_server):
         connection.exec_driver_sql("ANALYZE")
         assert connection.scalar(query) == 3
         for number in range(2):
-            erasure.erase(database, people.get(connection, f"withdrawn-{number}"))
+            erasure.erase(database, participants.get(connection, f"withdrawn-{number}"))
         assert connection.scalar(query) == 0

@@ -107,7 +107,7 @@ def test_exported_classifiers_give_the_same_answers():
 
 
 def test_larsons_prefilter_and_bandwidth():
-    from tussis.detectors.larson import Settings, prefilter
+    from tussis.detectors.papers.larson import Settings, prefilter
     from tussis.training.papers.examples import Example
     from tussis.training.papers.larson import prefilter_limits, usable_bandwidth
 
@@ -156,13 +156,13 @@ def test_selection_passes_over_a_copy():
 
 
 @pytest.mark.parametrize("scheme", ["folds", "people"])
-def test_everyone_is_left_out_exactly_once(scheme):
+def test_everyone_is_left_out_exactly_once(codec):
     clips = [
         Clip(Path(), "cough" if i < 6 else "speech", f"p{i // 2}", i // 2 % 2) for i in range(16)
     ]
-    found = list(splits(clips, scheme))
+    found = list(splits(clips, codec))
     assert sorted(name for people in found for name in people) == [f"p{i}" for i in range(8)]
-    assert len(found) == {"folds": 2, "people": 3}[scheme]
+    assert len(found) == {"folds": 2, "people": 3}[codec]
 
 
 def test_vocalsound_trains_without_times(tmp_path):

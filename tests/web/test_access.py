@@ -7,9 +7,9 @@ import pytest
 
 from tests.server import Server
 from tests.support import column, put, tussis
-from tussis.study import access
-from tussis.study.database import Database
-from tussis.study.schema import metadata
+from tussis.study.storage import accounts, devices
+from tussis.study.storage.database import Database
+from tussis.study.storage.schema import metadata
 from tussis.web.app import make_app
 
 PASSWORD = "a long enough password"
@@ -33,8 +33,8 @@ def site(tmp_path_factory):
     put(study, "other", "2026-03-01T10:00", 1)
     with Database(study) as database, database.writing() as connection:
         for name, role in (("admin", "administrator"), ("ear", "reviewer"), ("locked", "reviewer")):
-            access.set_account(connection, name, role, PASSWORD)
-        token = access.add_device(connection, 1, "phone")
+            accounts.set_account(connection, name, role, PASSWORD)
+        token = devices.add_device(connection, 1, "phone")
     with Server(study) as server:
         yield SimpleNamespace(
             study=study,

@@ -7,11 +7,10 @@ import pytest
 from tests import postgres
 from tests.server import Server
 from tests.support import column, imitating, put, tussis, wait_for, write
+from tussis.delivery.payload import Detection, Origin, Payload, Recording, Stretch
+from tussis.delivery.uplink import Uplink
 from tussis.events import Label
 from tussis.sources.synthetic import recording
-from tussis.study.findings import Detection, Findings, Origin, Stretch
-from tussis.study.store import Recording
-from tussis.study.uplink import Uplink
 
 LIVE = Recording("0123456789abcdef", "phone", 1_780_000_000_000, "clock")
 
@@ -19,13 +18,13 @@ LIVE = Recording("0123456789abcdef", "phone", 1_780_000_000_000, "clock")
 def second(number):
     event = Detection(number, 1000 * number, 1000 * number + 300, Label.COUGH, 0.9)
     origin = Origin("net", "test", "0", {Label.COUGH: 0.5}, None)
-    return Findings(origin, [event], [Stretch("heard", 0, 1000 * number + 1000)])
+    return Payload(origin, [event], [Stretch("heard", 0, 1000 * number + 1000)])
 
 
 #: As on Windows: a registry that is wrong, and no deleting what is open. Counting never ends.
 HELD_OPEN = """
 import glob, mimetypes, os, pathlib, time
-import tussis.study.findings
+import tussis.delivery.collector
 
 mimetypes.add_type("text/plain", ".js")
 unlink = pathlib.Path.unlink
@@ -43,7 +42,7 @@ def hold(path, *_):
         pathlib.Path(path).with_name("opened").touch()
         time.sleep(120)
 
-pathlib.Path.unlink, tussis.study.findings.analyse = unless_open, hold
+pathlib.Path.unlink, tussis.delivery.collector.analyse = unless_open, hold
 """
 
 

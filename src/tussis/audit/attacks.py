@@ -11,9 +11,9 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPRegressor
 
 from tussis.dsp import Array, Samples
-from tussis.dsp.spectra import mel_bank
-from tussis.dsp.synthesis import griffin_lim, istft, stft
-from tussis.privacy.schemes import HOP, RATE, TAIL, WINDOW, Scheme
+from tussis.dsp.spectral.spectra import mel_bank
+from tussis.dsp.spectral.synthesis import griffin_lim, istft, stft
+from tussis.sketches.codec import HOP, RATE, TAIL, WINDOW, Codec
 
 ROUNDS = 300
 #: Frames in each false alarm, in turn. The first is as short as a sketch can be.
@@ -31,7 +31,7 @@ class Sketched:
     phase: Array | None
 
     @classmethod
-    def of(cls, speech: Samples, scheme: Scheme) -> "Sketched":
+    def of(cls, speech: Samples, codec: Codec) -> "Sketched":
         tail, frames = ceil(TAIL * RATE / HOP), len(speech) // HOP + 1
         room = frames + max(_TILES) + tail + 1
         padded = np.pad(speech, (0, room * HOP - len(speech)))
@@ -42,18 +42,16 @@ class Sketched:
             if at >= frames:
                 break
             own, length = slice(at, at + tile + tail), (tile + tail) * HOP
-            data = scheme.encode(padded[at * HOP :][:length])
-            stored, stored_phase = scheme.spectrum(data, length)
-            playback[at * HOP :][:length] = scheme.decode(data, length)
+            data = codec.encode(padded[at * HOP :][:length])
+            stored, stored_phase = codec.spectrum(data, length)
+            playback[at * HOP :][:length] = codec.decode(data, length)
             magnitude[own] += stored[:-1]
             overlaps[own] += 1
             if stored_phase is not None:
                 phase[own] = stored_phase[:-1]
             at += tile
         magnitude = magnitude[:frames] / overlaps[:frames]
-        return cls(
-            playback[: len(speech)], magnitude, phase[:frames] if scheme.with_phase else None
-        )
+        return cls(playback[: len(speech)], magnitude, phase[:frames] if codec.with_phase else None)
 
 
 def recover_phase(sketched: Sketched) -> Samples:
@@ -94,11 +92,11 @@ def _in_context(magnitude: Array, step: int = 1) -> Array:
 class Decoder:
     """A network that has learned, from other speakers, what speech lies behind a sketch."""
 
-    def __init__(self, speech: Iterable[Samples], scheme: Scheme) -> None:
+    def __init__(self, speech: Iterable[Samples], codec: Codec) -> None:
         inputs, targets = [], []
         for sound in speech:
             true = _log_mel(np.abs(stft(sound, WINDOW)))[:-1:3]
-            inputs.append(_in_context(Sketched.of(sound, scheme).magnitude, 3)[: len(true)])
+            inputs.append(_in_context(Sketched.of(sound, codec).magnitude, 3)[: len(true)])
             targets.append((true + 4) / 4)
         x, y = np.concatenate(inputs), np.concatenate(targets)
         self._network = MLPRegressor(

@@ -13,11 +13,11 @@ from tussis.dsp.resampling import resample
 from tussis.events import Event, Label
 from tussis.measures.counts import coughs_of
 from tussis.measures.scoring import match
-from tussis.privacy.playback import timeline
-from tussis.privacy.schemes import RATE, Scheme
-from tussis.privacy.sketcher import Sketcher
-from tussis.sources.audio import AudioFile
-from tussis.sources.runs import read_mono
+from tussis.sketches.codec import RATE, Codec
+from tussis.sketches.playback import timeline
+from tussis.sketches.sketcher import Sketcher
+from tussis.sources.file.audio import AudioFile
+from tussis.sources.segments import read_mono
 from tussis.training.job import Stage
 
 #: `net` raises too few false alarms to study, so all its peaks down to this score are taken.
@@ -72,13 +72,13 @@ class Coughs:
                         self._found.append((sound, events, clip.has_coughs))
                 advance()
 
-    def fidelity(self, scheme: Scheme, judge: Judge) -> Fidelity:
+    def fidelity(self, codec: Codec, judge: Judge) -> Fidelity:
         again, real, scores = 0, [], []
         for sound, events, are_coughs in self._found:
-            sketcher = Sketcher(scheme, RATE, lag=0)
+            sketcher = Sketcher(codec, RATE, lag=0)
             sketcher.hear(0, sound)
             sketches = [sketcher.sketch(event) for event in events]
-            played = timeline(sketches, scheme, len(sound) / RATE)
+            played = timeline(sketches, codec, len(sound) / RATE)
             if are_coughs:
                 heard = [event.start for event in coughs_of(self._net.detect([played]))]
                 again += len(match(heard, [event.start for event in events]))

@@ -11,7 +11,7 @@ from tussis.audit.listeners import Recogniser, Words, intelligibility, recognise
 from tussis.audit.speech import Utterance
 from tussis.dsp import Samples
 from tussis.errors import TussisError
-from tussis.privacy.schemes import RATE, Scheme
+from tussis.sketches.codec import RATE, Codec
 from tussis.training.job import Stage
 
 ATTACKS = ("playback", "phase recovery", "trained decoder")
@@ -69,15 +69,15 @@ class Leakage:
             "true spectra, vocoded", lambda i: attacks.vocode_original(self._sounds[i])
         )
 
-    def attack(self, scheme: Scheme, names: Collection[str] = ATTACKS) -> Iterator[Finding]:
-        sketched = [attacks.Sketched.of(sound, scheme) for sound in self._sounds]
+    def attack(self, codec: Codec, names: Collection[str] = ATTACKS) -> Iterator[Finding]:
+        sketched = [attacks.Sketched.of(sound, codec) for sound in self._sounds]
         if "playback" in names:
             yield self._try("playback", lambda i: sketched[i].playback)
         if "phase recovery" in names:
             yield self._try("phase recovery", lambda i: attacks.recover_phase(sketched[i]))
         if "trained decoder" in names:
             with self._stage("Training the decoder", 1):
-                decoder = attacks.Decoder(self._teaching, scheme)
+                decoder = attacks.Decoder(self._teaching, codec)
             yield self._try("trained decoder", lambda i: decoder(sketched[i]))
 
     @cached_property

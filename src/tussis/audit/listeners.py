@@ -9,7 +9,7 @@ from pystoi import stoi
 
 from tussis.audit.speech import words_of
 from tussis.dsp import Samples
-from tussis.privacy.schemes import RATE
+from tussis.sketches.codec import RATE
 
 Words = Sequence[str]
 

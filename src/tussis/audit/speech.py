@@ -12,10 +12,10 @@ from tussis.dsp import Samples
 from tussis.errors import TussisError
 from tussis.formats.tables import read_table
 from tussis.formats.text import read_text
-from tussis.privacy.schemes import RATE
-from tussis.sources.audio import AudioFile
-from tussis.sources.folders import find_recordings
-from tussis.sources.runs import read_mono
+from tussis.sketches.codec import RATE
+from tussis.sources.file.audio import AudioFile
+from tussis.sources.file.folders import find_recordings
+from tussis.sources.segments import read_mono
 
 MAX_SECONDS = 600  # of one recording
 

@@ -1,1 +1,1 @@
-"""The command line: a module a command. Each parses, calls and prints."""
+"""The command line. It parses, calls and prints, and computes nothing."""

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from tussis._version import __version__
-from tussis.cli.console import reporting_errors
+from tussis.cli.output.console import reporting_errors
 
-#: Each is a module here, with a function of that name or, for a group, an `app`.
+#: Each is a module of `commands`, with a function of that name or, for a group, an `app`.
 COMMANDS = (
     *("count", "listen", "serve", "sketch", "play", "audit"),
     *("evaluate", "train", "compare", "enrol", "demo", "study"),
@@ -26,7 +26,7 @@ def make_app(wanted: str = "") -> typer.Typer:
     )
     app.callback()(tussis)
     for name in [wanted] if wanted in COMMANDS else COMMANDS:
-        module = import_module(f"tussis.cli.{name}")
+        module = import_module(f"tussis.cli.commands.{name}")
         if hasattr(module, "app"):
             app.add_typer(module.app, name=name)
         else:

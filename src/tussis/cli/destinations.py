@@ -5,14 +5,15 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from tussis.cli.console import tell
+from tussis.cli.output.console import tell
+from tussis.delivery.sink import Deliver
+from tussis.delivery.uplink import Uplink, default_queue
 from tussis.errors import UsageError
 from tussis.formats.text import read_text
-from tussis.study import people
-from tussis.study.database import Database
-from tussis.study.ingest import local_zone
-from tussis.study.live import Deliver, study_outbox
-from tussis.study.uplink import Uplink, default_queue
+from tussis.study.ingest.ingestion import local_zone
+from tussis.study.live import study_outbox
+from tussis.study.storage import participants
+from tussis.study.storage.database import Database
 
 
 def to_study(
@@ -25,7 +26,7 @@ def to_study(
 ) -> Deliver:
     database = stack.enter_context(Database(study, create=True))
     with database.writing() as connection:
-        person = people.find(connection, code) or people.save(
+        person = participants.find(connection, code) or participants.save(
             connection, code, timezone or local_zone()
         )
     tell("note", f"adding to {person.code}, whose days are in {person.timezone}")

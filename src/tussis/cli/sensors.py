@@ -4,33 +4,33 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from tussis.batch import Job, Outcome
-from tussis.cli.console import tell
+from tussis.batch import CountOptions, Outcome
+from tussis.cli.output.console import tell
 from tussis.detectors.base import needs_contact
 from tussis.errors import TussisError, UsageError
 from tussis.measures.counts import coughs_of
 from tussis.pipeline import AUDIO_ONLY
 
 
-def check_contact(job: Job, files: Sequence[str]) -> None:
-    given = job.contact is not None or job.contact_channel is not None
-    if given and not needs_contact(job.detector()):
+def check_contact(counting: CountOptions, files: Sequence[str]) -> None:
+    given = counting.contact is not None or counting.contact_channel is not None
+    if given and not needs_contact(counting.detector()):
         raise UsageError(
             "this model takes no contact microphone; train one that does with "
             "'tussis train drugman DATA --set contact=true'"
         )
-    if needs_contact(job.detector()) and not given:
+    if needs_contact(counting.detector()) and not given:
         raise UsageError("this model needs a contact microphone: --contact or --contact-channel")
-    if job.contact and len(files) > 1:
+    if counting.contact and len(files) > 1:
         raise UsageError(f"--contact goes with one recording, and there are {len(files)}")
-    if given and not job.contact and job.channel in (None, job.contact_channel):
+    if given and not counting.contact and counting.channel in (None, counting.contact_channel):
         raise UsageError("with --contact-channel, name the air microphone's with --channel")
-    if given and "-" in (job.contact or "", *([] if job.contact else files)):
+    if given and "-" in (counting.contact or "", *([] if counting.contact else files)):
         raise UsageError("a contact microphone cannot be read from standard input")
 
 
 def motion_check(
-    job: Job,
+    counting: CountOptions,
     files: Sequence[str],
     paths: Sequence[Path] | None,
     template_path: Path | None,
@@ -41,7 +41,7 @@ def motion_check(
     if not paths:
         if template_path or offset or rate:
             raise UsageError("--template, --motion-offset and --motion-rate go with --motion")
-        if job.detector().model.method == "coughbuddy":
+        if counting.detector().model.method == "coughbuddy":
             tell("note", AUDIO_ONLY)
         return lambda outcome: outcome
     if template_path is None:
@@ -49,8 +49,8 @@ def motion_check(
     if len(files) > 1:
         raise UsageError(f"--motion goes with one recording, and there are {len(files)}")
 
-    from tussis.detectors.motion import Template, check
-    from tussis.sources.motion import read_motion
+    from tussis.motion.reading import read_motion
+    from tussis.motion.template import Template, check
 
     template, motion = Template.load(template_path), read_motion(paths, offset, rate)
     if template.sensor not in motion.sensors:

@@ -8,8 +8,8 @@ from pathlib import Path, PurePosixPath
 from tussis.datasets.clip import Clip, Dataset, deal_folds
 from tussis.errors import TussisError
 from tussis.events import Annotation
-from tussis.formats.labels import Entry, read_labels, symptom
-from tussis.sources.folders import find_recordings
+from tussis.formats.labels import LabelledSpan, read_labels, symptom
+from tussis.sources.file.folders import find_recordings
 
 _SUFFIXES = (".csv", ".tsv", ".textgrid", ".txt", ".table.1.selections.txt")
 
@@ -71,7 +71,7 @@ def _motion_files(recording: Path) -> tuple[Path, ...]:
     return tuple(path for path in beside if path.is_file())
 
 
-def _annotations(entries: Sequence[Entry]) -> tuple[Annotation, ...]:
+def _annotations(entries: Sequence[LabelledSpan]) -> tuple[Annotation, ...]:
     marks = [
         Annotation(entry.start, entry.end, label)
         for entry in entries
@@ -80,7 +80,7 @@ def _annotations(entries: Sequence[Entry]) -> tuple[Annotation, ...]:
     return tuple(sorted(marks))
 
 
-def _person(path: Path, root: Path, entries: Sequence[Entry]) -> str:
+def _person(path: Path, root: Path, entries: Sequence[LabelledSpan]) -> str:
     named = sorted({entry.person for entry in entries if entry.person})
     if len(named) > 1:
         raise TussisError(f"{path}: its labels name more than one person ({', '.join(named)})")
@@ -89,7 +89,7 @@ def _person(path: Path, root: Path, entries: Sequence[Entry]) -> str:
 
 def _beside(
     recordings: Sequence[Path], tier: str | None, warnings: list[str]
-) -> dict[Path, list[Entry]]:
+) -> dict[Path, list[LabelledSpan]]:
     by_name = {
         folder / path.name.casefold(): path
         for folder in {recording.parent for recording in recordings}
@@ -117,7 +117,9 @@ def _beside(
     return entries
 
 
-def _own(entries: list[Entry], recording: Path, file: Path, warnings: list[str]) -> list[Entry]:
+def _own(
+    entries: list[LabelledSpan], recording: Path, file: Path, warnings: list[str]
+) -> list[LabelledSpan]:
     """One recording's entries, from a file that is meant for it but may also list others."""
     if len(names := {entry.file for entry in entries}) <= 1:
         if (name := "".join(names)) and not _named(name, [recording]):
@@ -130,8 +132,8 @@ def _own(entries: list[Entry], recording: Path, file: Path, warnings: list[str])
 
 
 def _from_table(
-    labels: Path, entries: list[Entry], recordings: Sequence[Path], warnings: list[str]
-) -> dict[Path, list[Entry]]:
+    labels: Path, entries: list[LabelledSpan], recordings: Sequence[Path], warnings: list[str]
+) -> dict[Path, list[LabelledSpan]]:
     if len(recordings) == 1:
         return {recordings[0]: _own(entries, recordings[0], labels, warnings)}
     by_name = defaultdict(list)
@@ -142,7 +144,7 @@ def _from_table(
     by_stem = defaultdict(list)
     for recording in recordings:
         by_stem[_parts(str(recording))[-1].partition(".")[0]].append(recording)
-    found: dict[Path, list[Entry]] = defaultdict(list)
+    found: dict[Path, list[LabelledSpan]] = defaultdict(list)
     for name, own in by_name.items():
         matches = _named(name, by_stem[_parts(name)[-1].partition(".")[0]])
         if len(matches) > 1:

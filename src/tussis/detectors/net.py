@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 from tussis.detectors.base import passing, scored
 from tussis.detectors.model import Model
 from tussis.dsp import Array, Samples
-from tussis.dsp.framing import Chunk, chunks, frames, runs_of
+from tussis.dsp.framing import Chunk, chunks, contiguous_regions, frames
 from tussis.dsp.quiet import eventful
-from tussis.dsp.spectra import band_power, decibels, mel_bank
+from tussis.dsp.spectral.spectra import band_power, decibels, mel_bank
 from tussis.events import Event, Label
 from tussis.measures.calibration import Calibration
-from tussis.threads import in_hand, ordered_map
+from tussis.parallel.ordered import max_pending, ordered_map
 
 #: The order of the network's outputs.
 LABELS = (Label.COUGH, Label.SNEEZE, Label.THROAT_CLEARING, Label.SNIFFLE)
@@ -129,7 +129,7 @@ def _find_where_eventful(session: Any, rise_db: float, chunk: Chunk) -> list[Eve
     lively = eventful(chunk.data[s.window // 2 :], s.sample_rate, s.step, rise_db)[_BEFORE:]
     context = len(chunk.data) - chunk.length
     stretches: list[tuple[int, int]] = []
-    for first, last in runs_of(lively[: -(-chunk.length // s.step)]):
+    for first, last in contiguous_regions(lively[: -(-chunk.length // s.step)]):
         start, end = (first - first % 2) * s.step, min((last + last % 2) * s.step, chunk.length)
         if stretches and start - stretches[-1][1] < context:
             start = stretches.pop()[0]
@@ -178,7 +178,7 @@ class Net:
     def __post_init__(self) -> None:
         self._calibration = Calibration(*self.model.settings.get("calibration", ()))
         self._pace = LIVE if self.live else FILE
-        steps = in_hand(self.cores) * self._pace.chunk + self._pace.ahead + 1
+        steps = max_pending(self.cores) * self._pace.chunk + self._pace.ahead + 1
         self.lag = steps * SETTINGS.step_seconds
 
     def detect(self, blocks: Iterable[Samples]) -> Iterator[Event]:

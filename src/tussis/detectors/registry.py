@@ -36,7 +36,9 @@ def make_detector(
         for label, own in model.thresholds.items()
         if experimental or label not in model.experimental
     }
-    module = import_module(f"tussis.detectors.{model.method}")
+    module = import_module(
+        f"tussis.detectors.{'papers.' * (model.method != DEFAULT)}{model.method}"
+    )
     return getattr(module, METHODS[model.method])(model, thresholds, live)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from tussis.dsp import Array, Samples
 from tussis.dsp.framing import frames
 from tussis.dsp.peaks import peaks
-from tussis.dsp.spectra import decibels
+from tussis.dsp.spectral.spectra import decibels
 
 STEP = 0.005  # seconds between values
 

@@ -71,10 +71,10 @@ def chunks(blocks: Iterable[Array], size: int, before: int = 0, after: int = 0) 
             )
 
 
-def runs_of(flags: Array) -> list[tuple[int, int]]:
+def contiguous_regions(flags: Array) -> list[tuple[int, int]]:
     """The start and the end of each run of true values.
 
-    >>> runs_of(np.array([1, 1, 0, 0, 1], bool))
+    >>> contiguous_regions(np.array([1, 1, 0, 0, 1], bool))
     [(0, 2), (4, 5)]
     """
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()

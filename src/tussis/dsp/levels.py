@@ -6,7 +6,7 @@ import numpy as np
 
 from tussis.dsp import Array, Samples
 from tussis.dsp.framing import frames
-from tussis.dsp.spectra import decibels
+from tussis.dsp.spectral.spectra import decibels
 
 FRAME = 0.1  # seconds
 _PIECE = 600  # frames
@@ -14,7 +14,7 @@ _LAST_BIT = 2.5 / 32768
 
 
 @dataclass(frozen=True, slots=True)
-class Piece:
+class Minute:
     start: float
     end: float
     #: The level that nine tenths of the piece are above.
@@ -37,7 +37,7 @@ class Levels:
     """Feed it with `hear`; finished pieces gather in `pieces`."""
 
     def __init__(self, rate: int) -> None:
-        self.pieces: list[Piece] = []
+        self.pieces: list[Minute] = []
         self._rate, self._size = rate, round(FRAME * rate)
         self._start, self._rest = 0.0, np.zeros(0, np.float32)
         self._rows = np.zeros((0, 3))
@@ -70,5 +70,5 @@ class Levels:
         # Far above full scale is a file of unscaled floats, which does not clip.
         clipped = float(np.mean((peak > 0.98) & (peak < 1.5)))
         flat = bool((high - low).max() <= _LAST_BIT)
-        self.pieces.append(Piece(self._start, end, float(np.percentile(level, 10)), clipped, flat))
+        self.pieces.append(Minute(self._start, end, float(np.percentile(level, 10)), clipped, flat))
         self._start, self._rows = end, self._rows[count:]

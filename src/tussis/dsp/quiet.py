@@ -6,7 +6,7 @@ import numpy as np
 
 from tussis.dsp import Array, Samples
 from tussis.dsp.framing import frames
-from tussis.dsp.spectra import band_power
+from tussis.dsp.spectral.spectra import band_power
 
 _WINDOW = 256  # samples heard in each step; a cough lasts several steps
 _EDGES = (125, 500, 1000, 1600, 2400, 3400, 4800, 7600)  # Hz
@@ -35,7 +35,7 @@ def eventful(samples: Samples, rate: int, step: int, rise_db: float) -> Array:
     past = np.pad(power, ((_NOW + _BEFORE - 1, 0), (0, 0)))
 
     def mean(first: int, count: int) -> Array:
-        return sum(past[at : at + len(power)] for at in range(first, first + count)) / count
+        return np.mean([past[at : at + len(power)] for at in range(first, first + count)], axis=0)
 
     rises = (mean(_BEFORE, _NOW) > 10 ** (rise_db / 10) * mean(0, _BEFORE) + _SILENCE).any(axis=1)
-    return np.convolve(rises, np.ones(_LEAD + 1 + _HOLD))[_LEAD:][: len(rises)] > 0
+    return np.convolve(rises, np.ones(_LEAD + 1 + _HOLD))[_LEAD:][: len(power)] > 0

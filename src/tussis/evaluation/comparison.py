@@ -23,7 +23,7 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Entry:
+class MethodScore:
     name: str
     report: Report
     own_measure: Figures
@@ -34,7 +34,7 @@ class Entry:
     curve: list[Point]
 
 
-def make_entry(name: str, method: str, trials: Sequence[Trial]) -> Entry:
+def score_method(name: str, method: str, trials: Sequence[Trial]) -> MethodScore:
     """`trials` hold every candidate, whatever its score."""
     reported = [trial.reported() for trial in trials]
     labels = [label for label in Label if any(label in trial.thresholds for trial in trials)]
@@ -42,7 +42,7 @@ def make_entry(name: str, method: str, trials: Sequence[Trial]) -> Entry:
     for threshold in np.arange(1, 50) / 50:
         remaining = [trial.above(threshold) for trial in remaining]
         curve.append(_point(float(threshold), remaining))
-    return Entry(
+    return MethodScore(
         name,
         make_report(reported, labels),
         own_measure(method, trials),

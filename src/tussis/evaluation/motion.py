@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from tussis.detectors.motion import Template, check, enrol
-from tussis.dsp.motion import Motion
 from tussis.errors import TussisError
 from tussis.evaluation.trials import Trial
 from tussis.events import Label
-from tussis.sources.motion import read_motion
+from tussis.motion.reading import read_motion
+from tussis.motion.signal import Motion
+from tussis.motion.template import Template, check, enrol
 
 
 def _motion(trial: Trial, warnings: list[str]) -> Motion:

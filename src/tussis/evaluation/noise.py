@@ -7,8 +7,8 @@ import numpy as np
 from tussis.datasets.clip import ROOM, Clip
 from tussis.dsp import Samples
 from tussis.dsp.acoustics import at_level, reverberate
-from tussis.sources.audio import AudioFile
-from tussis.sources.runs import read_mono
+from tussis.sources.file.audio import AudioFile
+from tussis.sources.segments import read_mono
 
 RATE = 16_000
 MARGIN_DB = 10.0

@@ -12,7 +12,7 @@ from tussis.events import Coverage, Event, Label
 from tussis.measures.scoring import Tally
 from tussis.pipeline import run
 from tussis.sources.arrays import ArraySource
-from tussis.sources.audio import AudioFile
+from tussis.sources.file.audio import AudioFile
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +53,7 @@ class Trials:
     errors: list[str] = field(default_factory=list)
 
 
-def flattery(model: Model, dataset: Dataset, folds: Sequence[int]) -> list[str]:
+def overlap_with_training(model: Model, dataset: Dataset, folds: Sequence[int]) -> list[str]:
     """A warning, if the model learned from what it is about to be scored on."""
     seen = sorted({*model.training.get("data", {}).get(dataset.fingerprint, [])} & {*folds})
     warning = (

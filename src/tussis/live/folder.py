@@ -10,9 +10,9 @@ from tussis.detectors.model import Model
 from tussis.errors import TussisError, describe
 from tussis.events import Event, Span
 from tussis.formats.writers import csv_header, to_csv
-from tussis.privacy.files import SketchWriter
-from tussis.privacy.schemes import Scheme
-from tussis.privacy.sketcher import Sketch
+from tussis.sketches.codec import Codec
+from tussis.sketches.files import SketchWriter
+from tussis.sketches.sketcher import Sketch
 
 EVENTS_HEADER = csv_header().replace("\n", ",time\n")
 
@@ -30,7 +30,7 @@ class Folder:
     """Each start gets files of its own, named for its time. Each write reaches the disk at once."""
 
     def __init__(
-        self, path: Path, name: str, origin: float, model: Model, scheme: Scheme | None
+        self, path: Path, name: str, origin: float, model: Model, codec: Codec | None
     ) -> None:
         self._path, self._name, self._origin = path, name, origin
         self._files, self._span = ExitStack(), (-1.0, 0.0)
@@ -41,12 +41,12 @@ class Folder:
                 stem += "_"
             self._events = self._create(f"{stem}.events.csv", EVENTS_HEADER)
             self._coverage = self._create(f"{stem}.coverage.csv", "start_time,end_time\n")
-            self._sketch_file = self._create(f"{stem}.sketch", "") if scheme else None
+            self._sketch_file = self._create(f"{stem}.sketch", "") if codec else None
         except OSError as error:
             raise self._failure(error) from error
         self._sketches = None
-        if scheme and self._sketch_file:
-            self._sketches = SketchWriter(self._sketch_file, scheme, model.method, model.id)
+        if codec and self._sketch_file:
+            self._sketches = SketchWriter(self._sketch_file, codec, model.method, model.id)
 
     def add(self, event: Event, sketch: Sketch | None) -> None:
         try:

@@ -5,9 +5,9 @@ from typing import Protocol
 
 from tussis.detectors.base import Detector
 from tussis.events import Event, Label, Span
-from tussis.pipeline import Listening, Tap
-from tussis.privacy.schemes import Scheme
-from tussis.privacy.sketcher import Sketch, Sketcher
+from tussis.pipeline import EventStream, Tap
+from tussis.sketches.codec import Codec
+from tussis.sketches.sketcher import Sketch, Sketcher
 from tussis.sources import Source
 
 #: Seconds between records of coverage. With the detector's lag, it bounds what a crash loses.
@@ -27,7 +27,7 @@ def monitor(
     source: Source,
     detector: Detector,
     sinks: Sequence[Sink],
-    scheme: Scheme | None = None,
+    codec: Codec | None = None,
     channel: int | None = None,
     taps: Sequence[Tap] = (),
     thresholds: Mapping[Label, float] | None = None,
@@ -36,7 +36,7 @@ def monitor(
 
     An event under `thresholds` is a near miss, and goes only to the sinks that want those.
     """
-    sketcher = scheme and Sketcher(scheme, detector.sample_rate, detector.lag)
+    sketcher = codec and Sketcher(codec, detector.sample_rate, detector.lag)
     recorded = 0.0
 
     def covered(span: Span, is_over: bool) -> None:
@@ -47,7 +47,7 @@ def monitor(
                 sink.cover((round(span[0], 3), round(span[1], 3)))
 
     taps = [*taps, *([sketcher.hear] if sketcher else [])]
-    for event in Listening(source, detector, channel, taps=taps, covered=covered):
+    for event in EventStream(source, detector, channel, taps=taps, covered=covered):
         sketch = sketcher.sketch(event) if sketcher else None
         counts = thresholds is None or event.score >= thresholds[event.label]
         for sink in sinks:

@@ -9,7 +9,7 @@ import numpy as np
 from tussis.dsp import Array
 from tussis.events import Label, Span
 from tussis.measures.counts import BOUT_GAP, BOUT_MIN, OTHER_SYMPTOMS, bout_starts, check_bout_rule
-from tussis.measures.nearness import Nearness
+from tussis.measures.loudness import LevelLimits
 
 HOUR = 3_600_000
 LABELS = tuple(Label)
@@ -24,7 +24,7 @@ class Rules:
     night: tuple[int, int] = (22, 6)
     #: False alarms an hour to take off before a change is worked out.
     false_alarms: float = 0.0
-    nearness: Nearness = field(default_factory=Nearness)
+    limits: LevelLimits = field(default_factory=LevelLimits)
 
     def __post_init__(self) -> None:
         check_bout_rule(self.bout_gap, self.bout_min)

@@ -5,7 +5,7 @@ from itertools import groupby
 from statistics import median
 from typing import Literal
 
-from tussis.dsp.levels import Piece
+from tussis.dsp.levels import Minute
 
 Reason = Literal["noisy", "clipped", "dead"]
 REASONS: tuple[Reason, ...] = ("noisy", "clipped", "dead")
@@ -26,11 +26,11 @@ def cough_level(levels: Sequence[float]) -> float:
 
 
 def flags(
-    pieces: Sequence[Piece], cough_db: float, is_whole: bool
+    pieces: Sequence[Minute], cough_db: float, is_whole: bool
 ) -> Iterator[tuple[float, float, Reason]]:
     """Start, end and reason. A whole recording with no sound at all is dead however short."""
 
-    def reason(piece: Piece) -> Reason | None:
+    def reason(piece: Minute) -> Reason | None:
         if piece.flat:
             return "dead"
         if piece.end - piece.start < _LEAST_JUDGED:

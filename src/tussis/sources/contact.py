@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from tussis.dsp import Samples
-from tussis.sources.runs import Runs
+from tussis.sources.segments import Segments
 
 
 class Contact:
     """Reads forward through its own recording. Where that has no sound, it gives silence."""
 
-    def __init__(self, runs: Runs, rate: int) -> None:
-        self._runs, self._rate = runs, rate
+    def __init__(self, runs: Segments, rate: int) -> None:
+        self._segments, self._rate = runs, rate
         self._blocks = self._placed()
         self._next = next(self._blocks, None)
         self._missing = 0
@@ -20,8 +20,8 @@ class Contact:
     @property
     def warnings(self) -> list[str]:
         seconds = self._missing / self._rate
-        short = [f"{self._runs.name}: has no sound for {seconds:.1f} s of the recording"]
-        return self._runs.warnings + (short if seconds > 0.1 else [])
+        short = [f"{self._segments.name}: has no sound for {seconds:.1f} s of the recording"]
+        return self._segments.warnings + (short if seconds > 0.1 else [])
 
     def beside(self, start: float, air: Iterable[Samples]) -> Iterator[Samples]:
         """Samples by two channels, air first."""
@@ -31,7 +31,7 @@ class Contact:
             at += len(block)
 
     def _placed(self) -> Iterator[tuple[int, Samples]]:
-        for start, blocks in self._runs:
+        for start, blocks in self._segments:
             at = round(start * self._rate)
             for block in blocks:
                 yield at, block

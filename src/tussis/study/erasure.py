@@ -6,22 +6,22 @@ from collections.abc import Callable
 from sqlalchemy import Connection, text
 
 from tussis.errors import TussisError
-from tussis.study import people, properties, waiting
-from tussis.study.database import Database, StorageError
 from tussis.study.live import queue_path
-from tussis.study.schema import metadata
+from tussis.study.storage import participants, properties, uploads
+from tussis.study.storage.database import Database, StorageError
+from tussis.study.storage.schema import metadata
 
 PATIENCE = 10  # seconds for others to finish reading
 
 
 def erase(
     database: Database,
-    person: people.Participant,
+    person: participants.Participant,
     also: Callable[[Connection], None] = lambda _: None,
 ) -> None:
     """`also` is called inside the transaction. If this returns, all is gone."""
     with database.writing() as connection:
-        people.erase(connection, person)
+        participants.erase(connection, person)
         properties.put(connection, properties.UNSCRUBBED, str(person.id))
         also(connection)
     finish(database)
@@ -31,12 +31,12 @@ def finish(database: Database) -> bool:
     """Clear away what erasures have left, and say whether there was any."""
     with database.reading() as connection:
         pending = properties.get(connection, properties.UNSCRUBBED)
-        present = {person.id for person in people.everyone(connection)}
+        present = {person.id for person in participants.everyone(connection)}
     if pending is None:
         return False
     try:
         queue_path(database, int(pending)).unlink(missing_ok=True)
-        waiting.delete_sound(database, keep=present, patience=PATIENCE)
+        uploads.delete_sound(database, keep=present, patience=PATIENCE)
         with database.maintaining() as connection:
             (_scrub_sqlite if database.path else _scrub_postgresql)(connection)
     except (TussisError, OSError) as error:

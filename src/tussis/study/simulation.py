@@ -9,15 +9,15 @@ from functools import cache
 import numpy as np
 
 from tussis._version import __version__
+from tussis.delivery.payload import Detection, Origin, Payload, Recording, Stretch
 from tussis.dsp import Array
 from tussis.errors import UsageError
 from tussis.events import Label
 from tussis.measures.hours import HOUR, to_ms
-from tussis.sketching import make_scheme
+from tussis.sketching import make_codec
 from tussis.sources import synthetic
-from tussis.study import people, store
-from tussis.study.database import Database
-from tussis.study.findings import Detection, Findings, Origin, Stretch
+from tussis.study.storage import participants, recordings
+from tussis.study.storage.database import Database
 
 #: Of `net` on fold 0 of the corpus, whose false alarms are per hour of unbroken sound.
 SENSITIVITY, FALSE_ALARMS = 0.97, 0.7
@@ -77,17 +77,17 @@ def _sketches() -> list[tuple[int, bytes]]:
     sounds = (
         (synthetic.cough(np.random.default_rng(seed)) / 6).astype(np.float32) for seed in range(8)
     )
-    return [(len(sound), make_scheme(None).encode(sound)) for sound in sounds]
+    return [(len(sound), make_codec(None).encode(sound)) for sound in sounds]
 
 
-def _findings(onsets: Array, hours: int, rng: np.random.Generator) -> Findings:
+def _findings(onsets: Array, hours: int, rng: np.random.Generator) -> Payload:
     labels = [Label.COUGH] * len(onsets)
     for label, rate in ((Label.SNEEZE, 0.1), (Label.THROAT_CLEARING, 0.6)):
         extra = 3600 * hours * rng.random(rng.poisson(rate * hours))
         onsets, labels = np.append(onsets, extra), labels + [label] * len(extra)
     thresholds = dict.fromkeys((Label.COUGH, Label.SNEEZE, Label.THROAT_CLEARING), 0.6)
-    found = Findings(
-        Origin("simulated", "detector", __version__, thresholds, make_scheme(None).basis.id)
+    found = Payload(
+        Origin("simulated", "detector", __version__, thresholds, make_codec(None).basis.id)
     )
     scores = np.round(1 - 0.4 * rng.random(len(onsets)) ** 3, 3).tolist()
     for number, index in enumerate(np.argsort(onsets).tolist()):
@@ -108,7 +108,7 @@ def add_cohort(
 ) -> None:
     """Most get better. One in six does not, one in six relapses, and the last is new."""
     with database.reading() as connection:
-        if people.everyone(connection):
+        if participants.everyone(connection):
             raise UsageError(
                 f"{database.name}: is not empty, and the demo needs a study of its own"
             )
@@ -121,14 +121,14 @@ def add_cohort(
         treatment = last_day - timedelta(span[1])
         with database.writing() as connection:
             group = "Standard care" if number % 2 else "New regimen"
-            person = people.save(
+            person = participants.save(
                 connection, f"SIM-{number:03}", "America/Lima", group, treatment, simulated=True
             )
             for day, start, hours, onsets in patient.days(*span, rng):
                 moment = datetime.combine(treatment + timedelta(day), time(start), person.zone)
                 name = f"{person.code}_{moment:%Y%m%d_%H%M} (simulated)"
                 digest = hashlib.sha256(f"{seed}/{name}".encode()).hexdigest()
-                recording = store.Recording(digest, name, to_ms(moment), "simulation")
-                store.append(
+                recording = Recording(digest, name, to_ms(moment), "simulation")
+                recordings.append(
                     connection, person.id, recording, _findings(onsets - 3600 * start, hours, rng)
                 )

@@ -8,26 +8,26 @@ import numpy as np
 from tussis.datasets.clip import TRAINING_FOLDS
 from tussis.datasets.loading import load_dataset
 from tussis.detectors.registry import load_detector
-from tussis.dsp.components import fit_basis
-from tussis.dsp.synthesis import stft
+from tussis.dsp.spectral.components import fit_basis
+from tussis.dsp.spectral.synthesis import stft
 from tussis.formats.output import write_file
 from tussis.measures.counts import coughs_of
-from tussis.privacy import schemes
-from tussis.privacy.basis import MAX_COMPONENTS, Basis, pack_basis
-from tussis.privacy.sketcher import extent
+from tussis.sketches import codec
+from tussis.sketches.basis import MAX_COMPONENTS, Basis, pack_basis
+from tussis.sketches.sketcher import extent
 from tussis.training.job import Training
 
 
 def fit(job: Training) -> bytes:
     """From coughs as `net` times them, since that is how they will be cut. No speech takes part."""
-    detector, rate, whole, opening = load_detector(), schemes.RATE, [], []
+    detector, rate, whole, opening = load_detector(), codec.RATE, [], []
     for _, samples in job.audio([clip for clip in job.clips if clip.has_coughs], rate):
         for cough in coughs_of(detector.detect([samples])):
             start, seconds = extent(cough)
             sound = samples[round(start * rate) :][: round(seconds * rate)]
-            if len(sound) >= schemes.LARSON_FRAMES * schemes.HOP:
-                whole.append(schemes.whole_patch(sound))
-                opening.append(np.abs(stft(sound, schemes.WINDOW))[: schemes.LARSON_FRAMES])
+            if len(sound) >= codec.LARSON_FRAMES * codec.HOP:
+                whole.append(codec.whole_patch(sound))
+                opening.append(np.abs(stft(sound, codec.WINDOW))[: codec.LARSON_FRAMES])
     return pack_basis(*(fit_basis(np.array(own), MAX_COMPONENTS) for own in (whole, opening)))
 
 

@@ -11,16 +11,16 @@ from tussis.evaluation.trials import Trials, run_trials
 from tussis.training.job import Training
 from tussis.training.trainers import train
 
-Scheme = Literal["folds", "people"]
+Split = Literal["folds", "people"]
 
 
-def splits(clips: Sequence[Clip], scheme: Scheme) -> Iterator[frozenset[str]]:
+def splits(clips: Sequence[Clip], split: Split) -> Iterator[frozenset[str]]:
     """The people to leave out each time. Everyone is left out exactly once.
 
     With "people", each person who coughs is left out alone, and those with no coughs are shared
     out among the splits.
     """
-    if scheme == "folds":
+    if split == "folds":
         for fold in sorted({clip.fold for clip in clips}):
             yield frozenset(clip.group for clip in clips if clip.fold == fold)
         return
@@ -31,9 +31,9 @@ def splits(clips: Sequence[Clip], scheme: Scheme) -> Iterator[frozenset[str]]:
         yield frozenset([person, *rest[number :: len(coughers)]])
 
 
-def cross_validate(method: str, job: Training, scheme: Scheme) -> Trials:
+def cross_validate(method: str, job: Training, split: Split) -> Trials:
     """Every candidate in every clip, from a model that never heard that clip's person."""
-    everything, all_splits = Trials(), list(splits(job.clips, scheme))
+    everything, all_splits = Trials(), list(splits(job.clips, split))
     if len(all_splits) < 2:
         raise job.refusal("cross-validation needs at least two people with coughs")
     for number, people in enumerate(all_splits, 1):

@@ -12,8 +12,8 @@ from tussis.detectors.model import Model
 from tussis.dsp import Samples
 from tussis.errors import TussisError, UsageError
 from tussis.events import Label
-from tussis.sources.audio import AudioFile
-from tussis.sources.runs import read_mono
+from tussis.sources.file.audio import AudioFile
+from tussis.sources.segments import read_mono
 from tussis.training.bursts import loud_bursts
 
 #: Opens a stage of so many items, and yields a function to call after each.

@@ -29,8 +29,10 @@ def parse_options(method: str, texts: Iterable[str]) -> dict[str, Any]:
         if name not in OPTIONS[method]:
             known = ", ".join(OPTIONS[method]) or "none"
             raise UsageError(f"{method} has no setting {name!r}; it has {known}")
-        module = import_module(f"tussis.detectors.{method}")
-        kind = bool if method == "net" else typing.get_type_hints(module.Settings)[name]
+        module = f"tussis.detectors.papers.{method}"
+        kind = (
+            bool if method == "net" else typing.get_type_hints(import_module(module).Settings)[name]
+        )
         options[name] = _parse(name, value, kind)
     return options
 

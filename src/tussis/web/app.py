@@ -11,7 +11,7 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from tussis.errors import TussisError
-from tussis.study.database import StorageError
+from tussis.study.storage.database import StorageError
 from tussis.web.context import Site, render, templates
 from tussis.web.gate import Gate
 from tussis.web.routes import adding, api, downloads, entry, pages, review, settings

@@ -10,12 +10,12 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader
 from sqlalchemy import Connection
 
 from tussis.measures.hours import Rules, from_ms
-from tussis.study import access, people
-from tussis.study.database import Database
-from tussis.study.history import load_history
-from tussis.study.report import environment
-from tussis.study.summary import Summary
-from tussis.web.briefs import Briefs
+from tussis.study.analysis.history import load_history
+from tussis.study.analysis.summary import Summary
+from tussis.study.report.pages import environment
+from tussis.study.storage import activity, participants
+from tussis.study.storage.database import Database
+from tussis.web.overview import CohortRows
 from tussis.web.sessions import Session, Sessions
 from tussis.web.uploads import Uploads
 
@@ -24,13 +24,13 @@ from tussis.web.uploads import Uploads
 class Site:
     database: Database
     sessions: Sessions
-    briefs: Briefs
+    cohort_rows: CohortRows
     uploads: Uploads
 
 
 @cache
 def templates() -> Environment:
-    loader = ChoiceLoader([PackageLoader("tussis.web"), PackageLoader("tussis.study")])
+    loader = ChoiceLoader([PackageLoader("tussis.web"), PackageLoader("tussis.study.report")])
     pages = environment().overlay(loader=loader)
     pages.filters["when"] = lambda ms, zone=None: (
         f"{from_ms(ms).astimezone(zone):%d %b %Y, %H:%M}".lstrip("0")
@@ -59,8 +59,8 @@ class Visit:
     def field(self, name: str) -> str:
         return str(self.request.state.form.get(name, "")).strip()
 
-    def person(self, connection: Connection, id: int) -> people.Participant:
-        if person := people.by_id(connection, id):
+    def person(self, connection: Connection, id: int) -> participants.Participant:
+        if person := participants.by_id(connection, id):
             return person
         raise HTTPException(404, "There is no such participant.")
 
@@ -74,7 +74,7 @@ class Visit:
         participant_id: int | None = None,
         detail: str | None = None,
     ) -> None:
-        access.log(connection, self.session.name, action, participant_id, detail)
+        activity.log(connection, self.session.name, action, participant_id, detail)
 
     def check_seen(self, current: str) -> None:
         """A form says what it was showing, so that it cannot undo another page's change."""

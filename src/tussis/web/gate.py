@@ -13,8 +13,8 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from tussis.study import access
-from tussis.study.database import Database
+from tussis.study.storage import devices
+from tussis.study.storage.database import Database
 from tussis.web.sessions import Sessions
 
 MAX_FORM, MAX_API, MAX_UPLOAD = 64 << 10, 2 << 20, 20 * 10**9  # bytes
@@ -107,7 +107,7 @@ class Gate:
     def _device(self, request: Request) -> Any:
         scheme, _, token = request.headers.get("authorization", "").partition(" ")
         with self._database.reading() as connection:
-            device = scheme.lower() == "bearer" and access.device_with(connection, token.strip())
+            device = scheme.lower() == "bearer" and devices.device_with(connection, token.strip())
         if not device:
             raise HTTPException(401, "Unknown or revoked token.", {"WWW-Authenticate": "Bearer"})
         return device

@@ -7,9 +7,9 @@ from PIL import Image
 
 from tussis.dsp import Samples
 from tussis.dsp.framing import frames
-from tussis.dsp.spectra import band_power, decibels, mel_bank
-from tussis.privacy.playback import wav_header
-from tussis.privacy.schemes import RATE
+from tussis.dsp.spectral.spectra import band_power, decibels, mel_bank
+from tussis.sketches.codec import RATE
+from tussis.sketches.playback import wav_header
 
 _RANGE_DB = 60
 _LEAST = round(1.2 * RATE)  # samples in a picture, so that lengths can be compared

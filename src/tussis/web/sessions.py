@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from tussis.study import access
-from tussis.study.database import Database
+from tussis.study.storage import accounts, activity
+from tussis.study.storage.database import Database
 
 IDLE = 2 * 3600  # seconds
 WINDOW = 15 * 60  # seconds in which failed sign-ins are counted
@@ -26,7 +26,7 @@ class Session:
 
     @property
     def is_administrator(self) -> bool:
-        return self.role == access.ADMINISTRATOR
+        return self.role == accounts.ADMINISTRATOR
 
 
 class TooManyTriesError(Exception):
@@ -58,7 +58,7 @@ class Sessions:
             if not (self._link and secrets.compare_digest(token.encode(), self._link.encode())):
                 return None
             self.new_link()
-        return self._start(Session(LOCAL_USER, access.ADMINISTRATOR))
+        return self._start(Session(LOCAL_USER, accounts.ADMINISTRATOR))
 
     def with_password(self, name: str, password: str, address: str) -> str | None:
         limits = {f"name {name[:200]}": TRIES_A_NAME, f"address {address}": TRIES_AN_ADDRESS}
@@ -71,9 +71,9 @@ class Sessions:
             for key in limits:
                 self._tries.setdefault(key, []).append(now)
         with self._database.reading() as connection:
-            account = access.find_account(connection, name)
+            account = accounts.find_account(connection, name)
         with self._hashing:
-            if not access.password_fits(account, password):
+            if not accounts.password_fits(account, password):
                 return None
         with self._lock:
             for key in limits:
@@ -95,12 +95,12 @@ class Sessions:
         if session.password_hash is None:
             return True
         with self._database.reading() as connection:
-            account = access.find_account(connection, session.name)
+            account = accounts.find_account(connection, session.name)
         return bool(account and account.password_hash == session.password_hash)
 
     def _start(self, session: Session) -> str:
         cookie = secrets.token_urlsafe(32)
         self._open[cookie] = session
         with self._database.writing() as connection:
-            access.log(connection, session.name, "signed in")
+            activity.log(connection, session.name, "signed in")
         return cookie

@@ -14,16 +14,18 @@ from typing import Any, Literal
 
 from filelock import Timeout
 
-from tussis.batch import Job, worker_pool
+from tussis.batch import CountOptions
+from tussis.delivery.collector import analyse
+from tussis.delivery.payload import Payload, Recording
 from tussis.errors import TussisError
 from tussis.measures.hours import to_ms
-from tussis.sources.identity import Identity, identify
-from tussis.study import access, people, store, waiting
-from tussis.study.database import Database, StorageError
-from tussis.study.findings import Findings, analyse
-from tussis.study.ingest import Plan, commit
-from tussis.study.requests import Request
-from tussis.study.starts import start_of
+from tussis.parallel.pool import worker_pool
+from tussis.sources.file.identity import Identity, identify
+from tussis.study.ingest.additions import Addition
+from tussis.study.ingest.ingestion import Plan, commit
+from tussis.study.ingest.starts import start_of
+from tussis.study.storage import activity, participants, recordings, uploads
+from tussis.study.storage.database import Database, StorageError
 
 UNCONFIRMED = 3600  # seconds that an upload waits for its start time
 MAX_WAITING = 100
@@ -36,7 +38,7 @@ State = Literal["arriving", "asking", "waiting", "counting", "done", "failed"]
 @dataclass
 class Upload:
     name: str
-    person: people.Participant
+    person: participants.Participant
     who: str
     path: Path
     state: State = "arriving"
@@ -60,25 +62,25 @@ def _share(value: Any) -> None:
     _bytes_read = value
 
 
-def _count(path: str, job: Job, keep_clips: bool) -> Findings:
-    return analyse(path, job, keep_clips, lambda read: setattr(_bytes_read, "value", read))
+def _count(path: str, counting: CountOptions, keep_clips: bool) -> Payload:
+    return analyse(path, counting, keep_clips, lambda read: setattr(_bytes_read, "value", read))
 
 
 class Uploads:
     """FFmpeg reads them in other processes, so that no file can bring the server down."""
 
-    def __init__(self, database: Database, job: Job, keep_clips: bool) -> None:
-        self._database, self._job, self.keep_clips = database, job, keep_clips
-        self.folder = waiting.folder_of(database)
+    def __init__(self, database: Database, counting: CountOptions, keep_clips: bool) -> None:
+        self._database, self._counting, self.keep_clips = database, counting, keep_clips
+        self.folder = uploads.folder_of(database)
         self.folder.mkdir(0o700, parents=True, exist_ok=True)
-        self._owner = waiting.lock_of(self.folder)
+        self._owner = uploads.lock_of(self.folder)
         try:
             self._owner.acquire()
         except Timeout as error:
             raise TussisError(
                 f"{database.name}: is already being served from this computer"
             ) from error
-        waiting.delete_sound(database)
+        uploads.delete_sound(database)
         self.all: dict[str, Upload] = {}
         self._queue: queue.Queue[Upload | None] = queue.Queue()
         self._undeleted: set[Path] = set()
@@ -92,21 +94,21 @@ class Uploads:
         self._queue.put(None)
         self._worker.join(_LETS_GO)
         self.all.clear()
-        waiting.delete_files(self.folder, patience=_LETS_GO)
+        uploads.delete_files(self.folder, patience=_LETS_GO)
         self._owner.release()
 
     def interrupted(self) -> list[str]:
         """The uploads that a stop or a crash kept from being counted."""
         with self._database.reading() as connection:
-            rows = waiting.listed(connection)
+            rows = uploads.listed(connection)
         return [f"{row.name} of {row.code}" for row in rows if row.id not in self.all]
 
-    def begin(self, name: str, person: people.Participant, who: str) -> Upload:
+    def begin(self, name: str, person: participants.Participant, who: str) -> Upload:
         if sum(u.state not in ("done", "failed") for u in list(self.all.values())) >= MAX_WAITING:
             raise TussisError(
                 f"{MAX_WAITING} recordings are already waiting; add more once they are counted"
             )
-        path = waiting.sound_path(self.folder, secrets.token_hex(8), person.id)
+        path = uploads.sound_path(self.folder, secrets.token_hex(8), person.id)
         upload = Upload(name, person, who, path)
         self.all[upload.id] = upload
         return upload
@@ -117,11 +119,11 @@ class Uploads:
             with worker_pool(1) as pool:
                 upload.identity = identity = pool.submit(identify, str(upload.path)).result()
             with self._database.writing() as connection:
-                if known := store.holder(connection, identity.digest):
+                if known := recordings.by_digest(connection, identity.digest):
                     raise TussisError(
                         f"It is already in the study, as {known.name} of {known.code}."
                     )
-                waiting.note(connection, upload.id, upload.person.id, upload.name)
+                uploads.note(connection, upload.id, upload.person.id, upload.name)
         except (TussisError, BrokenExecutor) as error:
             self.finish(upload, "failed", [str(error)])
             return
@@ -156,7 +158,7 @@ class Uploads:
         self._delete()
         # If the database is away, the upload is later named as not counted, which does no harm.
         with suppress(StorageError), self._database.writing() as connection:
-            waiting.forget(connection, upload.id)
+            uploads.forget(connection, upload.id)
 
     def _delete(self) -> None:
         """Windows deletes no file that is open, so this is tried until it has been closed."""
@@ -187,14 +189,14 @@ class Uploads:
 
     def _is_erased(self, upload: Upload) -> bool:
         with self._database.reading() as connection:
-            return people.by_id(connection, upload.person.id) is None
+            return participants.by_id(connection, upload.person.id) is None
 
     def _add(self, upload: Upload) -> None:
         assert upload.identity and upload.start
         upload.state, size = "counting", upload.path.stat().st_size
         read = multiprocessing.get_context("spawn").RawValue("q", 0)
         with worker_pool(1, _share, read) as pool:
-            future = pool.submit(_count, str(upload.path), self._job, self.keep_clips)
+            future = pool.submit(_count, str(upload.path), self._counting, self.keep_clips)
             while not wait([future], timeout=0.2).done:
                 upload.progress = min(1, read.value / size)
                 if upload.state != "counting" or self._closing.is_set():
@@ -204,17 +206,17 @@ class Uploads:
             found = future.result()
 
         def logged(connection: Any) -> None:
-            if not people.by_id(connection, upload.person.id):
+            if not participants.by_id(connection, upload.person.id):
                 raise TussisError("The participant has been erased.")
             if upload.state != "counting":
                 raise TussisError("It was discarded.")
-            waiting.forget(connection, upload.id)
-            access.log(connection, upload.who, "added a recording", upload.person.id, upload.name)
+            uploads.forget(connection, upload.id)
+            activity.log(connection, upload.who, "added a recording", upload.person.id, upload.name)
 
-        recording = store.Recording(
+        recording = Recording(
             upload.identity.digest, upload.name, to_ms(upload.start), upload.source
         )
-        plan = Plan(Request(str(upload.path), upload.person.code), recording)
+        plan = Plan(Addition(str(upload.path), upload.person.code), recording)
         *warnings, (kind, text) = commit(self._database, plan, found, logged)
         coughs = sum(d.label == "cough" and not d.near_miss for d in found.detections)
         outcome = f"{coughs:,} cough{'s' * (coughs != 1)}." if kind == "added" else text

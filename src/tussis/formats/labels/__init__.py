@@ -6,15 +6,15 @@ from pathlib import Path
 
 from tussis.errors import TussisError
 from tussis.formats.labels import lines, table, textgrid
-from tussis.formats.labels.entries import Entry, symptom, word
+from tussis.formats.labels.entries import LabelledSpan, symptom, word
 from tussis.formats.text import read_text
 
-__all__ = ["Entry", "read_labels", "symptom"]
+__all__ = ["LabelledSpan", "read_labels", "symptom"]
 
 
 def read_labels(
     path: Path, tier: str | None = None, warnings: list[str] | None = None
-) -> list[Entry]:
+) -> list[LabelledSpan]:
     """`tier` names the one tier, rater or column to read. `warnings` is added to."""
     text, warnings = read_text(path), [] if warnings is None else warnings
     if re.match(r'\s*File type\s*=\s*"ooTextFile', text):
@@ -29,7 +29,7 @@ def read_labels(
     return _chosen(path, entries, tier, text) if tier else _one_rater(path, entries, warnings)
 
 
-def _chosen(path: Path, entries: list[Entry], tier: str, text: str) -> list[Entry]:
+def _chosen(path: Path, entries: list[LabelledSpan], tier: str, text: str) -> list[LabelledSpan]:
     own = [entry for entry in entries if word(entry.tier) == word(tier) or entry.start is None]
     # A tier with no marks gives no entries, but is named in the file.
     if entries and not own and not re.search(rf'(^|["\t]){re.escape(tier)}(["\t]|$)', text, re.M):
@@ -38,7 +38,7 @@ def _chosen(path: Path, entries: list[Entry], tier: str, text: str) -> list[Entr
     return own
 
 
-def _one_rater(path: Path, entries: list[Entry], warnings: list[str]) -> list[Entry]:
+def _one_rater(path: Path, entries: list[LabelledSpan], warnings: list[str]) -> list[LabelledSpan]:
     """Tiers that mark the same moments are raters. To score both would count each cough twice."""
     marked: dict[str, set[tuple[str, str, int]]] = defaultdict(set)
     for entry in entries:

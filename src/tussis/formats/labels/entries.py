@@ -20,7 +20,7 @@ _QUALITY = r"wet|dry|sec[ao]|seche|humeda|productiva|produtiva|grasse"
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class LabelledSpan:
     """A labelled span as the file has it. With no `start`, it says that `file` has no events."""
 
     start: float | None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from tussis.errors import TussisError
-from tussis.formats.labels.entries import Entry, check_span, on_tier, symptom
+from tussis.formats.labels.entries import LabelledSpan, check_span, on_tier, symptom
 from tussis.formats.tables import Row
 from tussis.formats.text import decimal_mark, is_comment
 
@@ -13,7 +13,7 @@ from tussis.formats.text import decimal_mark, is_comment
 _ELAN_TIMES = {r"\d+:\d\d:\d\d[.,]\d+": 1, r"\d+[.,]\d+": 1, r"\d+": 1e-3}
 
 
-def read(path: Path, text: str, warnings: list[str]) -> Iterator[Entry]:
+def read(path: Path, text: str, warnings: list[str]) -> Iterator[LabelledSpan]:
     """A line that opens with a backslash holds the frequency range of an Audacity label."""
     lines = {
         number: [cell.strip().strip('"') for cell in _split(line.lstrip().rstrip(" "))]
@@ -30,7 +30,9 @@ def read(path: Path, text: str, warnings: list[str]) -> Iterator[Entry]:
             if not symptom(row["label"] or "none") and any(c and symptom(c) for c in cells[3:]):
                 raise row.error("the label is not the third cell; add a header that names them")
             has_more = has_more or any(cells[3:])
-            yield Entry(*check_span(row, row.number("start"), row.number("end")), row["label"])
+            yield LabelledSpan(
+                *check_span(row, row.number("start"), row.number("end")), row["label"]
+            )
         elif entry := _elan(path, number, cells):
             yield entry
         else:
@@ -42,7 +44,7 @@ def read(path: Path, text: str, warnings: list[str]) -> Iterator[Entry]:
         warnings.append(f"{path}: only the first three columns are used")
 
 
-def _elan(path: Path, number: int, cells: list[str]) -> Entry | None:
+def _elan(path: Path, number: int, cells: list[str]) -> LabelledSpan | None:
     """The tier, perhaps who spoke, the start, end and duration in up to three forms, the text.
 
     Each of these can be left out of an export, so the duration must prove which is which.
@@ -56,7 +58,7 @@ def _elan(path: Path, number: int, cells: list[str]) -> Entry | None:
         if abs(end - start - duration) < 0.0025:
             # The forms come in the order above, so any others follow the duration's.
             mark = "".join(cells[at[2] + at[1] - at[0] :][:1])
-            return Entry(start, end, on_tier(mark, cells[0]), tier=cells[0])
+            return LabelledSpan(start, end, on_tier(mark, cells[0]), tier=cells[0])
     return None
 
 

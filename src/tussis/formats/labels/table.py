@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from tussis.errors import TussisError
-from tussis.formats.labels.entries import Entry, check_span, on_tier, symptom, word
+from tussis.formats.labels.entries import LabelledSpan, check_span, on_tier, symptom, word
 from tussis.formats.tables import Row, filled_columns, parse_table
 
 _TIMES = {
@@ -36,7 +36,9 @@ _BESIDE = re.compile(
 _CHOOSE = "name the one with the labels with --tier"
 
 
-def read(path: Path, text: str, wanted: str | None, warnings: list[str]) -> list[Entry] | None:
+def read(
+    path: Path, text: str, wanted: str | None, warnings: list[str]
+) -> list[LabelledSpan] | None:
     """None if there is no header. `wanted` may name the column of labels."""
     units: dict[str, float] = {}
     rows = parse_table(path, text, ["start"], lambda names: _rename(names, units))
@@ -112,18 +114,18 @@ def _is_measure(cells: Sequence[str]) -> bool:
 
 def _entries(
     row: Row, units: dict[str, float], tiers: list[str], as_tiers: bool
-) -> Iterator[Entry]:
+) -> Iterator[LabelledSpan]:
     marks = {tier: row[tier] for tier in tiers} or {"": ""}
     named = any(mark and symptom(mark) for mark in marks.values())
     if row["file"] and not (row["start"] or row["end"] or named):
-        yield Entry(None, None, "", row["file"], row["person"])
+        yield LabelledSpan(None, None, "", row["file"], row["person"])
         return
     start, end = _span(row, units)
     for tier, mark in marks.items():
         if not (as_tiers and tier):
-            yield Entry(start, end, mark, row["file"], row["person"], row["tier"] or tier)
+            yield LabelledSpan(start, end, mark, row["file"], row["person"], row["tier"] or tier)
         elif mark:
-            yield Entry(start, end, on_tier(mark, tier), row["file"], row["person"], tier)
+            yield LabelledSpan(start, end, on_tier(mark, tier), row["file"], row["person"], tier)
 
 
 def _span(row: Row, units: dict[str, float]) -> tuple[float, float]:

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from tussis.errors import TussisError
-from tussis.formats.labels.entries import Entry, on_tier
+from tussis.formats.labels.entries import LabelledSpan, on_tier
 
 _TOKEN = re.compile(
     r'"((?:[^"]|"")*)"|\[\s*\d*\s*\]|![^\n]*|(?<![\w.])(-?\d[\d.,]*(?:[eE][-+]?\d+)?)'
 )
 
 
-def read(path: Path, text: str) -> Iterator[Entry]:
+def read(path: Path, text: str) -> Iterator[LabelledSpan]:
     """Praat's long and short forms are the same strings and numbers; all else is comment.
 
     praatio's reader passes over what it cannot parse, which would lose labels silently.
@@ -45,6 +45,6 @@ def read(path: Path, text: str) -> Iterator[Entry]:
             start = number()
             end, mark = number() if has_ends else start, take(1).replace('""', '"').strip()
             if mark or not has_ends:
-                yield Entry(start, end, on_tier(mark, name), tier=name)
+                yield LabelledSpan(start, end, on_tier(mark, name), tier=name)
     if next(tokens, None):
         raise TussisError(f"{path}: the TextGrid holds more items than it declares")

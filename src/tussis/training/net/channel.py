@@ -4,7 +4,7 @@ import numpy as np
 
 from tussis.detectors.net import SETTINGS, log_mel
 from tussis.dsp import Array, Samples
-from tussis.dsp.spectra import hz_to_mel, mel_to_hz, triangular_bank
+from tussis.dsp.spectral.spectra import hz_to_mel, mel_to_hz, triangular_bank
 
 _HZ = np.fft.rfftfreq(SETTINGS.window, 1 / SETTINGS.sample_rate)
 _MEL = hz_to_mel(_HZ) / hz_to_mel(_HZ[-1])

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tussis.dsp import Samples
-from tussis.dsp.framing import runs_of
+from tussis.dsp.framing import contiguous_regions
 from tussis.events import Annotation, Event, Label, Span
 from tussis.training.bursts import loudness
 from tussis.training.net.material import RATE, UNTIMED, Take
@@ -81,5 +81,5 @@ def _time_coughs(take: Take, heard: Sequence[Event]) -> Take:
     for mark in marks:
         settled = min(mark.end, mark.start + 0.3)
         open_time[max(0, int(mark.start * 100) - 10) : int(settled * 100)] = False
-    unsure: list[Span] = [(start / 100, end / 100) for start, end in runs_of(open_time)]
+    unsure: list[Span] = [(start / 100, end / 100) for start, end in contiguous_regions(open_time)]
     return replace(take, marks=marks, unsure=tuple(unsure))

@@ -50,7 +50,7 @@ _ELASTIC = ("household", "animal", SYNTHETIC)
 
 
 @dataclass(frozen=True, slots=True)
-class Piece:
+class Excerpt:
     """Where a stretch of a take lies in a scene."""
 
     take: Take
@@ -77,9 +77,9 @@ class Scene:
     activity: Array = field(default_factory=lambda: _targets(len(LABELS)))
     side: Array = field(default_factory=lambda: _targets(len(SIDE_TASKS)))
     weight: Array = field(default_factory=lambda: _targets(len(LABELS)) + 1)
-    pieces: list[Piece] = field(default_factory=list)
+    pieces: list[Excerpt] = field(default_factory=list)
 
-    def add(self, piece: Piece, sound: Samples) -> None:
+    def add(self, piece: Excerpt, sound: Samples) -> None:
         """Write a piece's labels; `sound` is the piece alone, as long as the scene."""
         self.pieces.append(piece)
         take, (first, last) = piece.take, piece.cut
@@ -217,7 +217,7 @@ class Mixer:
             samples = _muffled(samples, rng)
         sound = np.zeros(LENGTH, np.float32)
         sound[at : at + len(samples)] = at_level(samples, rng.uniform(-9, 5))[: LENGTH - at]
-        scene.add(Piece(take, cut, at / RATE, speed), sound)
+        scene.add(Excerpt(take, cut, at / RATE, speed), sound)
         return sound
 
     def _choose(self, hard_share: float, tries: int) -> tuple[Take, float]:

@@ -9,11 +9,11 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.metrics import f1_score
 from sklearn.model_selection import GroupKFold, KFold, cross_val_predict
 
-from tussis.detectors.coughbuddy import CLASSES, Settings, features, sound_level
+from tussis.detectors.papers.coughbuddy import CLASSES, Settings, features, sound_level
 from tussis.dsp import Array
 from tussis.events import Label
 from tussis.training.job import Training
-from tussis.training.papers.examples import Example, some
+from tussis.training.papers.examples import Example, subsample
 from tussis.training.papers.fitted import Fitted, export, stacked
 from tussis.training.papers.selection import information_gains
 
@@ -87,7 +87,7 @@ def fit(
     rows, classes, people = np.concatenate(parts), np.concatenate(labels), np.array(groups)
     coughs = stacked([np.flatnonzero(classes == COUGH)], "coughs")
     others = stacked([np.flatnonzero(classes != COUGH)], "other sounds")
-    few = np.concatenate([some(coughs, 1500, rng), some(others, 3500, rng)])
+    few = np.concatenate([subsample(coughs, 1500, rng), subsample(others, 3500, rng)])
     ranked = candidates(rows, classes, s)
     selected = np.array(stepwise(rows[few], classes[few], people[few], ranked, job.seed))
     forest = RandomForestClassifier(

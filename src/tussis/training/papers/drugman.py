@@ -7,11 +7,11 @@ from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from tussis.detectors.drugman import FEATURES, Settings, features
+from tussis.detectors.papers.drugman import FEATURES, Settings, features
 from tussis.dsp import Array
 from tussis.events import Label
 from tussis.training.job import Training
-from tussis.training.papers.examples import Example, some
+from tussis.training.papers.examples import Example, subsample
 from tussis.training.papers.fitted import Fitted, export, stacked
 from tussis.training.papers.selection import select_by_information
 
@@ -70,8 +70,8 @@ def fit(
     explosive = stacked([np.flatnonzero(kinds == EXPLOSIVE)], "coughs")
     stacked([np.flatnonzero(kinds <= SPEECH)], "background or speech")
     stacked([np.flatnonzero(kinds == ALIKE)], "the later phases of coughs")
-    rest = some(np.flatnonzero(kinds != EXPLOSIVE), 30_000, rng)
-    few = np.concatenate([some(explosive, 15_000, rng), rest])
+    rest = subsample(np.flatnonzero(kinds != EXPLOSIVE), 30_000, rng)
+    few = np.concatenate([subsample(explosive, 15_000, rng), rest])
     selected = select_by_information(rows[few], kinds[few], s.selected)
     rows, sounding = rows[:, selected], kinds != BACKGROUND
     graphs = {

@@ -140,6 +140,6 @@ def _level(samples: Samples) -> float:
     return 10 * float(np.log10(active_power(samples) + 1e-20))
 
 
-def some(rows: Array, most: int, rng: np.random.Generator) -> Array:
+def subsample(rows: Array, most: int, rng: np.random.Generator) -> Array:
     """At most so many of the rows, in their order."""
     return rows[np.sort(rng.permutation(len(rows))[:most])]

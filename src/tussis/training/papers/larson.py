@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 from sklearn.ensemble import RandomForestClassifier
 
-from tussis.detectors.larson import Settings, features, prefilter, spectrogram
+from tussis.detectors.papers.larson import Settings, features, prefilter, spectrogram
 from tussis.dsp import Array
-from tussis.dsp.components import fit_basis
+from tussis.dsp.spectral.components import fit_basis
 from tussis.events import Label
 from tussis.training.job import Training
-from tussis.training.papers.examples import Example, some
+from tussis.training.papers.examples import Example, subsample
 from tussis.training.papers.fitted import Fitted, export, stacked
 
 NARROW = 7_500.0  # Hz: what a 16 kHz recording keeps
@@ -42,7 +42,7 @@ def cough_patches(examples: Iterable[Example], s: Settings, rng: np.random.Gener
             magnitude = spectrogram(example.samples, s)
             patches = (magnitude[round(cough.start / s.step) :][: s.patch] for cough in coughs)
             by_person[example.clip.group] += [p for p in patches if len(p) == s.patch]
-    chosen = (some(np.array(own), s.coughs_per_person, rng) for own in by_person.values())
+    chosen = (subsample(np.array(own), s.coughs_per_person, rng) for own in by_person.values())
     return stacked(chosen, "coughs", s.components)
 
 
@@ -65,21 +65,21 @@ def fit(
     job: Training,
 ) -> Fitted:
     s = replace(s, bandwidth=usable_bandwidth(plain, s))
-    basis = fit_basis(some(cough_patches(plain, s, rng), 2000, rng), s.components)
+    basis = fit_basis(subsample(cough_patches(plain, s, rng), 2000, rng), s.components)
     hits, misses = [], []
     for example in varied:
         rows = features(spectrogram(example.samples, s), basis)
         times = np.arange(len(rows)) * s.step
         hits.append(rows[example.near_onsets(times, 0.012, 0.036)][::2])
         apart = rows[~example.near_onsets(times, 0.1, 0.15)]
-        misses.append(some(apart, len(apart) // 4, rng))
+        misses.append(subsample(apart, len(apart) // 4, rng))
     coughs, others = stacked(hits, "coughs"), stacked(misses, "other sounds")
     limits = prefilter_limits(coughs, others, s)
     coughs = coughs[prefilter(coughs, limits)]
     if (passed := prefilter(others, limits)).sum() >= 3:
         others = others[passed]
     # Most of what passes is easy. A small forest picks out the rest for the real one to study.
-    pilot = forest(coughs, some(others, 4 * len(coughs), rng), 20, s, job.seed)
+    pilot = forest(coughs, subsample(others, 4 * len(coughs), rng), 20, s, job.seed)
     hard = (pilot.predict_proba(others)[:, 1] > 0.3) | (rng.random(len(others)) < 0.1)
     trees = forest(coughs, others[hard] if hard.sum() > 100 else others, s.trees, s, job.seed)
     arrays = {"basis": basis, "limits": limits}

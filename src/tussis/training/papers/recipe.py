@@ -26,7 +26,7 @@ _LEAST_SENSITIVITY = 0.7
 
 
 def train(method: str, job: Training) -> bytes:
-    settings = replace(import_module(f"tussis.detectors.{method}").Settings(), **job.options)
+    settings = replace(import_module(f"tussis.detectors.papers.{method}").Settings(), **job.options)
     examples, rooms = gather(job, settings.sample_rate, getattr(settings, "contact", False))
     people = {s: {e.clip.group for e in examples if e.of(s)} for s in Label}
 

@@ -10,14 +10,14 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from tussis.detectors import symdetector as method
-from tussis.detectors.symdetector import CATEGORIES, FEATURES, NOTHING, Settings
+from tussis.detectors.papers import symdetector as method
+from tussis.detectors.papers.symdetector import CATEGORIES, FEATURES, NOTHING, Settings
 from tussis.dsp import Array
-from tussis.dsp.features import rms
 from tussis.dsp.framing import frames
+from tussis.dsp.spectral.features import rms
 from tussis.events import Label
 from tussis.training.job import Training
-from tussis.training.papers.examples import Example, some
+from tussis.training.papers.examples import Example, subsample
 from tussis.training.papers.fitted import Fitted, export, stacked
 
 _COARSE = {
@@ -97,7 +97,7 @@ def fit(
         admitted = rest[((rest >= limits[0]) & (rest <= limits[1])).all(axis=1)]
         own[NOTHING] = admitted if len(admitted) >= 3 else rest
         for one, other in combinations(own, 2):
-            pair = [some(own[name], _MOST, rng) for name in (one, other)]
+            pair = [subsample(own[name], _MOST, rng) for name in (one, other)]
             target = np.repeat([1, 0], [len(part) for part in pair])
             # Half way to balanced classes: the rarer symptoms need help, but not at any price.
             weights = {1: (len(pair[1]) / len(pair[0])) ** 0.5, 0: 1}

@@ -10,12 +10,12 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from tussis.detectors.tracey import Settings, features, find_events, frames_of
+from tussis.detectors.papers.tracey import Settings, features, find_events, frames_of
 from tussis.dsp import Array
 from tussis.events import Label
 from tussis.training.job import Training
 from tussis.training.papers.clustering import Clusters
-from tussis.training.papers.examples import Example, some
+from tussis.training.papers.examples import Example, subsample
 from tussis.training.papers.fitted import Fitted, export, stacked
 
 _MOST_FRAMES = 60_000  # of each class
@@ -57,7 +57,7 @@ def fit(
     parts = [labelled_frames(example, s) for example in varied]
     fitted, clusters = Fitted(), []
     for column, name in enumerate(("coughs", "other sounds")):
-        vectors = some(stacked((part[column] for part in parts), name), _MOST_FRAMES, rng)
+        vectors = subsample(stacked((part[column] for part in parts), name), _MOST_FRAMES, rng)
         known = Clusters.empty(vectors.shape[1])
         if job.base:
             known = Clusters(job.base.arrays[f"{name}.centres"], job.base.arrays[f"{name}.sizes"])

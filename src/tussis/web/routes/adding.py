@@ -12,8 +12,8 @@ from starlette.requests import ClientDisconnect
 from tussis.errors import UsageError, describe
 from tussis.formats.output import printable
 from tussis.formats.times import known_zones, localise, parse_day, parse_moment
-from tussis.study import people
-from tussis.study.ingest import local_zone
+from tussis.study.ingest.ingestion import local_zone
+from tussis.study.storage import participants
 from tussis.web.context import Administrator, Visit
 from tussis.web.gate import MAX_UPLOAD
 from tussis.web.uploads import Upload
@@ -26,7 +26,7 @@ def zones() -> list[str]:
     return [zone for zone in known_zones().values() if "/" in zone or zone == "UTC"]
 
 
-def start_in(visit: Visit, person: people.Participant) -> datetime:
+def start_in(visit: Visit, person: participants.Participant) -> datetime:
     """A form's start time. `twice` says which is meant, on the night that the clocks go back."""
     try:
         moment = parse_moment(visit.field("start"))
@@ -40,7 +40,7 @@ def start_in(visit: Visit, person: people.Participant) -> datetime:
 @router.get("/add")
 def add(visit: Administrator, participant: int | None = None) -> Response:
     with visit.database.reading() as connection:
-        everyone = people.everyone(connection)
+        everyone = participants.everyone(connection)
     uploads = visit.site.uploads
     return visit.page(
         "add.html",
@@ -58,9 +58,9 @@ def add(visit: Administrator, participant: int | None = None) -> Response:
 def create(visit: Administrator) -> Response:
     code, treatment = visit.field("code"), parse_day(visit.field("treatment_start") or None)
     with visit.database.writing() as connection:
-        if people.find(connection, code):
+        if participants.find(connection, code):
             raise UsageError(f"there is already a participant {code!r}")
-        person = people.save(
+        person = participants.save(
             connection, code, visit.field("timezone"), visit.field("group"), treatment
         )
         visit.log(connection, "added the participant", person.id)
@@ -73,7 +73,7 @@ async def upload(
 ) -> None:
     """The body is the file itself, which goes to the disk as it comes."""
 
-    def person() -> people.Participant:
+    def person() -> participants.Participant:
         with visit.database.reading() as connection:
             return visit.person(connection, id)
 
@@ -98,7 +98,7 @@ async def upload(
 @router.get("/uploads")
 def listed(visit: Administrator) -> list[dict[str, Any]]:
     with visit.database.reading() as connection:
-        present = {person.id for person in people.everyone(connection)}
+        present = {person.id for person in participants.everyone(connection)}
     uploads = visit.site.uploads
     for orphan in [u for u in list(uploads.all.values()) if u.person.id not in present]:
         uploads.discard(orphan)

@@ -7,12 +7,12 @@ from fastapi import APIRouter, Depends, HTTPException, Path, Request
 from fastapi.security import HTTPBearer
 from pydantic import AwareDatetime, Base64Bytes, BaseModel, ConfigDict, Field, model_validator
 
+from tussis.delivery.outbox import MAX_ITEMS
+from tussis.delivery.payload import Detection, Origin, Payload, Recording, Stretch
 from tussis.events import Label
 from tussis.measures.hours import to_ms
-from tussis.privacy.basis import MAX_COMPONENTS
-from tussis.study import access, store
-from tussis.study.findings import Detection, Findings, Origin, Stretch
-from tussis.study.outbox import MAX_ITEMS
+from tussis.sketches.basis import MAX_COMPONENTS
+from tussis.study.storage import activity, recordings
 
 # The gate checks the token. This only puts it into the description.
 router = APIRouter(prefix="/api/v1", dependencies=[Depends(HTTPBearer(auto_error=False))])
@@ -90,7 +90,7 @@ class Delivery(_Strict):
         if not 2000 <= self.start.year < 2100:
             raise ValueError("start cannot be right; is the device's clock set?")
         latest = max([0, *(span.end_ms for span in (*self.events, *self.coverage))])
-        if to_ms(self.start) + latest > store.now_ms() + store.CLOCKS_DIFFER_MS:
+        if to_ms(self.start) + latest > recordings.now_ms() + recordings.CLOCKS_DIFFER_MS:
             raise ValueError("this is in the future; are the device's and server's clocks right?")
         if Label.COUGH not in self.detector.thresholds:
             raise ValueError("the detector's thresholds must include cough")
@@ -125,7 +125,7 @@ def deliver(
     device = request.state.device
     # A device cannot name, and so cannot touch, another participant's recording or an uploaded one.
     digest = hashlib.sha256(f"device/{device.participant_id}/{id}".encode()).hexdigest()
-    found = Findings(
+    found = Payload(
         Origin(**delivery.detector.model_dump()),
         [
             Detection(
@@ -138,12 +138,12 @@ def deliver(
         [Stretch(**span.model_dump()) for span in delivery.coverage],
     )
     with request.app.state.site.database.writing() as connection:
-        recording = store.Recording(digest, delivery.name, to_ms(delivery.start), "clock")
-        known = store.holder(connection, digest)
-        if known and (difference := store.conflict(known, recording, found)):
+        recording = Recording(digest, delivery.name, to_ms(delivery.start), "clock")
+        known = recordings.by_digest(connection, digest)
+        if known and (difference := recordings.conflict(known, recording, found)):
             raise HTTPException(409, f"This id is taken by a recording with {difference}.")
         if not known:
-            access.log(
+            activity.log(
                 connection, f"Device {device.id}", "began a recording", device.participant_id
             )
-        store.append(connection, device.participant_id, recording, found)
+        recordings.append(connection, device.participant_id, recording, found)

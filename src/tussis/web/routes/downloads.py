@@ -8,10 +8,10 @@ from fastapi import APIRouter, HTTPException
 from fastapi.responses import Response, StreamingResponse
 
 from tussis.measures.hours import Rules
-from tussis.study import export
-from tussis.study.glossary import GLOSSARY
-from tussis.study.report import Brief, cohort_report, participant_report
-from tussis.study.tables import summaries
+from tussis.study.export import writers
+from tussis.study.export.glossary import GLOSSARY
+from tussis.study.export.tables import summaries
+from tussis.study.report.pages import CohortRow, cohort_report, participant_report
 from tussis.web.context import Administrator, Visit
 
 router = APIRouter()
@@ -46,15 +46,15 @@ def _content(visit: Visit, name: str, kind: str, code: str | None) -> Iterator[s
     rules = Rules()
     found = summaries(visit.database, code, rules)
     if name == "fhir":
-        yield from export.as_fhir(found, visit.database.id)
+        yield from writers.as_fhir(found, visit.database.id)
     elif kind == "json":
-        yield from export.as_json(found, name, rules)
+        yield from writers.as_json(found, name, rules)
     elif kind == "csv":
-        yield from export.as_csv(found, name)
+        yield from writers.as_csv(found, name)
     elif code:
         yield from map(participant_report, found)
     else:
-        yield cohort_report(map(Brief.of, found), rules)
+        yield cohort_report(map(CohortRow.of, found), rules)
 
 
 def _batched(parts: Iterator[str]) -> Iterator[str]:

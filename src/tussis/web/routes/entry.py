@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request
 from fastapi.responses import RedirectResponse, Response
 
-from tussis.study import access
+from tussis.study.storage import accounts
 from tussis.web.context import Anyone, Site, render
 from tussis.web.gate import cookie_name
 from tussis.web.sessions import WINDOW, TooManyTriesError
@@ -14,13 +14,13 @@ router = APIRouter()
 def _form(request: Request, status: int = 200, problem: str = "") -> Response:
     site: Site = request.app.state.site
     with site.database.reading() as connection:
-        accounts = access.has_accounts(connection)
+        has_accounts = accounts.has_accounts(connection)
     return render(
         request,
         "sign_in.html",
         status,
         problem=problem,
-        accounts=accounts,
+        accounts=has_accounts,
         links=site.sessions.uses_links,
     )
 

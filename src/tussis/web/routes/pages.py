@@ -7,9 +7,9 @@ import numpy as np
 from fastapi import APIRouter, Query
 from fastapi.responses import Response
 
-from tussis.study import access
-from tussis.study.candidates import described, in_period
-from tussis.study.report import by_attention, participant_facts
+from tussis.study.report.pages import by_attention, participant_facts
+from tussis.study.review.candidates import described, in_period
+from tussis.study.storage import activity
 from tussis.web.context import Administrator, Anyone
 
 router = APIRouter()
@@ -20,10 +20,10 @@ Hour = Annotated[int | None, Query(ge=0, le=23)]
 
 @router.get("/")
 def overview(visit: Anyone) -> Response:
-    briefs, stale = visit.site.briefs.current()
-    simulated = any(brief.person.simulated for brief in briefs)
+    cohort_rows, stale = visit.site.cohort_rows.current()
+    simulated = any(cohort_row.person.simulated for cohort_row in cohort_rows)
     return visit.page(
-        "overview.html", briefs=by_attention(briefs), stale=stale, simulated=simulated
+        "overview.html", cohort_rows=by_attention(cohort_rows), stale=stale, simulated=simulated
     )
 
 
@@ -57,9 +57,9 @@ def events(
 
 
 @router.get("/activity")
-def activity(
+def activity_log(
     visit: Administrator, before: Annotated[int | None, Query(gt=0, lt=1 << 31)] = None
 ) -> Response:
     with visit.database.reading() as connection:
-        rows = access.recent_activity(connection, before, PAGE)
+        rows = activity.recent_activity(connection, before, PAGE)
     return visit.page("activity.html", rows=rows, more=rows[-1].id if len(rows) == PAGE else None)

@@ -8,9 +8,10 @@ from fastapi import APIRouter, HTTPException, Query
 from fastapi.responses import Response
 
 from tussis.dsp import Samples
-from tussis.study import people
-from tussis.study.candidates import Order, described, have_sound, in_period, queue, sound_of
-from tussis.study.review import agreement, find_event, give_verdict
+from tussis.study.review.agreement import agreement
+from tussis.study.review.candidates import Order, described, have_sound, in_period, queue, sound_of
+from tussis.study.storage import participants
+from tussis.study.storage.verdicts import find_event, give_verdict
 from tussis.web import media
 from tussis.web.context import Anyone, Visit
 from tussis.web.routes.pages import Hour
@@ -21,7 +22,7 @@ router = APIRouter()
 def _reviewer(visit: Visit, wanted: str) -> str:
     """An account reviews as itself. People who share one computer say who they are."""
     if visit.session.password_hash is None and wanted.strip():
-        return people.clean(wanted, "a reviewer's name")
+        return participants.clean(wanted, "a reviewer's name")
     return visit.session.name
 
 

@@ -10,14 +10,15 @@ from sqlalchemy import Connection
 from tussis.errors import UsageError
 from tussis.formats.times import parse_day
 from tussis.measures.hours import from_ms, to_ms
-from tussis.study import access, erasure, people, store
+from tussis.study import erasure
+from tussis.study.storage import devices, participants, recordings
 from tussis.web.context import Administrator, Visit
 from tussis.web.routes.adding import start_in, zones
 
 router = APIRouter(prefix="/participants/{id}")
 
 
-def _details(person: people.Participant) -> dict[str, str]:
+def _details(person: participants.Participant) -> dict[str, str]:
     return {
         "time zone": person.timezone,
         "group": person.group_name or "none",
@@ -28,16 +29,16 @@ def _details(person: people.Participant) -> dict[str, str]:
 def _page(visit: Visit, id: int, token: str | None = None) -> Response:
     with visit.database.reading() as connection:
         person = visit.person(connection, id)
-        recordings = store.recordings_of(connection, id)
-        devices = access.devices_of(connection, id)
+        stored = recordings.recordings_of(connection, id)
+        paired = devices.devices_of(connection, id)
     rows = [
-        (row, f"{from_ms(row.start_ms, person.zone):%Y-%m-%dT%H:%M:%S}") for row in recordings[::-1]
+        (row, f"{from_ms(row.start_ms, person.zone):%Y-%m-%dT%H:%M:%S}") for row in stored[::-1]
     ]
     return visit.page(
         "settings.html",
         person=person,
         recordings=rows,
-        devices=devices,
+        devices=paired,
         zones=zones(),
         token=token,
         seen=json.dumps(_details(person)),
@@ -49,7 +50,7 @@ def _back(id: int) -> Response:
 
 
 def _recording(visit: Visit, connection: Connection, id: int, recording: int) -> Any:
-    for row in store.recordings_of(connection, visit.person(connection, id).id):
+    for row in recordings.recordings_of(connection, visit.person(connection, id).id):
         if row.id == recording:
             return row
     raise HTTPException(404, "There is no such recording.")
@@ -66,8 +67,10 @@ def details(visit: Administrator, id: int) -> Response:
     with visit.database.writing() as connection:
         old = _details(person := visit.person(connection, id))
         visit.check_seen(json.dumps(old))
-        people.save(connection, person.code, visit.field("timezone") or None, visit.field("group"))
-        people.touch(connection, id, treatment_start=treatment)
+        participants.save(
+            connection, person.code, visit.field("timezone") or None, visit.field("group")
+        )
+        participants.touch(connection, id, treatment_start=treatment)
         new = _details(visit.person(connection, id))
         if changes := [f"{k} from {old[k]} to {new[k]}" for k in old if old[k] != new[k]]:
             visit.log(connection, "changed the details", id, "; ".join(changes))
@@ -81,7 +84,7 @@ def retime(visit: Administrator, id: int, recording: int) -> Response:
         visit.check_seen(str(found.start_ms))
         person = visit.person(connection, id)
         old, new = from_ms(found.start_ms, person.zone), start_in(visit, person)
-        store.retime(connection, found, to_ms(new))
+        recordings.retime(connection, found, to_ms(new))
         detail = f"{found.name} from {old:%Y-%m-%d %H:%M:%S} to {new:%Y-%m-%d %H:%M:%S}"
         visit.log(connection, "corrected a recording's start", id, detail)
     return _back(id)
@@ -90,7 +93,7 @@ def retime(visit: Administrator, id: int, recording: int) -> Response:
 @router.post("/recordings/{recording}/remove")
 def remove(visit: Administrator, id: int, recording: int) -> Response:
     with visit.database.writing() as connection:
-        store.remove(connection, found := _recording(visit, connection, id, recording))
+        recordings.remove(connection, found := _recording(visit, connection, id, recording))
         visit.log(connection, "removed a recording", id, found.name)
     return _back(id)
 
@@ -98,7 +101,7 @@ def remove(visit: Administrator, id: int, recording: int) -> Response:
 @router.post("/devices")
 def add_device(visit: Administrator, id: int) -> Response:
     with visit.database.writing() as connection:
-        token = access.add_device(connection, visit.person(connection, id).id, visit.field("name"))
+        token = devices.add_device(connection, visit.person(connection, id).id, visit.field("name"))
         visit.log(connection, "added a device", id)
     return _page(visit, id, token)
 
@@ -106,7 +109,7 @@ def add_device(visit: Administrator, id: int) -> Response:
 @router.post("/devices/{device}/revoke")
 def revoke(visit: Administrator, id: int, device: int) -> Response:
     with visit.database.writing() as connection:
-        access.revoke_device(connection, visit.person(connection, id).id, device)
+        devices.revoke_device(connection, visit.person(connection, id).id, device)
         visit.log(connection, f"revoked device {device}", id)
     return _back(id)
 

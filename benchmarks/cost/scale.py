@@ -1,0 +1,136 @@
+"""A simulated study of 100 participants, 60 days and 2 million events: commands, pages, devices."""
+
+import argparse
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date
+from pathlib import Path
+
+from sqlalchemy import func, select
+
+from benchmarks.common import TUSSIS, heading, machine, measure, row
+from tests.server import Server
+from tussis.study.simulation import add_cohort
+from tussis.study.storage import devices
+from tussis.study.storage.database import Database
+from tussis.study.storage.schema import events
+
+DELIVERIES = 20  # by each device, of five events
+
+
+def count_events(study: Path) -> int:
+    with Database(study) as database, database.reading() as connection:
+        return connection.scalar(select(func.count()).select_from(events)) or 0
+
+
+def commands(folder: Path) -> Path:
+    heading("Participants", "Events", "One report, s", "Daily table, s", "Cohort report, s")
+    for size in (10, 100):
+        study = folder / f"{size}.db"
+        with Database(study, create=True) as database:
+            add_cohort(database, size, 60, date(2026, 3, 1), baseline=33)
+        report = ("study", "report", study, "-o", folder / "a.html")
+        calls = (*report, "--participant", "SIM-003"), ("study", "export", study), report
+        row(
+            size,
+            f"{count_events(study):,}",
+            *(f"{measure(*TUSSIS, *c).seconds:.1f}" for c in calls),
+        )
+    return study
+
+
+def slowest(action: Callable[[int], object], times: int = 10) -> str:
+    spans = []
+    for number in range(times):
+        start = time.perf_counter()
+        action(number)
+        spans.append(time.perf_counter() - start)
+    return f"{max(spans):.2f}"
+
+
+def pages(server: Server) -> None:
+    client, start = server.client(link=True), time.perf_counter()
+    heading("Request", "Slowest of ten, s")
+    row("Overview, just after the start", slowest(lambda _: client.get("/").raise_for_status()))
+    while "Working out" in client.get("/").text:
+        pass
+    row("(until it is complete)", f"{time.perf_counter() - start:.0f}")
+    paths = {
+        "Overview": "/",
+        "Participant": "/participants/{}",
+        "A day's events": "/participants/{}/events?day=2026-02-01",
+        "Review queue": "/participants/{}/candidates?order=doubt",
+    }
+    for title, path in paths.items():
+        row(title, slowest(lambda n, path=path: client.get(path.format(n + 1)).raise_for_status()))
+    queue = client.get("/participants/3/candidates").json()["events"]
+
+    def judge_and_fetch(n: int) -> None:
+        client.post(
+            f"/events/{queue[n]['id']}/verdict", data={"verdict": "cough"}
+        ).raise_for_status()
+        for part in ("sound.wav", "spectrogram.png"):
+            client.get(f"/events/{queue[n + 1]['id']}/{part}").raise_for_status()
+
+    row("A verdict, then the next sound and picture", slowest(judge_and_fetch))
+
+    def peak() -> float:
+        status = Path(f"/proc/{server.process.pid}/status").read_text()
+        return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+
+    before, part = peak(), os.urandom(10**6)
+    client.put("/uploads/1?name=big.wav", content=(part for _ in range(2000))).raise_for_status()
+    print(f"\nPeak memory: {before:.0f} MB before a 2 GB upload, and {peak():.0f} MB after.")
+
+
+def many_devices(server: Server, study: Path) -> None:
+    with Database(study) as database, database.writing() as connection:
+        tokens = [devices.add_device(connection, id, "benchmark") for id in range(1, 101)]
+    clients = {token: server.client() for token in tokens}
+
+    def send(token: str) -> None:
+        for turn in range(DELIVERIES):
+            numbers = range(5 * turn, 5 * turn + 5)
+            body = {
+                "name": "benchmark",
+                "start": "2026-03-02T10:00:00Z",
+                "detector": {
+                    "method": "a",
+                    "model": "a",
+                    "version": "1",
+                    "thresholds": {"cough": 0},
+                },
+                "events": [
+                    {"number": n, "start_ms": n, "end_ms": n, "label": "cough", "score": 1}
+                    for n in numbers
+                ],
+                "coverage": [{"start_ms": 0, "end_ms": 5 * turn + 5}],
+            }
+            headers = {"Authorization": f"Bearer {token}"}
+            clients[token].put(
+                f"/api/v1/recordings/{'a' * 16}", json=body, headers=headers
+            ).raise_for_status()
+
+    before, start = count_events(study), time.perf_counter()
+    with ThreadPoolExecutor(len(tokens)) as pool:
+        list(pool.map(send, tokens))
+    seconds, sent = time.perf_counter() - start, 5 * DELIVERIES * len(tokens)
+    stored = count_events(study) - before
+    print(f"100 devices at once: {stored:,} of {sent:,} events stored, in {seconds:.0f} s.")
+
+
+def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    print(machine())
+    with tempfile.TemporaryDirectory() as folder:
+        study = commands(Path(folder))
+        with Server(study) as server:
+            pages(server)
+            many_devices(server, study)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,154 @@
+"""`tussis listen`."""
+
+import sys
+import threading
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tussis.cli import options
+from tussis.cli.commands.study import options as study_options
+from tussis.cli.output.console import on_stop, print_table, tell
+from tussis.errors import UsageError
+
+if TYPE_CHECKING:
+    from tussis.cli.output.view import View
+    from tussis.delivery.sink import Deliver
+    from tussis.detectors.base import Detector
+    from tussis.sketches.codec import Codec
+    from tussis.sources.microphone.source import Microphone
+
+
+def listen(
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="Append events and coverage here."),
+    ] = None,
+    sketches: Annotated[
+        bool, typer.Option("--sketches", help="Also keep a sound of each event, without speech.")
+    ] = False,
+    components: options.Components = None,
+    study: Annotated[
+        str | None, typer.Option("--study", metavar="STUDY", help="Add the results to a study.")
+    ] = None,
+    participant: study_options.Participant = None,
+    timezone: study_options.Timezone = None,
+    server: Annotated[
+        str | None, typer.Option(metavar="URL", help="Send the results, never audio, to a server.")
+    ] = None,
+    token_file: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The device's token.  [default: $TUSSIS_TOKEN]"),
+    ] = None,
+    queue: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Where results wait for the study or server."),
+    ] = None,
+    device: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A microphone's number, or part of its name.")
+    ] = None,
+    list_devices: Annotated[
+        bool, typer.Option("--list-devices", help="Show the microphones, and stop.")
+    ] = False,
+    duration: Annotated[
+        float | None, typer.Option(min=0, max=1e7, metavar="SECONDS", help="Stop after this long.")
+    ] = None,
+    method: options.Method = None,
+    model: options.ModelFile = None,
+    threshold: options.Threshold = None,
+    channel: options.Channel = None,
+    experimental: options.Experimental = False,
+) -> None:
+    """Count coughs from a microphone, until stopped. Raw audio stays in memory.
+
+    \b
+    Examples:
+      tussis listen
+      tussis listen --output nights/ --sketches --device USB
+      tussis listen --study mine.db --participant me
+      tussis listen --server https://cough.clinic.example --token-file token.txt
+    """
+    from tussis.cli.output.view import View
+    from tussis.detectors.registry import load_detector
+    from tussis.pipeline import AUDIO_ONLY
+    from tussis.sketching import make_codec
+    from tussis.sources.microphone.source import Microphone
+
+    if list_devices:
+        _print_devices()
+        return
+    if (sketches and not output) or (components is not None and not sketches):
+        raise UsageError("--sketches needs --output, and --components needs --sketches")
+    if bool(study) != bool(participant) or (study and server):
+        raise UsageError("use --study with --participant, or else --server")
+    codec = make_codec(components) if sketches else None
+    detector = load_detector(method, model, threshold, experimental, live=True)
+    if detector.model.method == "coughbuddy":
+        tell("note", AUDIO_ONLY)
+    view = View()
+    with ExitStack() as stack:
+        microphone = Microphone(device, detector.sample_rate, channel, view.notify)
+        stack.enter_context(closing(microphone))
+        on_stop(microphone.stop)
+        if duration is not None:
+            timer = threading.Timer(duration, microphone.stop)
+            timer.start()
+            stack.callback(timer.cancel)
+        deliver = None
+        if study or server:
+            from tussis.cli.destinations import to_server, to_study
+
+            if server:
+                deliver = to_server(stack, server, token_file, queue, view.notify)
+            else:
+                deliver = to_study(
+                    stack, str(study), str(participant), timezone, queue, view.notify
+                )
+        with view.showing(microphone.name):
+            _record(microphone, detector, view, output, codec, channel, deliver)
+            while microphone.begin_again():
+                _record(microphone, detector, view, output, codec, channel, deliver)
+    print(f"{view.summary}. This is a measurement, not a diagnosis.", file=sys.stderr)
+
+
+def _record(
+    microphone: "Microphone",
+    detector: "Detector",
+    view: "View",
+    output: Path | None,
+    codec: "Codec | None",
+    channel: int | None,
+    deliver: "Deliver | None",
+) -> None:
+    """One recording. It lasts until listening stops, or the clock is set back."""
+    from tussis.live.folder import Folder
+    from tussis.live.monitor import Sink, monitor
+
+    view.begin(microphone.origin)
+    sinks: list[Sink] = [view]
+    taps, thresholds = [view.hear], dict(detector.thresholds)
+    with ExitStack() as stack:
+        if output:
+            folder = Folder(output, microphone.name, microphone.origin, detector.model, codec)
+            sinks.insert(0, stack.enter_context(closing(folder)))
+        if deliver:
+            from tussis.delivery.collector import Collector
+            from tussis.delivery.sink import StudySink
+
+            collector = Collector(detector, live=True)
+            sink = StudySink(collector, microphone.name, microphone.origin, deliver)
+            sinks.insert(0, stack.enter_context(closing(sink)))
+            detector, taps = collector.detector, [*taps, collector.hear]
+        monitor(microphone, detector, sinks, codec, channel, taps, thresholds)
+
+
+def _print_devices() -> None:
+    from tussis.sources.microphone.portaudio import microphones
+
+    rows = [
+        [device.name, str(device.number), str(device.channels), "yes" * device.is_default]
+        for device in microphones()
+    ]
+    print_table(["Microphone", "Number", "Channels", "Default"], rows)

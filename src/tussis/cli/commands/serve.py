@@ -1,0 +1,144 @@
+"""`tussis serve`."""
+
+import os
+import socket
+import sys
+import threading
+import webbrowser
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tussis.cli import options
+from tussis.cli.commands.study.options import KeepClips, Study
+from tussis.cli.output.console import on_stop, tell
+from tussis.errors import TussisError, UsageError, describe
+
+if TYPE_CHECKING:
+    from tussis.web.uploads import Uploads
+
+
+def serve(
+    study: Study,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free one.")
+    ] = 8750,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Any but this computer's own needs accounts.")
+    ] = "127.0.0.1",
+    name: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HOST", help="A name that people reach it by; needs accounts."),
+    ] = None,
+    browser: Annotated[bool, typer.Option(help="Open the link, when run from a terminal.")] = True,
+    keep_clips: KeepClips = False,
+    method: options.Method = None,
+    model: options.ModelFile = None,
+    threshold: options.Threshold = None,
+) -> None:
+    """Open a study in the browser: add recordings, review by ear, and see the trend.
+
+    \b
+    Examples:
+      tussis serve clinic.db
+      tussis serve clinic.db --name cough.clinic.example   (behind a TLS proxy)
+    """
+    import uvicorn
+
+    from tussis.batch import CountOptions
+    from tussis.delivery.uplink import is_loopback
+    from tussis.study import erasure
+    from tussis.study.storage import accounts
+    from tussis.study.storage.database import Database
+    from tussis.web.app import make_app
+    from tussis.web.context import Site
+    from tussis.web.overview import CohortRows
+    from tussis.web.sessions import Sessions
+    from tussis.web.uploads import Uploads
+
+    counting, is_local = CountOptions(method, model, threshold), is_loopback(host) and not name
+    counting.detector()
+    with Database(study, create=True) as database:
+        with database.reading() as connection:
+            if not is_local and not accounts.has_accounts(connection):
+                raise UsageError(
+                    "serving others needs accounts; add one with 'tussis study account'"
+                )
+        listener = _listen(host, port)
+        address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+        links: list[str] = []
+
+        def announce(token: str) -> None:
+            links.append(f"{address}/enter?token={token}")
+            print(
+                f"{'Open' if len(links) == 1 else 'For another browser, open'} {links[-1]}",
+                flush=True,
+            )
+
+        try:
+            erasure.finish(database)
+        except TussisError as error:
+            tell("warning", str(error))
+        with listener, _uploads(Uploads(database, counting, keep_clips)) as uploads:
+            site = Site(
+                database,
+                Sessions(database, announce if is_local else None),
+                CohortRows(database),
+                uploads,
+            )
+            app = make_app(site, [host, *(name or ())])
+            site.cohort_rows.current(patience=0)
+            where = "on this computer" if is_local else f"at {address}"
+            print(f"Serving {database.name} {where}. Ctrl-C stops.", flush=True)
+            if not is_loopback(host):
+                tell(
+                    "warning", "this is plain HTTP; put TLS in front of it, as docs/server.md shows"
+                )
+            site.sessions.new_link()
+            if links and browser and sys.stdout.isatty():
+                _open(links[0])
+            # The access log would hold the one-time link and files' names.
+            config = uvicorn.Config(
+                app,
+                log_level="warning",
+                access_log=False,
+                server_header=False,
+                timeout_graceful_shutdown=5,
+            )
+            server = uvicorn.Server(config)
+            # Uvicorn raises a signal again once it has stopped. The uploads must still be deleted.
+            on_stop(lambda: setattr(server, "should_exit", True))
+            server.run([listener])
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family, backlog=1024)
+    except OSError as error:
+        raise TussisError(
+            f"{host}:{port}: {describe(error)}; choose another with --port"
+        ) from error
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _open(link: str) -> None:
+    """Not without a screen, where a text browser would take over the terminal."""
+    if sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys():
+        threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
+
+
+@contextmanager
+def _uploads(uploads: "Uploads") -> Iterator["Uploads"]:
+    def name_the_uncounted() -> None:
+        for name in uploads.interrupted():
+            tell("warning", f"{name}: was not counted before the server stopped; add it again")
+
+    with closing(uploads):
+        name_the_uncounted()
+        yield uploads
+    with suppress(OSError):  # the terminal may be gone
+        name_the_uncounted()

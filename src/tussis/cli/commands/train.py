@@ -1,0 +1,92 @@
+"""`tussis train`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tussis.cli import options
+from tussis.cli.output.console import stage, tell
+from tussis.datasets.clip import FOLDS, TRAINING_FOLDS
+from tussis.detectors import model_name
+from tussis.errors import UsageError
+from tussis.formats.output import check_writable, write_file
+
+
+def train(
+    method: Annotated[str, typer.Argument(metavar="METHOD", help="The detector to train.")],
+    data: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="DATA...", help="The corpus, EPFL, VocalSound, or labelled recordings."
+        ),
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="The model to write."),
+    ] = None,
+    labels: options.Labels = None,
+    tier: options.Tier = None,
+    seed: options.Seed = 0,
+    hold_out: Annotated[
+        list[int] | None,
+        typer.Option(min=1, max=FOLDS - 1, metavar="N", help="Leave this fold out, as 0 is."),
+    ] = None,
+    effort: options.Effort = 1.0,
+    setting: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="One of the method's settings."),
+    ] = None,
+    update: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="For tracey: add the data to this model's clusters."),
+    ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="For net: go on with a run that was stopped.")
+    ] = False,
+) -> None:
+    """Train a model, for 'count --model'. Needs the 'train' extra.
+
+    People are dealt into five folds. Fold 0 is never trained on, so that 'evaluate --fold 0'
+    gives honest figures.
+
+    \b
+    Examples:
+      tussis train net corpus/ -o net.onnx
+      tussis train tracey labelled/ --set classifier=mlp -o mine.npz
+      tussis evaluate labelled/ --model mine.npz --fold 0
+    """
+    from tussis.datasets.loading import load_dataset
+    from tussis.detectors.registry import load_detector
+    from tussis.training import trainers
+    from tussis.training.job import Training
+
+    settings = trainers.parse_options(method, setting or ())
+    if update and method != "tracey":
+        raise UsageError("only tracey can take in new data; train the others on all of it afresh")
+    base = load_detector(method, update).model if update else None
+    if output is None:
+        output = Path(model_name(method))
+        if output.exists():
+            raise UsageError(f"{output}: exists; to replace it, name it with --output")
+    check_writable(output)
+    checkpoint = output.with_name(f"{output.name}.checkpoint")
+    if resume and not checkpoint.exists():
+        raise UsageError(f"{checkpoint}: does not exist, so there is no run to resume")
+    if checkpoint.exists() and not resume:
+        raise UsageError(f"{checkpoint}: holds a run that was stopped; add --resume, or delete it")
+    datasets = [load_dataset(path, labels, tier) for path in data]
+    for dataset in datasets:
+        for warning in dataset.warnings:
+            tell("warning", warning)
+    folds = [fold for fold in TRAINING_FOLDS if fold not in (hold_out or ())]
+    settings = {**(base.settings if base else {}), **settings}
+    job = Training(
+        datasets, folds, seed, effort, stage, settings, base, checkpoint=checkpoint, resume=resume
+    )
+    write_file(output, trainers.train(method, job))
+    checkpoint.unlink(missing_ok=True)
+    if method == "net" and "calibration" not in load_detector(method, output).model.settings:
+        tell("note", "no people were held back to calibrate on, so its scores only rank")
+    people = len({clip.group for clip in job.clips})
+    print(f"Wrote {output}, from {len(job.clips)} recordings of {people} people or sources.")

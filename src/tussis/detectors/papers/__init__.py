@@ -1,0 +1,1 @@
+"""The five published methods, a module each. Their trainers are in `training/papers`."""

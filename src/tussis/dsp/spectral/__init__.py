@@ -1,0 +1,1 @@
+"""Spectra, and the features and sounds that are made from them."""

@@ -1,0 +1,1 @@
+"""Sharing work among threads, processes or a cluster, with the results in order."""

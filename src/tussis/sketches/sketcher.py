@@ -1,0 +1,44 @@
+"""Sketching events as a detector reports them."""
+
+from dataclasses import dataclass
+
+from tussis.dsp import Samples
+from tussis.dsp.buffer import RingBuffer
+from tussis.dsp.resampling import resample
+from tussis.events import Event
+from tussis.sketches.codec import RATE, TAIL, Codec
+
+LEAD = 0.03  # seconds before an event's start
+SHORTEST, LONGEST = 0.19, 1.0  # seconds
+
+
+@dataclass(frozen=True, slots=True)
+class Sketch:
+    event: Event
+    start: float  # seconds: where its sound begins
+    length: int  # samples
+    data: bytes
+
+
+def extent(event: Event) -> tuple[float, float]:
+    """The start and the length of the sound that stands for an event."""
+    return max(0.0, event.start - LEAD), min(max(event.end - event.start, SHORTEST), LONGEST) + TAIL
+
+
+class Sketcher:
+    """Keeps the last `lag` seconds or so in memory, for events that are reported that late."""
+
+    def __init__(self, codec: Codec, rate: int, lag: float) -> None:
+        self._scheme, self._rate, self._recent = codec, rate, RingBuffer(rate, lag + 2)
+
+    def hear(self, start: float, samples: Samples) -> None:
+        self._recent.hear(start, samples)
+
+    def sketch(self, event: Event) -> Sketch:
+        start, seconds = extent(event)
+        sound = self.sound(start, seconds)
+        return Sketch(event, start, len(sound), self._scheme.encode(sound))
+
+    def sound(self, start: float, seconds: float) -> Samples:
+        """The real sound, at the sketches' rate."""
+        return resample(self._recent.sound(start, seconds), self._rate, RATE)

@@ -1,0 +1,52 @@
+"""What a recording is, and when it says that it was made."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+import av
+
+from tussis.errors import TussisError, describe
+from tussis.sources.file.decoding import open_container
+from tussis.sources.file.signatures import WavHeader
+from tussis.sources.file.stamps import Stamp, in_tags, in_wav
+from tussis.sources.file.streams import Reader
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    #: The SHA-256 of the file.
+    digest: str
+    stamps: tuple[Stamp, ...]
+    #: The length that its header claims, if any.
+    seconds: float | None
+
+
+def identify(path: str) -> Identity:
+    try:
+        if Path(path).exists() and not Path(path).is_file():
+            raise TussisError(f"{path}: a study takes files, and not pipes")
+        with Path(path).open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+            if not file.tell():
+                raise TussisError(f"{path}: the file is empty")
+            file.seek(0)
+            return Identity(digest, *_stamps_and_length(file))
+    except OSError as error:
+        raise TussisError(f"{path}: {describe(error)}") from error
+
+
+def _stamps_and_length(file: BinaryIO) -> tuple[tuple[Stamp, ...], float | None]:
+    reader = Reader(file)
+    if wav := WavHeader.parse(reader.head):
+        seconds = wav.data_size / wav.bytes_per_second if wav.has_size else None
+        return tuple(in_wav(file, wav)), seconds
+    try:
+        with open_container(reader) as container:
+            tags = {k: v for s in container.streams.audio for k, v in s.metadata.items()}
+            tags = {k.lower(): v for k, v in (tags | container.metadata).items()}
+            seconds = container.duration / av.time_base if container.duration else None
+    except av.FFmpegError:
+        return (), None  # counting will say what is wrong, or recover it
+    return tuple(in_tags(tags)), seconds

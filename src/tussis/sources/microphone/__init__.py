@@ -1,0 +1,1 @@
+"""Live sound: finding a device, holding it, and timing what it sends."""

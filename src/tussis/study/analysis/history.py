@@ -1,0 +1,198 @@
+"""One participant's recordings as one timeline, with overlaps resolved and verdicts applied."""
+
+import json
+import math
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, Integer, case, cast, func, select
+
+from tussis.dsp import Array
+from tussis.events import Label, Span, merge, subtract
+from tussis.measures.hours import LABELS, inside
+from tussis.measures.loudness import LevelLimits
+from tussis.measures.quality import REASONS
+from tussis.study.storage.participants import Participant
+from tussis.study.storage.recordings import CLOCKS_DIFFER_MS, recordings_of
+from tussis.study.storage.schema import coverage, events, recordings
+from tussis.study.storage.verdicts import REJECTED, EventKey, standing_verdicts
+
+NONE = -1
+_UNMEASURED = -9999
+#: Where an event lies: in good time, in time flagged for a reason, or in time that another
+#: recording has already covered.
+PLACES = ("good", *REASONS, "overlap")
+GOOD, OVERLAP = 0, len(PLACES) - 1
+
+
+@dataclass(frozen=True)
+class History:
+    """The arrays hold a value an event, in order of time."""
+
+    person: Participant
+    recordings: dict[int, Any]
+    #: By place, in UTC milliseconds. No two overlap.
+    spans: dict[str, tuple[Span, ...]]
+    recording: Array
+    number: Array
+    start: Array
+    end: Array
+    detected: Array  # an index into LABELS
+    score: Array
+    near_miss: Array
+    level: Array  # NaN where it was not measured, as is the height
+    height: Array
+    place: Array
+    #: The label after verdicts, or NONE for what does not count.
+    label: Array
+    reviewed: Array
+    sampled: Array
+    #: Each reviewer's standing verdict, the first reviewer's first.
+    verdicts: dict[EventKey, dict[str, Any]]
+
+    def usable(self, include_flagged: bool) -> Array:
+        return self.place < OVERLAP if include_flagged else self.place == GOOD
+
+    def without_faint(self, limits: LevelLimits) -> "History":
+        """A reviewer's verdict stands, however faint the event."""
+        faint = limits.is_too_faint(self.level, self.height) & ~self.reviewed
+        return replace(self, label=np.where(faint, NONE, self.label))
+
+    @cached_property
+    def listened_for(self) -> set[str]:
+        """The symptoms that every recording was searched for."""
+        each = [set(json.loads(row.thresholds)) for row in self.recordings.values()]
+        each = [labels for labels in each if Label.COUGH in labels]
+        return set.intersection(*each) if each else set()
+
+
+def heard_spans(connection: Connection, participant_id: int) -> tuple[Span, ...]:
+    start = recordings.c.start_ms
+    query = select(start + coverage.c.start_ms, start + coverage.c.end_ms).select_from(
+        coverage.join(recordings)
+    )
+    mine = query.where(recordings.c.participant_id == participant_id, coverage.c.kind == "heard")
+    return merge((a, b) for a, b in connection.execute(mine))
+
+
+def load_history(connection: Connection, person: Participant) -> History:
+    mine = recordings.c.participant_id == person.id
+    own = {row.id: row for row in recordings_of(connection, person.id)}
+    shares = _share_out(connection, own, mine)
+
+    code = case({str(label): i for i, label in enumerate(LABELS)}, value=events.c.label)
+    start = recordings.c.start_ms
+    columns = (
+        *(
+            events.c.recording_id,
+            events.c.number,
+            start + events.c.start_ms,
+            start + events.c.end_ms,
+        ),
+        *(
+            code,
+            cast(func.round(events.c.score * 1000), Integer),
+            cast(events.c.near_miss, Integer),
+        ),
+        *(
+            func.coalesce(cast(func.round(decibels * 10), Integer), _UNMEASURED)
+            for decibels in (events.c.level, events.c.height)
+        ),
+    )
+    found = connection.execute(select(*columns).select_from(events.join(recordings)).where(mine))
+    # The driver's own tuples: wrapping millions of rows would double the time.
+    table = np.fromiter(chain.from_iterable(found.cursor.fetchall()), np.int64).reshape(
+        -1, len(columns)
+    )
+    # By recording and number first, so that each one's events can be found by bisection.
+    table = table[np.lexsort((table[:, 1], table[:, 0]))]
+    keys, place = table[:, 0] << 32 | table[:, 1], np.full(len(table), OVERLAP)
+    for id, by_place in shares.items():
+        span = slice(*np.searchsorted(table[:, 0], [id, id + 1]))
+        for name, spans in by_place.items():
+            place[span][inside(table[span, 2], spans)] = PLACES.index(name)
+
+    standing = standing_verdicts(connection, mine)
+    label = np.where(table[:, 6], NONE, table[:, 4])
+    reviewed, sampled = np.zeros((2, len(table)), bool)
+    for (id, number), by_reviewer in standing.items():
+        at, first = np.searchsorted(keys, id << 32 | number), next(iter(by_reviewer.values()))
+        label[at] = NONE if first.verdict == REJECTED else LABELS.index(first.verdict)
+        reviewed[at], sampled[at] = True, first.sampled
+
+    order = np.lexsort((table[:, 1], place, table[:, 2]))
+    t = table[order].T
+    level, height = np.where(t[7:] == _UNMEASURED, np.nan, t[7:] / 10)
+    spans_by_place = {
+        name: merge(s for own in shares.values() for s in own.get(name, ())) for name in PLACES[:-1]
+    }
+    return History(
+        person,
+        own,
+        spans_by_place,
+        t[0],
+        t[1],
+        t[2],
+        t[3],
+        t[4],
+        t[5] / 1000,
+        t[6] > 0,
+        level,
+        height,
+        place[order],
+        label[order],
+        reviewed[order],
+        sampled[order],
+        standing,
+    )
+
+
+def _share_out(
+    connection: Connection, own: dict[int, Any], mine: Any
+) -> dict[int, dict[str, tuple[Span, ...]]]:
+    """Give each moment to one recording: a good one before a flagged one, then the earliest.
+
+    ::
+
+        first    |=======~~~~~|           = good   ~ noisy
+        second         |=========|
+        counted  |1111111222222222|
+    """
+    kinds: dict[tuple[int, str], list[Span]] = defaultdict(list)
+    believed = {id: _believed_until(row) for id, row in own.items()}
+    for id, kind, a, b in connection.execute(select(coverage).join(recordings).where(mine)):
+        start, end = own[id].start_ms + a, min(own[id].start_ms + b, believed[id])
+        if start < end:
+            kinds[id, kind].append((start, end))
+    shares: dict[int, dict[str, tuple[Span, ...]]] = defaultdict(dict)
+    taken: tuple[Span, ...] = ()
+    for place in PLACES[:-1]:
+        for id in own:
+            heard = kinds[id, "heard"]
+            if place == "good":
+                offered = subtract(
+                    heard, [span for reason in REASONS for span in kinds[id, reason]]
+                )
+            else:
+                offered = (
+                    subtract(heard, subtract(heard, kinds[id, place])) if kinds[id, place] else ()
+                )
+            if offered:
+                near = [
+                    span for span in taken if span[1] > offered[0][0] and span[0] < offered[-1][1]
+                ]
+                shares[id][place] = subtract(offered, near)
+                taken += shares[id][place]
+    return shares
+
+
+def _believed_until(recording: Any) -> float:
+    """A device cannot have heard the future, and tells nothing of coughs unless it listened."""
+    if Label.COUGH not in json.loads(recording.thresholds):
+        return 0
+    is_live = recording.start_source == "clock"
+    return recording.received_ms + CLOCKS_DIFFER_MS if is_live else math.inf

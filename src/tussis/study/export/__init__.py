@@ -1,0 +1,1 @@
+"""A study's tables, what their columns mean, and their file formats."""

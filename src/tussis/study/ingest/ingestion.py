@@ -1,0 +1,249 @@
+"""Adding recordings. Workers count; this process alone writes, a whole recording at a time."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, Future
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any, TypeVar
+from zoneinfo import ZoneInfo
+
+import tzlocal
+from sqlalchemy import Connection
+
+from tussis.batch import CountOptions, attempt
+from tussis.delivery.collector import analyse
+from tussis.delivery.payload import Payload, Recording
+from tussis.errors import TussisError
+from tussis.events import clock, merge, subtract
+from tussis.formats.times import localise, parse_moment, zone_of
+from tussis.measures.hours import from_ms, to_ms
+from tussis.sources.file.identity import Identity, identify
+from tussis.study.analysis.history import heard_spans
+from tussis.study.ingest.additions import Addition
+from tussis.study.ingest.starts import start_of
+from tussis.study.storage import participants, recordings
+from tussis.study.storage.database import Database, StorageError
+
+T = TypeVar("T")
+#: A kind ("added", "skipped", "note", "warning" or "error") and a sentence.
+Message = tuple[str, str]
+#: Puts a question to the user, and returns the answer, or None if nobody is there.
+Ask = Callable[[str], str | None]
+
+_AHEAD = 256  # files in the workers' hands
+
+
+@dataclass(frozen=True)
+class Plan:
+    addition: Addition
+    recording: Recording
+
+
+def local_zone() -> str:
+    return tzlocal.get_localzone_name() or "UTC"
+
+
+def _map(
+    work: Callable[[str], T], paths: Iterable[str], pool: Executor | None
+) -> Iterator[T | TussisError]:
+    """In order, so that the study does not depend on which worker was quickest."""
+    if pool is None:
+        yield from (attempt(work, path) for path in paths)
+        return
+    # Another machine has another working folder.
+    submitted = ((path, pool.submit(attempt, work, str(Path(path).absolute()))) for path in paths)
+    try:
+        waiting: deque[tuple[str, Future[T | TussisError]]] = deque(islice(submitted, _AHEAD))
+        while waiting:
+            yield _outcome(*waiting.popleft())
+            waiting.extend(islice(submitted, 1))
+    except BrokenExecutor as error:
+        cause = error if type(error) is BrokenExecutor else "a worker was killed"
+        raise TussisError(f"{cause}; what was added is safe, so run this again") from error
+
+
+def _outcome(path: str, future: Future[T | TussisError]) -> T | TussisError:
+    try:
+        return future.result()
+    except BrokenExecutor:
+        raise
+    except TussisError as error:
+        return TussisError(f"{path}: {error}")
+    except Exception as error:
+        return TussisError(f"{path}: its worker failed ({type(error).__name__}); run this again")
+
+
+class Ingestion:
+    def __init__(
+        self,
+        database: Database,
+        counting: CountOptions,
+        keep_clips: bool = False,
+        pool: Executor | None = None,
+        ask: Ask = lambda question: None,
+    ) -> None:
+        self._database, self._pool, self._ask = database, pool, ask
+        self._analyse = partial(analyse, counting=counting, keep_clips=keep_clips)
+        self._model = counting.detector().model.id
+        self._zones: dict[str, str] = {}
+
+    def plan(self, additions: Sequence[Addition]) -> Iterator[Plan | Message]:
+        """Every question is asked here, before the hours of counting begin."""
+        seen: dict[str, Addition] = {}
+        identities = _map(identify, [addition.path for addition in additions], self._pool)
+        for addition, identity in zip(additions, identities, strict=True):
+            if isinstance(identity, TussisError):
+                yield "error", str(identity)
+            elif (twin := seen.get(identity.digest)) is not None:
+                kind = "skipped" if twin.participant == addition.participant else "error"
+                yield kind, f"{addition.path}: is the same as {twin.path}, of {twin.participant}"
+            else:
+                for step in self._plan(addition, identity):
+                    if isinstance(step, Plan):
+                        seen[identity.digest] = addition
+                    yield step
+
+    def _plan(self, addition: Addition, identity: Identity) -> Iterator[Plan | Message]:
+        with self._database.reading() as connection:
+            known = recordings.by_digest(connection, identity.digest)
+            person = participants.find(connection, addition.participant)
+        if known:
+            yield self._already_there(addition, known, person)
+            return
+        own = person.timezone if person else self._zones.get(addition.participant)
+        if not own and not addition.timezone:
+            yield (
+                "note",
+                f"{addition.participant} gets this computer's time zone, {local_zone()}; "
+                "use --timezone if that is wrong",
+            )
+        zone = zone_of(addition.timezone or own or local_zone())
+        if own and zone.key != own:
+            yield (
+                "note",
+                f"{addition.path}: its start is read in {zone}; "
+                f"{addition.participant}'s days stay in {own}",
+            )
+        try:
+            start, source = self._start(addition, identity, zone)
+        except ValueError as error:
+            yield (
+                "error",
+                f"{addition.path}: when did it start? {error}. "
+                "Give --start, or list it in a manifest",
+            )
+            return
+        self._zones.setdefault(addition.participant, zone.key)
+        recording = Recording(identity.digest, Path(addition.path).name, to_ms(start), source)
+        yield Plan(replace(addition, timezone=own or zone.key), recording)
+
+    def _already_there(
+        self, addition: Addition, known: Any, person: participants.Participant | None
+    ) -> Message:
+        if person is None or known.participant_id != person.id:
+            return (
+                "error",
+                f"{addition.path}: is already in the study, as {known.name} of {known.code}",
+            )
+        start = from_ms(known.start_ms, person.zone)
+        text = (
+            f"{addition.path}: is already in the study, as {known.name} from {start:%Y-%m-%d %H:%M}"
+        )
+        given = addition.start
+        if isinstance(given, datetime) and given != (
+            start if given.tzinfo else start.replace(tzinfo=None)
+        ):
+            return "warning", f"{text}; 'tussis study retime' corrects a start"
+        return "skipped", text
+
+    def _start(
+        self, addition: Addition, identity: Identity, zone: ZoneInfo
+    ) -> tuple[datetime, str]:
+        try:
+            return start_of(
+                Path(addition.path).name, identity, zone, addition.start, addition.start_source
+            )
+        except ValueError as error:
+            problem = error
+        while answer := self._ask(f"{addition.path}: {problem}.\nWhen did it start, in {zone}?"):
+            try:
+                return localise(parse_moment(answer), zone), "answer"
+            except ValueError as error:
+                problem = error
+        raise problem
+
+    def run(self, plans: Sequence[Plan]) -> Iterator[list[Message]]:
+        results = _map(self._analyse, [plan.addition.path for plan in plans], self._pool)
+        for plan, found in zip(plans, results, strict=True):
+            try:
+                if isinstance(found, TussisError):
+                    raise found
+                if found.origin.model != self._model:
+                    raise TussisError(f"{plan.addition.path}: its worker has another model")
+                yield commit(self._database, plan, found)
+            except StorageError:
+                raise
+            except TussisError as error:
+                yield [("error", str(error))]
+
+
+def commit(
+    database: Database,
+    plan: Plan,
+    found: Payload,
+    first: Callable[[Connection], None] = lambda _: None,
+) -> list[Message]:
+    """`first` is called inside the transaction."""
+    addition, recording = plan.addition, plan.recording
+    heard = merge((s.start_ms, s.end_ms) for s in found.coverage if s.kind == "heard")
+    with database.writing() as connection:
+        known, exists = (
+            recordings.by_digest(connection, recording.digest),
+            participants.find(connection, addition.participant),
+        )
+        if known:  # another writer was quicker
+            kind = "skipped" if exists and known.participant_id == exists.id else "error"
+            return [
+                (kind, f"{addition.path}: is already in the study, as {known.name} of {known.code}")
+            ]
+        first(connection)
+        zone = None if exists else addition.timezone
+        person = participants.save(
+            connection, addition.participant, zone, addition.group, addition.treatment_start
+        )
+        earlier = [
+            (a - recording.start_ms, b - recording.start_ms)
+            for a, b in heard_spans(connection, person.id)
+        ]
+        recordings.append(connection, person.id, recording, found)
+
+    def seconds(spans: Iterable[tuple[float, float]]) -> float:
+        return sum(end - start for start, end in spans) / 1000
+
+    coughs = sum(d.label == "cough" and not d.near_miss for d in found.detections)
+    start = from_ms(recording.start_ms, person.zone).isoformat(timespec="seconds")
+    messages = [("warning", warning) for warning in found.warnings]
+    if (shared := seconds(heard) - seconds(subtract(heard, earlier))) >= 1:
+        messages.append(
+            (
+                "warning",
+                f"{addition.path}: {clock(shared)} overlaps other recordings, and counts once",
+            )
+        )
+    for kind in ("noisy", "clipped", "dead"):
+        if flagged := seconds((s.start_ms, s.end_ms) for s in found.coverage if s.kind == kind):
+            messages.append(
+                (
+                    "warning",
+                    f"{addition.path}: {clock(flagged)} is {kind}, and is left out of rates",
+                )
+            )
+    if recording.start_ms > recordings.now_ms():
+        messages.append(("warning", f"{addition.path}: starts in the future"))
+    text = f"{coughs} coughs in {clock(seconds(heard))}, starting {start}"
+    text += f" (from the {recording.start_source})"
+    return [*messages, ("added", f"{addition.path}: {person.code}, {text}")]

@@ -1,0 +1,1 @@
+"""Printable reports, and the words and charts that the web app shares with them."""

@@ -1,0 +1,171 @@
+"""The geometry of the charts. `templates/charts.html` draws it, for reports and pages alike."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from tussis.measures.quality import REASONS
+from tussis.measures.rates import Interval
+from tussis.study.analysis.summary import Summary
+from tussis.study.report.wording import amount
+
+WIDTH, HEIGHT = 720, 260
+LEFT, RIGHT, TOP, BOTTOM = 44, 696, 24, 228
+_JOINED = 4  # days; a line is not drawn across a longer gap
+
+
+def _round_step(least: float) -> float:
+    power = 10 ** np.floor(np.log10(max(least, 0.01)))
+    return float(next(m * power for m in (1, 2, 5, 10) if m * power >= least))
+
+
+@dataclass(frozen=True)
+class Line:
+    name: str
+    #: SVG paths.
+    middle: str
+    band: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    lines: list[Line]
+    dots: list[tuple[float, float, str]]
+    x_ticks: list[tuple[float, str]]
+    y_ticks: list[tuple[float, str]]
+    #: Where treatment starts.
+    zero: float | None
+
+
+def line_chart(
+    curves: Mapping[str, Mapping[int, Interval]],
+    dots: Mapping[int, float],
+    day_zero: date | None,
+    mark_zero: bool,
+) -> Chart | None:
+    """Coughs an hour by day. The days are labelled with dates if `day_zero` is given."""
+    days = [day for curve in curves.values() for day in curve]
+    if not days:
+        return None
+    first, last = min(days) - 0.5, max(days) + 0.5
+    tops = [min(i.high, 2 * i.value + 1) for curve in curves.values() for i in curve.values()]
+    y_step = _round_step(max([*tops, *dots.values(), 1]) / 5)
+    y_max = y_step * np.ceil(max([*tops, *dots.values(), 1]) / y_step)
+
+    def x(day: float) -> float:
+        return round(LEFT + (day - first) / (last - first) * (RIGHT - LEFT), 1)
+
+    def y(rate: float) -> float:
+        return round(float(BOTTOM - min(rate / y_max, 1) * (BOTTOM - TOP)), 1)
+
+    def name(day: int) -> str:
+        return f"{(d := day_zero + timedelta(day)).day} {d:%b}" if day_zero else f"Day {day}"
+
+    lines = []
+    for title, curve in curves.items():
+        middle = band = ""
+        for run in _joined_days(sorted(curve)):
+            points = [
+                (run[0] - 0.3, curve[run[0]]),
+                *((d, curve[d]) for d in run),
+                (run[-1] + 0.3, curve[run[-1]]),
+            ]
+            middle += "M" + " ".join(f"{x(d)},{y(i.value)}" for d, i in points)
+            outline = [*((d, i.high) for d, i in points), *((d, i.low) for d, i in points[::-1])]
+            band += "M" + " ".join(f"{x(d)},{y(rate)}" for d, rate in outline) + "Z"
+        lines.append(Line(title, middle, band))
+    x_step = next(
+        (s for s in (1, 2, 7, 14, 28) if (last - first) / s <= 7), int((last - first) / 6)
+    )
+    return Chart(
+        lines,
+        [(x(day), y(rate), f"{name(day)}: {amount(rate)} an hour") for day, rate in dots.items()],
+        [
+            (x(day), name(day))
+            for day in range(min(days) + -min(days) % x_step, max(days) + 1, x_step)
+        ],
+        [(y(rate), f"{rate:g}") for rate in np.arange(0, y_max + y_step / 2, y_step).round(6)],
+        x(0) if mark_zero and first < 0 < last else None,
+    )
+
+
+def _joined_days(days: Sequence[int]) -> list[Sequence[int]]:
+    cuts = [0, *(i for i in range(1, len(days)) if days[i] - days[i - 1] > _JOINED), len(days)]
+    return [days[a:b] for a, b in pairwise(cuts) if b > a]
+
+
+def trend_chart(summary: Summary) -> Chart | None:
+    on_treatment = summary.person.treatment_start is not None
+    return line_chart({"": summary.curve}, summary.rates, summary.day_zero, on_treatment)
+
+
+def sparkline(rates: Mapping[int, float]) -> str:
+    """An SVG path in a box of 120 by 32, from zero up."""
+    if len(rates) < 2:
+        return ""
+    first, span, top = min(rates), max(rates) - min(rates), max(*rates.values(), 1e-9)
+    return "M" + " ".join(
+        f"{2 + 116 * (d - first) / span:.1f},{30 - 28 * r / top:.1f}" for d, r in rates.items()
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    #: "none", "flagged", or "l0" to "l5".
+    kind: str
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class HeatRow:
+    date: date
+    cells: list[Cell]
+    coughs: int | None
+    #: Days without a recording just before this one.
+    skipped: int
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    rows: list[HeatRow]
+    #: The upper rate of each level from 1 to 4.
+    steps: list[float]
+
+
+def heat_map(summary: Summary) -> HeatMap:
+    """An hour that the clocks repeat shares one cell, at the rate of both."""
+    hours, (dates, index) = summary.hours, summary.hours.days()
+
+    def grid(*names: str) -> list[list[Any]]:
+        values = sum(hours.columns[name] for name in names)
+        return (
+            np.bincount(24 * index + hours.clock, values, 24 * len(dates)).reshape(-1, 24).tolist()
+        )
+
+    seconds, coughs = grid("monitored_seconds"), grid("coughs")
+    flagged = grid(*(f"{reason}_seconds" for reason in REASONS))
+    enough = np.array(seconds) >= 600
+    rates = 3600 * np.array(coughs)[enough] / np.array(seconds)[enough]
+    unit = max(1, _round_step(float(np.percentile(rates, 95)) / 12)) if len(rates) else 1
+    steps, rows, skipped = [unit * 2.0**level for level in range(4)], [], 0
+
+    def cell(hour: int, on: float, count: float, bad: float) -> Cell:
+        if not on:
+            return (
+                Cell("flagged", f"{hour:02}:00, not fit to count")
+                if bad
+                else Cell("none", f"{hour:02}:00, not monitored")
+            )
+        level = 0 if not count else 1 + sum(3600 * count / on > step for step in steps)
+        return Cell(f"l{level}", f"{hour:02}:00, {count:.0f} coughs in {max(on / 60, 1):.0f} min")
+
+    for day, on, count, bad in zip(dates, seconds, coughs, flagged, strict=True):
+        if any(on) or any(bad):
+            cells = list(map(cell, range(24), on, count, bad))
+            rows.append(HeatRow(day, cells, int(sum(count)) if any(on) else None, skipped))
+        skipped = 0 if any(on) or any(bad) else skipped + 1
+    return HeatMap(rows, steps)

@@ -1,0 +1,1 @@
+"""Review by ear: what to hear next, and how far reviewers agree."""

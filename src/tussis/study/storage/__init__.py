@@ -1,0 +1,1 @@
+"""The database. These modules are its only writers, and most are named for their table."""

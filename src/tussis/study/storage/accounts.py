@@ -1,0 +1,56 @@
+"""Who may sign in. Passwords are stored hashed."""
+
+import secrets
+from functools import cache
+from typing import Any
+
+from argon2 import PasswordHasher
+from argon2.exceptions import VerificationError
+from sqlalchemy import Connection, delete, func, insert, select
+
+from tussis.errors import TussisError, UsageError
+from tussis.study.storage.participants import clean
+from tussis.study.storage.schema import accounts
+
+ADMINISTRATOR, REVIEWER = "administrator", "reviewer"
+MIN_PASSWORD = 12  # characters
+
+_hasher = PasswordHasher()
+
+
+def set_account(connection: Connection, name: str, role: str, password: str) -> None:
+    if not MIN_PASSWORD <= len(password) <= 1000:
+        raise UsageError(f"a password needs at least {MIN_PASSWORD} characters")
+    name = clean(name, "an account's name")
+    connection.execute(delete(accounts).where(accounts.c.name == name))
+    connection.execute(
+        insert(accounts).values(name=name, role=role, password_hash=_hasher.hash(password))
+    )
+
+
+def remove_account(connection: Connection, name: str) -> None:
+    if not connection.execute(delete(accounts).where(accounts.c.name == name)).rowcount:
+        raise TussisError(f"there is no account {name!r}")
+
+
+def has_accounts(connection: Connection) -> bool:
+    return bool(connection.scalar(select(func.count()).select_from(accounts)))
+
+
+def find_account(connection: Connection, name: str) -> Any:
+    if not name.isprintable():
+        return None
+    return connection.execute(select(accounts).where(accounts.c.name == name)).first()
+
+
+@cache
+def _decoy() -> str:
+    return _hasher.hash(secrets.token_hex())
+
+
+def password_fits(account: Any, password: str) -> bool:
+    """Takes as long for an account that does not exist."""
+    try:
+        return _hasher.verify(account.password_hash if account else _decoy(), password)
+    except VerificationError:
+        return False

@@ -1,0 +1,47 @@
+"""Devices, and their tokens, which are stored hashed."""
+
+import hashlib
+import secrets
+from typing import Any
+
+from sqlalchemy import Connection, insert, select, update
+
+from tussis.errors import TussisError
+from tussis.study.storage.participants import clean
+from tussis.study.storage.recordings import now_ms
+from tussis.study.storage.schema import devices
+
+
+def _hashed(token: str) -> str:
+    """A token is 256 random bits, so it needs no slow hash."""
+    return hashlib.sha256(token.encode()).hexdigest()
+
+
+def add_device(connection: Connection, participant_id: int, name: str) -> str:
+    """Its token, which can never be shown again."""
+    token = f"tussis_{secrets.token_urlsafe(32)}"
+    values = {
+        "name": clean(name, "a device's name"),
+        "token_hash": _hashed(token),
+        "made_ms": now_ms(),
+    }
+    connection.execute(
+        insert(devices).values(participant_id=participant_id, revoked=False, **values)
+    )
+    return token
+
+
+def revoke_device(connection: Connection, participant_id: int, id: int) -> None:
+    own = update(devices).where(devices.c.id == id, devices.c.participant_id == participant_id)
+    if not 0 < id < 1 << 31 or not connection.execute(own.values(revoked=True)).rowcount:
+        raise TussisError(f"this participant has no device {id}")
+
+
+def devices_of(connection: Connection, participant_id: int) -> list[Any]:
+    own = select(devices).where(devices.c.participant_id == participant_id)
+    return list(connection.execute(own.order_by(devices.c.id)))
+
+
+def device_with(connection: Connection, token: str) -> Any:
+    valid = select(devices).where(devices.c.token_hash == _hashed(token), ~devices.c.revoked)
+    return connection.execute(valid).first()

@@ -1,0 +1,108 @@
+"""Participants."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import Connection, delete, insert, select, update
+
+from tussis.errors import TussisError, UsageError
+from tussis.formats.times import zone_of
+from tussis.study.storage.schema import activity, participants
+
+MAX_TEXT = 100  # characters
+
+
+@dataclass(frozen=True)
+class Participant:
+    id: int
+    code: str
+    timezone: str
+    group_name: str | None
+    treatment_start: date | None
+    simulated: bool
+    revision: int
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+
+def clean(text: str, what: str) -> str:
+    text = unicodedata.normalize("NFC", text).strip()
+    if not 0 < len(text) <= MAX_TEXT or re.search(r"[\x00-\x1f\x7f\ud800-\udfff]", text):
+        raise UsageError(f"{what} must be 1 to {MAX_TEXT} characters on one line")
+    return text
+
+
+def everyone(connection: Connection) -> list[Participant]:
+    found = (Participant(*row) for row in connection.execute(select(participants)))
+    return sorted(found, key=lambda person: person.code)
+
+
+def _one(connection: Connection, condition: Any) -> Participant | None:
+    row = connection.execute(select(participants).where(condition)).first()
+    return Participant(*row) if row else None
+
+
+def by_id(connection: Connection, id: int) -> Participant | None:
+    return _one(connection, participants.c.id == id) if 0 < id < 1 << 31 else None
+
+
+def find(connection: Connection, code: str) -> Participant | None:
+    return _one(connection, participants.c.code == clean(code, "a participant's code"))
+
+
+def get(connection: Connection, code: str) -> Participant:
+    if person := find(connection, code):
+        return person
+    raise TussisError(f"there is no participant {code!r} in the study")
+
+
+def save(
+    connection: Connection,
+    code: str,
+    timezone: str | None = None,
+    group: str | None = None,
+    treatment_start: date | None = None,
+    simulated: bool = False,
+) -> Participant:
+    """Create or change one. What is None stays as it is."""
+    code = clean(code, "a participant's code")
+    given = {
+        "timezone": timezone and zone_of(timezone).key,
+        "group_name": group and clean(group, "a group's name"),
+        "treatment_start": treatment_start,
+    }
+    values = {name: value or None for name, value in given.items() if value is not None}
+    if person := find(connection, code):
+        if any(getattr(person, name) != value for name, value in values.items()):
+            touch(connection, person.id, **values)
+        return get(connection, code)
+    if not timezone:
+        raise UsageError(f"{code} is new, and needs a time zone")
+    others = everyone(connection)
+    if twin := next((p.code for p in others if p.code.casefold() == code.casefold()), None):
+        raise UsageError(f"{code!r} differs from the participant {twin!r} only in its capitals")
+    if any(person.simulated != simulated for person in others):
+        raise UsageError("real and simulated participants cannot share a study")
+    connection.execute(
+        insert(participants), {"code": code, "simulated": simulated, "revision": 0, **values}
+    )
+    return get(connection, code)
+
+
+def touch(connection: Connection, id: int, **values: Any) -> None:
+    """Note that their data has changed."""
+    change = update(participants).where(participants.c.id == id)
+    connection.execute(change.values(revision=participants.c.revision + 1, **values))
+
+
+def erase(connection: Connection, person: Participant) -> None:
+    """Everything of theirs goes with them. `erasure.erase` also clears it from the files."""
+    theirs = activity.c.participant_id == person.id
+    connection.execute(update(activity).where(theirs).values(detail=None))
+    connection.execute(delete(participants).where(participants.c.id == person.id))

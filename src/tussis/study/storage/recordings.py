@@ -1,0 +1,134 @@
+"""Putting recordings into a study, and moving or removing them."""
+
+import json
+import time
+from pathlib import PurePath
+from typing import Any
+
+from sqlalchemy import Connection, Table, case, delete, insert, select, update
+from sqlalchemy.dialects import postgresql, sqlite
+
+from tussis.delivery.payload import Payload, Recording
+from tussis.errors import TussisError
+from tussis.formats.output import printable
+from tussis.study.storage.participants import touch
+from tussis.study.storage.schema import coverage, events, participants, recordings, sounds
+
+KEY_LENGTH = 12
+#: How far a device's clock may run ahead of the study's.
+CLOCKS_DIFFER_MS = 15 * 60_000
+
+
+def now_ms() -> int:
+    return round(time.time() * 1000)
+
+
+def by_digest(connection: Connection, digest: str) -> Any:
+    """The recording with this content, with its participant's code, or None."""
+    query = select(recordings, participants.c.code).join(participants)
+    return connection.execute(query.where(recordings.c.digest == digest)).first()
+
+
+def append(
+    connection: Connection, participant_id: int, recording: Recording, found: Payload
+) -> None:
+    """Create the recording if need be, and add to it. Doing so twice changes nothing."""
+    known = by_digest(connection, recording.digest)
+    if known and known.participant_id != participant_id:
+        raise TussisError(f"{recording.name}: belongs to another participant")
+    if known:
+        id = known.id
+        connection.execute(
+            update(recordings).where(recordings.c.id == id).values(received_ms=now_ms())
+        )
+    else:
+        values = (
+            vars(recording)
+            | vars(found.origin)
+            | {
+                "name": printable(recording.name),
+                "thresholds": json.dumps(found.origin.thresholds),
+                "participant_id": participant_id,
+                "received_ms": now_ms(),
+            }
+        )
+        connection.execute(insert(recordings), values)
+        id = by_digest(connection, recording.digest).id
+    for table, rows in (
+        (events, found.detections),
+        (sounds, [d for d in found.detections if d.sketch]),
+    ):
+        if rows:
+            connection.execute(
+                _insert(connection, table).on_conflict_do_nothing(), _values(table, id, rows)
+            )
+    # A live run is sent again and again as it grows, and its longest form wins.
+    longest = {(s.kind, s.start_ms): s for s in sorted(found.coverage, key=lambda s: s.end_ms)}
+    if longest:
+        growing = _insert(connection, coverage)
+        new = growing.excluded.end_ms
+        later = case((new > coverage.c.end_ms, new), else_=coverage.c.end_ms)
+        growing = growing.on_conflict_do_update(
+            index_elements=coverage.primary_key, set_={"end_ms": later}
+        )
+        connection.execute(growing, _values(coverage, id, list(longest.values())))
+    touch(connection, participant_id)
+
+
+def conflict(known: Any, recording: Recording, found: Payload) -> str | None:
+    """Why more of a live recording cannot belong to the one that is stored under its id."""
+    sent = known.first_start_ms if known.start_source == "correction" else known.start_ms
+    if sent is not None and abs(sent - recording.start_ms) > 1000:
+        return "another start"
+    origin = found.origin.method, found.origin.model, found.origin.thresholds
+    if origin != (known.method, known.model, json.loads(known.thresholds)):
+        return "another detector or threshold"
+    return None
+
+
+def _insert(connection: Connection, table: Table) -> Any:
+    return (sqlite.insert if connection.dialect.name == "sqlite" else postgresql.insert)(table)
+
+
+def _values(table: Table, recording_id: int, rows: list[Any]) -> list[dict[str, Any]]:
+    names = [name for name in table.c.keys() if name != "recording_id"]  # noqa: SIM118
+    return [{"recording_id": recording_id, **{n: getattr(row, n) for n in names}} for row in rows]
+
+
+def recordings_of(connection: Connection, participant_id: int) -> list[Any]:
+    """In order of time."""
+    rows = connection.execute(
+        select(recordings).where(recordings.c.participant_id == participant_id)
+    )
+    return sorted(rows, key=lambda row: (row.start_ms, row.digest))
+
+
+def pick(connection: Connection, wanted: str) -> Any:
+    """One recording, by its key or by its file's name."""
+    found = [
+        row
+        for row in connection.execute(select(recordings))
+        if wanted in (row.digest[:KEY_LENGTH], row.name) or PurePath(wanted).name == row.name
+    ]
+    if len(found) != 1:
+        keys = ", ".join(row.digest[:KEY_LENGTH] for row in found)
+        cause = (
+            f"several recordings have this name; use one of {keys}"
+            if found
+            else "no such recording"
+        )
+        raise TussisError(f"{wanted}: {cause}; see 'tussis study export STUDY --table recordings'")
+    return found[0]
+
+
+def retime(connection: Connection, recording: Any, start_ms: int) -> None:
+    change = update(recordings).where(recordings.c.id == recording.id)
+    if recording.start_source != "correction":
+        change = change.values(first_start_ms=recording.start_ms)
+    connection.execute(change.values(start_ms=start_ms, start_source="correction"))
+    touch(connection, recording.participant_id)
+
+
+def remove(connection: Connection, recording: Any) -> None:
+    connection.execute(delete(recordings).where(recordings.c.id == recording.id))
+    touch(connection, recording.participant_id)
