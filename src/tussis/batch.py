@@ -1,19 +1,19 @@
 """Counting many recordings, here or in worker processes. Answers come in the order asked."""
 
-import multiprocessing
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future, wait
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from tussis.detectors.base import Detector
+from tussis.detectors.base import Detector, needs_contact
 from tussis.detectors.registry import load_detector, on_cores
-from tussis.errors import TussisError
+from tussis.errors import TussisError, UsageError
 from tussis.measures.loudness import LevelLimits
-from tussis.parallel.pool import usable_cores, worker_pool
+from tussis.motion.check import MotionFiles
+from tussis.parallel.pool import progress_slots, report_progress, usable_cores, worker_pool
 from tussis.pipeline import run
 from tussis.result import Result
 from tussis.sources import STDIN
@@ -40,9 +40,30 @@ class CountOptions:
     contact: str | None = None
     contact_channel: int | None = None
     limits: LevelLimits | None = None
+    motion: MotionFiles | None = None
 
     def detector(self) -> Detector:
-        return _detector(self)
+        return _detector(self.method, self.model, self.threshold, self.experimental)
+
+    def check(self, files: Sequence[str]) -> None:
+        """Refuse now what cannot work for these files."""
+        given = self.contact is not None or self.contact_channel is not None
+        if given and not needs_contact(self.detector()):
+            raise UsageError(
+                "this model takes no contact microphone; train one that does with "
+                "'tussis train drugman DATA --set contact=true'"
+            )
+        if needs_contact(self.detector()) and not given:
+            raise UsageError(
+                "this model needs a contact microphone: --contact or --contact-channel"
+            )
+        for option, named in (("--contact", self.contact), ("--motion", self.motion)):
+            if named and len(files) > 1:
+                raise UsageError(f"{option} goes with one recording, and there are {len(files)}")
+        if given and not self.contact and self.channel in (None, self.contact_channel):
+            raise UsageError("with --contact-channel, name the air microphone's with --channel")
+        if given and STDIN in (self.contact or "", *([] if self.contact else files)):
+            raise UsageError("a contact microphone cannot be read from standard input")
 
     def count(self, path: str, progress: Progress | None = None, cores: int = 1) -> Outcome:
         return attempt(partial(self._count, progress=progress, cores=cores), path)
@@ -50,7 +71,9 @@ class CountOptions:
     def _count(self, path: str, progress: Progress | None, cores: int) -> Result:
         source = AudioFile(path, progress, ahead=cores > 1 and size_of(path) > 0)
         detector, second = on_cores(self.detector(), cores), AudioFile(self.contact or path)
-        return run(source, detector, self.channel, second, self.contact_channel, self.limits)
+        return run(
+            source, detector, self.channel, second, self.contact_channel, self.limits, self.motion
+        )
 
 
 def attempt(work: Callable[[str], T], path: str) -> T | TussisError:
@@ -64,8 +87,10 @@ def attempt(work: Callable[[str], T], path: str) -> T | TussisError:
 
 
 @cache
-def _detector(counting: CountOptions) -> Detector:
-    return load_detector(counting.method, counting.model, counting.threshold, counting.experimental)
+def _detector(
+    method: str | None, model: Path | None, threshold: float | None, experimental: bool
+) -> Detector:
+    return load_detector(method, model, threshold, experimental)
 
 
 def size_of(path: str) -> int:
@@ -102,24 +127,16 @@ def _report(progress: Callable[[float], None], before: int, size: int, read: int
     progress(before + min(read, size))
 
 
-_bytes_read: Any = None  # in a worker: the array that it shares with its parent, a slot a file
-
-
-def _start_worker(bytes_read: Any) -> None:
-    global _bytes_read
-    _bytes_read = bytes_read
-
-
 def _work(counting: CountOptions, path: str, slot: int) -> Outcome:
     size = size_of(path)
-    return counting.count(path, lambda read: _bytes_read.__setitem__(slot, min(read, size)))
+    return counting.count(path, lambda read: report_progress(slot, min(read, size)))
 
 
 def _in_workers(
     paths: Sequence[str], counting: CountOptions, workers: int, progress: Callable[[float], None]
 ) -> Iterator[tuple[str, Outcome]]:
-    bytes_read = multiprocessing.get_context("spawn").RawArray("q", len(paths))
-    with worker_pool(workers, _start_worker, bytes_read) as pool:
+    bytes_read = progress_slots(len(paths))
+    with worker_pool(workers, bytes_read) as pool:
         # A pipe belongs to this process, and is read here.
         futures: list[Future[Outcome] | None] = [None] * len(paths)
         with suppress(BrokenExecutor):

@@ -8,22 +8,21 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
+from tussis.detectors import method_of
 from tussis.detectors.base import Detector, needs_contact
-from tussis.detectors.registry import load_detector
+from tussis.detectors.registry import for_stream, load_detector
 from tussis.dsp import Samples
 from tussis.dsp.buffer import RingBuffer
 from tussis.errors import TussisError, UsageError
 from tussis.events import Event, Span
 from tussis.measures.loudness import BACKGROUND, LevelLimits, level_and_height
+from tussis.motion.check import FilePath, MotionFiles
 from tussis.result import Result
 from tussis.sources import Source
-from tussis.sources.arrays import ArraySource
+from tussis.sources.arrays import ArraySource, BlockSource
 from tussis.sources.contact import Contact
 from tussis.sources.file.audio import AudioFile
 from tussis.sources.segments import Segments
-
-AUDIO_ONLY = "coughbuddy was given no motion data, so only its audio stage runs"
-
 
 #: Is shown each block of mono sound, and its start in seconds, before the detector is.
 Tap = Callable[[float, Samples], None]
@@ -105,9 +104,24 @@ def run(
     contact: Source | None = None,
     contact_channel: int | None = None,
     limits: LevelLimits | None = None,
+    motion: MotionFiles | None = None,
 ) -> Result:
-    listening = EventStream(source, detector, channel, contact, contact_channel)
-    return listening.result([e for e in listening if not limits or limits.admits(e)])
+    """The motion is read first, so that a fault in it shows before the audio is counted."""
+    check = motion.read() if motion else None
+    stream = EventStream(source, detector, channel, contact, contact_channel)
+    events = (event for event in stream if not limits or limits.admits(event))
+    if check is None:
+        return stream.result(list(events))
+    result = stream.result(list(filter(None, map(check, events))))
+    return replace(
+        result, warnings=result.warnings + check.warnings(result.file), dropped=check.dropped
+    )
+
+
+def lacks_motion(method: str) -> list[str]:
+    """A note, if the method's design includes a check that it was given no data for."""
+    note = f"{method} was given no motion data, so only its audio stage runs"
+    return [note] * method_of(method).wants_motion
 
 
 def source_of(audio: str | os.PathLike[str] | ArrayLike, sample_rate: float | None) -> Source:
@@ -122,7 +136,7 @@ def source_of(audio: str | os.PathLike[str] | ArrayLike, sample_rate: float | No
 
 def announce(result: Result) -> Result:
     """Raise a result's warnings as Python's own, at the line that called the public function."""
-    for message in result.warnings + [AUDIO_ONLY] * (result.method == "coughbuddy"):
+    for message in result.warnings + lacks_motion(result.method) * (result.dropped is None):
         warnings.warn(message, stacklevel=3)
     return result
 
@@ -138,6 +152,10 @@ def detect(
     experimental: bool = False,
     min_level: float | None = None,
     min_height: float | None = None,
+    motion: FilePath | Sequence[FilePath] | None = None,
+    template: FilePath | None = None,
+    motion_offset: float = 0.0,
+    motion_rate: float | None = None,
 ) -> Result:
     """Find the coughs, sneezes and throat clearings in a recording.
 
@@ -152,13 +170,70 @@ def detect(
         experimental: Also report the classes whose accuracy is unmeasured.
         min_level: Drop events whose `level` is under this many dB of full scale, such as -35.
         min_height: Drop events that stand fewer dB than this above the background.
+        motion: One or more CSV files of the wearer's head motion. Coughs that the head did not
+            share are dropped.
+        template: The wearer's own cough, from `tussis enrol`. Needed with `motion`.
+        motion_offset: How many seconds into the audio the motion begins.
+        motion_rate: In Hz, for motion files that have no time column.
+
+    Returns:
+        The events, their counts and their plot.
 
     Raises:
         TussisError: The audio or the model cannot be read, or an argument is wrong. Damage that
             can be skipped gives a `UserWarning` instead, and is kept in `Result.warnings`.
+
+    Example:
+        >>> result = tussis.detect("night.wav")
+        >>> [round(event.start) for event in result.events[:4]]
+        [4, 5, 5, 17]
     """
     detector = load_detector(
         method, None if model is None else Path(model), threshold, experimental
     )
     limits = LevelLimits(min_level, min_height)
-    return announce(run(source_of(audio, sample_rate), detector, channel, limits=limits))
+    files = MotionFiles.of(motion, template, motion_offset, motion_rate)
+    source = source_of(audio, sample_rate)
+    return announce(run(source, detector, channel, limits=limits, motion=files))
+
+
+def stream(
+    blocks: Iterable[ArrayLike],
+    sample_rate: float,
+    *,
+    method: str | None = None,
+    model: str | os.PathLike[str] | None = None,
+    threshold: float | None = None,
+    channel: int | None = None,
+    experimental: bool = False,
+    min_level: float | None = None,
+    min_height: float | None = None,
+) -> Iterator[Event]:
+    """Find events in sound as it arrives. The stream may be endless: memory does not grow.
+
+    For sound that is already whole, `detect` is many times faster.
+
+    Args:
+        blocks: Unbroken sound in arrays of any length, mono or samples by channels.
+        sample_rate: In Hz.
+        method: As for `detect`, as are the arguments after it.
+
+    Returns:
+        The events that `detect` would find, in seconds from the first block. With the default
+        detector, each comes once about 2.4 s of further sound has arrived.
+
+    Example:
+        >>> blocks = (samples[at : at + 1600] for at in range(0, len(samples), 1600))
+        >>> round(next(tussis.stream(blocks, sample_rate=16000)).start)
+        4
+    """
+    path, limits = None if model is None else Path(model), LevelLimits(min_level, min_height)
+    detector = for_stream(load_detector(method, path, threshold, experimental, live=True))
+    found = EventStream(BlockSource(blocks, sample_rate), detector, channel)
+
+    def events() -> Iterator[Event]:
+        yield from filter(limits.admits, found)
+        if (result := found.result([])).coverage.duration:
+            announce(result)
+
+    return events()

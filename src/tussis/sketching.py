@@ -2,14 +2,17 @@
 
 import os
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from tussis.detectors.base import Detector
 from tussis.detectors.registry import load_detector
 from tussis.dsp import Samples
 from tussis.errors import TussisError, UsageError
+from tussis.events import Event
 from tussis.formats.output import check_writable, writing
 from tussis.pipeline import EventStream, announce, source_of
 from tussis.result import Result
@@ -20,12 +23,14 @@ from tussis.sketches.files import MAGIC, SketchFile, SketchWriter, read_sketches
 from tussis.sketches.sketcher import Sketcher
 from tussis.sources import Source
 from tussis.sources.file.signatures import looks_like_recording
+from tussis.sources.microphone import portaudio
 
 PHASE_WARNING = (
     "with phase, speech CAN be recovered from these sketches; keep them as you would raw audio"
 )
 #: What the paper recommends.
 LARSON_COMPONENTS = 25
+_PAUSE = 0.6  # seconds: the longest silence that is played aloud
 
 
 def make_codec(components: int | None, with_phase: bool = False) -> Codec:
@@ -71,6 +76,22 @@ def write_playback(found: SketchFile, output: Path) -> None:
         raise TussisError(f"{output}: not written: a sketch does not fit its header") from error
 
 
+def play_aloud(found: SketchFile, on_event: Callable[[Event], None]) -> None:
+    """Through the speaker, one event after another."""
+    sounddevice = portaudio.load()
+    gain = np.float32(playback.gain_for(playback.placed(found.sketches, found.codec)))
+    try:
+        with sounddevice.OutputStream(RATE, channels=1, dtype="float32") as speaker:
+            end = 0.0
+            for own in found.sketches:
+                speaker.write(np.zeros(int(np.clip(own.start - end, 0, _PAUSE) * RATE), np.float32))
+                on_event(own.event)
+                speaker.write(playback.sound_of(own, found.codec) * gain)
+                end = own.start + own.length / RATE
+    except sounddevice.PortAudioError as error:
+        raise TussisError(f"cannot play sound ({error}); write a WAV with --output") from error
+
+
 def sketch(
     audio: str | os.PathLike[str] | ArrayLike,
     output: str | os.PathLike[str],
@@ -87,9 +108,17 @@ def sketch(
     """Detect events as `detect` does, and write them with a sound of each that holds no speech.
 
     Args:
+        audio: As for `detect`, as are `sample_rate` and the arguments from `method` on.
         output: The sketch file to write.
         components: 5 to 50. More sound truer, and hide less; see `docs/privacy.md`.
         with_phase: Larson's published scheme, for research. Speech can be recovered from it.
+
+    Returns:
+        What `detect` would.
+
+    Example:
+        >>> tussis.sketch("night.wav", "night.sketch").summary()["coughs"]
+        11
     """
     codec = make_codec(components, with_phase)
     if with_phase:
@@ -103,7 +132,20 @@ def sketch(
 
 
 def play(path: str | os.PathLike[str]) -> tuple[Samples, int]:
-    """A sketch file's sound and its rate. It keeps the timeline, and is silent between events."""
+    """Turn a sketch file back into sound, which keeps the timeline and is silent between events.
+
+    Args:
+        path: A file that `sketch` wrote.
+
+    Returns:
+        Mono samples from -1 to 1, and their rate in Hz.
+
+    Example:
+        >>> result = tussis.sketch("night.wav", "night.sketch")
+        >>> samples, rate = tussis.play("night.sketch")
+        >>> len(samples) / rate
+        60.0
+    """
     found = read_sketches(Path(path))
     for message in found.warnings:
         warnings.warn(message, stacklevel=2)

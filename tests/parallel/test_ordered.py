@@ -16,7 +16,7 @@ def test_answers_keep_their_order_when_a_later_one_is_ready_first():
         second_is_done.set()
         return item
 
-    assert list(ordered_map(work, range(9), threads=2)) == list(range(9))
+    assert list(ordered_map(work, range(9), workers=2)) == list(range(9))
 
 
 @pytest.mark.parametrize("threads", [1, 3])

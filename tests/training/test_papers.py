@@ -155,7 +155,7 @@ def test_selection_passes_over_a_copy():
     assert select_by_information(np.stack([noise, a, 2 * a, b], 1), classes, 2).tolist() == [1, 3]
 
 
-@pytest.mark.parametrize("scheme", ["folds", "people"])
+@pytest.mark.parametrize("split", ["folds", "people"])
 def test_everyone_is_left_out_exactly_once(codec):
     clips = [
         Clip(Path(), "cough" if i < 6 else "speech", f"p{i // 2}", i // 2 % 2) for i in range(16)

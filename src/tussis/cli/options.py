@@ -56,6 +56,9 @@ MotionFiles = Annotated[
     list[Path] | None,
     typer.Option(metavar="FILE", help="Head motion as CSV; repeat it for separate sensors."),
 ]
+Template = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The wearer's cough, from 'tussis enrol'.")
+]
 MotionOffset = Annotated[
     float, typer.Option(metavar="SECONDS", help="When, in the audio, the motion data begins.")
 ]

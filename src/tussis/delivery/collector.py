@@ -1,4 +1,4 @@
-"""What was found in some sound, in the form that a study stores. No database is involved."""
+"""Listening beside a detector, to gather all that a study stores."""
 
 from collections import deque
 
@@ -7,6 +7,7 @@ import numpy as np
 from tussis._version import __version__
 from tussis.batch import CountOptions
 from tussis.delivery.payload import Detection, Kind, Origin, Payload, Stretch
+from tussis.detectors import method_of
 from tussis.detectors.base import Detector
 from tussis.detectors.registry import make_detector
 from tussis.dsp import Samples
@@ -35,9 +36,9 @@ class Collector:
     def __init__(self, detector: Detector, keep_clips: bool = False, live: bool = False) -> None:
         codec, model = make_codec(None), detector.model
         self._thresholds, self._keep_clips = dict(detector.thresholds), keep_clips
-        #: The detector to run. Only `net` is sparing enough to be asked for near misses.
+        #: The detector to run. It may be asked for near misses too.
         self.detector = make_detector(model, experimental=True, live=live)
-        share = NEAR_MISS if model.method == "net" else 1
+        share = NEAR_MISS if method_of(model.method).near_misses else 1
         self.detector.thresholds = {s: share * t for s, t in self._thresholds.items()}
         self._origin = Origin(model.method, model.id, __version__, self._thresholds, codec.basis.id)
         self._sketcher = Sketcher(codec, detector.sample_rate, self.detector.lag)
@@ -52,9 +53,10 @@ class Collector:
     def is_near_miss(self, event: Event) -> bool:
         return event.score < self._thresholds[event.label]
 
-    def add(self, event: Event) -> None:
+    def add(self, event: Event, is_anothers: bool = False) -> None:
+        """Another person's cough is kept as a near miss, which a reviewer may yet accept."""
         sketch, (start, seconds) = self._sketcher.sketch(event), extent(event)
-        near_miss, clip = self.is_near_miss(event), None
+        near_miss, clip = is_anothers or self.is_near_miss(event), None
         if event.label == Label.COUGH and not near_miss:
             self._cough_levels.append(
                 float(frame_levels(self._sketcher.sound(start, seconds), RATE).max())
@@ -75,6 +77,7 @@ class Collector:
                 clip,
                 event.level,
                 event.height,
+                event.verified,
             )
         )
         self._count += 1
@@ -103,13 +106,15 @@ def analyse(
     """A whole file. This is all that a worker does."""
     collector, source = Collector(counting.detector(), keep_clips), AudioFile(path, progress)
     listening = EventStream(source, collector.detector, counting.channel, taps=[collector.hear])
+    check = counting.motion.read() if counting.motion else None
     for event in listening:
-        collector.add(event)
+        judged = check(event) if check and not collector.is_near_miss(event) else event
+        collector.add(judged or event, is_anothers=judged is None)
     result = listening.result([])
     for span in result.coverage.spans:
         collector.cover(span)
     found = collector.take(is_last=True, is_whole=True)
     if source.untriggered:  # its silence is a quiet room, and no dead microphone
         found.coverage = [stretch for stretch in found.coverage if stretch.kind != "dead"]
-    found.warnings = result.warnings
+    found.warnings = result.warnings + (check.warnings(path) if check else [])
     return found

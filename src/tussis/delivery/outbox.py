@@ -35,7 +35,11 @@ def to_wire(recording: Recording, found: Payload) -> Body:
     """As the API takes it. It has no place for audio."""
     events = [
         {
-            **{k: v for k, v in asdict(d).items() if k not in ("sketch", "clip", "length")},
+            **{
+                k: v
+                for k, v in asdict(d).items()
+                if k not in ("sketch", "clip", "length", "verified")
+            },
             "sketch": d.sketch
             and {"samples": d.length, "data": base64.b64encode(d.sketch).decode()},
         }

@@ -22,6 +22,7 @@ class Detection:
     clip: bytes | None = None
     level: float | None = None
     height: float | None = None
+    verified: bool | None = None  # by head motion
 
 
 @dataclass(frozen=True, slots=True)

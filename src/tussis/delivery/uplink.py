@@ -3,6 +3,7 @@
 import hashlib
 import ipaddress
 import json
+import os
 import socket
 import ssl
 import urllib.error
@@ -16,6 +17,7 @@ from platformdirs import user_state_path
 
 from tussis.delivery.outbox import Body, Outbox, Unreachable
 from tussis.errors import TussisError, UsageError
+from tussis.formats.text import read_text
 
 _TIMEOUT = 20  # seconds
 
@@ -70,6 +72,15 @@ class Uplink(Outbox):
         except (OSError, HTTPException) as error:
             cause = error.reason if isinstance(error, urllib.error.URLError) else error
             raise Unreachable(_failure(cause)) from error
+
+
+def open_uplink(
+    server: str, token_file: Path | None, queue: Path | None, notify: Callable[[str], None]
+) -> Uplink:
+    given = read_text(token_file, 1 << 20) if token_file else os.environ.get("TUSSIS_TOKEN", "")
+    if not (token := given.strip()):
+        raise UsageError("--server needs the device's token, in --token-file or in TUSSIS_TOKEN")
+    return Uplink(server, token, queue or default_queue(server, token), notify)
 
 
 def _refusal(error: urllib.error.HTTPError) -> str:

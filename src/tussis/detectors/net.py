@@ -23,7 +23,7 @@ LABELS = (Label.COUGH, Label.SNEEZE, Label.THROAT_CLEARING, Label.SNIFFLE)
 
 
 @dataclass(frozen=True)
-class NetSettings:
+class Settings:
     sample_rate: int = 16_000  # Hz
     window: int = 512  # samples
     hop: int = 400  # samples
@@ -47,7 +47,7 @@ class NetSettings:
         return mel_bank(self.sample_rate, self.window, self.bands, self.low_hz, self.high_hz)
 
 
-SETTINGS = NetSettings()
+SETTINGS = Settings()
 _CLEAR = 0.3  # an onset that scores less neither cuts an event short nor displaces another class
 
 
@@ -101,6 +101,7 @@ class Pace(NamedTuple):
 FILE = Pace(2048, SETTINGS.future + SETTINGS.max_length + SETTINGS.rival_gap)
 #: Enough to settle an onset, its class and its score. A long event's end is a forecast.
 LIVE = Pace(4, SETTINGS.future + SETTINGS.rival_gap)
+STREAM = Pace(4, FILE.ahead)
 _BEFORE = SETTINGS.past + SETTINGS.rival_gap  # steps
 _LEAD_IN = _BEFORE * SETTINGS.step + SETTINGS.window // 2  # samples
 
@@ -174,16 +175,17 @@ class Net:
     #: Chunks are shared out among this many threads. That changes no event.
     cores: int = 1
     sample_rate: int = SETTINGS.sample_rate
+    pace: Pace = FILE
 
     def __post_init__(self) -> None:
         self._calibration = Calibration(*self.model.settings.get("calibration", ()))
-        self._pace = LIVE if self.live else FILE
-        steps = max_pending(self.cores) * self._pace.chunk + self._pace.ahead + 1
+        self.pace = LIVE if self.live and self.pace == FILE else self.pace
+        steps = max_pending(self.cores) * self.pace.chunk + self.pace.ahead + 1
         self.lag = steps * SETTINGS.step_seconds
 
     def detect(self, blocks: Iterable[Samples]) -> Iterator[Event]:
         rise_db = self.model.settings.get("rise_db")
-        found = candidates(self.model.graphs["net"], blocks, self._pace, self.cores, rise_db)
+        found = candidates(self.model.graphs["net"], blocks, self.pace, self.cores, rise_db)
         return passing(map(self._calibrated, found), self.thresholds)
 
     def _calibrated(self, event: Event) -> Event:

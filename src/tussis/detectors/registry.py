@@ -4,25 +4,22 @@ from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
-from tussis.detectors import METHODS, model_name
+from tussis.detectors import DEFAULT, METHODS, method_of, model_path
 from tussis.detectors.base import Detector
 from tussis.detectors.model import Model, load_model
-from tussis.detectors.net import Net
+from tussis.detectors.net import STREAM, Net
 from tussis.errors import TussisError, UsageError
-
-DEFAULT = "net"
-
-
-def check_method(method: str) -> None:
-    if method not in METHODS:
-        raise UsageError(f"there is no method {method!r}; choose from {', '.join(METHODS)}")
 
 
 @cache
 def shipped_model(method: str) -> Model:
-    check_method(method)
-    return load_model(Path(__file__).parents[1] / "models" / model_name(method))
+    return load_model(model_path(method))
+
+
+def detector_module(method: str) -> ModuleType:
+    return import_module(f"tussis.detectors.{method_of(method).detector.partition(':')[0]}")
 
 
 def make_detector(
@@ -36,15 +33,18 @@ def make_detector(
         for label, own in model.thresholds.items()
         if experimental or label not in model.experimental
     }
-    module = import_module(
-        f"tussis.detectors.{'papers.' * (model.method != DEFAULT)}{model.method}"
-    )
-    return getattr(module, METHODS[model.method])(model, thresholds, live)
+    name = method_of(model.method).detector.partition(":")[2]
+    return getattr(detector_module(model.method), name)(model, thresholds, live)
 
 
 def on_cores(detector: Detector, cores: int) -> Detector:
     """The same detector, sharing its work out if it can. Only `net` can."""
     return replace(detector, cores=cores) if isinstance(detector, Net) else detector
+
+
+def for_stream(detector: Detector) -> Detector:
+    """A live detector that waits a little longer, so that its events are just those of a file."""
+    return replace(detector, pace=STREAM) if isinstance(detector, Net) else detector
 
 
 def load_detector(
@@ -58,7 +58,7 @@ def load_detector(
     if path is None:
         return make_detector(shipped_model(method or DEFAULT), threshold, experimental, live)
     if method:
-        check_method(method)
+        method_of(method)
     model = load_model(path)
     if model.method not in METHODS:
         raise TussisError(f"{path}: the model is for {model.method!r}, which this version lacks")

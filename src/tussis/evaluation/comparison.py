@@ -1,13 +1,19 @@
 """Methods side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from tussis.evaluation.papers import REPORTED, Figures, own_measure
+from tussis.datasets.clip import Dataset
+from tussis.detectors import METHODS, method_of
+from tussis.detectors.base import Detector
+from tussis.detectors.registry import load_detector
+from tussis.evaluation.api import Progress
+from tussis.evaluation.papers import Figures, own_measure
 from tussis.evaluation.report import Report, make_report
-from tussis.evaluation.trials import Trial
+from tussis.evaluation.trials import Trial, Trials, overlap_with_training, run_trials
 from tussis.events import Label
 
 
@@ -34,6 +40,44 @@ class MethodScore:
     curve: list[Point]
 
 
+@dataclass(frozen=True)
+class Comparison:
+    scores: list[MethodScore]
+    folds: list[int]
+    warnings: list[str]
+    errors: list[str]
+
+
+def contenders(methods: Sequence[str], models: Sequence[Path]) -> dict[str, Detector]:
+    """All the methods, unless some are named. With no threshold, one pass gives a whole curve."""
+    shipped = {n: load_detector(n, threshold=0) for n in methods or (() if models else METHODS)}
+    return shipped | {str(path): load_detector(None, path, threshold=0) for path in models}
+
+
+def compare(
+    dataset: Dataset,
+    detectors: Mapping[str, Detector],
+    folds: Sequence[int] | None,
+    progress: Progress,
+    retrained: Callable[[str], Trials] | None = None,
+) -> Comparison:
+    """`retrained` gives a method's trials from models of its own, in place of the detector's."""
+    chosen, clips = dataset.for_scoring(folds)
+    scores, warnings, errors = [], list(dataset.warnings), []
+    for name, detector in detectors.items():
+        if retrained:
+            trials = retrained(name)
+        else:
+            warnings += overlap_with_training(detector.model, dataset, chosen)
+            with progress(name, len(clips)) as advance:
+                trials = run_trials(clips, detector, advance=advance)
+        warnings += trials.warnings
+        errors += trials.errors
+        if trials.done:
+            scores.append(score_method(name, detector.model.method, trials.done))
+    return Comparison(scores, chosen, list(dict.fromkeys(warnings)), list(dict.fromkeys(errors)))
+
+
 def score_method(name: str, method: str, trials: Sequence[Trial]) -> MethodScore:
     """`trials` hold every candidate, whatever its score."""
     reported = [trial.reported() for trial in trials]
@@ -46,7 +90,7 @@ def score_method(name: str, method: str, trials: Sequence[Trial]) -> MethodScore
         name,
         make_report(reported, labels),
         own_measure(method, trials),
-        REPORTED.get(method, {}),
+        dict(method_of(method).reported),
         _point(None, [trial for trial in reported if not trial.in_noise]),
         curve,
     )

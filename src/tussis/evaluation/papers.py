@@ -1,20 +1,13 @@
-"""Each paper's own measure, and the figure that the paper reports on its own, private data."""
+"""The measures that the papers use themselves. Each method names its own."""
 
 from collections.abc import Callable, Sequence
 
+from tussis.detectors import method_of
 from tussis.evaluation.trials import Trial
 from tussis.events import Annotation, Event, Label
 
 #: Names and values; shares are 0 to 1.
 Figures = dict[str, float | None]
-
-REPORTED: dict[str, Figures] = {
-    "larson": {"true positive rate": 0.92, "false positive rate": 0.005},
-    "symdetector": {"true positive rate": 0.859, "predictive value": 0.873},
-    "tracey": {"sensitivity among events": 0.81, "false alarms an hour": 3.3},
-    "coughbuddy": {"sensitivity": 0.83, "specificity": 0.917},  # with motion
-    "drugman": {"sensitivity": 0.947, "specificity": 0.95},
-}
 
 
 def _ratio(part: float, whole: float) -> float | None:
@@ -38,7 +31,7 @@ def _share_overlapped(trials: Sequence[Trial]) -> float | None:
     return _ratio(sum(hit), len(hit))
 
 
-def _larson(trials: Sequence[Trial]) -> tuple[float | None, float | None]:
+def _by_sliding_windows(trials: Sequence[Trial]) -> tuple[float | None, float | None]:
     """Hits over 10 s from any cough, over the 10 s windows (taken a second apart)."""
     false = sum(
         all(abs(event.start - mark.start) > 10 for mark in _true(trial))
@@ -48,7 +41,7 @@ def _larson(trials: Sequence[Trial]) -> tuple[float | None, float | None]:
     return _share_overlapped(trials), _ratio(false, sum(t.coverage.seconds for t in trials))
 
 
-def _symdetector(trials: Sequence[Trial]) -> tuple[float | None, float | None]:
+def _by_fixed_windows(trials: Sequence[Trial]) -> tuple[float | None, float | None]:
     """By 4 s window: does it hold a cough, and was one reported in it?"""
     both = true = found = 0
     for trial in trials:
@@ -58,7 +51,7 @@ def _symdetector(trials: Sequence[Trial]) -> tuple[float | None, float | None]:
     return _ratio(both, true), _ratio(both, found)
 
 
-def _tracey(trials: Sequence[Trial]) -> tuple[float | None, float | None]:
+def _by_acoustic_events(trials: Sequence[Trial]) -> tuple[float | None, float | None]:
     """Of the acoustic events that are coughs, the share called so. Others do not count."""
     events = [
         (
@@ -73,7 +66,7 @@ def _tracey(trials: Sequence[Trial]) -> tuple[float | None, float | None]:
     return _ratio(sum(coughs), len(coughs)), _ratio(sum(c and not r for r, c in events), hours)
 
 
-def _coughbuddy(trials: Sequence[Trial]) -> tuple[float | None, float | None]:
+def _by_time_in_body_sounds(trials: Sequence[Trial]) -> tuple[float | None, float | None]:
     """Specificity is the share of the time in cough-like body sounds that is not called cough."""
     alike = [t for t in trials if not t.clip.has_coughs and t.clip.family == "body"]
     called = sum(event.end - event.start for t in alike for event in _found(t))
@@ -81,7 +74,7 @@ def _coughbuddy(trials: Sequence[Trial]) -> tuple[float | None, float | None]:
     return _share_overlapped(trials), _ratio(seconds - called, seconds)
 
 
-def _drugman(trials: Sequence[Trial]) -> tuple[float | None, float | None]:
+def _by_counted_events(trials: Sequence[Trial]) -> tuple[float | None, float | None]:
     """Counted in events, as in the paper's last table, where specificity works out as precision."""
     tallies = [trial.reported().tally(Label.COUGH) for trial in trials]
     hits = sum(tally.hits for tally in tallies)
@@ -91,21 +84,22 @@ def _drugman(trials: Sequence[Trial]) -> tuple[float | None, float | None]:
 
 
 _MEASURES: dict[str, Callable[[Sequence[Trial]], tuple[float | None, float | None]]] = {
-    "larson": _larson,
-    "symdetector": _symdetector,
-    "tracey": _tracey,
-    "coughbuddy": _coughbuddy,
-    "drugman": _drugman,
+    "sliding windows": _by_sliding_windows,
+    "fixed windows": _by_fixed_windows,
+    "acoustic events": _by_acoustic_events,
+    "time in body sounds": _by_time_in_body_sounds,
+    "counted events": _by_counted_events,
 }
 
 
 def own_measure(method: str, trials: Sequence[Trial]) -> Figures:
     """`trials` hold every candidate, whatever its score."""
-    if method not in _MEASURES:
+    paper = method_of(method)
+    if paper.measure is None:
         return {}
     known = [
         t
         for t in trials
         if not t.in_noise and (t.clip.annotations is not None or not t.clip.has_coughs)
     ]
-    return dict(zip(REPORTED[method], _MEASURES[method](known), strict=True))
+    return dict(zip(paper.reported, _MEASURES[paper.measure](known), strict=True))

@@ -27,6 +27,10 @@ _WORDS = {
     "group": "arm grupo groupe gruppe",
     "treatment_start": "treatment start_of_treatment treatment_start_date treatment_date "
     "inicio_del_tratamiento inicio_tratamiento debut_du_traitement behandlungsbeginn",
+    "motion": "motion_file motion_files movimiento",
+    "template": "motion_template plantilla",
+    "motion_offset": "",
+    "motion_rate": "",
 }
 _ALIASES = {word: column for column, words in _WORDS.items() for word in words.split()}
 _OWN_NUMBERS = ("id", "code", "codigo")

@@ -58,6 +58,12 @@ def zone_of(name: str) -> ZoneInfo:
     return ZoneInfo(found)
 
 
+def local_zone() -> str:
+    import tzlocal
+
+    return tzlocal.get_localzone_name() or "UTC"
+
+
 def plain_text(text: str) -> str:
     """In lower case, with no accents, and with ordinary spaces, dashes and colons."""
     letters = "".join(

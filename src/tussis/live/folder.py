@@ -29,6 +29,8 @@ def event_row(name: str, origin: float, event: Event) -> str:
 class Folder:
     """Each start gets files of its own, named for its time. Each write reaches the disk at once."""
 
+    wants_near_misses = False
+
     def __init__(
         self, path: Path, name: str, origin: float, model: Model, codec: Codec | None
     ) -> None:

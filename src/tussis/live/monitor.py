@@ -17,6 +17,8 @@ CHECKPOINT = 2.0
 class Sink(Protocol):
     """Somewhere that results go. Times are seconds from the start."""
 
+    wants_near_misses: bool
+
     def add(self, event: Event, sketch: Sketch | None) -> None: ...
 
     def cover(self, span: Span) -> None:
@@ -51,5 +53,5 @@ def monitor(
         sketch = sketcher.sketch(event) if sketcher else None
         counts = thresholds is None or event.score >= thresholds[event.label]
         for sink in sinks:
-            if counts or getattr(sink, "wants_near_misses", False):
+            if counts or sink.wants_near_misses:
                 sink.add(event, sketch)

@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,9 +43,22 @@ def bout_starts(starts: Array, ends: Array, gap: float, least: int) -> Array:
     return first[np.diff(first, append=len(starts)) >= least]
 
 
-def count_bouts(events: Iterable[Event], gap: float = BOUT_GAP, least: int = BOUT_MIN) -> int:
+class Bout(NamedTuple):
+    start: float  # seconds
+    end: float
+    coughs: int
+
+
+def bouts_of(events: Iterable[Event], gap: float = BOUT_GAP, least: int = BOUT_MIN) -> list[Bout]:
+    check_bout_rule(gap, least)
     starts, ends = np.array([(c.start, c.end) for c in coughs_of(events)]).reshape(-1, 2).T
-    return len(bout_starts(starts, ends, gap, least))
+    edges = [*bout_starts(starts, ends, gap, 1).tolist(), len(starts)]
+    every = (Bout(float(starts[a]), float(ends[b - 1]), b - a) for a, b in pairwise(edges))
+    return [bout for bout in every if bout.coughs >= least]
+
+
+def count_bouts(events: Iterable[Event], gap: float = BOUT_GAP, least: int = BOUT_MIN) -> int:
+    return len(bouts_of(events, gap, least))
 
 
 def cough_seconds(events: Iterable[Event]) -> int:

@@ -4,7 +4,7 @@ It takes the events of any detector.
 """
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -161,13 +161,20 @@ def enrol(motion: Motion, onsets: Sequence[float], name: str) -> Template:
     return Template(sensor, shape, threshold, len(coughs), *rates)
 
 
-def check(events: Iterable[Event], motion: Motion, template: Template) -> Iterator[Event]:
-    """Drop the coughs that the head did not share. Any that cannot be judged stay, unverified."""
+def judge(motion: Motion, template: Template) -> Callable[[Event], Event | None]:
+    """Gives None for a cough that the head did not share. What cannot be judged is unverified."""
     clean = filtered(motion.sensors[template.sensor])
-    for event in events:
+
+    def judged(event: Event) -> Event | None:
         onset = event.start - motion.offset
         chunk = chunk_at(clean, onset) if event.label == Label.COUGH else None
         if chunk is None or is_restless(clean, onset, template.shape):
-            yield replace(event, verified=False)
-        elif distance(chunk, template.shape) <= template.threshold:
-            yield replace(event, verified=True)
+            return replace(event, verified=False)
+        is_own = distance(chunk, template.shape) <= template.threshold
+        return replace(event, verified=True) if is_own else None
+
+    return judged
+
+
+def check(events: Iterable[Event], motion: Motion, template: Template) -> Iterator[Event]:
+    return filter(None, map(judge(motion, template), events))

@@ -1,44 +1,66 @@
-"""Spreading one stream's work over cores, without changing its order.
+"""Spreading work over cores, without changing its order.
 
-Threads are enough: FFmpeg, NumPy and ONNX Runtime release Python's lock while they compute.
+For one stream, threads are enough: FFmpeg, NumPy and ONNX Runtime release Python's lock while they compute.
 """
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext
 from typing import TypeVar
 
 T = TypeVar("T")
 U = TypeVar("U")
+_IN_A_POOL = 256  # items
 
 
-def max_pending(threads: int) -> int:
+def max_pending(workers: int | Executor) -> int:
     """The most items that `ordered_map` has taken and not yet answered."""
-    return 1 if threads == 1 else 2 * threads + 2
+    if isinstance(workers, Executor):
+        return _IN_A_POOL
+    return 1 if workers == 1 else 2 * workers + 2
 
 
-def ordered_map(work: Callable[[T], U], items: Iterable[T], threads: int) -> Iterator[U]:
-    """As `map`, but on several threads, of which this is one. It reads ahead up to `max_pending`.
+def ordered_map(
+    work: Callable[[T], U],
+    items: Iterable[T],
+    workers: int | Executor,
+    failed: Callable[[T, Exception], U] | None = None,
+) -> Iterator[U]:
+    """As `map`, but in a pool, or on a number of threads of which this is one.
 
-    >>> list(ordered_map(abs, range(-3, 3), threads=2))
+    `failed` gives the answer for an item that a worker could not do.
+
+    >>> list(ordered_map(abs, range(-3, 3), workers=2))
     [3, 2, 1, 0, 1, 2]
     """
-    if threads == 1:
+    if workers == 1:
         yield from map(work, items)
         return
-    with _pool(threads - 1) as pool:
-        waiting: deque[tuple[T, Future[U]]] = deque()
+    waiting: deque[tuple[T, Future[U]]] = deque()
+
+    def oldest() -> U:
+        if isinstance(workers, int):
+            _help(waiting, work)
+        item, future = waiting.popleft()
+        try:
+            return future.result()
+        except Exception as error:
+            if failed is None:
+                raise
+            return failed(item, error)
+
+    with _pool(workers - 1) if isinstance(workers, int) else nullcontext(workers) as pool:
         for item in items:
             waiting.append((item, pool.submit(work, item)))
-            while waiting and (waiting[0][1].done() or len(waiting) == max_pending(threads)):
-                yield _oldest(waiting, work)
+            while waiting and (waiting[0][1].done() or len(waiting) == max_pending(workers)):
+                yield oldest()
         while waiting:
-            yield _oldest(waiting, work)
+            yield oldest()
 
 
-def _oldest(waiting: deque[tuple[T, Future[U]]], work: Callable[[T], U]) -> U:
-    """Rather than wait for it, do work that nobody has started.
+def _help(waiting: deque[tuple[T, Future[U]]], work: Callable[[T], U]) -> None:
+    """Rather than wait for the oldest, do work that nobody has started.
 
     A thread that only waited would be one more than there are cores, and would interrupt the
     others while they hold Python's lock.
@@ -50,7 +72,6 @@ def _oldest(waiting: deque[tuple[T, Future[U]]], work: Callable[[T], U]) -> U:
             done: Future[U] = Future()
             done.set_result(work(item))
             waiting[index] = item, done
-    return waiting.popleft()[1].result()
 
 
 def read_ahead(items: Iterable[T], depth: int) -> Iterator[T]:

@@ -13,15 +13,26 @@ from concurrent.futures import (
 from contextlib import contextmanager
 from typing import Any
 
+_progress: Any = None  # in a worker: the slots that it shares with its parent
+
+
+def progress_slots(count: int) -> Any:
+    """Whole numbers that workers write and this process reads."""
+    return multiprocessing.get_context("spawn").RawArray("q", count)
+
+
+def report_progress(slot: int, amount: int) -> None:
+    _progress[slot] = amount
+
 
 @contextmanager
-def worker_pool(workers: int, *start: Any) -> Iterator[Executor]:
+def worker_pool(workers: int, progress: Any = None) -> Iterator[Executor]:
     """Processes that leave Ctrl-C to this one, and never outlive it.
 
-    `start` is a function for each to call first, and its arguments.
+    `progress` is from `progress_slots`, and is what `report_progress` writes to in a worker.
     """
     context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(workers, context, _start_child, start)
+    pool = ProcessPoolExecutor(workers, context, _start_child, (progress,))
     own = set()
     try:
         with _starting, _deaf():
@@ -52,7 +63,10 @@ def _deaf() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-def _start_child(*start: Any) -> None:
+def _start_child(progress: Any) -> None:
+    global _progress
+    _progress = progress
+
     def follow_parent() -> None:
         parent = multiprocessing.parent_process()
         assert parent is not None
@@ -61,8 +75,6 @@ def _start_child(*start: Any) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=follow_parent, daemon=True).start()
-    if start:
-        start[0](*start[1:])
 
 
 def usable_cores() -> int:

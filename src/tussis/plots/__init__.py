@@ -14,9 +14,20 @@ BLUE, ORANGE, GREEN, PURPLE, RED, SKY = (
 )  # fmt: skip
 
 
-def save(figure: Figure, path: Path) -> None:
+class Picture(Figure):
+    """A figure that Jupyter shows, although pyplot knows nothing of it."""
+
+    def _repr_png_(self) -> bytes:
+        return rendered(self, "png")
+
+
+def rendered(figure: Figure, format: str) -> bytes:
     content = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # in a file's name
-        figure.savefig(content, format=check_plot_path(path), dpi=130)
-    write_file(path, content.getvalue())
+        figure.savefig(content, format=format, dpi=130)
+    return content.getvalue()
+
+
+def save(figure: Figure, path: Path) -> None:
+    write_file(path, rendered(figure, check_plot_path(path)))

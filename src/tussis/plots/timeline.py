@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 from tussis.events import Coverage, Event, Label, clock
 from tussis.formats.output import printable
 from tussis.measures.counts import coughs_of, per_hour
-from tussis.plots import BLUE, GREEN, ORANGE, PURPLE
+from tussis.plots import BLUE, GREEN, ORANGE, PURPLE, Picture
 
 _COLOURS = {
     Label.COUGH: BLUE,
@@ -27,7 +27,7 @@ _STEPS = {
 
 def draw(recordings: Sequence[tuple[str, Sequence[Event], Coverage]]) -> Figure:
     """A panel a recording: a bar chart of coughs, above a tick for each event."""
-    figure = Figure(figsize=(10, 3.4 * len(recordings)), layout="constrained")
+    figure = Picture(figsize=(10, 3.4 * len(recordings)), layout="constrained")
     grid = figure.add_gridspec(len(recordings), 1)
     for row, (name, events, coverage) in enumerate(recordings):
         panel = grid[row].subgridspec(2, 1, height_ratios=(3, 1))

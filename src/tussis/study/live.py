@@ -1,12 +1,15 @@
-"""Sending a live count to a study, here or on a server."""
+"""Sending a live count straight to a study."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from platformdirs import user_state_path
 
 from tussis.delivery.outbox import Body, Outbox, Unreachable, Unwanted, from_wire
+from tussis.delivery.sink import Deliver
+from tussis.formats.times import local_zone
 from tussis.study.storage import participants, recordings
 from tussis.study.storage.database import Database, StorageError
 
@@ -34,3 +37,16 @@ def study_outbox(
             raise Unreachable(str(error)) from error
 
     return Outbox(send, queue or queue_path(database, person.id), notify, pause=0.5)
+
+
+@contextmanager
+def listening_to(
+    study: str, code: str, timezone: str | None, queue: Path | None, notify: Callable[[str], None]
+) -> Iterator[tuple[participants.Participant, Deliver]]:
+    """The study and the participant are made if they are new."""
+    with Database(study, create=True) as database:
+        with database.writing() as connection:
+            person = participants.find(connection, code)
+            person = person or participants.save(connection, code, timezone or local_zone())
+        with closing(study_outbox(database, person, queue, notify)) as outbox:
+            yield person, outbox.deliver

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Literal
 
-from tussis.datasets.clip import Clip
+from tussis.datasets.clip import FOLDS, TRAINING_FOLDS, Clip, Dataset
 from tussis.detectors.model import parse_model
 from tussis.detectors.registry import make_detector
 from tussis.evaluation.trials import Trials, run_trials
@@ -12,6 +12,11 @@ from tussis.training.job import Training
 from tussis.training.trainers import train
 
 Split = Literal["folds", "people"]
+
+
+def folds_of(dataset: Dataset) -> list[int]:
+    """A published test fold stays out of it."""
+    return list(TRAINING_FOLDS if dataset.has_test_fold else range(FOLDS))
 
 
 def splits(clips: Sequence[Clip], split: Split) -> Iterator[frozenset[str]]:

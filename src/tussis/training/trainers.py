@@ -1,39 +1,34 @@
-"""Trainers by method, and the settings that a user may change."""
+"""Training any method, and the settings that a user may change."""
 
 import typing
 from collections.abc import Iterable
+from dataclasses import replace
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
-from tussis.detectors.registry import check_method
+from tussis.detectors import METHODS, method_of
+from tussis.detectors.model import Model, parse_model
+from tussis.detectors.registry import detector_module, load_detector
 from tussis.errors import TussisError, UsageError
+from tussis.formats.output import check_writable, write_file
 from tussis.training.job import Training
 
-#: The choices that the papers themselves compare, and those where Tussis departs from them.
-OPTIONS = {
-    "net": ("hold_back",),
-    "larson": ("components", "trees", "bandwidth"),
-    "symdetector": ("split_fits", "first_level"),
-    "tracey": ("event_detector", "classifier", "split_fits", "energy_db"),
-    "coughbuddy": ("split_fits", "silence_db"),
-    "drugman": ("selected", "contact"),
-}
+#: Settings of the training itself, which the detector never sees.
+_RECIPE_OPTIONS = {"hold_back": bool}
 
 
 def parse_options(method: str, texts: Iterable[str]) -> dict[str, Any]:
     """From `name=value` to the type that the method's settings give that name."""
-    check_method(method)
-    options = {}
+    known, options = method_of(method).options, {}
     for text in texts:
         name, _, value = (part.strip() for part in text.partition("="))
-        if name not in OPTIONS[method]:
-            known = ", ".join(OPTIONS[method]) or "none"
-            raise UsageError(f"{method} has no setting {name!r}; it has {known}")
-        module = f"tussis.detectors.papers.{method}"
-        kind = (
-            bool if method == "net" else typing.get_type_hints(import_module(module).Settings)[name]
-        )
-        options[name] = _parse(name, value, kind)
+        if name not in known:
+            raise UsageError(
+                f"{method} has no setting {name!r}; it has {', '.join(known) or 'none'}"
+            )
+        kinds = typing.get_type_hints(detector_module(method).Settings) | _RECIPE_OPTIONS
+        options[name] = _parse(name, value, kinds[name])
     return options
 
 
@@ -56,17 +51,47 @@ def _parse(name: str, value: str, kind: Any) -> Any:
 
 def train(method: str, job: Training) -> bytes:
     """The content of a model file."""
-    check_method(method)
     try:
-        if method == "net":
-            from tussis.training.net.recipe import train as train_net
+        trainer = import_module(f"tussis.training.{method_of(method).trainer}")
+        if hasattr(trainer, "train"):
+            return trainer.train(job)
+        from tussis.training.papers.recipe import train as by_shared_recipe
 
-            return train_net(job)
-        from tussis.training.papers.recipe import train as train_paper
-
-        return train_paper(method, job)
+        return by_shared_recipe(method, job)
     except ModuleNotFoundError as error:
         raise TussisError(
             f"training needs {error.name}; install Tussis with its 'train' extra: "
             'pip install ".[train]"'
         ) from error
+
+
+def base_model(method: str, path: Path) -> Model:
+    """A model to add new data to."""
+    if not method_of(method).updates:
+        able = " and ".join(name for name, own in METHODS.items() if own.updates)
+        raise UsageError(f"only {able} can take in new data; train the others on all of it afresh")
+    return load_detector(method, path).model
+
+
+def checkpoint_of(output: Path, resume: bool) -> Path:
+    """Where a run keeps its progress. A stopped run is never written over unasked."""
+    check_writable(output)
+    checkpoint = output.with_name(f"{output.name}.checkpoint")
+    if resume and not checkpoint.exists():
+        raise UsageError(f"{checkpoint}: does not exist, so there is no run to resume")
+    if checkpoint.exists() and not resume:
+        raise UsageError(f"{checkpoint}: holds a run that was stopped; add --resume, or delete it")
+    return checkpoint
+
+
+def train_to_file(method: str, job: Training, output: Path) -> list[str]:
+    """Returns notes for the user."""
+    if job.base:
+        job = replace(job, options={**job.base.settings, **job.options})
+    write_file(output, content := train(method, job))
+    if job.checkpoint:
+        job.checkpoint.unlink(missing_ok=True)
+    is_calibrated = "calibration" in parse_model(content, str(output)).settings
+    if method_of(method).calibrates and not is_calibrated:
+        return ["no people were held back to calibrate on, so its scores only rank"]
+    return []

@@ -1,6 +1,5 @@
 """Uploaded recordings, from their arrival to their deletion."""
 
-import multiprocessing
 import queue
 import secrets
 import threading
@@ -9,6 +8,7 @@ from concurrent.futures import BrokenExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -16,10 +16,10 @@ from filelock import Timeout
 
 from tussis.batch import CountOptions
 from tussis.delivery.collector import analyse
-from tussis.delivery.payload import Payload, Recording
+from tussis.delivery.payload import Recording
 from tussis.errors import TussisError
 from tussis.measures.hours import to_ms
-from tussis.parallel.pool import worker_pool
+from tussis.parallel.pool import progress_slots, report_progress, worker_pool
 from tussis.sources.file.identity import Identity, identify
 from tussis.study.ingest.additions import Addition
 from tussis.study.ingest.ingestion import Plan, commit
@@ -52,18 +52,6 @@ class Upload:
     @property
     def id(self) -> str:
         return self.path.name.partition(".")[0]
-
-
-_bytes_read: Any = None  # in the worker
-
-
-def _share(value: Any) -> None:
-    global _bytes_read
-    _bytes_read = value
-
-
-def _count(path: str, counting: CountOptions, keep_clips: bool) -> Payload:
-    return analyse(path, counting, keep_clips, lambda read: setattr(_bytes_read, "value", read))
 
 
 class Uploads:
@@ -194,11 +182,17 @@ class Uploads:
     def _add(self, upload: Upload) -> None:
         assert upload.identity and upload.start
         upload.state, size = "counting", upload.path.stat().st_size
-        read = multiprocessing.get_context("spawn").RawValue("q", 0)
-        with worker_pool(1, _share, read) as pool:
-            future = pool.submit(_count, str(upload.path), self._counting, self.keep_clips)
+        read = progress_slots(1)
+        with worker_pool(1, read) as pool:
+            future = pool.submit(
+                analyse,
+                str(upload.path),
+                self._counting,
+                self.keep_clips,
+                partial(report_progress, 0),
+            )
             while not wait([future], timeout=0.2).done:
-                upload.progress = min(1, read.value / size)
+                upload.progress = min(1, read[0] / size)
                 if upload.state != "counting" or self._closing.is_set():
                     return
                 if self._is_erased(upload):

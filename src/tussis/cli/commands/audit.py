@@ -1,21 +1,17 @@
 """`tussis audit`."""
 
 import json
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tussis._version import __version__
 from tussis.cli import options
 from tussis.cli.output.console import print_table, stage, tell
 from tussis.errors import TussisError
 
 if TYPE_CHECKING:
     from tussis.audit.fidelity import Fidelity
-
-_LEAST_BASELINE = 0.3  # of words above chance, in the original
 
 
 def audit(
@@ -41,54 +37,30 @@ def audit(
       tussis audit speech/ --coughs labelled/
     """
     try:
-        from tussis.audit.fidelity import Coughs, drugman_judge
-        from tussis.audit.leakage import LIMIT, Leakage
+        from tussis.audit.leakage import LIMIT
+        from tussis.audit.report import run_audit
     except ModuleNotFoundError as error:
         raise TussisError(
             f"an audit needs {error.name}; install Tussis with its 'audit' extra: "
             'pip install ".[audit]"'
         ) from error
-    from tussis.audit.speech import load_speech
-    from tussis.datasets.corpus import is_corpus
-    from tussis.datasets.loading import load_dataset
-    from tussis.sketching import make_codec
-
-    codec, larson = make_codec(components), make_codec(None, with_phase=True)
-    labelled = coughs or (speech if is_corpus(speech) else None)
-    clips = load_dataset(labelled).for_scoring(None)[1] if labelled else []
-    test = Leakage(*load_speech(speech), words, stage)
-    controls = [test.original, test.control()]
-    ours = list(test.attack(codec))
-    published = list(test.attack(larson, ("playback", "phase recovery")))
-    fidelity = Coughs(clips, stage).fidelity(codec, drugman_judge()) if clips else None
-    if missing := sum(utterance.words is None for utterance in test.used):
-        tell("warning", f"{missing} recordings have no transcript; the recogniser's own stands in")
-    if test.words < words:
-        tell("warning", f"only {test.words} words could be tested, of the {words} asked for")
-    # A recogniser that cannot follow the speech itself would pass any scheme.
-    conclusive = all(found.words - found.chance >= _LEAST_BASELINE for found in controls)
-    verdict = "leaks" if any(f.leaks for f in ours) else "passes" if conclusive else "inconclusive"
-    speakers = len({utterance.speaker for utterance in test.used})
-    sections = {"controls": controls, "sketch": ours, "with_phase": published}
+    found = run_audit(speech, coughs, components, words, stage)
+    for warning in found.warnings:
+        tell("warning", warning)
     if format == "json":
-        document = {
-            "version": __version__,
-            "settings": {"basis": codec.basis.id, "components": codec.components},
-            "words": test.words,
-            "speakers": speakers,
-            "verdict": verdict,
-            **{name: [asdict(found) for found in own] for name, own in sections.items()},
-            "fidelity": fidelity and asdict(fidelity),
-        }
-        print(json.dumps(document, indent=2))
+        print(json.dumps(found.to_dict(), indent=2))
         return
-    titles = ("Control", f"Sketch of {codec.components} components", "Larson's scheme, with phase")
-    print(f"{test.words:,} words of {speakers} speakers whom the decoder never heard.\n")
+    titles = (
+        "Control",
+        f"Sketch of {found.codec.components} components",
+        "Larson's scheme, with phase",
+    )
+    print(f"{found.words:,} words of {found.speakers} speakers whom the decoder never heard.\n")
     print_table(
         ["Audio", "Words recognised", "By chance", "STOI"],
         [
             [f"{title}: {f.audio}", f"{f.words:.1%}", f"{f.chance:.1%}", f"{f.stoi:.2f}"]
-            for title, own in zip(titles, sections.values(), strict=True)
+            for title, own in zip(titles, found.sections.values(), strict=True)
             for f in own
         ],
     )
@@ -98,8 +70,10 @@ def audit(
         "leaks": f"THE SKETCH LEAKS: a recovery is {margin}.",
         "inconclusive": "INCONCLUSIVE: the recogniser can hardly follow the original speech.",
     }
-    print(f"\n{sentences[verdict]}\nThese listeners are machines. No person has been tested.\n")
-    print(_describe(fidelity))
+    print(
+        f"\n{sentences[found.verdict]}\nThese listeners are machines. No person has been tested.\n"
+    )
+    print(_describe(found.fidelity))
 
 
 def _describe(found: "Fidelity | None") -> str:

@@ -3,6 +3,7 @@
 import json
 from dataclasses import asdict
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -11,8 +12,7 @@ import typer
 from tussis._version import __version__
 from tussis.cli import options
 from tussis.cli.output.console import FAILED, stage, tell
-from tussis.datasets.clip import FOLDS, TRAINING_FOLDS
-from tussis.detectors import METHODS
+from tussis.datasets.clip import FOLDS
 from tussis.errors import UsageError
 from tussis.formats.output import check_plot_path
 
@@ -56,9 +56,7 @@ def compare(
     """
     from tussis.cli.output.scores import print_comparison
     from tussis.datasets.loading import load_dataset
-    from tussis.detectors.registry import load_detector
-    from tussis.evaluation.comparison import score_method
-    from tussis.evaluation.trials import overlap_with_training, run_trials
+    from tussis.evaluation import comparison
     from tussis.training import cross_validation
     from tussis.training.job import Training
 
@@ -66,30 +64,15 @@ def compare(
         raise UsageError("--cross-validate trains its own models on its own folds")
     if plot:
         check_plot_path(plot)
-    # With no threshold, one pass gives the whole curve.
-    detectors = {
-        name: load_detector(name, threshold=0) for name in method or (() if model else METHODS)
-    }
-    detectors |= {str(path): load_detector(None, path, threshold=0) for path in model or ()}
-    dataset = load_dataset(data, labels, tier)
+    detectors = comparison.contenders(method or (), model or ())
+    dataset, retrained = load_dataset(data, labels, tier), None
     if cross_validate:
-        fold = list(TRAINING_FOLDS if dataset.has_test_fold else range(FOLDS))
-    folds, clips = dataset.for_scoring(fold)
-    job = Training([dataset], folds, seed, effort, stage)
-    entries, warnings, errors = [], list(dataset.warnings), []
-    for name, detector in detectors.items():
-        if cross_validate:
-            trials = cross_validation.cross_validate(name, job, cross_validate.value)
-        else:
-            warnings += overlap_with_training(detector.model, dataset, folds)
-            with stage(name, len(clips)) as advance:
-                trials = run_trials(clips, detector, advance=advance)
-        warnings += trials.warnings
-        errors += trials.errors
-        if trials.done:
-            entries.append(score_method(name, detector.model.method, trials.done))
-    for kind, messages in (("warning", warnings), ("error", errors)):
-        for message in dict.fromkeys(messages):
+        job = Training([dataset], fold := cross_validation.folds_of(dataset), seed, effort, stage)
+        retrained = partial(cross_validation.cross_validate, job=job, split=cross_validate.value)
+    found = comparison.compare(dataset, detectors, fold, stage, retrained)
+    entries, folds = found.scores, found.folds
+    for kind, messages in (("warning", found.warnings), ("error", found.errors)):
+        for message in messages:
             tell(kind, message)
     title = data.resolve().name + (
         "" if len(folds) == FOLDS else f", fold {', '.join(map(str, folds))}"
@@ -115,5 +98,5 @@ def compare(
 
         lines = [(e.name, [point.xy for point in e.curve], e.point.xy) for e in entries]
         save(curves.draw(title, lines), plot)
-    if errors:
+    if found.errors:
         raise typer.Exit(FAILED)

@@ -54,9 +54,7 @@ def count(
     bout_gap: options.BoutGap = BOUT_GAP,
     bout_min: options.BoutMin = BOUT_MIN,
     motion: options.MotionFiles = None,
-    template: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The wearer's cough, from 'tussis enrol'.")
-    ] = None,
+    template: options.Template = None,
     motion_offset: options.MotionOffset = 0.0,
     motion_rate: options.MotionRate = None,
     contact: Annotated[
@@ -82,8 +80,9 @@ def count(
     """
     from tussis.batch import CountOptions, count_all, size_of
     from tussis.cli.output.counts import CountWriter
-    from tussis.cli.sensors import check_contact, motion_check
     from tussis.measures.loudness import LevelLimits
+    from tussis.motion.check import MotionFiles
+    from tussis.pipeline import lacks_motion
     from tussis.sources.file.folders import find_recordings
 
     check_bout_rule(bout_gap, bout_min)
@@ -93,9 +92,10 @@ def count(
     format = format or (Format(ending) if ending in set(Format) else Format.TABLE)
     if plot:
         check_plot_path(plot)
-    limits = LevelLimits(min_level, min_height)
     counting = CountOptions(
-        method, model, threshold, experimental, channel, contact, contact_channel, limits
+        *(method, model, threshold, experimental, channel, contact, contact_channel),
+        LevelLimits(min_level, min_height),
+        MotionFiles.of(motion, template, motion_offset, motion_rate),
     )
     try:
         counting.detector()
@@ -105,8 +105,9 @@ def count(
     files = [item for item in found if isinstance(item, str)]
     if plot and len(files) > MAX_PANELS:
         raise UsageError(f"a plot holds up to {MAX_PANELS} recordings, and there are {len(files)}")
-    check_contact(counting, files)
-    verify = motion_check(counting, files, motion, template, motion_offset, motion_rate)
+    counting.check(files)
+    for note in () if motion else lacks_motion(counting.detector().model.method):
+        tell("note", note)
     with printing_to(output, for_excel=format == "csv"):
         writer = CountWriter(
             format, counting, files, output_dir, bout_gap, bout_min, motion=bool(motion)
@@ -118,7 +119,7 @@ def count(
         try:
             with progress_bar("Counting", sum(map(size_of, files)) or None) as progress:
                 for path, outcome in count_all(files, counting, jobs, progress):
-                    writer.add(path, verify(outcome))
+                    writer.add(path, outcome)
         except KeyboardInterrupt:
             interrupted = True
         writer.finish(complete=not interrupted)

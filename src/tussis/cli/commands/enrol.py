@@ -7,10 +7,8 @@ import typer
 
 from tussis.cli import options
 from tussis.cli.output.console import tell
-from tussis.errors import TussisError, UsageError
+from tussis.errors import UsageError
 from tussis.formats.output import check_writable, write_file
-
-_RELIABLE = 0.7  # sensitivity times specificity
 
 
 def enrol(
@@ -36,37 +34,19 @@ def enrol(
     Example:
       tussis enrol sitting.wav --motion gyroscope.csv -o me.json
     """
-    from tussis.batch import CountOptions
-    from tussis.datasets.labelled import load_labelled
-    from tussis.measures.counts import coughs_of
-    from tussis.motion import template as check
     from tussis.motion.reading import read_motion
+    from tussis.training.enrolment import enrol_wearer
 
     if not motion:
         raise UsageError("name the motion data with --motion")
     check_writable(output)
     readings = read_motion(motion, motion_offset, motion_rate)
-    warnings = list(readings.warnings)
-    if labels:
-        labelled = load_labelled(recording, labels, tier)
-        marks, warnings = labelled.clips[0].annotations or (), warnings + labelled.warnings
-        onsets = [mark.start for mark in marks if mark.label == "cough"]
-    else:
-        outcome = CountOptions().count(str(recording))
-        if isinstance(outcome, TussisError):
-            raise outcome
-        onsets = [cough.start for cough in coughs_of(outcome.events)]
-        warnings += outcome.warnings
+    template, warnings = enrol_wearer(recording, readings, labels, tier)
     for warning in warnings:
         tell("warning", warning)
-    template = check.enrol(readings, onsets, str(recording))
     write_file(output, template.to_json().encode())
     print(
         f"Wrote {output} from {template.coughs} coughs, by the {template.sensor}. Here "
         f"it keeps {template.sensitivity:.0%} of them and rejects {template.specificity:.0%} of "
         "other moments."
     )
-    if template.sensitivity * template.specificity < _RELIABLE:
-        tell(
-            "warning", "the coughs hardly stand out in this motion; sit still, and check the offset"
-        )

@@ -1,12 +1,10 @@
 """`tussis evaluate`."""
 
 import json
-from dataclasses import asdict
 from typing import Annotated
 
 import typer
 
-from tussis._version import __version__
 from tussis.cli import options
 from tussis.cli.output.console import FAILED, counting_bar, tell
 from tussis.datasets.clip import FOLDS
@@ -44,48 +42,22 @@ def evaluate(
     from tussis.cli.output.scores import print_report
     from tussis.datasets.loading import load_dataset
     from tussis.detectors.registry import load_detector
-    from tussis.evaluation.report import make_report
-    from tussis.evaluation.trials import overlap_with_training, run_trials
+    from tussis.evaluation.api import score_dataset
 
     detector = load_detector(method, model, threshold, experimental)
     dataset = load_dataset(data, labels, tier)
-    folds, clips = dataset.for_scoring(fold)
-    warnings = dataset.warnings + overlap_with_training(detector.model, dataset, folds)
-    with counting_bar("Scoring", len(clips)) as advance:
-        trials = run_trials(clips, detector, channel, advance)
-    done, checked = trials.done, None
-    if motion:
-        from tussis.evaluation.motion import with_motion
-
-        done, after = with_motion(done, warnings)
-        checked = make_report(after, detector.thresholds)
-        if not done:
-            trials.errors.append(f"{data}: nobody has two recordings, with coughs and motion data")
-    for warning in (*warnings, *trials.warnings):
-        tell("warning", warning)
-    for error in trials.errors:
-        tell("error", error)
-    if not done:
-        raise typer.Exit(FAILED)
-    report = make_report(done, detector.thresholds)
+    found = score_dataset(dataset, detector, channel, fold, motion, counting_bar)
+    for kind, messages in (("warning", found.warnings), ("error", found.errors)):
+        for message in messages:
+            tell(kind, message)
     if format == "json":
-        document = {
-            "version": __version__,
-            "method": detector.model.method,
-            "model": detector.model.id,
-            "settings": {"thresholds": detector.thresholds, "channel": channel, "folds": folds},
-            **asdict(report),
-            **({"with_motion": asdict(checked)} if checked else {}),
-            "warnings": warnings + trials.warnings,
-            "errors": trials.errors,
-        }
-        print(json.dumps(document, indent=2))
+        print(json.dumps(found.to_dict(), indent=2))
     else:
-        which = "" if len(folds) == FOLDS else f", fold {', '.join(map(str, folds))}"
-        print(f"Method {detector.model.method}, model {detector.model.id}{which}")
-        print_report(report)
-        if checked:
+        which = "" if len(found.folds) == FOLDS else f", fold {', '.join(map(str, found.folds))}"
+        print(f"Method {found.method}, model {found.model}{which}")
+        print_report(found.report)
+        if found.with_motion:
             print("\nWith the motion check, on the same recordings:")
-            print_report(checked)
-    if trials.errors:
+            print_report(found.with_motion)
+    if found.errors:
         raise typer.Exit(FAILED)

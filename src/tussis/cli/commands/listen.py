@@ -4,7 +4,7 @@ import sys
 import threading
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -12,13 +12,6 @@ from tussis.cli import options
 from tussis.cli.commands.study import options as study_options
 from tussis.cli.output.console import on_stop, print_table, tell
 from tussis.errors import UsageError
-
-if TYPE_CHECKING:
-    from tussis.cli.output.view import View
-    from tussis.delivery.sink import Deliver
-    from tussis.detectors.base import Detector
-    from tussis.sketches.codec import Codec
-    from tussis.sources.microphone.source import Microphone
 
 
 def listen(
@@ -71,8 +64,10 @@ def listen(
       tussis listen --server https://cough.clinic.example --token-file token.txt
     """
     from tussis.cli.output.view import View
+    from tussis.delivery import session
+    from tussis.delivery.sink import Deliver
     from tussis.detectors.registry import load_detector
-    from tussis.pipeline import AUDIO_ONLY
+    from tussis.pipeline import lacks_motion
     from tussis.sketching import make_codec
     from tussis.sources.microphone.source import Microphone
 
@@ -85,8 +80,8 @@ def listen(
         raise UsageError("use --study with --participant, or else --server")
     codec = make_codec(components) if sketches else None
     detector = load_detector(method, model, threshold, experimental, live=True)
-    if detector.model.method == "coughbuddy":
-        tell("note", AUDIO_ONLY)
+    for note in lacks_motion(detector.model.method):
+        tell("note", note)
     view = View()
     with ExitStack() as stack:
         microphone = Microphone(device, detector.sample_rate, channel, view.notify)
@@ -96,52 +91,22 @@ def listen(
             timer = threading.Timer(duration, microphone.stop)
             timer.start()
             stack.callback(timer.cancel)
-        deliver = None
-        if study or server:
-            from tussis.cli.destinations import to_server, to_study
+        deliver: Deliver | None = None
+        if server:
+            from tussis.delivery.uplink import open_uplink
 
-            if server:
-                deliver = to_server(stack, server, token_file, queue, view.notify)
-            else:
-                deliver = to_study(
-                    stack, str(study), str(participant), timezone, queue, view.notify
-                )
+            uplink = open_uplink(server, token_file, queue, view.notify)
+            deliver = stack.enter_context(closing(uplink)).deliver
+        elif study and participant:
+            from tussis.study.live import listening_to
+
+            person, deliver = stack.enter_context(
+                listening_to(study, participant, timezone, queue, view.notify)
+            )
+            tell("note", f"adding to {person.code}, whose days are in {person.timezone}")
         with view.showing(microphone.name):
-            _record(microphone, detector, view, output, codec, channel, deliver)
-            while microphone.begin_again():
-                _record(microphone, detector, view, output, codec, channel, deliver)
+            session.listen(microphone, detector, view, channel, output, codec, deliver)
     print(f"{view.summary}. This is a measurement, not a diagnosis.", file=sys.stderr)
-
-
-def _record(
-    microphone: "Microphone",
-    detector: "Detector",
-    view: "View",
-    output: Path | None,
-    codec: "Codec | None",
-    channel: int | None,
-    deliver: "Deliver | None",
-) -> None:
-    """One recording. It lasts until listening stops, or the clock is set back."""
-    from tussis.live.folder import Folder
-    from tussis.live.monitor import Sink, monitor
-
-    view.begin(microphone.origin)
-    sinks: list[Sink] = [view]
-    taps, thresholds = [view.hear], dict(detector.thresholds)
-    with ExitStack() as stack:
-        if output:
-            folder = Folder(output, microphone.name, microphone.origin, detector.model, codec)
-            sinks.insert(0, stack.enter_context(closing(folder)))
-        if deliver:
-            from tussis.delivery.collector import Collector
-            from tussis.delivery.sink import StudySink
-
-            collector = Collector(detector, live=True)
-            sink = StudySink(collector, microphone.name, microphone.origin, deliver)
-            sinks.insert(0, stack.enter_context(closing(sink)))
-            detector, taps = collector.detector, [*taps, collector.hear]
-        monitor(microphone, detector, sinks, codec, channel, taps, thresholds)
 
 
 def _print_devices() -> None:

@@ -6,10 +6,7 @@ from typing import Annotated
 import typer
 
 from tussis.cli.output.console import tell
-from tussis.errors import TussisError
 from tussis.events import clock
-
-_PAUSE = 0.6  # seconds: the longest silence that is played
 
 
 def play(
@@ -28,13 +25,8 @@ def play(
       tussis play night.sketch
       tussis play night.sketch -o night-coughs.wav
     """
-    import numpy as np
-
-    from tussis.sketches.codec import RATE
     from tussis.sketches.files import read_sketches
-    from tussis.sketches.playback import gain_for, placed, sound_of
-    from tussis.sketching import write_playback
-    from tussis.sources.microphone import portaudio
+    from tussis.sketching import play_aloud, write_playback
 
     found = read_sketches(path)
     for warning in found.warnings:
@@ -46,16 +38,4 @@ def play(
     if not found.sketches:
         print(f"{path} holds no events.")
         return
-    sounddevice, gain = portaudio.load(), gain_for(placed(found.sketches, found.codec))
-    try:
-        with sounddevice.OutputStream(RATE, channels=1, dtype="float32") as speaker:
-            end = 0.0
-            for sketch in found.sketches:
-                speaker.write(
-                    np.zeros(int(np.clip(sketch.start - end, 0, _PAUSE) * RATE), np.float32)
-                )
-                event, end = sketch.event, sketch.start + sketch.length / RATE
-                print(f"{clock(event.start)}  {event.label}  {event.score:.2f}", flush=True)
-                speaker.write(sound_of(sketch, found.codec) * np.float32(gain))
-    except sounddevice.PortAudioError as error:
-        raise TussisError(f"cannot play sound ({error}); write a WAV with --output") from error
+    play_aloud(found, lambda e: print(f"{clock(e.start)}  {e.label}  {e.score:.2f}", flush=True))

@@ -8,9 +8,8 @@ import typer
 from tussis.cli import options
 from tussis.cli.output.console import stage, tell
 from tussis.datasets.clip import FOLDS, TRAINING_FOLDS
-from tussis.detectors import model_name
+from tussis.detectors import model_path
 from tussis.errors import UsageError
-from tussis.formats.output import check_writable, write_file
 
 
 def train(
@@ -57,36 +56,25 @@ def train(
       tussis evaluate labelled/ --model mine.npz --fold 0
     """
     from tussis.datasets.loading import load_dataset
-    from tussis.detectors.registry import load_detector
     from tussis.training import trainers
     from tussis.training.job import Training
 
     settings = trainers.parse_options(method, setting or ())
-    if update and method != "tracey":
-        raise UsageError("only tracey can take in new data; train the others on all of it afresh")
-    base = load_detector(method, update).model if update else None
+    base = trainers.base_model(method, update) if update else None
     if output is None:
-        output = Path(model_name(method))
+        output = Path(f"{method}{model_path(method).suffix}")
         if output.exists():
             raise UsageError(f"{output}: exists; to replace it, name it with --output")
-    check_writable(output)
-    checkpoint = output.with_name(f"{output.name}.checkpoint")
-    if resume and not checkpoint.exists():
-        raise UsageError(f"{checkpoint}: does not exist, so there is no run to resume")
-    if checkpoint.exists() and not resume:
-        raise UsageError(f"{checkpoint}: holds a run that was stopped; add --resume, or delete it")
+    checkpoint = trainers.checkpoint_of(output, resume)
     datasets = [load_dataset(path, labels, tier) for path in data]
     for dataset in datasets:
         for warning in dataset.warnings:
             tell("warning", warning)
     folds = [fold for fold in TRAINING_FOLDS if fold not in (hold_out or ())]
-    settings = {**(base.settings if base else {}), **settings}
     job = Training(
         datasets, folds, seed, effort, stage, settings, base, checkpoint=checkpoint, resume=resume
     )
-    write_file(output, trainers.train(method, job))
-    checkpoint.unlink(missing_ok=True)
-    if method == "net" and "calibration" not in load_detector(method, output).model.settings:
-        tell("note", "no people were held back to calibrate on, so its scores only rank")
+    for note in trainers.train_to_file(method, job, output):
+        tell("note", note)
     people = len({clip.group for clip in job.clips})
     print(f"Wrote {output}, from {len(job.clips)} recordings of {people} people or sources.")

@@ -14,9 +14,9 @@ from tussis.cli.output.console import print_table, tell
 from tussis.errors import TussisError, UsageError, describe
 from tussis.events import clock
 from tussis.formats.output import below_common_folder, write_file
-from tussis.formats.writers import csv_header, to_audacity, to_csv, to_textgrid
+from tussis.formats.writers import csv_header
 from tussis.measures.counts import OTHER_SYMPTOMS, coughs_of, per_hour
-from tussis.result import Result
+from tussis.result import Result, labels_of
 
 _LABEL_SUFFIXES = {"audacity": ".tussis.txt", "textgrid": ".tussis.TextGrid"}
 
@@ -60,6 +60,9 @@ class CountWriter:
                 raise outcome
             for warning in outcome.warnings:
                 tell("warning", warning)
+            if outcome.dropped is not None:
+                heard = outcome.dropped + outcome.summary()["coughs"]
+                tell("note", f"the motion check dropped {outcome.dropped} of {heard} coughs")
             self.results.append(outcome)
             self._write(outcome)
         except TussisError as error:
@@ -80,14 +83,9 @@ class CountWriter:
             self._waiting.append(text)
 
     def _write(self, result: Result) -> None:
-        if self._format == "csv":
-            text = to_csv(result.file, result.events)
-        elif self._format == "audacity":
-            text = to_audacity(result.events)
-        elif self._format == "textgrid":
-            text = to_textgrid(result.events, result.thresholds, result.coverage.duration)
-        else:
+        if self._format in ("table", "json"):
             return
+        text = labels_of(result, self._format)
         if not self._folder:
             self._print(text)
             return

@@ -21,6 +21,8 @@ _METER = 30  # characters, for 70 dB
 class View:
     """A panel on a terminal, and CSV rows on standard output when that is not one."""
 
+    wants_near_misses = False
+
     def __init__(self) -> None:
         self._name, self._origin = "", 0.0
         self._counts = Counter[Label]()

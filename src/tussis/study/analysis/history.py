@@ -46,6 +46,7 @@ class History:
     near_miss: Array
     level: Array  # NaN where it was not measured, as is the height
     height: Array
+    verified: Array  # 1 or 0 by head motion, or NONE where that was not checked
     place: Array
     #: The label after verdicts, or NONE for what does not count.
     label: Array
@@ -102,6 +103,7 @@ def load_history(connection: Connection, person: Participant) -> History:
             func.coalesce(cast(func.round(decibels * 10), Integer), _UNMEASURED)
             for decibels in (events.c.level, events.c.height)
         ),
+        func.coalesce(cast(events.c.verified, Integer), NONE),
     )
     found = connection.execute(select(*columns).select_from(events.join(recordings)).where(mine))
     # The driver's own tuples: wrapping millions of rows would double the time.
@@ -126,7 +128,7 @@ def load_history(connection: Connection, person: Participant) -> History:
 
     order = np.lexsort((table[:, 1], place, table[:, 2]))
     t = table[order].T
-    level, height = np.where(t[7:] == _UNMEASURED, np.nan, t[7:] / 10)
+    level, height = np.where(t[7:9] == _UNMEASURED, np.nan, t[7:9] / 10)
     spans_by_place = {
         name: merge(s for own in shares.values() for s in own.get(name, ())) for name in PLACES[:-1]
     }
@@ -143,6 +145,7 @@ def load_history(connection: Connection, person: Participant) -> History:
         t[6] > 0,
         level,
         height,
+        t[9],
         place[order],
         label[order],
         reviewed[order],

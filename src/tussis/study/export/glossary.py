@@ -44,6 +44,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "method": "The detector.",
         "model": "The start of the model file's SHA-256.",
         **_SIMULATED,
+        "motion": "verified or unverified, where head motion was checked.",
     },
     "hourly": {**_WHO, "hour": "Its start, ISO 8601 with its offset.", **_COUNTS, **_SIMULATED},
     "daily": {

@@ -108,6 +108,7 @@ def _events(summary: Summary) -> Iterator[Record]:
             "model": recording.model,
             "level": None if np.isnan(h.level[i]) else float(h.level[i]),
             "height": None if np.isnan(h.height[i]) else float(h.height[i]),
+            "motion": {1: "verified", 0: "unverified"}.get(int(h.verified[i])),
         }
 
 

@@ -1,5 +1,6 @@
 """What the user asked to add: paths and manifests, as one request a recording."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -10,6 +11,7 @@ from tussis.errors import TussisError, UsageError
 from tussis.formats.manifest import SUFFIXES, Manifest, read_manifest, start_text
 from tussis.formats.tables import Row
 from tussis.formats.times import Order, parse_day, parse_moment, zone_of
+from tussis.motion.check import MotionFiles
 from tussis.sources.file.folders import find_recordings
 from tussis.study.storage.participants import clean
 
@@ -23,6 +25,7 @@ class Addition:
     timezone: str | None = None
     group: str | None = None
     treatment_start: date | None = None
+    motion: MotionFiles | None = None
 
 
 def additions_of(
@@ -44,6 +47,8 @@ def additions_of(
         found += _from_manifest(manifest, given, order)
     if given.start and sum(isinstance(item, Addition) for item in found) > 1:
         raise UsageError("--start is for one recording; give several their times in a manifest")
+    if given.motion and (manifests or len(found) > 1):
+        raise UsageError("--motion is for one recording; give several theirs in a manifest")
     return found
 
 
@@ -86,7 +91,19 @@ def _from_row(row: Row, given: Addition, order: Order | None) -> Addition:
         timezone=zone_of(row["timezone"]).key if row["timezone"] else None,
         group=clean(row["group"], "the group") if row["group"] else None,
         treatment_start=parse_day(treatment or None, order),
+        motion=_motion(row),
     )
+
+
+def _motion(row: Row) -> MotionFiles | None:
+    """Several files, as of separate sensors, stand in one cell with `|` or `;` between them."""
+    names = filter(None, re.split(r" *[|;] *", row["motion"]))
+    if not (paths := [_locate(row.path.parent, name) for name in names]):
+        return None
+    if not row["template"]:
+        raise ValueError("its motion needs the wearer's template, from 'tussis enrol'")
+    offset, rate = (row.number(n) if row[n] else None for n in ("motion_offset", "motion_rate"))
+    return MotionFiles.of(paths, _locate(row.path.parent, row["template"]), offset or 0, rate)
 
 
 def _locate(folder: Path, name: str) -> Path:

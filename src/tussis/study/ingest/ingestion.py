@@ -1,17 +1,14 @@
 """Adding recordings. Workers count; this process alone writes, a whole recording at a time."""
 
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future
+from concurrent.futures import BrokenExecutor, Executor
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
-import tzlocal
 from sqlalchemy import Connection
 
 from tussis.batch import CountOptions, attempt
@@ -19,8 +16,9 @@ from tussis.delivery.collector import analyse
 from tussis.delivery.payload import Payload, Recording
 from tussis.errors import TussisError
 from tussis.events import clock, merge, subtract
-from tussis.formats.times import localise, parse_moment, zone_of
+from tussis.formats.times import local_zone, localise, parse_moment, zone_of
 from tussis.measures.hours import from_ms, to_ms
+from tussis.parallel.ordered import ordered_map
 from tussis.sources.file.identity import Identity, identify
 from tussis.study.analysis.history import heard_spans
 from tussis.study.ingest.additions import Addition
@@ -34,8 +32,6 @@ Message = tuple[str, str]
 #: Puts a question to the user, and returns the answer, or None if nobody is there.
 Ask = Callable[[str], str | None]
 
-_AHEAD = 256  # files in the workers' hands
-
 
 @dataclass(frozen=True)
 class Plan:
@@ -43,38 +39,36 @@ class Plan:
     recording: Recording
 
 
-def local_zone() -> str:
-    return tzlocal.get_localzone_name() or "UTC"
-
-
 def _map(
-    work: Callable[[str], T], paths: Iterable[str], pool: Executor | None
+    work: Callable[[Addition], T], additions: Iterable[Addition], pool: Executor | None
 ) -> Iterator[T | TussisError]:
     """In order, so that the study does not depend on which worker was quickest."""
-    if pool is None:
-        yield from (attempt(work, path) for path in paths)
-        return
-    # Another machine has another working folder.
-    submitted = ((path, pool.submit(attempt, work, str(Path(path).absolute()))) for path in paths)
+    if pool:  # another machine has another working folder
+        additions = (replace(own, path=str(Path(own.path).absolute())) for own in additions)
     try:
-        waiting: deque[tuple[str, Future[T | TussisError]]] = deque(islice(submitted, _AHEAD))
-        while waiting:
-            yield _outcome(*waiting.popleft())
-            waiting.extend(islice(submitted, 1))
+        yield from ordered_map(partial(_attempt, work), additions, pool or 1, _failure)
     except BrokenExecutor as error:
         cause = error if type(error) is BrokenExecutor else "a worker was killed"
         raise TussisError(f"{cause}; what was added is safe, so run this again") from error
 
 
-def _outcome(path: str, future: Future[T | TussisError]) -> T | TussisError:
-    try:
-        return future.result()
-    except BrokenExecutor:
-        raise
-    except TussisError as error:
-        return TussisError(f"{path}: {error}")
-    except Exception as error:
-        return TussisError(f"{path}: its worker failed ({type(error).__name__}); run this again")
+def _attempt(work: Callable[[Addition], T], addition: Addition) -> T | TussisError:
+    return attempt(lambda _: work(addition), addition.path)
+
+
+def _failure(addition: Addition, error: Exception) -> TussisError:
+    if isinstance(error, BrokenExecutor):
+        raise error
+    unknown = f"its worker failed ({type(error).__name__}); run this again"
+    return TussisError(f"{addition.path}: {error if isinstance(error, TussisError) else unknown}")
+
+
+def _identify(addition: Addition) -> Identity:
+    return identify(addition.path)
+
+
+def _analyse(addition: Addition, counting: CountOptions, keep_clips: bool) -> Payload:
+    return analyse(addition.path, replace(counting, motion=addition.motion), keep_clips)
 
 
 class Ingestion:
@@ -87,14 +81,14 @@ class Ingestion:
         ask: Ask = lambda question: None,
     ) -> None:
         self._database, self._pool, self._ask = database, pool, ask
-        self._analyse = partial(analyse, counting=counting, keep_clips=keep_clips)
+        self._analyse = partial(_analyse, counting=counting, keep_clips=keep_clips)
         self._model = counting.detector().model.id
         self._zones: dict[str, str] = {}
 
     def plan(self, additions: Sequence[Addition]) -> Iterator[Plan | Message]:
         """Every question is asked here, before the hours of counting begin."""
         seen: dict[str, Addition] = {}
-        identities = _map(identify, [addition.path for addition in additions], self._pool)
+        identities = _map(_identify, additions, self._pool)
         for addition, identity in zip(additions, identities, strict=True):
             if isinstance(identity, TussisError):
                 yield "error", str(identity)
@@ -177,7 +171,7 @@ class Ingestion:
         raise problem
 
     def run(self, plans: Sequence[Plan]) -> Iterator[list[Message]]:
-        results = _map(self._analyse, [plan.addition.path for plan in plans], self._pool)
+        results = _map(self._analyse, [plan.addition for plan in plans], self._pool)
         for plan, found in zip(plans, results, strict=True):
             try:
                 if isinstance(found, TussisError):

@@ -93,6 +93,8 @@ events = Table(
     Column("near_miss", Boolean, nullable=False),
     Column("level", Double),
     Column("height", Double),
+    # Whether the head moved with it, or null where motion was not checked.
+    Column("verified", Boolean),
     sqlite_with_rowid=False,
 )
 

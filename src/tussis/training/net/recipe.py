@@ -24,7 +24,7 @@ from tussis.training.net.material import RATE, Take, synthetic_takes, takes_of
 from tussis.training.net.network import Network
 
 #: Steps of each pass. The untimed clips are labelled afresh between passes.
-PASSES = (1000, 3000, 19000)
+PASSES = (1000, 3000, 17000)
 _SAVE_EVERY = 250  # steps
 _EFFECTS = 3000
 #: On the network's own scale. The other symptoms have too few examples to choose theirs on.

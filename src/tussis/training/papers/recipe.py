@@ -10,8 +10,9 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
 from tussis.datasets.clip import deal_folds
+from tussis.detectors import method_of
 from tussis.detectors.model import header, pack, parse_model
-from tussis.detectors.registry import make_detector
+from tussis.detectors.registry import detector_module, make_detector
 from tussis.dsp import Samples
 from tussis.events import Label
 from tussis.measures.counts import coughs_of
@@ -26,7 +27,7 @@ _LEAST_SENSITIVITY = 0.7
 
 
 def train(method: str, job: Training) -> bytes:
-    settings = replace(import_module(f"tussis.detectors.papers.{method}").Settings(), **job.options)
+    settings = replace(detector_module(method).Settings(), **job.options)
     examples, rooms = gather(job, settings.sample_rate, getattr(settings, "contact", False))
     people = {s: {e.clip.group for e in examples if e.of(s)} for s in Label}
 
@@ -70,7 +71,7 @@ def _fit(
                 yield example
                 advance()
 
-        module = import_module(f"tussis.training.papers.{method}")
+        module = import_module(f"tussis.training.{method_of(method).trainer}")
         return module.fit(examples, counted(), settings, rng, job)
 
 

@@ -11,8 +11,7 @@ from starlette.requests import ClientDisconnect
 
 from tussis.errors import UsageError, describe
 from tussis.formats.output import printable
-from tussis.formats.times import known_zones, localise, parse_day, parse_moment
-from tussis.study.ingest.ingestion import local_zone
+from tussis.formats.times import known_zones, local_zone, localise, parse_day, parse_moment
 from tussis.study.storage import participants
 from tussis.web.context import Administrator, Visit
 from tussis.web.gate import MAX_UPLOAD

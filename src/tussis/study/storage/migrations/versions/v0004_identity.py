@@ -12,6 +12,7 @@ down_revision = "0003"
 def upgrade() -> None:
     op.add_column("activity", sa.Column("detail", sa.Text(), nullable=True))
     op.add_column("recordings", sa.Column("first_start_ms", sa.BigInteger(), nullable=True))
+    op.add_column("events", sa.Column("verified", sa.Boolean(), nullable=True))
     op.create_table(
         "uploads",
         sa.Column("id", sa.Text(), primary_key=True),
