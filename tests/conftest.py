@@ -3,6 +3,7 @@ import os
 # As the command does; test workers would otherwise fight over the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import runpy
 import secrets
 import shutil
 import tempfile
@@ -15,11 +16,14 @@ from hypothesis import settings
 
 from tests import postgres
 from tests.pulse import Pulse
-from tests.support import RATE, SHARED, need, write
+from tests.support import RATE, SHARED, SITE, need, write
 from tussis.datasets.corpus import load_corpus
 from tussis.sources import synthetic
 from tussis.sources.file.audio import AudioFile
 from tussis.sources.segments import read_mono
+
+runpy.run_path(str(SITE / "sitecustomize.py"))
+os.environ["PYTHONPATH"] = str(SITE)
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("quick")

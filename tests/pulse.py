@@ -53,7 +53,7 @@ class Pulse:
         with self.log.open("w") as log:
             command = (sys.executable, "-m", "tussis", "listen", "--device", "fakemic", *options)
             process = self.start(*command, stderr=log)
-        self.says("EventStream")
+        self.says("Listening")
         return process
 
     def says(self, words):

@@ -19,11 +19,14 @@ from tussis.events import Event, Label
 from tussis.formats.times import localise
 from tussis.measures.hours import to_ms
 from tussis.sources import Block
-from tussis.study.export.tables import read_study
 from tussis.study.storage import participants, recordings
 from tussis.study.storage.database import Database
+from tussis.study.tables import read_study
 
 SHARED = Path(__file__).parents[2] / "shared"
+SITE = Path(__file__).with_name("site")
+#: The other tests count with the `net` of release 0.1; see `site/sitecustomize.py`.
+SHIPPED = Path(find_spec("tussis").origin).parent / "models/net.onnx"
 RATE = 16_000
 
 
@@ -98,7 +101,9 @@ def tussis(*arguments, status=0, **options):
 def imitating(folder, code):
     """An environment in which every Python process first runs this code."""
     (folder / "site").mkdir()
-    (folder / "site/sitecustomize.py").write_text(code)
+    (folder / "site/sitecustomize.py").write_text(
+        f"import runpy\nrunpy.run_path({str(SITE / 'sitecustomize.py')!r})\n{code}"
+    )
     return os.environ | {"PYTHONPATH": str(folder / "site")}
 
 
@@ -136,8 +141,9 @@ def put(
     study, code, start, hours, coughs=(), flags=(), zone="America/Lima", near_misses=(), **details
 ):
     """Store a recording without audio. `coughs` are seconds, and `flags` kind, start and end."""
-    thresholds = {Label.COUGH: 0.5, Label.SNEEZE: 0.5}
-    found = Payload(Origin("net", "test", "0", thresholds, None))
+    thresholds = {Label.COUGH: details.pop("threshold", 0.5), Label.SNEEZE: 0.5}
+    model, device = details.pop("model", "test"), details.pop("device", None)
+    found = Payload(Origin("net", model, "0", thresholds, None))
     scored = sorted([*((t, 0.9) for t in coughs), *((t, 0.4) for t in near_misses)])
     found.detections = [
         Detection(i, round(1000 * t), round(1000 * t) + 300, Label.COUGH, score, score < 0.5)
@@ -149,7 +155,7 @@ def put(
     with Database(study, create=True) as database, database.writing() as connection:
         person = participants.save(connection, code, zone, **details)
         moment = localise(datetime.fromisoformat(start), person.zone)
-        recording = Recording(digest, f"{start[:13]}.wav", to_ms(moment), "option")
+        recording = Recording(digest, f"{start[:13]}.wav", to_ms(moment), "option", device)
         recordings.append(connection, person.id, recording, found)
     return digest[:12]
 

@@ -5,15 +5,14 @@ import numpy as np
 import pytest
 
 import tussis
-from tests.support import RATE, convert, need_module, onsets, write
+from tests.support import RATE, SHIPPED, convert, need_module, onsets, write
 from tussis.batch import CountOptions
 from tussis.detectors.model import load_model
 from tussis.detectors.net import FILE, LIVE, Onset, candidates, find_events
-from tussis.detectors.registry import load_detector, shipped_model
+from tussis.detectors.registry import load_detector
 from tussis.measures.scoring import match
 from tussis.sources.synthetic import ONSETS
 
-SHIPPED = Path(tussis.__file__).parent / "models/net.onnx"
 #: What release 0.1 found in the first 20 s of the demo.
 AS_RELEASED = [
     (4.0, 4.4, 0.943),
@@ -35,7 +34,7 @@ def test_onsets_become_events():
 
 @pytest.mark.parametrize("pace", [FILE._replace(chunk=50), LIVE])
 def test_the_chunks_hold_all_the_context_that_the_network_uses(pace, real):
-    session, sound = shipped_model("net").graphs["net"], real[0][: 40 * RATE]
+    session, sound = load_model(SHIPPED).graphs["net"], real[0][: 40 * RATE]
     whole, pieces = (
         [e for e in candidates(session, [sound], own) if e.score > 0.3] for own in (FILE, pace)
     )
@@ -87,8 +86,12 @@ def test_several_cores_give_the_events_of_one(name, demo, tmp_path):
 
 def test_real_coughs_are_found(real):
     samples, true = real
-    found = onsets(tussis.detect(samples, RATE))
+    found = onsets(tussis.detect(samples, RATE, model=SHIPPED))
     assert 2 * len(match(found, true)) / (len(found) + len(true)) > 0.85
+
+
+def test_the_shipped_model_hears_the_demo(demo):
+    assert onsets(tussis.detect(demo, RATE, model=SHIPPED)) == pytest.approx(ONSETS, abs=0.06)
 
 
 def test_a_cough_at_the_very_start_and_end(demo):

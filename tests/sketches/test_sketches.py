@@ -117,8 +117,8 @@ def test_two_days_are_written_as_rf64(demo, tmp_path):
 
 
 def test_the_commands(demo_wav, tmp_path):
-    def run(*arguments):
-        return support.tussis(*arguments, cwd=tmp_path)
+    def run(*arguments, status=0):
+        return support.tussis(*arguments, cwd=tmp_path, status=status)
 
     assert run("sketch", demo_wav, "-o", "a.sketch").err == ""
     assert run("play", "a.sketch", "-o", "a.wav").returncode == 0
