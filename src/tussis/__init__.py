@@ -11,22 +11,28 @@ from tussis.errors import TussisError
 from tussis.events import Coverage, Event, Label
 
 if TYPE_CHECKING:
-    from tussis.pipeline import detect
+    from tussis.evaluation.api import Evaluation, evaluate
+    from tussis.pipeline import detect, stream
     from tussis.result import Result
     from tussis.sketching import play, sketch
-    from tussis.study.export.tables import read_study
+    from tussis.study.api import Study
+    from tussis.study.tables import read_study
 
 __all__ = [
     "Coverage",
+    "Evaluation",
     "Event",
     "Label",
     "Result",
+    "Study",
     "TussisError",
     "__version__",
     "detect",
+    "evaluate",
     "play",
     "read_study",
     "sketch",
+    "stream",
 ]
 
 # Loaded on first use, so that the command can limit NumPy's threads before NumPy starts.
@@ -35,7 +41,11 @@ _LAZY = {
     "Result": "tussis.result",
     "play": "tussis.sketching",
     "sketch": "tussis.sketching",
-    "read_study": "tussis.study.export.tables",
+    "read_study": "tussis.study.tables",
+    "stream": "tussis.pipeline",
+    "Evaluation": "tussis.evaluation.api",
+    "evaluate": "tussis.evaluation.api",
+    "Study": "tussis.study.api",
 }
 
 

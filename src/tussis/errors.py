@@ -2,7 +2,15 @@
 
 
 class TussisError(Exception):
-    """Input that Tussis cannot use. The message names the file and the cause."""
+    """Input that Tussis cannot use. The message names the file and the cause.
+
+    Example:
+        >>> try:
+        ...     tussis.detect("missing.wav")
+        ... except tussis.TussisError as error:
+        ...     print(error)
+        missing.wav: no such file or directory
+    """
 
 
 class UsageError(TussisError, ValueError):

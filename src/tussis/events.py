@@ -10,7 +10,12 @@ Span = tuple[float, float]
 
 
 class Label(StrEnum):
-    """A symptom. Each compares equal to its name as a string."""
+    """A symptom. Each compares equal to its name as a string.
+
+    Example:
+        >>> Label.THROAT_CLEARING == "throat_clearing"
+        True
+    """
 
     COUGH = "cough"
     SNEEZE = "sneeze"
@@ -20,13 +25,22 @@ class Label(StrEnum):
 
 @dataclass(frozen=True, order=True, slots=True)
 class Event:
-    """One detection. Times are seconds from the start of the recording; `score` is 0 to 1.
+    """One cough, or other symptom, that a detector found.
 
-    `verified` is None unless motion was checked. Then it is True where the wearer's head moved
-    with the cough, and False where there was no way to tell.
+    Attributes:
+        start: Seconds from the start of the recording.
+        end: Likewise.
+        label: The symptom.
+        score: How sure the detector is, 0 to 1.
+        verified: None unless motion was checked. Then it is True where the wearer's head moved
+            with the cough, and False where there was no way to tell.
+        level: That of its loudest 50 ms, in dB of full scale.
+        height: How many dB that is above the background. Both are lower further away.
 
-    `level` is that of its loudest 50 ms in dB of full scale, and `height` is how many dB that is
-    above the background. Both are lower for a person further away.
+    Example:
+        >>> event = tussis.detect("night.wav").events[0]
+        >>> round(event.start), event.label == "cough"
+        (4, True)
     """
 
     start: float
@@ -88,14 +102,19 @@ def subtract(spans: Iterable[Span], holes: Iterable[Span]) -> tuple[Span, ...]:
 class Coverage:
     """The time really monitored in a recording that lasts `duration` seconds.
 
-    ::
+    ```text
+    recording  |--------------------------|
+    spans      |--------|     |-------|
+    gaps                |-----|       |---|
+    ```
 
-        recording  |--------------------------|
-        spans      |--------|     |-------|
-        gaps                |-----|       |---|
+    Attributes:
+        spans: The start and end, in seconds, of each stretch that was heard.
+        duration: In seconds, gaps included.
 
-    >>> Coverage(((0, 10), (15, 20)), duration=22).gaps
-    ((10, 15), (20, 22))
+    Example:
+        >>> Coverage(((0, 10), (15, 20)), duration=22).gaps
+        ((10, 15), (20, 22))
     """
 
     spans: tuple[Span, ...]

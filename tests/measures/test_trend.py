@@ -1,83 +1,124 @@
 import numpy as np
 import pytest
 
-from benchmarks.trends import series_of, trial
-from tussis.measures.rates import Sampled, fit_series
-from tussis.measures.trend import find_trend, group_curve
-from tussis.study.simulation import Patient
+from benchmarks.trends import no_change, not_falling, sessions_of, tripling_caught
+from tussis.measures.protocol import Protocol
+from tussis.measures.sessions import Sessions, session_days
+from tussis.measures.trend import find_trend
+from tussis.study.patients import SCHEDULES, Patient
 
 
-def steady(rates, hours=range(24), rhythm=lambda clock: 1):
+def steady(rates, hours=range(24), rhythm=lambda clock: 1, **more):
     """Days with exactly these coughs an hour, by day number."""
-    rows = [
-        (day, h, 3600, r * rhythm(h), r * rhythm(h))
-        for day, r in rates.items()
-        for h in (hours(day) if callable(hours) else hours)
-    ]
-    return fit_series(*np.array(rows, int).reshape(-1, 5).T)
+    cells = [(d, h) for d in rates for h in (hours(d) if callable(hours) else hours)]
+    day, clock = np.divmod(np.array([24 * d + h for d, h in cells], int), 24)
+    counts = np.array([rates[d] * rhythm(h % 24) for d, h in cells], float)
+    columns = {
+        "hours": np.ones(len(cells)),
+        "counts": counts,
+        "bouts": counts,
+        "unreviewed": counts,
+    }
+    columns |= {
+        k: np.array([own.get(d, 0) * (h == 0) for d, h in cells]) for k, own in more.items()
+    }
+    return Sessions.of(session_days(day, clock), clock, columns)
 
 
-def test_a_fall_a_plateau_and_a_relapse():
-    fall = find_trend(steady({d: round(40 * 0.5 ** (max(d, 0) / 14)) for d in range(-2, 29)}), True)
+def trend(sessions, on_treatment=True, **settings):
+    return find_trend(sessions, on_treatment, Protocol(**settings))
+
+
+def history(found):
+    return [(alert.kind, alert.raised, alert.cleared) for alert in found.alerts]
+
+
+def test_a_fall_and_a_plateau():
+    fall = trend(steady({d: 40 * 0.5 ** (max(d, 0) / 14) for d in range(-2, 29)}))
     assert (fall.baseline.first, fall.baseline.last, fall.recent.first) == (-2, 0, 25)
-    assert fall.ratio.value == pytest.approx(0.27, abs=0.02) and fall.responder and not fall.alert
-    assert [find_trend(steady(dict.fromkeys(range(n + 1), 40)), True).alert for n in (13, 14)] == [
-        None,
-        "not falling",
-    ]
-    assert find_trend(steady(dict.fromkeys(range(20), 40)), False).alert is None
-    relapse = find_trend(steady({d: 40 if d < 3 else 8 if d < 20 else 20 for d in range(24)}), True)
-    assert relapse.alert == "rising" and relapse.responder
+    assert fall.ratio.value == pytest.approx(0.27, abs=0.01) and fall.responder and not fall.alerts
+    flat = [history(trend(steady(dict.fromkeys(range(n + 1), 40)))) for n in (13, 14, 30)]
+    assert flat == [[], [("not falling", 14, None)], [("not falling", 14, None)]]
+    assert not trend(steady(dict.fromkeys(range(20), 40)), on_treatment=False).alerts
+    assert not trend(steady(dict.fromkeys(range(20), 40)), expected_fall=None).alerts
+
+
+def test_alerts_are_raised_stand_and_are_cleared():
+    rates = {d: 40 if d < 20 else 8 if d < 60 else 30 if d < 120 else 8 for d in range(130)}
+    (_, raised, cleared), (kind, risen, back) = history(trend(steady(rates)))
+    assert raised == 14 and 20 <= cleared <= 24
+    assert kind == "rising" and 60 <= risen <= 63 and 120 <= back <= 124
+    for last in (cleared, risen, 110):  # what was said on a day is never unsaid
+        then = trend(steady({d: rate for d, rate in rates.items() if d <= last}))
+        assert history(then)[0] == ("not falling", raised, cleared)
+        assert last < risen or then.alert.raised == risen
+
+
+def test_a_slow_rise_shows_against_the_baseline():
+    found = trend(steady({d: 10 * 1.015**d for d in range(120)}), on_treatment=False)
+    assert found.alert.kind == "rising"
 
 
 @pytest.mark.parametrize(
-    ("series", "lacking"),
+    ("sessions", "lacking"),
     [
         (steady({}), "no usable time"),
         (steady({0: 40}), "after the baseline"),
-        (fit_series(*np.array([[0, 9, 600, 9, 9], [14, 9, 600, 5, 5]]).T), "a baseline needs"),
-        (steady({9: 40, 14: 20}), "around the start of treatment"),
         (steady({0: 0, 14: 0}), "under 10 coughs"),
     ],
 )
-def test_not_enough_data(series, lacking):
-    trend = find_trend(series, True)
-    assert lacking in trend.lacking and trend.ratio is None and trend.alert is None
+def test_not_enough_data(sessions, lacking):
+    found = trend(sessions)
+    assert lacking in found.lacking and found.ratio is None and found.alert is None
 
 
-def test_recording_only_at_night_is_no_recovery():
-    hours = lambda day: range(24) if day < 10 else range(6)  # noqa: E731
-    series = steady(dict.fromkeys(range(15), 10), hours, lambda clock: 1 if clock < 6 else 5)
-    assert find_trend(series, True).ratio.value == pytest.approx(1, abs=0.1)
+def test_nights_are_compared_with_the_nights_of_whole_days():
+    hours = lambda day: range(24) if day < 10 else range(22, 30)  # noqa: E731
+    found = trend(steady(dict.fromkeys(range(15), 10), hours, lambda h: 5 if 6 <= h < 22 else 1))
+    assert found.ratio.value == pytest.approx(1, abs=0.02)
+    assert found.like_hours == (0, 1, 2, 3, 4, 5, 22, 23)
 
 
-def test_false_alarms_are_taken_off_by_a_rate_or_by_a_sample():
-    series = steady({0: 20, 14: 15})
+def test_brief_visits_need_not_share_their_hour():
+    assert trend(steady({0: 40, 14: 20}, lambda day: [9 + day // 14])).responder
+    assert trend(steady({0: 40, 14: 20}, lambda day: [9 + day // 2])).is_unlike
 
-    def sample(first, last):
-        return Sampled(480, 50, 50) if first == 0 else Sampled(360, 33, 67)
 
-    assert find_trend(series, True).ratio.value == pytest.approx(0.75, abs=0.03)
-    assert find_trend(series, True, false_alarms=10).ratio.value == pytest.approx(0.5, abs=0.05)
-    assert find_trend(series, True, sample=sample).ratio.value == pytest.approx(0.5, abs=0.04)
+def test_false_alarms_are_taken_off_by_a_rate_or_by_samples_on_both_sides():
+    rates = {0: 20, 14: 15}
+    both = steady(rates, right={0: 50, 14: 33}, wrong={0: 50, 14: 67})
+    one = trend(steady(rates, right={0: 50}, wrong={0: 50}))
+    assert trend(steady(rates), false_alarms=10).ratio.value == pytest.approx(0.5, abs=0.01)
+    assert trend(both).ratio.value == pytest.approx(0.5, abs=0.01)
+    assert one.ratio.value == pytest.approx(0.75, abs=0.01) and one.is_half_sampled
 
 
 def test_the_model_finds_the_simulated_spread_and_bouts():
-    patient = Patient(40, "stays", spread=0.5, bout=1, sensitivity=1, false_alarms=0)
+    exact = {"course": "stays", "sensitivity": 1, "false_alarms": 0}
     single, bouts = (
-        series_of(p, 0, 600, np.random.default_rng(0))
-        for p in (patient, Patient(4, "stays", bout=6))
+        sessions_of(patient, 600, np.random.default_rng(0))
+        for patient in (Patient(40, spread=0.5, bout=1, **exact), Patient(4, bout=6, **exact))
     )
-    assert single.spread == pytest.approx(0.5, abs=0.08)
-    assert bouts.burstiness == pytest.approx(9, abs=2.5)
+    assert single.spread[0][-1] == pytest.approx(0.5, abs=0.08)
+    assert bouts.burstiness[-1] == pytest.approx(12, abs=2)
 
 
-def test_simulated_intervals_cover_the_truth():
-    covered, _ = trial(Patient(10, "halves", 16), 400, 0, seed=0)
-    assert 0.92 <= covered <= 0.98
+def test_simulated_patients_wander_as_real_ones_do():
+    patient = Patient(2000, "stays", spread=0.26, wanders=True)
+    _, hour, _, coughs = patient.record(4000, np.random.default_rng(0))
+    whole = np.bincount(hour[hour >= 0] // 24) == 24
+    logs = np.where(
+        whole, np.log(np.bincount(hour[hour >= 0] // 24, coughs[hour >= 0]) + 1), np.nan
+    )
+    apart = [np.nanstd(logs[days:] - logs[:-days]) for days in (1, 10)]
+    assert apart == pytest.approx([0.44, 0.79], abs=0.06)
 
 
-def test_a_groups_curve():
-    curve = group_curve([{0: 0.9, 1: 5}, {0: 9.9}, {0: 99.9}])
-    assert list(curve) == [0] and curve[0].value == pytest.approx(9.9)
-    assert curve[0].high == pytest.approx(10 ** (1 + 4.303 / 3**0.5), rel=0.01)
+def test_simulated_steady_patients_looked_at_daily():
+    kind = Patient(schedule=SCHEDULES["Days from 09:00, across midnight"])
+    median, excluded, rising = no_change(kind, 200)
+    assert median == pytest.approx(1, abs=0.05) and excluded < 0.09 and rising <= 0.1
+    assert tripling_caught(kind, 100) >= 0.9
+    assert (
+        not_falling(kind, "levels off", 100, 44) < 0.2 < 0.6 < not_falling(kind, "stays", 100, 21)
+    )

@@ -6,9 +6,9 @@ from sqlalchemy import func, select, text
 from tests import postgres
 from tests.support import column, put, tussis
 from tussis import TussisError
-from tussis.measures.hours import Rules
+from tussis.measures.protocol import Protocol
 from tussis.study import erasure
-from tussis.study.export.tables import summaries
+from tussis.study.analysis.summary import summaries
 from tussis.study.storage import activity, participants
 from tussis.study.storage.database import Database
 from tussis.study.storage.schema import metadata
@@ -48,7 +48,7 @@ def test_erasing_leaves_nothing(study):
 def test_a_download_that_is_left_half_read_holds_nothing_up(study):
     person = two_people(study)
     with Database(study) as database:
-        download = summaries(database, None, Rules())
+        download = summaries(database, None, Protocol())
         assert next(download).person.code == "stays"
         erasure.erase(database, person)
         assert not traces(database) and not list(download)

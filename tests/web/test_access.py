@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 
 import pytest
+from sqlalchemy import select
 
 from tests.server import Server
 from tests.support import column, put, tussis
@@ -46,7 +47,8 @@ def site(tmp_path_factory):
 
 def dump(study):
     with Database(study) as database, database.reading() as connection:
-        return [connection.execute(table.select()).all() for table in metadata.sorted_tables]
+        kept = ([c for c in table.c if c.name != "overview"] for table in metadata.sorted_tables)
+        return [connection.execute(select(*columns)).all() for columns in kept]
 
 
 def every_route(site):

@@ -105,7 +105,7 @@ def test_from_signing_in_to_the_report(chromium, real_wav, tmp_path):
         with page.expect_download() as download:
             page.get_by_role("link", name="Printable report").click()
         assert f'id="coughs">{count - 2}<' in Path(download.value.path()).read_text()
-        for path in ("/", "/activity", "/participants/1/settings"):
+        for path in ("/", "/activity", "/protocol", "/participants/1/settings"):
             page.goto(path)
             visitor.check()
 
@@ -122,7 +122,11 @@ def test_a_blind_second_opinion_and_a_random_sample(chromium, tmp_path):
         for key in "yyyn" * 5:
             page.keyboard.press(key)
         expect(page.locator("#progress")).to_contain_text("20 reviewed")
-        assert all(column(tmp_path / "s.db", "daily", "corrected_per_hour"))
+        corrected, plain = (
+            column(tmp_path / "s.db", "daily", name)
+            for name in ("corrected_per_hour", "coughs_per_hour")
+        )
+        assert [c for c in corrected if c] == pytest.approx([0.75 * p for p in plain if p], rel=0.1)
 
         page.get_by_label("Your name").fill("second")
         with page.expect_response(lambda r: "second=true" in r.url) as blind:

@@ -62,7 +62,7 @@ def from_wire(digest: str, body: Body) -> tuple[Recording, Payload]:
             fields |= {"length": sketch["samples"], "sketch": base64.b64decode(sketch["data"])}
         found.detections.append(Detection(**fields))
     start = to_ms(datetime.fromisoformat(body["start"]))
-    return Recording(digest, body["name"], start, "clock"), found
+    return Recording(digest, body["name"], start, "clock", body["name"]), found
 
 
 class Outbox:

@@ -58,3 +58,5 @@ class Recording:
     name: str
     start_ms: int
     start_source: str
+    #: What recorded it, as far as that can be told.
+    device: str | None = None

@@ -22,6 +22,10 @@ def at_level(samples: Samples, db: float) -> Samples:
     return samples * np.float32((10 ** (db / 10) / power) ** 0.5) if power > 1e-20 else samples
 
 
+def at_peak(samples: Samples, peak: float) -> Samples:
+    return samples * np.float32(peak / (np.abs(samples).max() + 1e-12))
+
+
 def reverberate(samples: Samples, response: Samples) -> Samples:
     """Convolve with a room's impulse response, keeping the length and the direct sound's time."""
     magnitude = np.abs(response)

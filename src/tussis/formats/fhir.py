@@ -65,6 +65,8 @@ def entry(study_id: str, day: Mapping[str, Any], zone: tzinfo, device: str) -> d
         )
     else:
         resource["valueQuantity"] = _quantity(day["coughs_per_hour"], "/h")
+    if day["warning"]:
+        resource["note"] = [{"text": day["warning"]}]
     if day["simulated"]:
         resource["meta"] = {"security": [{"system": f"{_HL7}/v3-ActReason", "code": "HTEST"}]}
     return {"fullUrl": f"urn:uuid:{id}", "resource": resource}

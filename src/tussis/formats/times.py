@@ -126,11 +126,18 @@ def parse_moment(text: str, order: Order | None = None) -> datetime | date:
         raise ValueError(f"{text!r} {cause}") from error
 
 
-def parse_day(text: str | None, order: Order | None = None) -> date | None:
+def parse_given(value: str | date | None, order: Order | None = None) -> datetime | date | None:
+    """An argument or option, which Python users may also give as a date or a datetime."""
+    if order not in (None, "dmy", "mdy"):
+        raise UsageError(f"the order of a date is dmy or mdy, not {order!r}")
     try:
-        moment = None if text is None else parse_moment(text, order)
+        return parse_moment(value, order) if isinstance(value, str) else value
     except ValueError as error:
         raise UsageError(str(error)) from error
+
+
+def parse_day(text: str | None, order: Order | None = None) -> date | None:
+    moment = parse_given(text, order)
     return moment.date() if isinstance(moment, datetime) else moment
 
 

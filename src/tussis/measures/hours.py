@@ -1,36 +1,19 @@
 """Counts by the hour and the day, in a person's own time. Times here are UTC milliseconds."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
+from functools import cached_property
 
 import numpy as np
 
 from tussis.dsp import Array
 from tussis.events import Label, Span
-from tussis.measures.counts import BOUT_GAP, BOUT_MIN, OTHER_SYMPTOMS, bout_starts, check_bout_rule
-from tussis.measures.loudness import LevelLimits
+from tussis.measures.counts import OTHER_SYMPTOMS, bout_starts
+from tussis.measures.protocol import Protocol
 
 HOUR = 3_600_000
 LABELS = tuple(Label)
-
-
-@dataclass(frozen=True)
-class Rules:
-    include_flagged: bool = False
-    bout_gap: float = BOUT_GAP
-    bout_min: int = BOUT_MIN
-    #: The hours at which night begins and ends.
-    night: tuple[int, int] = (22, 6)
-    #: False alarms an hour to take off before a change is worked out.
-    false_alarms: float = 0.0
-    limits: LevelLimits = field(default_factory=LevelLimits)
-
-    def __post_init__(self) -> None:
-        check_bout_rule(self.bout_gap, self.bout_min)
-
-    def is_night(self, hours: Array) -> Array:
-        return (hours - self.night[0]) % 24 < (self.night[1] - self.night[0]) % 24
 
 
 def to_ms(moment: datetime) -> int:
@@ -82,10 +65,11 @@ class Hours:
     #: A value for each hour, by the name of its column.
     columns: Mapping[str, Array]
 
-    @property
+    @cached_property
     def clock(self) -> Array:
         return np.array([start.hour for start in self.starts], int)
 
+    @cached_property
     def days(self) -> tuple[list[date], Array]:
         """The dates, and the index of each hour's."""
         ordinals = np.array([start.toordinal() for start in self.starts], int)
@@ -94,11 +78,13 @@ class Hours:
 
 
 def symptom_columns(
-    start: Array, end: Array, label: Array, edges: Array, rules: Rules
+    start: Array, end: Array, label: Array, edges: Array, protocol: Protocol
 ) -> dict[str, Array]:
     """From events in order; `label` is an index into `LABELS`. A bout counts where it starts."""
     cough = label == LABELS.index(Label.COUGH)
-    first = bout_starts(start[cough] / 1000, end[cough] / 1000, rules.bout_gap, rules.bout_min)
+    first = bout_starts(
+        start[cough] / 1000, end[cough] / 1000, protocol.bout_gap, protocol.bout_min
+    )
     return {
         "coughs": count_within(start[cough], edges),
         "cough_seconds": count_within(np.unique(start[cough] // 1000) * 1000, edges),

@@ -1,102 +1,38 @@
-"""The count model: what a run of days says about a person's underlying rate.
+"""Rates over ranges of sessions, and the ratio of two of them in like hours.
 
-A day's count has the mean `rate * hours`, with each hour weighted by the person's own daily
-rhythm, and the variance `burstiness * mean + (spread * mean) ** 2`. Burstiness comes from bouts,
-and spread from the difference between one day and the next.
+A count has the variance `burstiness * mean + (spread * mean) ** 2`. Two ranges are compared hour of
+the clock by hour, with Mantel and Haenszel's weights, so that no daily rhythm passes for a change.
+Everything here works on many ranges at once.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtrit
 
 from tussis.dsp import Array
+from tussis.measures.sessions import WHOLE_DAY, Sessions
 
-DRAWS = 4000
-#: With few days, a person's own spread is unknown. This stands in, with the weight of three days.
-USUAL_SPREAD, _USUAL_WEIGHT = 0.3, 3.0
-_BLOCK = 3  # hours that share a level in the daily rhythm
-_RHYTHM_PRIOR = 10.0  # coughs by which each level is drawn towards the average
-
-
-@dataclass(frozen=True)
-class Sampled:
-    """What a random sample of reviews says of the coughs that nobody reviewed."""
-
-    unreviewed: int
-    right: int
-    wrong: int
-
-    def real(self, rng: np.random.Generator) -> Array:
-        """Draws of how many of the unreviewed coughs are real."""
-        return rng.binomial(self.unreviewed, rng.beta(self.right + 0.5, self.wrong + 0.5, DRAWS))
-
-    @property
-    def expected(self) -> float:
-        return self.unreviewed * self.right / (self.right + self.wrong)
+LEAST_SAMPLE = 20  # reviews drawn at random, before they correct a rate
+SAMPLE_REACH = 7  # days either side for which a sample speaks
+_COUNTS_AS_HEARD = 1 / 12  # of an hour
+_ENOUGH_SHARED, _BRIEF = 4, 3  # hours of the clock
 
 
-@dataclass(frozen=True)
-class Series:
-    """The days that were monitored."""
+class Ranges(NamedTuple):
+    """Indices of sessions. Each range runs from its `start` to before its `stop`."""
 
-    day: Array  # whole days since any fixed date
-    coughs: Array
-    hours: Array  # really monitored
-    exposure: Array  # those hours, weighted by the daily rhythm
-    burstiness: float
-    spread: float
-    #: Degrees of freedom behind `spread`.
-    freedom: float
+    start: Array
+    stop: Array
 
+    @classmethod
+    def of_days(cls, sessions: Sessions, first: Array | int, last: Array | int) -> "Ranges":
+        day = sessions.day
+        return cls(day.searchsorted(np.ravel(first)), day.searchsorted(np.ravel(last), "right"))
 
-def fit_series(day: Array, clock: Array, seconds: Array, coughs: Array, bouts: Array) -> Series:
-    """From a value for each hour: its day, its hour on the clock, its time and its counts."""
-    on = seconds > 0
-    days, index = np.unique(day[on], return_inverse=True)
-    hours, y, block = seconds[on] / 3600, coughs[on], clock[on] // _BLOCK
-    totals, rhythm = np.bincount(index, y), np.ones(24 // _BLOCK)
-    for _ in range(12):  # a Poisson model with a level for each day and each block
-        rate = totals / np.bincount(index, hours * rhythm[block])
-        expected = np.bincount(block, hours * rate[index], len(rhythm))
-        rhythm = (np.bincount(block, y, len(rhythm)) + _RHYTHM_PRIOR) / (expected + _RHYTHM_PRIOR)
-        rhythm /= rhythm[np.unique(block)].mean() if len(block) else 1
-    exposure = np.bincount(index, hours * rhythm[block])
-    mean = (totals / exposure)[index] * hours * rhythm[block]
-    # With few hours, the mean size of a bout stands in: geometric sizes give 2m - 1.
-    from_bouts = max(1.0, 2 * y.sum() / max(bouts[on].sum(), 1) - 1)
-    free = int(np.count_nonzero(mean) - np.count_nonzero(totals))
-    share = np.bincount(index, mean**2) / np.maximum(totals, 1e-9)
-    pearson = np.square(y - mean).sum() / max((totals - share).sum(), 1e-9) if free else 0
-    burstiness = max(1.0, (free * pearson + 20 * from_bouts) / (free + 20))
-    spread, freedom = _spread(days, totals, exposure, burstiness)
-    return Series(days, totals, np.bincount(index, hours), exposure, burstiness, spread, freedom)
-
-
-def _spread(days: Array, counts: Array, exposure: Array, burstiness: float) -> tuple[float, float]:
-    """From neighbouring days, between which no trend has had time to matter."""
-    rate = counts / exposure
-    near = (np.diff(days) <= 3) & (rate[1:] + rate[:-1] > 0)
-    effective = counts / burstiness + 0.5
-    steps = np.diff(np.log(effective / exposure))[near]
-    noise = (1 / effective[1:] + 1 / effective[:-1])[near]
-    # A pair of sparse days is mostly chance, and says little. Pairs share days, hence two thirds.
-    weights = 2 / 3 * (2 * USUAL_SPREAD**2 / (2 * USUAL_SPREAD**2 + noise)) ** 2
-    freedom = _USUAL_WEIGHT + weights.sum()
-    own = max(0.0, float(weights @ (steps**2 - noise)) / 2)
-    return float(np.sqrt((own + _USUAL_WEIGHT * USUAL_SPREAD**2) / freedom)), float(freedom)
-
-
-def spread_draws(series: Series, rng: np.random.Generator) -> Array:
-    return series.spread * np.sqrt(series.freedom / rng.chisquare(series.freedom, DRAWS))
-
-
-def rate_draws(series: Series, chosen: Array, spread: Array, rng: np.random.Generator) -> Array:
-    """Draws of the underlying coughs an hour over the chosen days."""
-    counts, exposure = series.coughs[chosen], series.exposure[chosen]
-    pooled = (counts.sum() + 0.5) / exposure.sum()
-    # A long day is worth less than its hours, because it is still only one day.
-    worth = exposure / (series.burstiness + np.square(spread)[:, None] * pooled * exposure)
-    return rng.gamma(worth @ (counts / exposure) + 0.5) / worth.sum(axis=1)
+    def pick(self, index: int) -> "Ranges":
+        return Ranges(self.start[[index]], self.stop[[index]])
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,6 +43,178 @@ class Interval:
     low: float
     high: float
 
+
+class Correction(NamedTuple):
+    """The share of each range's count that is real, by random reviews. NaN where there are few."""
+
+    share: Array
+    error: Array  # of its log
+
     @classmethod
-    def of(cls, draws: Array) -> "Interval":
-        return cls(*map(float, np.percentile(draws, [50, 2.5, 97.5])))
+    def of(cls, sessions: Sessions, ranges: Ranges) -> "Correction":
+        """From a range's own sample, or else from those of the nearby days.
+
+        As coughs fall and false alarms do not, the real share falls too, so far days do not count.
+        """
+        s, last = sessions, len(sessions) - 1
+        first_day, last_day = s.day[ranges.start.clip(0, last)], s.day[ranges.stop - 1]
+        near = Ranges.of_days(s, first_day - SAMPLE_REACH, last_day + SAMPLE_REACH)
+        is_own = s.total("right", *ranges) + s.total("wrong", *ranges) >= LEAST_SAMPLE
+        right, wrong = (
+            np.where(is_own, s.total(n, *ranges), s.total(n, *near)) for n in ("right", "wrong")
+        )
+        size = np.where(right + wrong >= LEAST_SAMPLE, right + wrong, np.nan)
+        # A false alarm adds about one to any endpoint.
+        doubted = s.total("unreviewed", *ranges) / s.total("counts", *ranges).sum(axis=1).clip(1)
+        share = np.maximum(1 - doubted * wrong / size, 0)
+        rough = (wrong + 1) / (size + 2)
+        return cls(
+            share, doubted * np.sqrt(rough * (1 - rough) / size) / np.maximum(share, 1 / size)
+        )
+
+
+@dataclass(frozen=True)
+class Rates:
+    """The underlying rate over each range."""
+
+    count: Array
+    hours: Array
+    #: What the count would need to be over, for the same rate and precision with equal weights.
+    exposure: Array
+    burstiness: Array
+    #: The variance of the log rate that is not due to counting, and its degrees of freedom.
+    variance: Array
+    freedom: Array
+    share: Array
+    false_alarms: Array
+
+    @classmethod
+    def of(
+        cls,
+        sessions: Sessions,
+        ranges: Ranges,
+        count: Array,
+        exposure: Array,
+        known_at: Array,
+        correction: Correction,
+        false_alarms: float,
+    ) -> "Rates":
+        """The person's variability is taken as it was known after the sessions `known_at`."""
+        hours, squares = (sessions.total(n, *ranges) for n in ("length", "length_squared"))
+        spread, freedom = (own[known_at] for own in sessions.spread)
+        variance = spread**2 * squares / np.maximum(hours, 1e-9) ** 2
+        sampled = ~np.isnan(correction.share)
+        return cls(
+            *(count, hours, np.maximum(exposure, 1e-9), sessions.burstiness[known_at]),
+            *(variance + np.where(sampled, correction.error, 0) ** 2, freedom),
+            *(np.where(sampled, correction.share, 1), np.where(sampled, 0, false_alarms)),
+        )
+
+    @property
+    def value(self) -> Array:
+        return np.maximum(self.count / self.exposure * self.share - self.false_alarms, 0)
+
+    @property
+    def counting_variance(self) -> Array:
+        return self.burstiness / (self.count + self.burstiness / 2)
+
+    def log_rate(self, errors: Array | float = 0) -> Array:
+        """So many standard errors from its middle. A third of a burst gives 0 a log."""
+        error = np.sqrt(self.counting_variance + self.variance)
+        rate = (self.count + self.burstiness / 3) / self.exposure * np.exp(errors * error)
+        return np.log(np.maximum(rate * self.share - self.false_alarms, rate / 100))
+
+    def interval(self, index: int) -> Interval:
+        return self.intervals()[index]
+
+    def intervals(self) -> list[Interval]:
+        t = _quantile(0.975, self)
+        low, high = (np.exp(self.log_rate(side * t)) for side in (-1, 1))
+        ends = self.value, np.minimum(low, self.value), np.maximum(high, self.value)
+        return list(map(Interval, *(end.tolist() for end in ends)))
+
+
+def _quantile(certainty: Array | float, *rates: Rates) -> Array:
+    """Student's, with Satterthwaite's degrees of freedom."""
+    spread = sum(own.variance for own in rates)
+    whole = spread + sum(own.counting_variance for own in rates)
+    freedom = rates[0].freedom * (whole / np.maximum(spread, 1e-9)) ** 2
+    return stdtrit(np.minimum(freedom, 1000), certainty)
+
+
+class Contrast:
+    """Each later range against an earlier one. A single earlier range serves for them all."""
+
+    def __init__(
+        self, sessions: Sessions, earlier: Ranges, later: Ranges, false_alarms: float
+    ) -> None:
+        earlier = Ranges(*(np.broadcast_to(own, later.start.shape) for own in earlier))
+        self.ranges = earlier, later
+        hours = [sessions.total("hours", *own) for own in self.ranges]
+        #: Whether the two have hours enough in common, and the weight of each hour on each side.
+        self.comparable, weights = _like_hours(*hours)
+        corrections = [Correction.of(sessions, own) for own in self.ranges]
+        #: Whether reviews correct both. To correct one side alone would make a change.
+        self.corrected = ~np.isnan(corrections[0].share + corrections[1].share)
+        self.is_half_sampled = np.isnan(corrections[0].share) != np.isnan(corrections[1].share)
+        #: The hours of the clock that were used, and the least time on either side within them.
+        self.clock = (weights[0] > 0) | (weights[1] > 0)
+        self.hours = np.minimum(*((own * self.clock).sum(axis=1) for own in hours))
+        sides = []
+        for ranges, own, weight, correction in zip(
+            self.ranges, hours, weights, corrections, strict=True
+        ):
+            per_hour = weight / np.maximum(own, 1e-9)
+            rate = (per_hour * sessions.total("counts", *ranges)).sum(axis=1)
+            exposure = 1 / np.maximum((per_hour * weight).sum(axis=1), 1e-9)
+            both = correction._replace(share=np.where(self.corrected, correction.share, np.nan))
+            # What is being judged must not set the yardstick that it is judged by.
+            known_at = np.maximum(later.start - 1, 0)
+            sides.append(
+                Rates.of(sessions, ranges, rate * exposure, exposure, known_at, both, false_alarms)
+            )
+        self.earlier, self.later = sides
+        self.ratio = np.exp(self.later.log_rate() - self.earlier.log_rate())
+
+    def bound(self, side: int, certainty: Array | float) -> Array:
+        """The ratio is above (-1) or below (1) this, with that certainty. By Zou and Donner."""
+        t = side * _quantile(certainty, self.earlier, self.later)
+        reaches = (
+            own.log_rate(sign * t) - own.log_rate()
+            for own, sign in ((self.later, 1), (self.earlier, -1))
+        )
+        return self.ratio * np.exp(side * np.hypot(*reaches))
+
+    def interval(self, index: int) -> Interval:
+        ends = self.ratio, self.bound(-1, 0.975), self.bound(1, 0.975)
+        return Interval(*(float(end[index]) for end in ends))
+
+
+def _like_hours(a: Array, b: Array) -> tuple[Array, list[Array]]:
+    heard = [own >= _COUNTS_AS_HEARD for own in (a, b)]
+    worth = np.append(np.ones(WHOLE_DAY), 24)
+    shared, sizes = (heard[0] & heard[1]) @ worth, [own @ worth for own in heard]
+    overlap = (shared > 0) & (shared >= np.minimum(_ENOUGH_SHARED, np.minimum(*sizes) / 2))
+    # Two brief visits need not fall in the very same hour.
+    beside = sum(np.roll(heard[1][:, :WHOLE_DAY], shift, axis=1) for shift in range(-2, 3))
+    near = (
+        ~overlap & (np.maximum(*sizes) <= _BRIEF) & (heard[0][:, :WHOLE_DAY] * beside).any(axis=1)
+    )
+    common = a * b / np.maximum(a + b, 1e-9)
+    weights = [np.where(near[:, None], own, common) for own in (a, b)]
+    return overlap | near, [w / np.maximum(w.sum(axis=1, keepdims=True), 1e-9) for w in weights]
+
+
+def smoothed(sessions: Sessions, false_alarms: float = 0, reach: int = 2) -> Rates:
+    """For each session, the underlying rate over the days around it."""
+    ranges = Ranges.of_days(sessions, sessions.day - reach, sessions.day + reach)
+    exposure = np.append(0, sessions.exposure.cumsum())
+    return Rates.of(
+        sessions,
+        ranges,
+        sessions.total("counts", *ranges).sum(axis=1),
+        exposure[ranges.stop] - exposure[ranges.start],
+        np.full(len(sessions), len(sessions) - 1),
+        Correction.of(sessions, ranges),
+        false_alarms,
+    )

@@ -1,36 +1,26 @@
-"""Is the cough getting better? Change from baseline, the responder rule, and the alerts."""
+"""Is the cough getting better? The change from baseline, the responder rule, and the alerts."""
 
-from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
-from scipy.special import stdtrit
 
-from tussis.dsp import Array
-from tussis.measures.rates import Interval, Sampled, Series, rate_draws, spread_draws
+from tussis.measures.alerts import FEWEST, SOLID_HOURS, Alert, failures_to_fall, rises
+from tussis.measures.protocol import Protocol
+from tussis.measures.rates import Contrast, Interval, Ranges, Rates
+from tussis.measures.sessions import Sessions
 
 RESPONDER = 0.7  # of baseline, or less
-#: Effective treatment of tuberculosis about halves the rate in two weeks (Tracey 2011).
-EXPECTED_RATIO, EXPECTED_BY = 0.5, 14
-RECENT_DAYS = 4
+RECENT_DAYS, WIDEST_DAYS = 4, 14
 BASELINE_DAYS = 14  # before treatment, at most
+FIRST_DAYS = 3  # that are the baseline, where there is none before treatment
 LEAST_HOURS, LEAST_COUGHS = 0.5, 10
-#: An alert needs this much on both sides, and a period is widened to reach it if it can be.
-SOLID_HOURS = 4.0
-NOT_FALLING_CERTAINTY = 0.9
-RISING_RATIO, RISING_CERTAINTY = 1.5, 0.995
-
-Alert = Literal["not falling", "rising"]
-#: For a span of days, what a random sample says of its coughs, if there is one.
-Sample = Callable[[int, int], Sampled | None]
 
 
 @dataclass(frozen=True)
 class Period:
     first: int
     last: int
-    hours: float
+    sessions: int
     rate: Interval
 
 
@@ -38,136 +28,114 @@ class Period:
 class Trend:
     """Days count from the start of treatment, or from the first day recorded."""
 
-    #: Why there is no answer. The other fields are then empty.
+    #: Why there is no estimate. The next three fields are then empty.
     lacking: str | None = None
     baseline: Period | None = None
     recent: Period | None = None
     #: The recent rate over the baseline's.
     ratio: Interval | None = None
-    alert: Alert | None = None
-    #: The quietest earlier week, if the cough has clearly risen since.
-    risen_from: Period | None = None
+    #: All that were ever raised, the earliest first.
+    alerts: tuple[Alert, ...] = ()
+    #: The day of treatment on which the baseline begins, if nothing was recorded in time.
+    late: int = 0
+    #: Whether there is no estimate because the two periods are at different hours.
+    is_unlike: bool = False
+    #: The hours of the clock that were compared, if a good part of either period was left out.
+    like_hours: tuple[int, ...] = ()
+    #: Whether a rise, or a lack of a fall, could be false alarms alone.
+    is_too_few: bool = False
+    #: Whether random reviews correct both periods, or just one and so neither.
+    is_corrected: bool = False
+    is_half_sampled: bool = False
 
     @property
     def responder(self) -> bool | None:
         return None if self.ratio is None else self.ratio.value <= RESPONDER
 
-
-class _Rates:
-    """Seeded, so that one study always gives one answer."""
-
-    def __init__(self, series: Series, false_alarms: float, sample: Sample | None) -> None:
-        self.series, self._false_alarms, self._sample = series, false_alarms, sample
-        self._rng = np.random.default_rng(0)
-        self._spread = spread_draws(series, self._rng)
-
-    def between(self, first: int, last: int) -> Array:
-        return (self.series.day >= first) & (self.series.day <= last)
-
-    def draws(self, chosen: Array) -> Array:
-        rates = rate_draws(self.series, chosen, self._spread, self._rng)
-        days, coughs = self.series.day[chosen], self.series.coughs[chosen].sum()
-        if coughs and self._sample and (sampled := self._sample(int(days[0]), int(days[-1]))):
-            real = coughs - sampled.unreviewed + sampled.real(self._rng)
-            return rates * np.maximum(real, 0.5) / coughs
-        return np.maximum(rates - self._false_alarms, rates / 100)
-
-    def period(self, chosen: Array, draws: Array) -> Period:
-        days = self.series.day[chosen]
-        hours = float(self.series.hours[chosen].sum())
-        return Period(int(days[0]), int(days[-1]), hours, Interval.of(draws))
+    @property
+    def alert(self) -> Alert | None:
+        """The one that stands. A rise comes before a failure to fall."""
+        standing = (alert for alert in self.alerts if alert.cleared is None)
+        return max(standing, key=lambda alert: alert.kind == "rising", default=None)
 
 
-def find_trend(
-    series: Series, on_treatment: bool, false_alarms: float = 0, sample: Sample | None = None
-) -> Trend:
-    if not len(series.day):
+def baseline_of(sessions: Sessions, on_treatment: bool) -> tuple[Ranges, int]:
+    """The sessions of the baseline, and how many days late it is.
+
+    It runs up to and with the day that treatment starts, and two days more if that is too little.
+    Failing that, it is the last days before treatment, or else the first days recorded.
+    """
+    day = sessions.day
+    for last in range(3 * on_treatment):
+        chosen = Ranges.of_days(sessions, -BASELINE_DAYS, last)
+        hours = sessions.total("length", *chosen)[0]
+        if hours >= SOLID_HOURS - 1e-6 or (last == 2 and hours >= LEAST_HOURS - 1e-6):
+            return chosen, 0
+    if on_treatment and day[0] < -BASELINE_DAYS:
+        last = int(day[day <= 0][-1])
+        chosen = Ranges.of_days(sessions, last - BASELINE_DAYS, last)
+        if sessions.total("length", *chosen)[0] >= LEAST_HOURS:
+            return chosen, 0
+    # A few minutes' trial must not be the whole baseline for ever.
+    enough = np.flatnonzero(sessions.hours.sum(axis=1).cumsum() >= LEAST_HOURS - 1e-6)
+    first = int(day[enough[0]] if len(enough) else day[0])
+    # It is never more than the first half of all the days.
+    length = min(FIRST_DAYS - 1, max(0, int(day[-1]) - first - 1) // 2)
+    return Ranges.of_days(sessions, day[0], first + length), max(0, first) * on_treatment
+
+
+def looks(sessions: Sessions, baseline: Ranges, false_alarms: float) -> Contrast:
+    """For each session after the baseline, the days up to it against the baseline."""
+    day, stop = sessions.day, np.arange(baseline.stop[0], len(sessions)) + 1
+    start = day.searchsorted(day[stop - 1] - RECENT_DAYS + 1)
+    # A short recording today must not hide what a long one said a few days ago.
+    so_far = np.append(0, sessions.hours.sum(axis=1).cumsum())
+    enough = so_far.searchsorted(so_far[stop] - SOLID_HOURS + 1e-6, "right") - 1
+    can_widen = (enough >= baseline.stop[0]) & (day[enough] >= day[stop - 1] - WIDEST_DAYS)
+    start = np.maximum(np.where(can_widen, np.minimum(start, enough), start), baseline.stop[0])
+    return Contrast(sessions, baseline, Ranges(start, stop), false_alarms)
+
+
+def find_trend(sessions: Sessions, on_treatment: bool, protocol: Protocol) -> Trend:
+    if not len(sessions):
         return Trend("no usable time has been recorded")
-    rates, last = _Rates(series, false_alarms, sample), int(series.day[-1])
-    baseline = _baseline(rates, on_treatment)
-    if series.hours[baseline].sum() < LEAST_HOURS:
-        when = "around the start of treatment" if on_treatment else "in the first days"
-        return Trend(f"a baseline needs {60 * LEAST_HOURS:.0f} usable minutes {when}")
-    recent = rates.between(max(last - RECENT_DAYS + 1, int(series.day[baseline][-1]) + 1), last)
-    # A short recording today must not hide the answer that a long one gave a few days ago.
-    later = np.flatnonzero(rates.between(max(last - 7, int(series.day[baseline][-1]) + 1), last))
-    enough = later[np.cumsum(series.hours[later][::-1])[::-1] >= SOLID_HOURS]
-    if len(enough):
-        recent |= rates.between(int(series.day[enough[-1]]), last)
-    if series.hours[recent].sum() < LEAST_HOURS:
-        return Trend(
-            f"a comparison needs {60 * LEAST_HOURS:.0f} recent usable minutes after the baseline"
-        )
-    if max(series.coughs[baseline].sum(), series.coughs[recent].sum()) < LEAST_COUGHS:
-        return Trend(f"there are under {LEAST_COUGHS} coughs both at baseline and now")
-    before, now = rates.draws(baseline), rates.draws(recent)
-    ratio = now / before
-    alert: Alert | None = None
-    expected = np.mean(EXPECTED_RATIO ** np.clip(series.day[recent] / EXPECTED_BY, 0, 1))
-    due = on_treatment and last >= EXPECTED_BY
-    is_solid = series.hours[recent].sum() >= SOLID_HOURS
-    due = due and is_solid and series.hours[baseline].sum() >= SOLID_HOURS
-    risen_from = _risen_from(rates, int(series.day[recent][0]), now) if is_solid else None
-    if risen_from:
-        alert = "rising"
-    elif (
-        due and np.mean(ratio > expected) >= NOT_FALLING_CERTAINTY and np.median(ratio) > RESPONDER
-    ):
-        alert = "not falling"
-    periods = rates.period(baseline, before), rates.period(recent, now)
-    return Trend(None, *periods, Interval.of(ratio), alert, risen_from)
+    baseline, late = baseline_of(sessions, on_treatment)
+    minutes = f"{60 * LEAST_HOURS:.0f} usable minutes"
+    if sessions.total("length", *baseline)[0] < LEAST_HOURS - 1e-6:
+        return Trend(f"a baseline needs {minutes}")
+    if baseline.stop[0] == len(sessions):
+        return Trend(f"a comparison needs {minutes} after the baseline", late=late)
+    seen = looks(sessions, baseline, protocol.false_alarms)
+    alerts, is_too_few = rises(sessions, seen, protocol)
+    if on_treatment:
+        alerts += failures_to_fall(sessions, seen, protocol, late)
+    history = tuple(sorted(alerts, key=lambda alert: alert.raised))
+    judged = np.flatnonzero(seen.later.hours >= LEAST_HOURS - 1e-6)
+    if not len(judged):
+        return Trend(f"a comparison needs {minutes} after the baseline", late=late)
+    now = int(judged[-1])
+    if not seen.comparable[now]:
+        cause = "the baseline and the recent recordings are at different hours, and these hours "
+        return Trend(f"{cause}cannot be compared", alerts=history, late=late, is_unlike=True)
+    if max(seen.earlier.count[now], seen.later.count[now]) < LEAST_COUGHS - 1e-6:
+        cause = f"there are under {LEAST_COUGHS} {protocol.unit} both at baseline and now"
+        return Trend(cause, alerts=history, late=late)
 
+    def period(ranges: Ranges, rates: Rates) -> Period:
+        days = sessions.day[ranges.start[now] : ranges.stop[now]]
+        return Period(int(days[0]), int(days[-1]), len(days), rates.interval(now))
 
-def _baseline(rates: _Rates, on_treatment: bool) -> Array:
-    """Up to and with the day that treatment starts, and two days more if that is too little.
-
-    With no such day, it is the first three days, but never more than the first half of all.
-    """
-    series = rates.series
-    if not on_treatment:
-        first, last = int(series.day[0]), int(series.day[-1])
-        return rates.between(first, first + min(2, max(0, last - first - 1) // 2))
-    for last in range(3):
-        chosen = rates.between(-BASELINE_DAYS, last)
-        if series.hours[chosen].sum() >= SOLID_HOURS:
-            break
-    return chosen
-
-
-def _risen_from(rates: _Rates, since: int, now: Array) -> Period | None:
-    """Against the quietest earlier week. That week is picked for being low, so the bar is high."""
-    series = rates.series
-    weeks = [rates.between(end - 6, end) for end in range(since - 1, int(series.day[0]) - 1, -7)]
-    weeks = [week for week in weeks if series.hours[week].sum() >= SOLID_HOURS]
-    if not weeks:
-        return None
-    quietest = min(weeks, key=lambda week: series.coughs[week].sum() / series.exposure[week].sum())
-    then = rates.draws(quietest)
-    is_clear = np.median(now / then) >= RISING_RATIO and np.mean(now > then) >= RISING_CERTAINTY
-    return rates.period(quietest, then) if is_clear else None
-
-
-def smoothed(
-    series: Series, false_alarms: float = 0, sample: Sample | None = None
-) -> dict[int, Interval]:
-    """For each monitored day, the underlying rate over the five days around it."""
-    rates = _Rates(series, false_alarms, sample)
-    return {int(d): Interval.of(rates.draws(rates.between(d - 2, d + 2))) for d in series.day}
-
-
-def group_curve(people: Iterable[Mapping[int, float]]) -> dict[int, Interval]:
-    """The geometric mean of people's daily rates, for the days with three people or more.
-
-    Trials analyse on the log scale. A tenth of a cough an hour is added, so that 0 has a log.
-    """
-    by_day: dict[int, list[float]] = {}
-    for rates in people:
-        for day, rate in rates.items():
-            by_day.setdefault(day, []).append(np.log(rate + 0.1))
-    curve = {}
-    for day, logs in sorted(by_day.items()):
-        if len(logs) >= 3:
-            half = stdtrit(len(logs) - 1, 0.975) * np.std(logs, ddof=1) / np.sqrt(len(logs))
-            values = np.exp(np.mean(logs) + np.array([0, -half, half])) - 0.1
-            curve[day] = Interval(*map(float, np.maximum(values, 0)))
-    return curve
+    used = (sessions.total("hours", *own)[now] for own in seen.ranges)
+    is_part = any(hours[seen.clock[now]].sum() < 0.9 * hours.sum() for hours in used)
+    ratio, is_low = seen.interval(now), seen.later.value[now] < FEWEST and not seen.corrected[now]
+    return Trend(
+        baseline=period(seen.ranges[0], seen.earlier),
+        recent=period(seen.ranges[1], seen.later),
+        ratio=ratio,
+        alerts=history,
+        late=late,
+        like_hours=tuple(np.flatnonzero(seen.clock[now]).tolist()) if is_part else (),
+        is_too_few=bool(is_low and (is_too_few or ratio.value > RESPONDER)),
+        is_corrected=bool(seen.corrected[now]),
+        is_half_sampled=bool(seen.is_half_sampled[now]),
+    )

@@ -1,6 +1,6 @@
 """Spreading work over cores, without changing its order.
 
-For one stream, threads are enough: FFmpeg, NumPy and ONNX Runtime release Python's lock while they compute.
+For one stream, threads are enough: FFmpeg, NumPy and ONNX Runtime work without Python's lock.
 """
 
 from collections import deque

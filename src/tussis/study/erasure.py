@@ -68,7 +68,11 @@ def _scrub_postgresql(connection: Connection) -> None:
         # The planner keeps samples of each column, and ANALYZE leaves those of an empty table.
         # To give a column the type that it has drops them, and changes nothing else.
         for table in metadata.sorted_tables:
-            values = [c for c in table.c if not (c.foreign_keys or c.name in ("id", "number"))]
+            values = [
+                c
+                for c in table.c
+                if not (c.foreign_keys or c.name in ("id", "number", "first_number"))
+            ]
             changes = (
                 f'ALTER "{c.name}" TYPE {c.type.compile(connection.dialect)}' for c in values
             )

@@ -1,8 +1,7 @@
-"""Made-up patients: bouts, a daily rhythm, good and bad days, gaps, and a detector that errs."""
+"""A study of made-up patients, to try the reports and the web app on."""
 
 import hashlib
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from functools import cache
 
@@ -16,60 +15,10 @@ from tussis.events import Label
 from tussis.measures.hours import HOUR, to_ms
 from tussis.sketching import make_codec
 from tussis.sources import synthetic
+from tussis.study.patients import Patient, Schedule
+from tussis.study.report import cohort
 from tussis.study.storage import participants, recordings
 from tussis.study.storage.database import Database
-
-#: Of `net` on fold 0 of the corpus, whose false alarms are per hour of unbroken sound.
-SENSITIVITY, FALSE_ALARMS = 0.97, 0.7
-
-#: The true rate as a share of baseline, by the day of treatment.
-COURSES: dict[str, Callable[[Array], Array]] = {
-    "halves": lambda day: 0.5 ** (np.maximum(day, 0) / 14),
-    "stays": lambda day: np.ones(np.shape(day)),
-    "relapses": lambda day: (
-        0.5 ** (np.clip(np.minimum(day, 56 - 2 * day), -7, 21) / 10 * (day > 0))
-    ),
-}
-
-
-@dataclass(frozen=True)
-class Patient:
-    baseline: float = 15.0  # coughs an hour
-    course: str = "halves"
-    hours: int = 24  # recorded a day
-    spread: float = 0.3  # of the log rate, from day to day
-    bout: float = 2.5  # coughs, on average
-    absence: float = 0.1  # the share of days with no recording
-    sensitivity: float = SENSITIVITY
-    false_alarms: float = FALSE_ALARMS
-
-    def days(
-        self, first: int, last: int, rng: np.random.Generator
-    ) -> Iterator[tuple[int, int, int, Array]]:
-        """Each recorded day, its first hour, its hours, and detections (seconds from midnight)."""
-        for day in range(first, last + 1):
-            if rng.random() < self.absence and day not in (0, last):
-                continue
-            hours = (
-                self.hours
-                if rng.random() < 0.8
-                else int(rng.integers(self.hours // 2, self.hours + 1))
-            )
-            start = int(rng.integers(0, 24 - hours + 1))
-            clock = np.arange(start, start + hours)
-            level = self.baseline * COURSES[self.course](np.array(day))
-            level *= rng.lognormal(-(self.spread**2) / 2, self.spread)
-            rhythm = 1 + 0.7 * np.cos(2 * np.pi * (clock - 14) / 24)
-            counts = rng.poisson(level * rhythm * rng.gamma(4, 1 / 4, hours) / self.bout)
-            bouts = 3600 * (np.repeat(clock, counts) + rng.random(counts.sum()))
-            sizes = rng.geometric(1 / self.bout, len(bouts))
-            within = np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
-            coughs = np.repeat(bouts, sizes) + 0.55 * within
-            found = coughs[
-                (rng.random(len(coughs)) < self.sensitivity) & (coughs < 3600 * (start + hours))
-            ]
-            false = 3600 * (start + hours * rng.random(rng.poisson(self.false_alarms * hours)))
-            yield day, start, hours, np.sort(np.concatenate([found, false]))
 
 
 @cache
@@ -115,20 +64,41 @@ def add_cohort(
     rng = np.random.default_rng(seed)
     for number in range(1, size + 1):
         course = {3: "stays", 5: "relapses"}.get(number % 6, "halves")
-        patient = Patient(baseline * rng.lognormal(0, 0.4), course, int(rng.choice([24, 24, 12])))
-        patient = replace(patient, false_alarms=0.3)  # a real day is mostly quiet
-        span = (0, 0) if number == size > 3 else (-2, days - 3)
-        treatment = last_day - timedelta(span[1])
+        schedule = (
+            Schedule(first_day=-2) if rng.random() < 2 / 3 else Schedule(20, 12, 1, first_day=-2)
+        )
+        last = days - 3
+        if number == size > 3:
+            schedule, last = replace(schedule, first_day=0), 0
+        rate = baseline * rng.lognormal(0, 0.4)
+        patient = Patient(rate, course, schedule, false_alarms=0.3)  # a real day is mostly quiet
+        treatment = last_day - timedelta(last)
         with database.writing() as connection:
             group = "Standard care" if number % 2 else "New regimen"
             person = participants.save(
                 connection, f"SIM-{number:03}", "America/Lima", group, treatment, simulated=True
             )
-            for day, start, hours, onsets in patient.days(*span, rng):
-                moment = datetime.combine(treatment + timedelta(day), time(start), person.zone)
+            recorded = patient.record(last, rng)
+            for day in np.unique(recorded.recording):
+                _, hours, bouts, coughs = (own[recorded.recording == day] for own in recorded)
+                moment = datetime.combine(treatment, time(), person.zone) + timedelta(
+                    hours=int(hours[0])
+                )
                 name = f"{person.code}_{moment:%Y%m%d_%H%M} (simulated)"
                 digest = hashlib.sha256(f"{seed}/{name}".encode()).hexdigest()
                 recording = Recording(digest, name, to_ms(moment), "simulation")
-                recordings.append(
-                    connection, person.id, recording, _findings(onsets - 3600 * start, hours, rng)
-                )
+                found = _findings(_onsets(bouts, coughs, rng), len(hours), rng)
+                recordings.append(connection, person.id, recording, found)
+    list(cohort.refresh(database))
+
+
+def _onsets(bouts: Array, coughs: Array, rng: np.random.Generator) -> Array:
+    """Seconds, for so many coughs in so many bouts in each hour."""
+    starts = 3600 * np.repeat(np.arange(len(bouts)), bouts) + rng.uniform(0, 3570, bouts.sum())
+    first, more = (
+        np.repeat(bouts.cumsum() - bouts, coughs - bouts),
+        np.repeat(bouts, coughs - bouts),
+    )
+    sizes = 1 + np.bincount(first + rng.integers(more), minlength=len(starts))
+    within = np.arange(sizes.sum()) - np.repeat(sizes.cumsum() - sizes, sizes)
+    return np.sort(np.repeat(starts, sizes) + 0.55 * within)

@@ -14,7 +14,7 @@ from tussis.errors import TussisError
 from tussis.study.storage.database import StorageError
 from tussis.web.context import Site, render, templates
 from tussis.web.gate import Gate
-from tussis.web.routes import adding, api, downloads, entry, pages, review, settings
+from tussis.web.routes import adding, api, downloads, entry, pages, protocol, review, settings
 
 ROUTERS = (
     entry.router,
@@ -23,6 +23,7 @@ ROUTERS = (
     review.router,
     adding.router,
     settings.router,
+    protocol.router,
 )
 
 

@@ -9,8 +9,7 @@ from fastapi.responses import HTMLResponse
 from jinja2 import ChoiceLoader, Environment, PackageLoader
 from sqlalchemy import Connection
 
-from tussis.measures.hours import Rules, from_ms
-from tussis.study.analysis.history import load_history
+from tussis.measures.hours import from_ms
 from tussis.study.analysis.summary import Summary
 from tussis.study.report.pages import environment
 from tussis.study.storage import activity, participants
@@ -65,7 +64,7 @@ class Visit:
         raise HTTPException(404, "There is no such participant.")
 
     def summary(self, connection: Connection, id: int) -> Summary:
-        return Summary(load_history(connection, self.person(connection, id)), Rules())
+        return Summary.load(connection, self.person(connection, id))
 
     def log(
         self,

@@ -1,18 +1,16 @@
-"""The overview's lines, kept until their participant's data changes."""
+"""The overview's lines, brought up to date in the background."""
 
 import threading
 import time
 from contextlib import suppress
 
 from tussis.errors import TussisError
-from tussis.measures.hours import Rules
-from tussis.study.analysis.history import load_history
-from tussis.study.analysis.summary import Summary
-from tussis.study.report.pages import CohortRow
-from tussis.study.storage import participants
+from tussis.study.report import cohort
+from tussis.study.report.cohort import CohortRow
+from tussis.study.storage import properties
 from tussis.study.storage.database import Database
 
-_PATIENCE = 0.25  # seconds that a page waits for them
+_PATIENCE = 0.5  # seconds that a page waits for them
 
 
 class CohortRows:
@@ -23,31 +21,22 @@ class CohortRows:
         self._lock = threading.Lock()
 
     def current(self, patience: float = _PATIENCE) -> tuple[list[CohortRow], int]:
-        """The latest lines, and how many participants' are missing or out of date."""
-        with self._database.reading() as connection:
-            everyone = participants.everyone(connection)
+        """The latest lines in order, and how many participants' are missing or out of date."""
         with self._lock:
             if not (self._worker and self._worker.is_alive()):
-                self._worker = threading.Thread(target=self._refresh, args=(everyone,), daemon=True)
+                self._worker = threading.Thread(target=self._refresh, daemon=True)
                 self._worker.start()
             worker = self._worker
         worker.join(patience)
-        cohort_rows = [
-            cohort_row for person in everyone if (cohort_row := self._known.get(person.id))
-        ]
-        return cohort_rows, sum(map(self._is_stale, everyone))
+        with self._database.reading() as connection:
+            kept, protocol = cohort.kept_rows(connection), properties.protocol_of(connection)
+        rows = [(person, row or self._known.get(person.id)) for person, row in kept]
+        self._known = {person.id: row for person, row in rows if row}
+        stale = sum(row is None or row.person.revision < person.revision for person, row in rows)
+        return cohort.by_attention((row for _, row in rows if row), protocol.silent_after), stale
 
-    def _is_stale(self, person: participants.Participant) -> bool:
-        return (
-            person.id not in self._known or self._known[person.id].person.revision < person.revision
-        )
-
-    def _refresh(self, everyone: list[participants.Participant]) -> None:
-        for id in self._known.keys() - {person.id for person in everyone}:
-            del self._known[id]
-        for person in filter(self._is_stale, everyone):
-            with suppress(TussisError), self._database.reading() as connection:
-                self._known[person.id] = CohortRow.of(
-                    Summary(load_history(connection, person), Rules())
-                )
-            time.sleep(0.005)  # pages come first
+    def _refresh(self) -> None:
+        with suppress(TussisError):
+            for row in cohort.refresh(self._database):
+                self._known[row.person.id] = row
+                time.sleep(0.005)  # pages come first

@@ -208,7 +208,11 @@ class Uploads:
             activity.log(connection, upload.who, "added a recording", upload.person.id, upload.name)
 
         recording = Recording(
-            upload.identity.digest, upload.name, to_ms(upload.start), upload.source
+            upload.identity.digest,
+            upload.name,
+            to_ms(upload.start),
+            upload.source,
+            upload.identity.device,
         )
         plan = Plan(Addition(str(upload.path), upload.person.code), recording)
         *warnings, (kind, text) = commit(self._database, plan, found, logged)

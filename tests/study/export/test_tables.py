@@ -105,7 +105,10 @@ def test_verdicts_correct_the_counts_and_export_as_labels(study, tmp_path):
         (50, "cough"),
     ]
     (tmp_path / "v.csv").write_text(f"event,verdict\n{key}-3,Rejected\n{key}-9,cough\n")
-    assert "line 3" in tussis("study", "verdicts", study, tmp_path / "v.csv", "--reviewer", "a").err
+    assert (
+        "line 3"
+        in tussis("study", "verdicts", study, tmp_path / "v.csv", "--reviewer", "a", status=1).err
+    )
     assert column(study, "hourly", "coughs") == [3]
 
 

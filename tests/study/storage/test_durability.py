@@ -22,7 +22,7 @@ from tussis import TussisError, read_study
 from tussis.parallel import cluster
 from tussis.parallel.pool import worker_pool
 from tussis.sources.synthetic import recording
-from tussis.study.ingest import ingestion
+from tussis.study.ingest import workers
 from tussis.study.ingest.additions import Addition
 from tussis.study.storage import participants
 from tussis.study.storage.database import Database
@@ -233,7 +233,7 @@ def test_a_frozen_writer_does_not_block_the_others_for_ever(postgres_server, mon
 def test_a_killed_worker_is_one_line_however_many_files_wait():
     with worker_pool(1) as pool, pytest.raises(TussisError, match=r"^a worker was killed; "):
         pool.submit(os._exit, 1).exception()
-        list(ingestion._map(str, [Addition("/a", "P1")] * 300, pool))
+        list(workers._map(str, [Addition("/a", "P1")] * 300, pool))
 
 
 def test_a_cluster_without_workers_and_a_late_one_of_another_version(monkeypatch):
@@ -247,11 +247,11 @@ def test_a_cluster_without_workers_and_a_late_one_of_another_version(monkeypatch
         said = []
         with cluster.workers(1, dask.scheduler_address, said.append) as pool:
             with pytest.raises(TussisError, match="has no workers"):
-                list(ingestion._map(str, [Addition("/a", "P1")], pool))
+                list(workers._map(str, [Addition("/a", "P1")], pool))
             assert "has no workers; waiting" in said[0]
             monkeypatch.setattr(cluster, "_version", lambda: "0.0.1")
             dask.scale(1), dask.wait_for_workers(1)
-            (refusal,) = ingestion._map(str, [Addition("/a", "P1")], pool)
+            (refusal,) = workers._map(str, [Addition("/a", "P1")], pool)
             assert "a: its worker has Tussis 0.0.1" in str(refusal)
 
 

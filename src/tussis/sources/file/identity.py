@@ -8,7 +8,8 @@ from typing import BinaryIO
 import av
 
 from tussis.errors import TussisError, describe
-from tussis.sources.file.decoding import open_container
+from tussis.formats.output import printable
+from tussis.sources.file.decoding import open_container, sound_tracks
 from tussis.sources.file.signatures import WavHeader
 from tussis.sources.file.stamps import Stamp, in_tags, in_wav
 from tussis.sources.file.streams import Reader
@@ -21,6 +22,8 @@ class Identity:
     stamps: tuple[Stamp, ...]
     #: The length that its header claims, if any.
     seconds: float | None
+    #: Its form and any maker's tags, which change when the recorder or its settings do.
+    device: str | None = None
 
 
 def identify(path: str) -> Identity:
@@ -32,21 +35,26 @@ def identify(path: str) -> Identity:
             if not file.tell():
                 raise TussisError(f"{path}: the file is empty")
             file.seek(0)
-            return Identity(digest, *_stamps_and_length(file))
+            return Identity(digest, *_described(file))
     except OSError as error:
         raise TussisError(f"{path}: {describe(error)}") from error
 
 
-def _stamps_and_length(file: BinaryIO) -> tuple[tuple[Stamp, ...], float | None]:
+def _described(file: BinaryIO) -> tuple[tuple[Stamp, ...], float | None, str | None]:
     reader = Reader(file)
     if wav := WavHeader.parse(reader.head):
         seconds = wav.data_size / wav.bytes_per_second if wav.has_size else None
-        return tuple(in_wav(file, wav)), seconds
+        return tuple(in_wav(file, wav)), seconds, f"wav, {wav.rate} Hz, {wav.channels} channels"
     try:
         with open_container(reader) as container:
             tags = {k: v for s in container.streams.audio for k, v in s.metadata.items()}
             tags = {k.lower(): v for k, v in (tags | container.metadata).items()}
             seconds = container.duration / av.time_base if container.duration else None
+            form = [
+                f"{own.name}, {own.sample_rate} Hz, {own.layout.nb_channels} channels"
+                for own in (track.codec_context for track in sound_tracks(container)[:1])
+            ]
     except av.FFmpegError:
-        return (), None  # counting will say what is wrong, or recover it
-    return tuple(in_tags(tags)), seconds
+        return (), None, None  # counting will say what is wrong, or recover it
+    makers = [v for k, v in sorted(tags.items()) if k.endswith(("make", "manufacturer", "model"))]
+    return tuple(in_tags(tags)), seconds, printable(", ".join(form + makers))[:200] or None

@@ -108,7 +108,7 @@ class Microphone:
         return on_timeline(self._until_set_back(), self.origin, self._notify)
 
     def begin_again(self) -> bool:
-        """Whether `blocks` has more, as at first and after a step of the clock. It sets `origin`."""
+        """Whether `blocks` has more, as at first and after a clock step. It sets `origin`."""
         if self._first is None:
             return False
         self.origin = self._first.end - len(self._first.samples) / self._first.rate

@@ -1,1 +1,1 @@
-"""One participant's stored data as a timeline, and every measure made from it. It writes nothing."""
+"""One participant's stored data as a timeline, and every measure made from it."""

@@ -16,6 +16,7 @@ from tussis.events import Label, Span, merge, subtract
 from tussis.measures.hours import LABELS, inside
 from tussis.measures.loudness import LevelLimits
 from tussis.measures.quality import REASONS
+from tussis.study.storage.counts import Count, counts_of
 from tussis.study.storage.participants import Participant
 from tussis.study.storage.recordings import CLOCKS_DIFFER_MS, recordings_of
 from tussis.study.storage.schema import coverage, events, recordings
@@ -54,6 +55,7 @@ class History:
     sampled: Array
     #: Each reviewer's standing verdict, the first reviewer's first.
     verdicts: dict[EventKey, dict[str, Any]]
+    imported: list[Count]
 
     def usable(self, include_flagged: bool) -> Array:
         return self.place < OVERLAP if include_flagged else self.place == GOOD
@@ -105,7 +107,11 @@ def load_history(connection: Connection, person: Participant) -> History:
         ),
         func.coalesce(cast(events.c.verified, Integer), NONE),
     )
-    found = connection.execute(select(*columns).select_from(events.join(recordings)).where(mine))
+    found = connection.execute(
+        select(*columns)
+        .select_from(events.join(recordings))
+        .where(mine, events.c.number >= recordings.c.first_number)
+    )
     # The driver's own tuples: wrapping millions of rows would double the time.
     table = np.fromiter(chain.from_iterable(found.cursor.fetchall()), np.int64).reshape(
         -1, len(columns)
@@ -151,6 +157,7 @@ def load_history(connection: Connection, person: Participant) -> History:
         reviewed[order],
         sampled[order],
         standing,
+        counts_of(connection, person.id),
     )
 
 

@@ -1,148 +1,171 @@
 """Every measure of one participant. Exports, reports and pages all read them from here."""
 
-from datetime import date
+from collections.abc import Iterator
+from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
+from sqlalchemy import Connection
 
 from tussis.dsp import Array
-from tussis.events import Label, merge
 from tussis.measures.counts import OTHER_SYMPTOMS
-from tussis.measures.hours import (
-    LABELS,
-    Hours,
-    Rules,
-    count_within,
-    local_hours,
-    seconds_within,
-    symptom_columns,
-)
-from tussis.measures.quality import REASONS
-from tussis.measures.rates import Interval, Sampled, Series, fit_series
-from tussis.measures.trend import Trend, find_trend, smoothed
-from tussis.study.analysis.history import GOOD, OVERLAP, History
+from tussis.measures.protocol import Protocol
+from tussis.measures.rates import LEAST_SAMPLE, SAMPLE_REACH, Correction, Interval, Ranges, smoothed
+from tussis.measures.sessions import WHOLE_DAY, Sessions, session_days
+from tussis.measures.trend import Trend, find_trend
+from tussis.study.analysis.changes import changes_of
+from tussis.study.analysis.history import History, load_history
+from tussis.study.analysis.hourly import days_of, hours_of
+from tussis.study.storage import participants, properties
+from tussis.study.storage.database import Database
 
-LEAST_SAMPLE = 20  # reviews drawn at random, before they correct a rate
-_COUGH = LABELS.index(Label.COUGH)
+_DRAWS = 4000
+_BY_PART = ("monitored_seconds", "coughs", "cough_seconds", "bouts", *OTHER_SYMPTOMS.values())
 
 
 class Summary:
-    def __init__(self, history: History, rules: Rules) -> None:
-        self.history = history.without_faint(rules.limits)
-        self.person, self.rules = history.person, rules
-        self.hours = self._hours()
-        self.dates, self._day_of_hour = self.hours.days()
+    def __init__(self, history: History, protocol: Protocol) -> None:
+        self.history = history.without_faint(protocol.limits)
+        self.person, self.protocol = history.person, protocol
+        self.hours = hours_of(self.history, protocol)
+        self.dates, self._day_of_hour = self.hours.days
 
-    def _hours(self) -> Hours:
-        h, rules = self.history, self.rules
-        heard = merge(span for spans in h.spans.values() for span in spans)
-        edges, starts = (
-            local_hours(heard[0][0], heard[-1][1], self.person.zone) if heard else (np.zeros(1), [])
-        )
-        use = h.usable(rules.include_flagged)
-        coughs = h.label == _COUGH
-        sample = use & h.sampled & (h.detected == _COUGH) & ~h.near_miss
-        return Hours(
-            starts,
-            edges,
-            {
-                "monitored_seconds": seconds_within(
-                    heard if rules.include_flagged else h.spans["good"], edges
-                ),
-                **symptom_columns(h.start[use], h.end[use], h.label[use], edges, rules),
-                **{
-                    f"{reason}_seconds": seconds_within(h.spans[reason], edges)
-                    for reason in REASONS
-                },
-                "flagged_coughs": count_within(
-                    h.start[coughs & (h.place > GOOD) & (h.place < OVERLAP)], edges
-                ),
-                "unreviewed": count_within(h.start[use & coughs & ~h.reviewed], edges),
-                "right": count_within(h.start[sample & coughs], edges),
-                "wrong": count_within(h.start[sample & ~coughs], edges),
-            },
-        )
-
-    def by_day(self, values: Array) -> Array:
-        return np.bincount(self._day_of_hour, values, len(self.dates))
+    @classmethod
+    def load(cls, connection: Connection, person: participants.Participant) -> "Summary":
+        return cls(load_history(connection, person), properties.protocol_of(connection))
 
     @cached_property
     def daily(self) -> dict[str, Array]:
-        columns = self.hours.columns
-        night = self.rules.is_night(self.hours.clock)
-        return {
-            **{name: self.by_day(values) for name, values in columns.items()},
-            **{
-                f"{part}_{name}": self.by_day(columns[name] * chosen)
-                for part, chosen in (("day", ~night), ("night", night))
-                for name in (
-                    "monitored_seconds",
-                    "coughs",
-                    "cough_seconds",
-                    "bouts",
-                    *OTHER_SYMPTOMS.values(),
-                )
-            },
+        night, columns = self.protocol.is_night(self.hours.clock), self.hours.columns
+        return days_of(self.history, self.hours) | {
+            f"{part}_{name}": np.bincount(
+                self._day_of_hour[own], columns[name][own], len(self.dates)
+            )
+            for part, own in (("day", ~night), ("night", night))
+            for name in _BY_PART
         }
 
     @cached_property
+    def _monitored(self) -> tuple[Array, Array, dict[str, Array]]:
+        """For each hour or whole day with a count: its session's date, its clock, its values."""
+        ordinals = np.array([day.toordinal() for day in self.dates], int)
+        hourly = np.bincount(
+            self._day_of_hour, self.hours.columns["monitored_seconds"], len(ordinals)
+        )
+        whole = np.flatnonzero(hourly == 0)
+        columns = {n: np.append(own, self.daily[n][whole]) for n, own in self.hours.columns.items()}
+        on = columns["monitored_seconds"] > 0
+        day = np.append(ordinals[self._day_of_hour], ordinals[whole])[on]
+        clock = np.append(self.hours.clock, np.full(len(whole), WHOLE_DAY))[on]
+        columns["hour"] = np.append(np.arange(len(self._day_of_hour)), np.full(len(whole), -1))
+        return session_days(day, clock), clock, {name: own[on] for name, own in columns.items()}
+
+    @cached_property
     def day_zero(self) -> date:
-        return self.person.treatment_start or (self.dates[0] if self.dates else date.min)
+        first = self.dates[0] if self.dates else date.min
+        return self.person.treatment_start or first
+
+    def date_of(self, day: int) -> date:
+        return self.day_zero + timedelta(int(day))
 
     @cached_property
     def day_numbers(self) -> Array:
         return np.array([(day - self.day_zero).days for day in self.dates], int)
 
     @cached_property
-    def series(self) -> Series:
-        c = self.hours.columns
-        day = self.day_numbers[self._day_of_hour]
-        return fit_series(day, self.hours.clock, c["monitored_seconds"], c["coughs"], c["bouts"])
+    def sessions(self) -> Sessions:
+        """Those that the protocol admits, with its endpoint."""
+        day, clock, columns = self._monitored
+        counts = columns[self.protocol.endpoint]
+        known = ~np.isnan(counts)
+        own = columns | {"hours": columns["monitored_seconds"] / 3600, "counts": counts}
+        own = {name: values[known] for name, values in own.items()}
+        day = day[known] - self.day_zero.toordinal()
+        return Sessions.of(day, clock[known], own, self.protocol.least_hours)
 
-    def sampled(self, first: int, last: int) -> Sampled | None:
-        """The nearest days that hold a large enough sample speak for these.
+    def by_session(self) -> Iterator[tuple[int, tuple[int, int] | None, dict[str, float]]]:
+        """For every session: its day, its first and last hour's index if known, and its totals."""
+        day, _, columns = self._monitored
+        days, index = np.unique(day - self.day_zero.toordinal(), return_inverse=True)
+        totals = {
+            name: np.bincount(index, own, len(days)).tolist() for name, own in columns.items()
+        }
+        first, last = np.full(len(days), np.inf), np.full(len(days), -1.0)
+        np.minimum.at(first, index, columns["hour"])
+        np.maximum.at(last, index, columns["hour"])
+        for at, number in enumerate(days.tolist()):
+            span = (int(first[at]), int(last[at])) if first[at] >= 0 else None
+            yield number, span, {name: own[at] for name, own in totals.items()}
 
-        As the coughs fall and the false alarms do not, the share that is real falls too.
-        """
-        days, daily = self.day_numbers, self.daily
-        if daily["right"].sum() + daily["wrong"].sum() < LEAST_SAMPLE:
-            return None
-        distance = np.maximum(0, np.maximum(first - days, days - last))
-        order = np.argsort(distance, kind="stable")
-        size = np.cumsum((daily["right"] + daily["wrong"])[order])
-        near = distance <= distance[order][np.argmax(size >= LEAST_SAMPLE)]
-        right, wrong = (int(daily[name][near].sum()) for name in ("right", "wrong"))
-        return Sampled(int(daily["unreviewed"][distance == 0].sum()), right, wrong)
+    @cached_property
+    def last_data(self) -> date | None:
+        """The last day with usable time."""
+        used = np.flatnonzero(self.daily["monitored_seconds"])
+        return self.dates[used[-1]] if len(used) else None
 
     def corrected(self, index: int) -> Interval | None:
-        """One day's coughs an hour, as a random sample of reviews corrects them."""
-        day, hours = int(self.day_numbers[index]), self.daily["monitored_seconds"][index] / 3600
-        if not hours or not (sampled := self.sampled(day, day)):
+        """One calendar day's coughs an hour, as the nearest random sample corrects them."""
+        daily, distance = self.daily, np.abs(self.day_numbers - self.day_numbers[index])
+        if (
+            not (hours := daily["monitored_seconds"][index] / 3600)
+            or not self.history.sampled.any()
+        ):
             return None
-        sure = self.daily["coughs"][index] - sampled.unreviewed
-        spread = Interval.of((sure + sampled.real(np.random.default_rng(0))) / hours)
-        return Interval(float((sure + sampled.expected) / hours), spread.low, spread.high)
+        for reach in range(SAMPLE_REACH + 1):
+            right, wrong = (daily[name][distance <= reach].sum() for name in ("right", "wrong"))
+            if right + wrong >= LEAST_SAMPLE:
+                doubted, rng = int(daily["unreviewed"][index]), np.random.default_rng(0)
+                real = rng.binomial(doubted, rng.beta(right + 0.5, wrong + 0.5, _DRAWS))
+                ends = np.array(
+                    [doubted * right / (right + wrong), *np.percentile(real, [2.5, 97.5])]
+                )
+                return Interval(*((daily["coughs"][index] - doubted + ends) / hours).tolist())
+        return None
 
     @cached_property
     def rates(self) -> dict[int, float]:
-        """Coughs an hour on each day with ten minutes or more, corrected where that is possible."""
-        seconds = self.daily["monitored_seconds"]
-        return {
-            int(self.day_numbers[i]): better.value
-            if (better := self.corrected(i))
-            else float(3600 * self.daily["coughs"][i] / seconds[i])
-            for i in np.flatnonzero(seconds >= 600).tolist()
-        }
+        """The endpoint an hour in each session of ten minutes or more, corrected if it can be."""
+        s = self.sessions
+        if not len(s):
+            return {}
+        hours, each = s.hours.sum(axis=1), Ranges.of_days(s, s.day, s.day)
+        rates = s.counts.sum(axis=1) / hours * np.nan_to_num(Correction.of(s, each).share, nan=1)
+        enough = hours >= 1 / 6 - 1e-6
+        return dict(zip(s.day[enough].tolist(), rates[enough].tolist(), strict=True))
 
     @cached_property
     def trend(self) -> Trend:
-        on_treatment = self.person.treatment_start is not None
-        return find_trend(self.series, on_treatment, self.rules.false_alarms, self.sampled)
+        return find_trend(self.sessions, self.person.treatment_start is not None, self.protocol)
 
     @cached_property
     def curve(self) -> dict[int, Interval]:
-        return smoothed(self.series, self.rules.false_alarms, self.sampled)
+        if not len(self.sessions):
+            return {}
+        rates = smoothed(self.sessions, self.protocol.false_alarms)
+        return dict(zip(self.sessions.day.tolist(), rates.intervals(), strict=True))
+
+    @cached_property
+    def warning(self) -> str | None:
+        return changes_of(self.history)
+
+    @property
+    def models(self) -> list[str]:
+        own = {f"{row.method} {row.model}" for row in self.history.recordings.values()}
+        return sorted(own) + ["another monitor"] * bool(self.history.imported)
 
 
-def models_of(summary: Summary) -> list[str]:
-    return sorted({f"{row.method} {row.model}" for row in summary.history.recordings.values()})
+def summaries(
+    database: Database, code: str | None = None, protocol: Protocol | None = None
+) -> Iterator[Summary]:
+    """No transaction stays open between two, so a slow or lost reader holds nobody up."""
+    with database.reading() as connection:
+        chosen = [participants.get(connection, code)] if code else participants.everyone(connection)
+        own = protocol or properties.protocol_of(connection)
+
+    def load(id: int) -> Summary | None:
+        with database.reading() as connection:
+            person = participants.by_id(connection, id)
+            history = load_history(connection, person) if person else None
+        return Summary(history, own) if history else None
+
+    return filter(None, (load(person.id) for person in chosen))

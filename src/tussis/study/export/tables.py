@@ -1,7 +1,8 @@
 """The tidy tables of a study. `glossary` names their columns."""
 
-import os
-from collections.abc import Callable, Iterator, Mapping
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import astuple
 from typing import Any
 
 import numpy as np
@@ -9,50 +10,40 @@ import numpy as np
 from tussis.dsp import Array
 from tussis.errors import UsageError
 from tussis.measures.counts import OTHER_SYMPTOMS, per_hour
-from tussis.measures.hours import LABELS, Rules, from_ms
-from tussis.study.analysis.history import NONE, OVERLAP, PLACES, load_history
-from tussis.study.analysis.summary import Summary
+from tussis.measures.hours import LABELS, from_ms
+from tussis.measures.protocol import Protocol
+from tussis.study.analysis.comparison import Comparison
+from tussis.study.analysis.history import NONE, OVERLAP, PLACES
+from tussis.study.analysis.summary import Summary, summaries
 from tussis.study.export.glossary import GLOSSARY
-from tussis.study.storage import participants
 from tussis.study.storage.database import Database
 from tussis.study.storage.recordings import KEY_LENGTH
+from tussis.study.storage.recounts import superseded
 from tussis.study.storage.verdicts import event_id
 
 Record = dict[str, Any]
 _COUNTED = ("coughs", "cough_seconds", "bouts")
 
 
-def summaries(database: Database, code: str | None, rules: Rules) -> Iterator[Summary]:
-    """No transaction stays open between two, so a slow or lost reader holds nobody up."""
-    with database.reading() as connection:
-        chosen = [participants.get(connection, code)] if code else participants.everyone(connection)
-
-    def load(id: int) -> Summary | None:
-        with database.reading() as connection:
-            person = participants.by_id(connection, id)
-            history = load_history(connection, person) if person else None
-        return Summary(history, rules) if history else None
-
-    return filter(None, (load(person.id) for person in chosen))
-
-
 def _rounded(value: float | None) -> float | None:
     return None if value is None else round(value, 3)
 
 
+def _seconds(seconds: float) -> float:
+    return int(seconds) if round(seconds, 3) == int(seconds) else round(seconds, 3)
+
+
 def _counts(summary: Summary, row: Mapping[str, float], prefix: str = "") -> Record:
-    seconds = round(row[f"{prefix}monitored_seconds"], 3)
-    others = (
-        name for label, name in OTHER_SYMPTOMS.items() if label in summary.history.listened_for
-    )
+    """Other monitors count coughs alone, and may not say how many bouts they made."""
+    seconds = _seconds(row[f"{prefix}monitored_seconds"])
+    listened_for = () if row["imported_seconds"] else summary.history.listened_for
+    names = (*_COUNTED, *(name for label, name in OTHER_SYMPTOMS.items() if label in listened_for))
+    values = {f"{prefix}{name}": row[f"{prefix}{name}"] for name in names if seconds}
     return {
-        f"{prefix}monitored_seconds": int(seconds) if seconds == int(seconds) else seconds,
+        f"{prefix}monitored_seconds": seconds,
         f"{prefix}coughs_per_hour": _rounded(per_hour(row[f"{prefix}coughs"], seconds)),
-        **{
-            f"{prefix}{name}": int(row[f"{prefix}{name}"])
-            for name in (*_COUNTED, *others)
-            if seconds
-        },
+        **{name: int(value) for name, value in values.items() if not math.isnan(value)},
+        "imported_seconds": _seconds(row["imported_seconds"]),
     }
 
 
@@ -62,6 +53,32 @@ def _measures(summary: Summary, columns: Mapping[str, Array]) -> Iterator[tuple[
         row = dict(zip(columns, values, strict=True))
         flagged = {f"{place}_seconds": round(row[f"{place}_seconds"], 3) for place in PLACES[1:-1]}
         yield row, _counts(summary, row) | flagged | {"flagged_coughs": int(row["flagged_coughs"])}
+
+
+def _sessions(summary: Summary) -> Iterator[Record]:
+    used, hours, zone = set(summary.sessions.day.tolist()), summary.hours, summary.person.zone
+    for day, span, totals in summary.by_session():
+        yield _counts(summary, totals) | {
+            "date": summary.date_of(day).isoformat(),
+            "first_hour": span and hours.starts[span[0]].isoformat(),
+            "end": span and from_ms(hours.edges[span[1] + 1], zone).isoformat(),
+            "study_day": day,
+            "in_trend": day in used,
+        }
+
+
+def _alerts(summary: Summary) -> Iterator[Record]:
+    for alert in summary.trend.alerts:
+        yield {
+            "alert": alert.kind,
+            "state": "standing" if alert.cleared is None else "cleared",
+            "raised": summary.date_of(alert.raised).isoformat(),
+            "cleared": None
+            if alert.cleared is None
+            else summary.date_of(alert.cleared).isoformat(),
+            "earlier_per_hour": _rounded(alert.earlier),
+            "per_hour": _rounded(alert.later),
+        }
 
 
 def _hourly(summary: Summary) -> Iterator[Record]:
@@ -88,7 +105,7 @@ def _daily(summary: Summary) -> Iterator[Record]:
 def _events(summary: Summary) -> Iterator[Record]:
     """Without the near misses that nobody accepted, and the doubles of overlapping time."""
     h, zone = summary.history, summary.person.zone
-    counted = h.usable(summary.rules.include_flagged) & (h.label != NONE)
+    counted = h.usable(summary.protocol.include_flagged) & (h.label != NONE)
     for i in np.flatnonzero((h.place != OVERLAP) & (~h.near_miss | (h.label != NONE))).tolist():
         recording, number, start = h.recordings[h.recording[i]], int(h.number[i]), int(h.start[i])
         first = next(iter(h.verdicts.get((recording.id, number), {}).values()), None)
@@ -119,11 +136,18 @@ def _trends(summary: Summary) -> Iterator[Record]:
         "treatment_start": person.treatment_start and person.treatment_start.isoformat(),
         "not_enough_data": trend.lacking,
         "responder": trend.responder,
-        "alert": trend.alert,
+        "alert": trend.alert and trend.alert.kind,
+        "alert_since": trend.alert and summary.date_of(trend.alert.raised).isoformat(),
+        "last_data": summary.last_data and summary.last_data.isoformat(),
+        "endpoint": summary.protocol.endpoint,
+        "baseline_late_by": trend.late,
+        "too_few": trend.is_too_few,
     }
     if trend.ratio and trend.baseline and trend.recent:
         ends = {"percent": trend.ratio.value, "low": trend.ratio.low, "high": trend.ratio.high}
-        record |= {f"change_{name}": round(100 * (ratio - 1), 1) for name, ratio in ends.items()}
+        record |= {
+            f"change_{name}": round(100 * (ratio - 1), 1) + 0 for name, ratio in ends.items()
+        }
         record["baseline_per_hour"] = _rounded(trend.baseline.rate.value)
         record["recent_per_hour"] = _rounded(trend.recent.rate.value)
         record["recent_day"] = trend.recent.last
@@ -159,39 +183,65 @@ _TABLES: dict[str, Callable[[Summary], Iterator[Record]]] = {
     "events": _events,
     "hourly": _hourly,
     "daily": _daily,
+    "sessions": _sessions,
     "trends": _trends,
+    "alerts": _alerts,
     "recordings": _recordings,
     "labels": _labels,
 }
 
 
-def records(summary: Summary, table: str) -> Iterator[Record]:
+def _in_columns(summary: Summary, table: str, found: Iterable[Record]) -> Iterator[Record]:
     person = summary.person
     who = {"participant": person.code, "group": person.group_name, "simulated": person.simulated}
-    for record in _TABLES[table](summary):
-        record |= who
+    for record in found:
+        record |= who | {"warning": summary.warning}
         yield {column: record.get(column) for column in GLOSSARY[table]}
 
 
-def read_study(
-    study: str | os.PathLike[str],
-    table: str,
-    *,
-    participant: str | None = None,
-    include_flagged: bool = False,
-) -> list[dict[str, Any]]:
-    """One of the tables of `tussis study export`, as a dictionary a row.
+def records(summary: Summary, table: str) -> Iterator[Record]:
+    return _in_columns(summary, table, _TABLES[table](summary))
 
-    `pandas.DataFrame` takes the result as it is. An unknown value is None.
 
-    Args:
-        study: A SQLite file, or a PostgreSQL URL.
-        table: "events", "hourly", "daily", "trends", "recordings" or "labels".
-        participant: One participant's code. By default, everyone.
-        include_flagged: Count the time that is noisy, clipped or dead.
-    """
-    if table not in _TABLES:
-        raise UsageError(f"there is no table {table!r}; choose from {', '.join(_TABLES)}")
-    with Database(study) as database:
-        found = summaries(database, participant, Rules(include_flagged))
-        return [record for summary in found for record in records(summary, table)]
+def _superseded(database: Database, summary: Summary) -> Iterator[Record]:
+    with database.reading() as connection:
+        old = superseded(connection, summary.person.id)
+    for row in (row for row in old if not row.near_miss):
+        recording = summary.history.recordings[row.recording_id]
+        start = from_ms(recording.start_ms + row.start_ms, summary.person.zone)
+        yield {
+            **row._mapping,
+            "time": start.isoformat(timespec="milliseconds"),
+            "event": event_id(recording.digest, row.number),
+            "recording": recording.digest[:KEY_LENGTH],
+            "offset": row.start_ms / 1000,
+            "recounted_at": from_ms(row.made_ms).isoformat(timespec="seconds"),
+        }
+
+
+def _comparison(found: Iterable[Summary], protocol: Protocol) -> Iterator[Record]:
+    comparison = Comparison(protocol)
+    for summary in found:
+        comparison.add(summary)
+    for visit, own in comparison:
+        values = (
+            *(visit.day, own.group, comparison.control, own.people, own.controls),
+            *(round(x, 4) for x in (own.mean, own.control_mean, *astuple(own.ratio))),
+            *(float(f"{own.p_value:.3g}"), protocol.endpoint),
+            *(comparison.simulated, comparison.warning),
+        )
+        yield dict(zip(GLOSSARY["comparison"], values, strict=True))
+
+
+def rows(database: Database, table: str, code: str | None, protocol: Protocol) -> Iterator[Record]:
+    """A wrong name is refused at once, and the rows are made as they are asked for."""
+    if table not in GLOSSARY:
+        raise UsageError(f"there is no table {table!r}; choose from {', '.join(GLOSSARY)}")
+    found = summaries(database, code, protocol)
+    if table == "comparison":
+        if code:
+            raise UsageError("the comparison is of groups, and not of one participant")
+        return _comparison(found, protocol)
+    if table == "superseded":
+        return (row for s in found for row in _in_columns(s, table, _superseded(database, s)))
+    return (row for summary in found for row in records(summary, table))

@@ -4,15 +4,17 @@ import csv
 import io
 import json
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
+from itertools import chain, islice
 from typing import Any
 
 from tussis._version import __version__
+from tussis.errors import UsageError
 from tussis.formats import fhir
-from tussis.measures.hours import Rules
-from tussis.study.analysis.summary import Summary, models_of
+from tussis.measures.protocol import Protocol
+from tussis.study.analysis.summary import summaries
 from tussis.study.export.glossary import GLOSSARY
-from tussis.study.export.tables import records
+from tussis.study.export.tables import records, rows
+from tussis.study.storage.database import Database
 
 
 def _cell(value: Any) -> Any:
@@ -33,12 +35,6 @@ def csv_rows(rows: Iterable[Iterable[Any]]) -> str:
     return text.getvalue()
 
 
-def as_csv(summaries: Iterable[Summary], table: str) -> Iterator[str]:
-    yield csv_rows([GLOSSARY[table]])
-    for summary in summaries:
-        yield csv_rows(record.values() for record in records(summary, table))
-
-
 def _json_list(head: dict[str, Any], key: str, items: Iterable[Any], always: bool) -> Iterator[str]:
     yield json.dumps(head)[:-1]
     opened = False
@@ -48,23 +44,27 @@ def _json_list(head: dict[str, Any], key: str, items: Iterable[Any], always: boo
     yield "\n]}\n" if opened else f", {json.dumps(key)}: []}}\n" if always else "}\n"
 
 
-def as_json(summaries: Iterable[Summary], table: str, rules: Rules) -> Iterator[str]:
-    head = {
-        "version": __version__,
-        "table": table,
-        "settings": {k.replace("limits", "nearness"): v for k, v in asdict(rules).items()},
-        "glossary": GLOSSARY[table],
-    }
-    return _json_list(head, "rows", (r for s in summaries for r in records(s, table)), always=True)
-
-
-def as_fhir(summaries: Iterable[Summary], study_id: str) -> Iterator[str]:
+def _fhir(database: Database, code: str | None, protocol: Protocol) -> Iterator[str]:
     entries = (
-        fhir.entry(study_id, day, summary.person.zone, f"Tussis ({', '.join(models_of(summary))})")
-        for summary in summaries
+        fhir.entry(database.id, day, summary.person.zone, f"Tussis ({', '.join(summary.models)})")
+        for summary in summaries(database, code, protocol)
         for day in records(summary, "daily")
     )
-    # FHIR forbids an empty list.
-    return _json_list(
-        {"resourceType": "Bundle", "type": "collection"}, "entry", entries, always=False
-    )
+    bundle = {"resourceType": "Bundle", "type": "collection"}
+    return _json_list(bundle, "entry", entries, always=False)  # FHIR forbids an empty list
+
+
+def export(
+    database: Database, table: str, format: str, code: str | None, protocol: Protocol
+) -> Iterator[str]:
+    """As "csv", "json" or "fhir"."""
+    if format == "fhir":
+        if table != "daily":
+            raise UsageError("FHIR Observations are made from the daily table")
+        return _fhir(database, code, protocol)
+    found = rows(database, table, code, protocol)
+    if format == "json":
+        head = {"version": __version__, "table": table, "settings": protocol.to_dict()}
+        return _json_list(head | {"glossary": GLOSSARY[table]}, "rows", found, always=True)
+    lines = chain([GLOSSARY[table]], (row.values() for row in found))
+    return iter(lambda: csv_rows(islice(lines, 500)), "")

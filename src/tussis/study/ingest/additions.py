@@ -28,6 +28,26 @@ class Addition:
     motion: MotionFiles | None = None
 
 
+def details_given(
+    participant: str | None,
+    start: datetime | date | None,
+    timezone: str | None,
+    group: str | None,
+    treatment_start: date | None,
+    motion: MotionFiles | None,
+) -> Addition:
+    """What the user said of every file, checked."""
+    return Addition(
+        "",
+        "" if participant is None else clean(participant, "a participant's code"),
+        start,
+        timezone=timezone and zone_of(timezone).key,
+        group=group and clean(group, "a group's name"),
+        treatment_start=treatment_start,
+        motion=motion,
+    )
+
+
 def additions_of(
     paths: Sequence[str], given: Addition, order: Order | None, warn: Callable[[str], None]
 ) -> list[Addition | TussisError]:

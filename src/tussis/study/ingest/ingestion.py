@@ -1,34 +1,31 @@
 """Adding recordings. Workers count; this process alone writes, a whole recording at a time."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from sqlalchemy import Connection
 
-from tussis.batch import CountOptions, attempt
-from tussis.delivery.collector import analyse
+from tussis.batch import CountOptions
 from tussis.delivery.payload import Payload, Recording
 from tussis.errors import TussisError
 from tussis.events import clock, merge, subtract
 from tussis.formats.times import local_zone, localise, parse_moment, zone_of
 from tussis.measures.hours import from_ms, to_ms
-from tussis.parallel.ordered import ordered_map
-from tussis.sources.file.identity import Identity, identify
+from tussis.sources.file.identity import Identity
 from tussis.study.analysis.history import heard_spans
 from tussis.study.ingest.additions import Addition
 from tussis.study.ingest.starts import start_of
+from tussis.study.ingest.workers import Message, analyse_all, identify_all
 from tussis.study.storage import participants, recordings
 from tussis.study.storage.database import Database, StorageError
 
-T = TypeVar("T")
-#: A kind ("added", "skipped", "note", "warning" or "error") and a sentence.
-Message = tuple[str, str]
+Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
 #: Puts a question to the user, and returns the answer, or None if nobody is there.
 Ask = Callable[[str], str | None]
 
@@ -39,36 +36,8 @@ class Plan:
     recording: Recording
 
 
-def _map(
-    work: Callable[[Addition], T], additions: Iterable[Addition], pool: Executor | None
-) -> Iterator[T | TussisError]:
-    """In order, so that the study does not depend on which worker was quickest."""
-    if pool:  # another machine has another working folder
-        additions = (replace(own, path=str(Path(own.path).absolute())) for own in additions)
-    try:
-        yield from ordered_map(partial(_attempt, work), additions, pool or 1, _failure)
-    except BrokenExecutor as error:
-        cause = error if type(error) is BrokenExecutor else "a worker was killed"
-        raise TussisError(f"{cause}; what was added is safe, so run this again") from error
-
-
-def _attempt(work: Callable[[Addition], T], addition: Addition) -> T | TussisError:
-    return attempt(lambda _: work(addition), addition.path)
-
-
-def _failure(addition: Addition, error: Exception) -> TussisError:
-    if isinstance(error, BrokenExecutor):
-        raise error
-    unknown = f"its worker failed ({type(error).__name__}); run this again"
-    return TussisError(f"{addition.path}: {error if isinstance(error, TussisError) else unknown}")
-
-
-def _identify(addition: Addition) -> Identity:
-    return identify(addition.path)
-
-
-def _analyse(addition: Addition, counting: CountOptions, keep_clips: bool) -> Payload:
-    return analyse(addition.path, replace(counting, motion=addition.motion), keep_clips)
+def no_progress(title: str, total: int) -> AbstractContextManager[Callable[[], None]]:
+    return nullcontext(lambda: None)
 
 
 class Ingestion:
@@ -81,14 +50,13 @@ class Ingestion:
         ask: Ask = lambda question: None,
     ) -> None:
         self._database, self._pool, self._ask = database, pool, ask
-        self._analyse = partial(_analyse, counting=counting, keep_clips=keep_clips)
-        self._model = counting.detector().model.id
+        self._counting, self._keep_clips = counting, keep_clips
         self._zones: dict[str, str] = {}
 
-    def plan(self, additions: Sequence[Addition]) -> Iterator[Plan | Message]:
+    def _plans(self, additions: Sequence[Addition]) -> Iterator[Plan | Message]:
         """Every question is asked here, before the hours of counting begin."""
         seen: dict[str, Addition] = {}
-        identities = _map(_identify, additions, self._pool)
+        identities = identify_all(additions, self._pool)
         for addition, identity in zip(additions, identities, strict=True):
             if isinstance(identity, TussisError):
                 yield "error", str(identity)
@@ -132,7 +100,9 @@ class Ingestion:
             )
             return
         self._zones.setdefault(addition.participant, zone.key)
-        recording = Recording(identity.digest, Path(addition.path).name, to_ms(start), source)
+        recording = Recording(
+            identity.digest, Path(addition.path).name, to_ms(start), source, identity.device
+        )
         yield Plan(replace(addition, timezone=own or zone.key), recording)
 
     def _already_there(
@@ -170,19 +140,26 @@ class Ingestion:
                 problem = error
         raise problem
 
-    def run(self, plans: Sequence[Plan]) -> Iterator[list[Message]]:
-        results = _map(self._analyse, [plan.addition for plan in plans], self._pool)
-        for plan, found in zip(plans, results, strict=True):
-            try:
-                if isinstance(found, TussisError):
-                    raise found
-                if found.origin.model != self._model:
-                    raise TussisError(f"{plan.addition.path}: its worker has another model")
-                yield commit(self._database, plan, found)
-            except StorageError:
-                raise
-            except TussisError as error:
-                yield [("error", str(error))]
+    def add(self, additions: Sequence[Addition], progress: Progress) -> Iterator[Message]:
+        plans = []
+        for step in self._plans(additions):
+            if isinstance(step, Plan):
+                plans.append(step)
+            else:
+                yield step
+        files = [plan.addition for plan in plans]
+        results = analyse_all(files, self._counting, self._keep_clips, self._pool)
+        with progress("Counting", len(plans)) as advance:
+            for plan, found in zip(plans, results, strict=True):
+                try:
+                    if isinstance(found, TussisError):
+                        raise found
+                    yield from commit(self._database, plan, found)
+                except StorageError:
+                    raise
+                except TussisError as error:
+                    yield "error", str(error)
+                advance()
 
 
 def commit(

@@ -138,7 +138,7 @@ class HeatMap:
 
 def heat_map(summary: Summary) -> HeatMap:
     """An hour that the clocks repeat shares one cell, at the rate of both."""
-    hours, (dates, index) = summary.hours, summary.hours.days()
+    hours, (dates, index) = summary.hours, summary.hours.days
 
     def grid(*names: str) -> list[list[Any]]:
         values = sum(hours.columns[name] for name in names)

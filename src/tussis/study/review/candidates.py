@@ -32,6 +32,12 @@ def in_period(summary: Summary, day: date | None, hour: int | None) -> Array:
     return np.array([False, *wanted, False])[index] & (h.place != OVERLAP)
 
 
+def listed(summary: Summary, day: date, hour: int | None) -> Array:
+    """Indices of a period's events, without the near misses that nobody has reviewed."""
+    h = summary.history
+    return np.flatnonzero(in_period(summary, day, hour) & (~h.near_miss | h.reviewed))
+
+
 def queue(
     history: History, chosen: Array, reviewer: str, order: Order, second: bool, near_misses: bool
 ) -> Array:

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from datetime import date
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -30,6 +31,17 @@ class Participant:
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.timezone)
 
+    @property
+    def details(self) -> dict[str, str]:
+        return {
+            "time zone": self.timezone,
+            "group": self.group_name or "none",
+            "treatment start": str(self.treatment_start or "none"),
+        }
+
+
+_SELECT = select(*(participants.c[field.name] for field in fields(Participant)))
+
 
 def clean(text: str, what: str) -> str:
     text = unicodedata.normalize("NFC", text).strip()
@@ -39,12 +51,12 @@ def clean(text: str, what: str) -> str:
 
 
 def everyone(connection: Connection) -> list[Participant]:
-    found = (Participant(*row) for row in connection.execute(select(participants)))
+    found = (Participant(*row) for row in connection.execute(_SELECT))
     return sorted(found, key=lambda person: person.code)
 
 
 def _one(connection: Connection, condition: Any) -> Participant | None:
-    row = connection.execute(select(participants).where(condition)).first()
+    row = connection.execute(_SELECT.where(condition)).first()
     return Participant(*row) if row else None
 
 
@@ -99,6 +111,34 @@ def touch(connection: Connection, id: int, **values: Any) -> None:
     """Note that their data has changed."""
     change = update(participants).where(participants.c.id == id)
     connection.execute(change.values(revision=participants.c.revision + 1, **values))
+
+
+def change_details(
+    connection: Connection, person: Participant, timezone: str, group: str, treatment: date | None
+) -> str:
+    """Set them all, so that what is empty is cleared, and say what changed."""
+    save(connection, person.code, timezone or None, group)
+    touch(connection, person.id, treatment_start=treatment)
+    return differences(person.details, get(connection, person.code).details)
+
+
+def differences(old: Mapping[str, str], new: Mapping[str, str]) -> str:
+    changed = (name for name in old if old[name] != new[name])
+    return "; ".join(
+        f"{name.replace('_', ' ')} from {old[name]} to {new[name]}" for name in changed
+    )
+
+
+def touch_all(connection: Connection) -> None:
+    connection.execute(update(participants).values(revision=participants.c.revision + 1))
+
+
+def overviews(connection: Connection) -> dict[int, str | None]:
+    return {row.id: row.overview for row in connection.execute(select(participants))}
+
+
+def keep_overview(connection: Connection, id: int, text: str) -> None:
+    connection.execute(update(participants).where(participants.c.id == id).values(overview=text))
 
 
 def erase(connection: Connection, person: Participant) -> None:

@@ -20,7 +20,7 @@ from sqlalchemy import (
     Text,
 )
 
-REVISION = "0004"
+REVISION = "0005"
 
 metadata = MetaData()
 
@@ -46,6 +46,8 @@ participants = Table(
     Column("simulated", Boolean, nullable=False),
     # Raised by every change to their data, so that what was computed from it can be reused.
     Column("revision", BigInteger, nullable=False),
+    # Their line of the overview, as JSON. It can always be made again.
+    Column("overview", Text),
     sqlite_autoincrement=True,
 )
 
@@ -67,6 +69,10 @@ recordings = Table(
     Column("received_ms", BigInteger, nullable=False),
     # The start before its first correction, by which a device still knows the recording.
     Column("first_start_ms", BigInteger),
+    # What recorded it, as far as that can be told.
+    Column("device", Text),
+    # Events with a lower number are those of earlier counts.
+    Column("first_number", Integer, nullable=False, server_default="0"),
     sqlite_autoincrement=True,
 )
 
@@ -156,6 +162,35 @@ activity = Table(
     Column("participant_id", Integer, ForeignKey("participants.id", ondelete="SET NULL")),
     # The old and new values, which are cleared when the participant is erased.
     Column("detail", Text),
+)
+
+# What found a recording's earlier events, before it was counted again.
+recounts = Table(
+    "recounts",
+    metadata,
+    _owner("recording", primary_key=True),
+    Column("first_number", Integer, primary_key=True),
+    Column("next_number", Integer, nullable=False),
+    Column("method", Text, nullable=False),
+    Column("model", Text, nullable=False),
+    Column("version", Text, nullable=False),
+    Column("thresholds", Text, nullable=False),
+    Column("basis", Text),
+    Column("made_ms", BigInteger, nullable=False),
+)
+
+# Another monitor's, by the hour or for a whole local day, whose date is then stored as UTC.
+counts = Table(
+    "counts",
+    metadata,
+    _owner("participant", primary_key=True),
+    Column("start_ms", BigInteger, primary_key=True),
+    Column("whole_day", Boolean, primary_key=True),
+    Column("monitored_seconds", Double, nullable=False),
+    Column("coughs", Integer, nullable=False),
+    Column("bouts", Integer),
+    Column("cough_seconds", Integer),
+    sqlite_with_rowid=False,
 )
 
 # Files that have reached the server, and have not been counted.

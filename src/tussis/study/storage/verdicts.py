@@ -25,13 +25,17 @@ def find_event(connection: Connection, id: str) -> Any:
     """The event's row, with its recording's participant and basis."""
     if found := re.fullmatch(rf"([0-9a-f]{{{KEY_LENGTH}}})-(\d{{1,9}})", id):
         digest = recordings.c.digest
-        query = select(events, recordings.c.participant_id, recordings.c.basis).join(recordings)
+        query = select(events, *recordings.c["participant_id", "basis", "first_number"]).join(
+            recordings
+        )
         named = (
             digest >= found[1],
             digest <= found[1].ljust(64, "f"),
             events.c.number == int(found[2]),
         )
         if row := connection.execute(query.where(*named)).first():
+            if row.number < row.first_number:
+                raise TussisError(f"the event {id!r} is from before its recording was recounted")
             return row
     raise TussisError(f"there is no event {id!r} in the study")
 
@@ -63,6 +67,7 @@ EventKey = tuple[int, int]  # the recording's id, and the event's number in it
 def standing_verdicts(connection: Connection, condition: Any) -> dict[EventKey, dict[str, Any]]:
     """A reviewer's latest word stands. The first reviewer's counts; a second checks it."""
     joined = verdicts.join(recordings, verdicts.c.recording_id == recordings.c.id)
+    condition &= verdicts.c.number >= recordings.c.first_number
     standing: dict[EventKey, dict[str, Any]] = defaultdict(dict)
     for row in connection.execute(
         select(verdicts).select_from(joined).where(condition).order_by(verdicts.c.id)

@@ -138,7 +138,13 @@ def deliver(
         [Stretch(**span.model_dump()) for span in delivery.coverage],
     )
     with request.app.state.site.database.writing() as connection:
-        recording = Recording(digest, delivery.name, to_ms(delivery.start), "clock")
+        recording = Recording(
+            digest,
+            delivery.name,
+            to_ms(delivery.start),
+            "clock",
+            f"device {device.id}: {delivery.name}",
+        )
         known = recordings.by_digest(connection, digest)
         if known and (difference := recordings.conflict(known, recording, found)):
             raise HTTPException(409, f"This id is taken by a recording with {difference}.")

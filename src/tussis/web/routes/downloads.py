@@ -7,11 +7,10 @@ from typing import Literal
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import Response, StreamingResponse
 
-from tussis.measures.hours import Rules
 from tussis.study.export import writers
 from tussis.study.export.glossary import GLOSSARY
-from tussis.study.export.tables import summaries
-from tussis.study.report.pages import CohortRow, cohort_report, participant_report
+from tussis.study.report.pages import report
+from tussis.study.storage import properties
 from tussis.web.context import Administrator, Visit
 
 router = APIRouter()
@@ -43,18 +42,12 @@ def download(
 
 
 def _content(visit: Visit, name: str, kind: str, code: str | None) -> Iterator[str]:
-    rules = Rules()
-    found = summaries(visit.database, code, rules)
-    if name == "fhir":
-        yield from writers.as_fhir(found, visit.database.id)
-    elif kind == "json":
-        yield from writers.as_json(found, name, rules)
-    elif kind == "csv":
-        yield from writers.as_csv(found, name)
-    elif code:
-        yield from map(participant_report, found)
-    else:
-        yield cohort_report(map(CohortRow.of, found), rules)
+    with visit.database.reading() as connection:
+        protocol = properties.protocol_of(connection)
+    if name == "report":
+        return iter([report(visit.database, code, protocol)[0]])
+    table, format = ("daily", "fhir") if name == "fhir" else (name, kind)
+    return writers.export(visit.database, table, format, code, protocol)
 
 
 def _batched(parts: Iterator[str]) -> Iterator[str]:

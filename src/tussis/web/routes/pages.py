@@ -3,12 +3,11 @@
 from datetime import date
 from typing import Annotated
 
-import numpy as np
 from fastapi import APIRouter, Query
 from fastapi.responses import Response
 
-from tussis.study.report.pages import by_attention, participant_facts
-from tussis.study.review.candidates import described, in_period
+from tussis.study.report.pages import participant_facts
+from tussis.study.review.candidates import described, listed
 from tussis.study.storage import activity
 from tussis.web.context import Administrator, Anyone
 
@@ -22,9 +21,7 @@ Hour = Annotated[int | None, Query(ge=0, le=23)]
 def overview(visit: Anyone) -> Response:
     cohort_rows, stale = visit.site.cohort_rows.current()
     simulated = any(cohort_row.person.simulated for cohort_row in cohort_rows)
-    return visit.page(
-        "overview.html", cohort_rows=by_attention(cohort_rows), stale=stale, simulated=simulated
-    )
+    return visit.page("overview.html", cohort_rows=cohort_rows, stale=stale, simulated=simulated)
 
 
 @router.get("/participants/{id}")
@@ -42,15 +39,15 @@ def events(
 ) -> Response:
     with visit.database.reading() as connection:
         summary = visit.summary(connection, id)
-    history = summary.history
-    chosen = np.flatnonzero(in_period(summary, day, hour) & (~history.near_miss | history.reviewed))
+    chosen = listed(summary, day, hour)
     return visit.page(
         "events.html",
         person=summary.person,
+        warning=summary.warning,
         day=day,
         hour=hour,
         query=f"day={day}" + ("" if hour is None else f"&hour={hour}"),
-        events=list(described(history, chosen[first : first + PAGE])),
+        events=list(described(summary.history, chosen[first : first + PAGE])),
         total=len(chosen),
         more=first + PAGE if first + PAGE < len(chosen) else None,
     )

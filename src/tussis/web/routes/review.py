@@ -3,11 +3,11 @@
 from datetime import date
 from typing import Annotated, Any
 
-import numpy as np
 from fastapi import APIRouter, HTTPException, Query
 from fastapi.responses import Response
 
 from tussis.dsp import Samples
+from tussis.dsp.acoustics import at_peak
 from tussis.study.review.agreement import agreement
 from tussis.study.review.candidates import Order, described, have_sound, in_period, queue, sound_of
 from tussis.study.storage import participants
@@ -86,7 +86,7 @@ def _sound(visit: Visit, id: str) -> Samples:
         found = sound_of(connection, find_event(connection, id))
     if found is None:
         raise HTTPException(404, "No sound was kept of this event.")
-    return found * np.float32(0.7 / (np.abs(found).max() + 1e-12))
+    return at_peak(found, 0.7)
 
 
 @router.get("/events/{id}/sound.wav")

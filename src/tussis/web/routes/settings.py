@@ -18,14 +18,6 @@ from tussis.web.routes.adding import start_in, zones
 router = APIRouter(prefix="/participants/{id}")
 
 
-def _details(person: participants.Participant) -> dict[str, str]:
-    return {
-        "time zone": person.timezone,
-        "group": person.group_name or "none",
-        "treatment start": str(person.treatment_start or "none"),
-    }
-
-
 def _page(visit: Visit, id: int, token: str | None = None) -> Response:
     with visit.database.reading() as connection:
         person = visit.person(connection, id)
@@ -41,7 +33,7 @@ def _page(visit: Visit, id: int, token: str | None = None) -> Response:
         devices=paired,
         zones=zones(),
         token=token,
-        seen=json.dumps(_details(person)),
+        seen=json.dumps(person.details),
     )
 
 
@@ -65,15 +57,10 @@ def settings(visit: Administrator, id: int) -> Response:
 def details(visit: Administrator, id: int) -> Response:
     treatment = parse_day(visit.field("treatment_start") or None)
     with visit.database.writing() as connection:
-        old = _details(person := visit.person(connection, id))
-        visit.check_seen(json.dumps(old))
-        participants.save(
-            connection, person.code, visit.field("timezone") or None, visit.field("group")
-        )
-        participants.touch(connection, id, treatment_start=treatment)
-        new = _details(visit.person(connection, id))
-        if changes := [f"{k} from {old[k]} to {new[k]}" for k in old if old[k] != new[k]]:
-            visit.log(connection, "changed the details", id, "; ".join(changes))
+        person, zone, group = visit.person(connection, id), *map(visit.field, ("timezone", "group"))
+        visit.check_seen(json.dumps(person.details))
+        if changes := participants.change_details(connection, person, zone, group, treatment):
+            visit.log(connection, "changed the details", id, changes)
     return RedirectResponse(f"/participants/{id}", 303)
 
 

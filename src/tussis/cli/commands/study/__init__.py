@@ -9,11 +9,12 @@ from tussis.cli.output.console import reporting_errors
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
 _COMMANDS: tuple[Callable[..., None], ...] = (
-    *(add.add, outputs.report, outputs.export, manage.participant, manage.retime, manage.verdicts),
+    *(add.add, add.import_counts, add.recount, outputs.report, outputs.export, outputs.protocol),
+    *(manage.participant, manage.retime, manage.verdicts),
     *(manage.remove, manage.erase, manage.backup, access.account, access.device, manage.demo),
 )
 for command in _COMMANDS:
-    app.command()(reporting_errors(command))
+    app.command("import" if command is add.import_counts else None)(reporting_errors(command))
 
 
 @app.callback()

@@ -1,26 +1,53 @@
-"""`tussis study add`."""
+"""The study commands that put data in: `add`, `import` and `recount`."""
 
 import sys
 from collections import Counter
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, cast
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from tussis.cli import options as shared
 from tussis.cli.commands.study import options
 from tussis.cli.output.console import FAILED, counting_bar, tell
-from tussis.errors import TussisError
 from tussis.formats.output import printable
+
+if TYPE_CHECKING:
+    from tussis.study.api import Study
+
+Paths = Annotated[
+    list[str], typer.Argument(metavar="PATH...", help="Files, folders, or a CSV or xlsx manifest.")
+]
+
+
+@contextmanager
+def _talking(path: str, success: str) -> Iterator["Study"]:
+    """The study, telling the terminal of each file as it is done."""
+    from tussis.study.api import Study
+
+    study, counts = Study(path), Counter[str]()
+
+    def say(kind: str, text: str) -> None:
+        counts[kind] += 1
+        if kind in (success, "skipped"):
+            print(f"{kind}: {printable(text)}", flush=True)
+        else:
+            tell(kind, text)
+
+    study._say, study._ask, study._progress = say, _ask, counting_bar
+    yield study
+    done, skipped, failed = counts[success], counts["skipped"], counts["error"]
+    if done + skipped + failed > 1:
+        print(f"{done} {success}, {skipped} already there, {failed} failed.")
+    if failed:
+        raise typer.Exit(FAILED)
 
 
 def add(
     study: options.Study,
-    paths: Annotated[
-        list[str],
-        typer.Argument(metavar="PATH...", help="Files, folders, or a CSV or xlsx manifest."),
-    ],
+    paths: Paths,
     participant: options.Participant = None,
     start: Annotated[
         str | None, typer.Option(metavar="TIME", help="When it began, as 2026-03-01T21:30.")
@@ -28,9 +55,7 @@ def add(
     timezone: options.Timezone = None,
     group: options.Group = None,
     treatment_start: options.Treatment = None,
-    date_order: Annotated[
-        options.DateOrder | None, typer.Option(help="How to read a date like 01/03/2026.")
-    ] = None,
+    date_order: options.Order = None,
     keep_clips: options.KeepClips = False,
     jobs: shared.Jobs = 1,
     scheduler: Annotated[
@@ -41,11 +66,16 @@ def add(
     threshold: shared.Threshold = None,
     channel: shared.Channel = None,
     experimental: shared.Experimental = False,
+    motion: shared.MotionFiles = None,
+    template: shared.Template = None,
+    motion_offset: shared.MotionOffset = 0.0,
+    motion_rate: shared.MotionRate = None,
 ) -> None:
     """Count recordings and add them to a study. It is safe to run again.
 
     A start time comes from --start, the manifest, or the file's metadata or name. A manifest has
-    the columns file, participant and start, and may have timezone, group and treatment_start.
+    the columns file, participant and start, and may have timezone, group, treatment_start, motion
+    and template.
 
     \b
     Examples:
@@ -53,58 +83,49 @@ def add(
       tussis study add clinic.db card/ --participant P02 --timezone America/Lima
       tussis study add clinic.db visits.xlsx --jobs 4
     """
-    from tussis.batch import CountOptions
-    from tussis.formats.times import Order, parse_day, zone_of
-    from tussis.parallel.cluster import workers
-    from tussis.study.ingest.additions import Addition, additions_of
-    from tussis.study.ingest.ingestion import Ingestion, Plan
-    from tussis.study.storage.database import Database
-    from tussis.study.storage.participants import clean
+    given = options.others(locals(), "study")
+    with _talking(study, "added") as own:
+        own.add(**given)
 
-    order = cast("Order | None", date_order)
-    given = Addition(
-        "",
-        "" if participant is None else clean(participant, "a participant's code"),
-        options.moment(start, order),
-        timezone=timezone and zone_of(timezone).key,
-        group=group and clean(group, "a group's name"),
-        treatment_start=parse_day(treatment_start, order),
-    )
-    counting = CountOptions(
-        method, model and Path(model).absolute(), threshold, experimental, channel
-    )
-    counting.detector()
-    warn = partial(tell, "warning")
-    additions, counts = additions_of(paths, given, order, warn), Counter[str]()
 
-    def say(kind: str, text: str) -> None:
-        counts[kind] += 1
-        if kind in ("added", "skipped"):
-            print(f"{kind}: {printable(text)}", flush=True)
-        else:
-            tell(kind, text)
+def import_counts(
+    study: options.Study,
+    path: Annotated[Path, typer.Argument(metavar="COUNTS.csv", help="Hourly or daily counts.")],
+    timezone: options.Timezone = None,
+    date_order: options.Order = None,
+) -> None:
+    """Add another monitor's counts. Importing them twice stores them once.
 
-    for problem in additions:
-        if isinstance(problem, TussisError):
-            say("error", str(problem))
-    with workers(jobs, scheduler, warn) as pool, Database(study, create=True) as database:
-        ingestion, plans = Ingestion(database, counting, keep_clips, pool, _ask), []
-        for step in ingestion.plan([r for r in additions if isinstance(r, Addition)]):
-            if isinstance(step, Plan):
-                plans.append(step)
-            else:
-                say(*step)
-        with counting_bar("Counting", len(plans)) as advance:
-            for messages in ingestion.run(plans):
-                for message in messages:
-                    say(*message)
-                advance()
-    if len(additions) > 1:
-        print(
-            f"{counts['added']} added, {counts['skipped']} already there, {counts['error']} failed."
-        )
-    if counts["error"]:
-        raise typer.Exit(FAILED)
+    The columns are participant, hour (ISO 8601 with an offset) or date, monitored_seconds and
+    coughs. There may also be bouts, cough_seconds, group and treatment_start.
+    """
+    given = options.others(locals(), "study")
+    with _talking(study, "imported") as own:
+        own.import_counts(**given)
+
+
+def recount(
+    study: options.Study,
+    paths: Paths,
+    keep_clips: options.KeepClips = False,
+    jobs: shared.Jobs = 1,
+    method: shared.Method = None,
+    model: shared.ModelFile = None,
+    threshold: shared.Threshold = None,
+    channel: shared.Channel = None,
+    experimental: shared.Experimental = False,
+) -> None:
+    """Count the original files again, as after an upgrade brings a new model.
+
+    The earlier detections are kept, and verdicts carry over by onset. It is safe to run again.
+
+    \b
+    Example:
+      tussis study recount clinic.db recordings/
+    """
+    given = options.others(locals(), "study")
+    with _talking(study, "recounted") as own:
+        own.recount(**given)
 
 
 def _ask(question: str) -> str | None:

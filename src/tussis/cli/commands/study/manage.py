@@ -54,22 +54,12 @@ def retime(
     ],
 ) -> None:
     """Correct when a recording started. Its events and verdicts move with it."""
-    from tussis.formats.times import localise
-    from tussis.measures.hours import from_ms, to_ms
-    from tussis.study.storage import participants, recordings
+    from tussis.study import corrections
     from tussis.study.storage.database import Database
 
-    with Database(study) as database, database.writing() as connection:
-        found = recordings.pick(connection, recording)
-        person, given = participants.by_id(connection, found.participant_id), options.moment(start)
-        assert person and given
-        try:
-            moment = localise(given, person.zone)
-        except ValueError as error:
-            raise UsageError(str(error)) from error
-        recordings.retime(connection, found, to_ms(moment))
-    before = from_ms(found.start_ms, person.zone).isoformat(timespec="seconds")
-    print(f"{found.name} of {person.code} now starts at {moment.isoformat()}, not {before}.")
+    with Database(study) as database:
+        name, code, before, after = corrections.retime(database, recording, start)
+    print(f"{name} of {code} now starts at {after.isoformat()}, not {before.isoformat()}.")
 
 
 def verdicts(
@@ -87,21 +77,11 @@ def verdicts(
     A verdict is cough, sneeze, sniffle, throat_clearing or rejected. If a row is wrong, none is
     recorded.
     """
-    from tussis.formats.tables import read_table
-    from tussis.formats.text import key
+    from tussis.study.corrections import import_verdicts
     from tussis.study.storage.database import Database
-    from tussis.study.storage.verdicts import give_verdict
 
-    rows = [row for row in read_table(file, ["event", "verdict"]) if row["verdict"]]
-    with Database(study) as database, database.writing() as connection:
-        for row in rows:
-            try:
-                give_verdict(
-                    connection, row["event"].lower(), reviewer, key(row["verdict"]), random_sample
-                )
-            except TussisError as error:
-                raise row.error(str(error)) from error
-    print(f"Recorded {len(rows)} verdicts.")
+    with Database(study) as database:
+        print(f"Recorded {import_verdicts(database, file, reviewer, random_sample)} verdicts.")
 
 
 def remove(study: options.Study, recording: Recording, yes: options.Yes = False) -> None:

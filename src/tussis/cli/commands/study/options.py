@@ -1,13 +1,10 @@
 """Options that the study commands share."""
 
-from datetime import date, datetime
+from collections.abc import Mapping
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
-
-from tussis.errors import UsageError
-from tussis.formats.times import Order, parse_moment
 
 
 class DateOrder(StrEnum):
@@ -30,8 +27,9 @@ KeepClips = Annotated[
 Yes = Annotated[bool, typer.Option("--yes", help="Do not ask first.")]
 
 
-def moment(text: str | None, order: Order | None = None) -> datetime | date | None:
-    try:
-        return None if text is None else parse_moment(text, order)
-    except ValueError as error:
-        raise UsageError(str(error)) from error
+Order = Annotated[DateOrder | None, typer.Option(help="How to read a date like 01/03/2026.")]
+
+
+def others(arguments: Mapping[str, Any], *own: str) -> dict[str, Any]:
+    """A command's arguments that go, under the same names, to the method that it calls."""
+    return {name: value for name, value in arguments.items() if name not in own}

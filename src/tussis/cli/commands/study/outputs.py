@@ -1,31 +1,19 @@
-"""`tussis study report` and `tussis study export`."""
+"""`tussis study report`, `export` and `protocol`. An option that is left out is the protocol's."""
 
-import re
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from tussis.cli import options as shared
 from tussis.cli.commands.study import options
-from tussis.cli.output.console import printing_to
-from tussis.errors import UsageError
-from tussis.formats.output import check_writable, printable, write_file
-from tussis.measures.counts import BOUT_GAP, BOUT_MIN
+from tussis.cli.output.console import print_table, printing_to
+from tussis.formats.output import printable
+from tussis.study.export.glossary import GLOSSARY
 
-if TYPE_CHECKING:
-    from tussis.measures.hours import Rules
-
-
-class Table(StrEnum):
-    EVENTS = "events"
-    HOURLY = "hourly"
-    DAILY = "daily"
-    TRENDS = "trends"
-    RECORDINGS = "recordings"
-    LABELS = "labels"
+Table = StrEnum("Table", list(GLOSSARY))  # type: ignore[misc]
 
 
 class Format(StrEnum):
@@ -35,34 +23,24 @@ class Format(StrEnum):
 
 
 Flagged = Annotated[
-    bool, typer.Option("--include-flagged", help="Count time that is noisy, clipped or dead.")
-]
-Night = Annotated[str, typer.Option(metavar="FROM-TO", help="The hours of the night.")]
-FalseAlarms = Annotated[
-    float,
+    bool | None,
     typer.Option(
-        min=0, max=1000, metavar="RATE", help="False alarms an hour, to take off the trend."
+        "--include-flagged/--omit-flagged", help="Count time that is noisy, clipped or dead."
     ),
 ]
-
-
-def _rules(
-    flagged: bool,
-    gap: float,
-    least: int,
-    night: str,
-    false_alarms: float,
-    min_level: float | None,
-    min_height: float | None,
-) -> "Rules":
-    from tussis.measures.hours import Rules
-    from tussis.measures.loudness import LevelLimits
-
-    found = re.fullmatch(r"(\d\d?)(?::00)?-(\d\d?)(?::00)?", night)
-    if not found or max(int(found[1]), int(found[2])) > 24 or false_alarms != false_alarms:
-        raise UsageError("--night is two whole hours, such as 22-6, and --false-alarms a number")
-    limits = LevelLimits(min_level, min_height)
-    return Rules(flagged, gap, least, (int(found[1]), int(found[2])), false_alarms, limits)
+Night = Annotated[str | None, typer.Option(metavar="FROM-TO", help="The night's hours, as 22-6.")]
+FalseAlarms = Annotated[
+    float | None, typer.Option(metavar="RATE", help="False alarms an hour, to take off the trend.")
+]
+MinLevel = Annotated[
+    str | None, typer.Option(metavar="DB", help="Drop events quieter than this, or none.")
+]
+MinHeight = Annotated[
+    str | None,
+    typer.Option(metavar="DB", help="Drop events less far above the background, or none."),
+]
+BoutGap = Annotated[float | None, typer.Option(metavar="SECONDS", help="A bout's longest pause.")]
+BoutMin = Annotated[int | None, typer.Option(metavar="N", help="The fewest coughs in a bout.")]
 
 
 def report(
@@ -71,42 +49,32 @@ def report(
         Path, typer.Option("--output", "-o", metavar="FILE.html", help="The page to write.")
     ],
     participant: options.Participant = None,
-    include_flagged: Flagged = False,
-    false_alarms: FalseAlarms = 0.0,
-    min_level: shared.MinLevel = None,
-    min_height: shared.MinHeight = None,
-    night: Night = "22-6",
-    bout_gap: shared.BoutGap = BOUT_GAP,
-    bout_min: shared.BoutMin = BOUT_MIN,
+    include_flagged: Flagged = None,
+    false_alarms: FalseAlarms = None,
+    min_level: MinLevel = None,
+    min_height: MinHeight = None,
+    night: Night = None,
+    bout_gap: BoutGap = None,
+    bout_min: BoutMin = None,
 ) -> None:
-    """Write a printable page on one participant, or on all of them."""
-    from tussis.study.export.tables import summaries
-    from tussis.study.report.pages import CohortRow, cohort_report, participant_report
-    from tussis.study.report.wording import conclusion
-    from tussis.study.storage import participants
-    from tussis.study.storage.database import Database
+    """Write a printable page on one participant, or on all of them.
 
-    rules = _rules(include_flagged, bout_gap, bout_min, night, false_alarms, min_level, min_height)
-    check_writable(output)
-    if output.suffix.lower() not in (".html", ".htm"):
-        raise UsageError(f"{output}: a report's name must end in .html")
-    with Database(study) as database:
-        with database.reading() as connection:
-            is_alone = len(participants.everyone(connection)) == 1
-        found = summaries(database, participant, rules)
-        if participant or is_alone:
-            summary = next(found)
-            page, words = participant_report(summary), conclusion(summary)
-            print(printable(f"{summary.person.code}: {words.headline}. {words.detail}"))
-        else:
-            page = cohort_report(map(CohortRow.of, found), rules)
-    write_file(output, page.encode())
+    An option that is left out takes its value from the study's protocol.
+    """
+    given = options.others(locals(), "study", "output")
+    from tussis.study.api import Study
+
+    own = Study(study)
+    own._say = lambda _, text: print(printable(text))
+    own.report(output, **given)
     print(f"Wrote {output}.")
 
 
 def export(
     study: options.Study,
-    table: Annotated[Table, typer.Option(case_sensitive=False, help="Which table.")] = Table.DAILY,
+    table: Annotated[Table, typer.Option(case_sensitive=False, help="Which table.")] = Table[
+        "daily"
+    ],
     format: Annotated[
         Format | None,
         typer.Option(case_sensitive=False, help="FHIR is by the day.  [default: csv]"),
@@ -116,39 +84,75 @@ def export(
     glossary: Annotated[
         bool, typer.Option("--glossary", help="Print what the columns mean instead.")
     ] = False,
-    include_flagged: Flagged = False,
-    false_alarms: FalseAlarms = 0.0,
-    min_level: shared.MinLevel = None,
-    min_height: shared.MinHeight = None,
-    night: Night = "22-6",
-    bout_gap: shared.BoutGap = BOUT_GAP,
-    bout_min: shared.BoutMin = BOUT_MIN,
+    include_flagged: Flagged = None,
+    false_alarms: FalseAlarms = None,
+    min_level: MinLevel = None,
+    min_height: MinHeight = None,
+    night: Night = None,
+    bout_gap: BoutGap = None,
+    bout_min: BoutMin = None,
 ) -> None:
-    """Print a table of the study.
+    """Print a table of the study. An option that is left out is the protocol's.
 
     \b
     Examples:
       tussis study export clinic.db --table hourly -o hourly.csv
       tussis study export clinic.db --format fhir -o bundle.json
     """
-    from tussis.study.export.glossary import GLOSSARY
-    from tussis.study.export.tables import summaries
-    from tussis.study.export.writers import as_csv, as_fhir, as_json, csv_rows
-    from tussis.study.storage.database import Database
+    given = options.others(locals(), "study", "table", "format", "output", "glossary")
+    from tussis.study.api import Study
+    from tussis.study.export.writers import csv_rows
 
-    rules = _rules(include_flagged, bout_gap, bout_min, night, false_alarms, min_level, min_height)
     format = format or (Format.JSON if output and output.suffix.lower() == ".json" else Format.CSV)
-    if glossary:
-        with printing_to(output, for_excel=True):
+    with printing_to(output, for_excel=glossary or format == "csv"):
+        if glossary:
             sys.stdout.write(csv_rows([("column", "meaning"), *GLOSSARY[table].items()]))
-        return
-    if format == "fhir" and table != "daily":
-        raise UsageError("FHIR Observations are made from the daily table")
-    with printing_to(output, for_excel=format == "csv"), Database(study) as database:
-        found = summaries(database, participant, rules)
-        writers = {
-            "csv": as_csv(found, table),
-            "json": as_json(found, table, rules),
-            "fhir": as_fhir(found, database.id),
-        }
-        sys.stdout.writelines(writers[format])
+        else:
+            sys.stdout.writelines(Study(study)._export(str(table), format, **given))
+
+
+def protocol(
+    study: options.Study,
+    endpoint: Annotated[
+        str | None, typer.Option(metavar="NAME", help="coughs, bouts or cough_seconds.")
+    ] = None,
+    expected_fall: Annotated[
+        str | None, typer.Option(metavar="PERCENT", help="That treatment should bring, or none.")
+    ] = None,
+    expected_by: Annotated[
+        int | None, typer.Option(metavar="DAY", help="When that fall is due.")
+    ] = None,
+    least_hours: Annotated[
+        float | None, typer.Option(metavar="HOURS", help="For a night or day to count in a trend.")
+    ] = None,
+    silent_after: Annotated[
+        int | None, typer.Option(metavar="DAYS", help="Flag anyone with no data for this long.")
+    ] = None,
+    visits: Annotated[
+        str | None, typer.Option(metavar="DAYS", help="With their windows, as 14+-2,28+-3.")
+    ] = None,
+    control: Annotated[
+        str | None, typer.Option(metavar="GROUP", help="That the others are compared with.")
+    ] = None,
+    include_flagged: Flagged = None,
+    false_alarms: FalseAlarms = None,
+    min_level: MinLevel = None,
+    min_height: MinHeight = None,
+    night: Night = None,
+    bout_gap: BoutGap = None,
+    bout_min: BoutMin = None,
+) -> None:
+    """Show or change the settings that every page, report and export goes by.
+
+    \b
+    Examples:
+      tussis study protocol clinic.db --expected-fall none --least-hours 4
+      tussis study protocol trial.db --visits 14+-2,28 --control Placebo --endpoint bouts
+    """
+    given = options.others(locals(), "study")
+    from tussis.study.api import Study
+
+    texts = Study(study).protocol(**given)
+    print_table(
+        ["Setting", "Value"], [[k.replace("_", "-"), printable(v)] for k, v in texts.items()]
+    )

@@ -1,0 +1,135 @@
+"""A study's protocol: what is measured, when, and what is expected of it."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any, NamedTuple
+
+from tussis.dsp import Array
+from tussis.errors import UsageError
+from tussis.measures.counts import BOUT_GAP, BOUT_MIN, check_bout_rule
+from tussis.measures.loudness import LevelLimits
+
+ENDPOINTS = ("coughs", "bouts", "cough_seconds")
+_WINDOW = 3  # days either side of a visit, unless it gives its own
+_TEXTS = ("endpoint", "control")
+
+
+class Visit(NamedTuple):
+    day: int
+    window: int = _WINDOW
+
+
+@dataclass(frozen=True)
+class Protocol:
+    endpoint: str = "coughs"
+    #: The percentage by which treatment should lower the endpoint, and by which day. The default
+    #: is that of a group treated for tuberculosis. None expects nothing.
+    expected_fall: float | None = 50.0
+    expected_by: int = 14
+    #: A night or day with fewer usable hours is left out of trends.
+    least_hours: float = 0.0
+    #: Days without data after which a participant is listed as silent.
+    silent_after: int = 21
+    visits: tuple[Visit, ...] = tuple(map(Visit, (7, 14, 28, 56)))
+    #: The group that the others are compared with. By default, the first by name.
+    control: str | None = None
+    #: The hours at which night begins and ends.
+    night: tuple[int, int] = (22, 6)
+    #: False alarms an hour to take off before a change is worked out.
+    false_alarms: float = 0.0
+    min_level: float | None = None
+    min_height: float | None = None
+    bout_gap: float = BOUT_GAP
+    bout_min: int = BOUT_MIN
+    include_flagged: bool = False
+
+    def __post_init__(self) -> None:
+        check_bout_rule(self.bout_gap, self.bout_min)
+        LevelLimits(self.min_level, self.min_height)
+        if self.endpoint not in ENDPOINTS:
+            raise UsageError(
+                f"the endpoint is one of {', '.join(ENDPOINTS)}, not {self.endpoint!r}"
+            )
+        for name, value, low, high in (
+            ("the expected fall", 50 if self.expected_fall is None else self.expected_fall, 1, 99),
+            ("the day of the expected fall", self.expected_by, 4, 1000),
+            ("the least hours", self.least_hours, 0, 24),
+            ("the days of silence", self.silent_after, 1, 10_000),
+            ("the false alarms an hour", self.false_alarms, 0, 1000),
+            *(("an hour of the night", hour, 0, 24) for hour in self.night),
+        ):
+            if not low <= value <= high:
+                raise UsageError(f"{name} must be from {low} to {high}, not {value}")
+
+    @property
+    def limits(self) -> LevelLimits:
+        return LevelLimits(self.min_level, self.min_height)
+
+    @property
+    def unit(self) -> str:
+        return self.endpoint.replace("_", " ")
+
+    def is_night(self, hours: Array) -> Array:
+        return (hours - self.night[0]) % 24 < (self.night[1] - self.night[0]) % 24
+
+    def changed(self, **settings: Any) -> "Protocol":
+        """None leaves a setting as it is. Text is read as `texts` writes it; "none" clears one.
+
+        >>> own = Protocol().changed(visits="14+-2, 28", expected_fall="none", night="23-7")
+        >>> own.texts()["visits"], own.expected_fall, own.night
+        ('14+-2, 28+-3', None, (23, 7))
+        """
+        if unknown := [name for name in settings if name not in vars(self)]:
+            raise UsageError(
+                f"there is no setting {unknown[0]!r}; choose from {', '.join(vars(self))}"
+            )
+        given = {name: _text(name, v) for name, v in settings.items() if v is not None}
+        return replace(self, **{name: _read(name, text) for name, text in given.items()})
+
+    def texts(self) -> dict[str, str]:
+        return {name: _text(name, value) for name, value in vars(self).items()}
+
+    def to_dict(self) -> Mapping[str, Any]:
+        return asdict(self) | {"nearness": asdict(self.limits)}
+
+
+def _text(name: str, value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if name == "night":
+        return "-".join(map(str, value))
+    if name == "visits":
+        return ", ".join(str(v) if isinstance(v, int) else f"{v[0]}+-{v[1]}" for v in value)
+    return f"{value:g}" if isinstance(value, float) else str(value).lower()
+
+
+def _read(name: str, text: str) -> Any:
+    text, usual = text.strip(), getattr(Protocol, name)
+    if text.lower() in ("", "none") and (usual is None or name in ("expected_fall", "visits")):
+        return () if name == "visits" else None
+    if name in _TEXTS:
+        return text if name == "control" else re.sub("[- ]", "_", text.lower())
+    if name == "include_flagged":
+        if text.lower() not in ("true", "false"):
+            raise UsageError(f"include flagged is true or false, not {text!r}")
+        return text.lower() == "true"
+    if name == "night":
+        if not (found := re.fullmatch(r"(\d\d?)(?::00)?-(\d\d?)(?::00)?", text)):
+            raise UsageError(f"the night is two whole hours, such as 22-6, not {text!r}")
+        return int(found[1]), int(found[2])
+    if name == "visits":
+        parts = [
+            re.fullmatch(r" *(\d{1,4})(?: *(?:\+-|±) *(\d{1,3}))? *", p) for p in text.split(",")
+        ]
+        if not all(parts):
+            raise UsageError(f"visits are days, each with any window, as in 14+-2,28, not {text!r}")
+        return tuple(sorted({Visit(int(p[1]), int(p[2] or _WINDOW)) for p in parts if p}))
+    try:
+        number = (int if isinstance(usual, int) else float)(text.removesuffix("%"))
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise UsageError(f"{name.replace('_', ' ')} must be a number, not {text!r}")
+    return number

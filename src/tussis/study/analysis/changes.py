@@ -1,0 +1,40 @@
+"""Changes in how a participant was measured, any of which can look like a change in their cough."""
+
+import json
+from collections.abc import Iterator
+from itertools import pairwise
+
+from tussis.events import Label
+from tussis.measures.hours import from_ms
+from tussis.study.analysis.history import History
+
+
+def _ways(history: History) -> Iterator[tuple[int, str, object]]:
+    """When, which part of the measuring, and what it was."""
+    for row in history.recordings.values():
+        yield row.start_ms, "monitor", "Tussis"
+        yield row.start_ms, "model", (row.method, row.model)
+        if device := row.device or (row.start_source == "clock" and row.name):
+            # Release 0.1 kept only a microphone's name, which tells nothing against the rest.
+            yield row.start_ms, "device" if row.device else "microphone", device
+    for count in history.imported[:1] + history.imported[-1:]:
+        yield count.start_ms, "monitor", "another"
+
+
+def changes_of(history: History) -> str | None:
+    """A warning that names the first change of each kind, or None."""
+    ways, first = sorted(_ways(history), key=lambda way: way[0]), {}
+    for part in ("monitor", "model", "device", "microphone"):
+        own = [way for way in ways if way[1] == part]
+        if changed := [b[0] for a, b in pairwise(own) if a[2] != b[2]]:
+            first[part] = changed[0]
+    thresholds: dict[str, float | None] = {}
+    for row in history.recordings.values():  # each model has a scale of its own
+        threshold = json.loads(row.thresholds).get(Label.COUGH)
+        if thresholds.setdefault(row.model, threshold) != threshold:
+            first.setdefault("threshold", row.start_ms)
+    when = (
+        f"{p} changed on {from_ms(ms, history.person.zone):%Y-%m-%d}" for p, ms in first.items()
+    )
+    listed = ", and the ".join(when)
+    return f"The {listed}. That alone can look like a change in cough." if first else None

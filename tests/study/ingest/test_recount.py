@@ -1,0 +1,40 @@
+import pytest
+
+from tests.support import column, tussis, write
+from tussis import Study, TussisError, detect
+from tussis.sources.synthetic import recording
+from tussis.study.storage.database import Database
+from tussis.study.storage.verdicts import give_verdict
+
+
+def test_a_recount_keeps_the_old_events_and_carries_the_verdicts(study, demo_wav, tmp_path):
+    own, other = Study(study), write(tmp_path / "other.wav", recording([1], 3))
+    for day, path in enumerate((demo_wav, other), 1):
+        own.add(path, participant="P1", start=f"2026-03-0{day}T10:00", timezone="UTC")
+    old = column(study, "events", "event")[:11]
+    with Database(study) as database, database.writing() as connection:
+        give_verdict(connection, old[1], "ana", "rejected")
+        give_verdict(connection, old[3], "ana", "cough")
+        give_verdict(connection, old[3], "ben", "sneeze")
+    (moved := tmp_path / "moved.wav").write_bytes(demo_wav.read_bytes())
+    done = tussis("study", "recount", study, moved, "--threshold", 0.2)
+    assert "verdicts on 2 of 2 events carry over" in done.out and "other.wav" in done.err
+    assert column(study, "superseded", "event") == old
+    assert not set(old) & set(column(study, "events", "event"))
+    starts = [event.start for event in detect(demo_wav).events]
+    verdicts = [(starts[1], "rejected", None), (starts[3], "cough", "sneeze")]
+    assert column(study, "labels", "start", "label", "second_label") == verdicts
+    assert column(study, "daily", "coughs") == [10, 1]
+    assert "threshold changed" in own.trend("P1")["warning"]
+    assert len(own.recount([moved, other], threshold=0.2)) == 1 and not own.trend("P1")["warning"]
+    with (
+        Database(study) as database,
+        pytest.raises(TussisError, match="recounted"),
+        database.writing() as connection,
+    ):
+        give_verdict(connection, old[0], "ana", "cough")
+
+    # Another method finds none of these coughs. The one that a reviewer accepted still counts.
+    own.recount([moved, other], method="symdetector")
+    assert column(study, "labels", "start", "label", "second_label") == verdicts[1:]
+    assert column(study, "daily", "coughs") == [1, 0] and len(own.table("superseded")) == 24
