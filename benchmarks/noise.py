@@ -1,11 +1,11 @@
 """Where `net` breaks: sensitivity against noise, rooms, level and codecs. All of it is simulated.
 
-The first table sets `LEAST_MARGIN_DB`. It is measured on folds 1 to 4, as a setting must be.
+The first table sets `LEAST_MARGIN_DB`. It is measured out of fold, as a setting must be.
 """
 
 import subprocess
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,7 @@ import soundfile
 
 from benchmarks.common import RATE, arguments, heading, read, row
 from tussis.datasets.clip import ROOM, TRAINING_FOLDS, Clip
+from tussis.detectors.base import Detector
 from tussis.detectors.registry import load_detector
 from tussis.dsp import Samples
 from tussis.dsp.acoustics import at_level, reverberate
@@ -28,18 +29,24 @@ CODECS = {
     "GSM, 8 kHz": ("a.wav", "-c:a gsm_ms -ar 8000"),
 }
 
-Timed = Sequence[tuple[Samples, list[float]]]
+Timed = Sequence[tuple[Detector, Samples, list[float]]]
+ByFold = Mapping[int, Detector]
 
 
-def timed(clips: Sequence[Clip]) -> Timed:
-    return [(read(c.path), [mark.start for mark in c.annotations]) for c in clips if c.annotations]
+def timed(clips: Sequence[Clip], detectors: ByFold) -> Timed:
+    return [
+        (detectors[clip.fold], read(clip.path), [mark.start for mark in clip.annotations])
+        for clip in clips
+        if clip.annotations
+    ]
 
 
 def sensitivity(clips: Timed, change: Callable[[Samples, list[float]], Samples]) -> float:
-    detector = load_detector()
-    found = ([c.start for c in coughs_of(detector.detect([change(*clip)]))] for clip in clips)
-    hits = sum(len(match(starts, true)) for starts, (_, true) in zip(found, clips, strict=True))
-    return hits / sum(len(true) for _, true in clips)
+    hits = 0
+    for detector, sound, true in clips:
+        found = coughs_of(detector.detect([change(sound, true)]))
+        hits += len(match([cough.start for cough in found], true))
+    return hits / sum(len(true) for *_, true in clips)
 
 
 def cough_db(sound: Samples, starts: list[float]) -> float:
@@ -47,13 +54,14 @@ def cough_db(sound: Samples, starts: list[float]) -> float:
     return float(np.median([level.max() for level in levels if len(level)]))
 
 
-def against_noise(clips: Sequence[Clip], title: str) -> None:
+def against_noise(clips: Sequence[Clip], detectors: ByFold, title: str) -> None:
     """The margin is measured as a study measures it: loudest tenth of a second over the floor."""
-    coughs = timed(clips)
+    coughs = timed(clips, detectors)
     noises = [
         x for c in clips if c.sound in STEADY and np.ptp(frame_levels(x := read(c.path), RATE)) < 15
     ]
-    print(f"\n{title}: the median cough is at {np.median([cough_db(*c) for c in coughs]):.0f} dB.")
+    usual = np.median([cough_db(sound, starts) for _, sound, starts in coughs])
+    print(f"\n{title}: the median cough is at {usual:.0f} dB.")
     heading("Margin over steady noise, dB", "Sensitivity")
     for margin in (60, 30, 25, 20, 17, 15, 12, 10, 5):
         rng = np.random.default_rng(0)
@@ -72,7 +80,7 @@ def against_noise(clips: Sequence[Clip], title: str) -> None:
 
 
 def against_the_rest(clips: Sequence[Clip]) -> None:
-    coughs, rng = timed(clips), np.random.default_rng(0)
+    coughs, rng = timed(clips, {0: load_detector()}), np.random.default_rng(0)
     rooms = [read(clip.path) for clip in clips if clip.sound == ROOM]
 
     def in_room(tail_db: float) -> Callable[[Samples, list[float]], Samples]:
@@ -108,9 +116,14 @@ def against_the_rest(clips: Sequence[Clip]) -> None:
 
 
 def main() -> None:
-    corpus = arguments(__doc__).parse_args().corpus
-    against_noise(corpus.in_folds(TRAINING_FOLDS), "Folds 1 to 4")
-    against_noise(corpus.in_folds([0]), "Fold 0")
+    parser = arguments(__doc__)
+    parser.add_argument("--models", type=Path, help="the folder of `benchmarks.net_folds`")
+    given = parser.parse_args()
+    corpus = given.corpus
+    if given.models:
+        unseen = {n: load_detector(None, given.models / f"fold-{n}.onnx") for n in TRAINING_FOLDS}
+        against_noise(corpus.in_folds(TRAINING_FOLDS), unseen, "Out of fold")
+    against_noise(corpus.in_folds([0]), {0: load_detector()}, "Fold 0")
     against_the_rest(corpus.in_folds([0]))
 
 

@@ -1,19 +1,24 @@
-"""The papers' own experiments: trained on folds 1 to 4 of the corpus, reported on fold 0."""
+"""The papers' own experiments: trained on folds 1 to 4 of both corpora, reported on fold 0."""
 
 from collections import Counter
 from dataclasses import replace
 from functools import cache
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 from benchmarks.common import arguments, heading, read, row
+from benchmarks.kinds import NATURAL
 from tussis.datasets.clip import ROOM, TRAINING_FOLDS, Clip
+from tussis.datasets.corpus import load_corpus
+from tussis.detectors import DEFAULT, METHODS
 from tussis.detectors.base import Detector
 from tussis.detectors.model import parse_model
 from tussis.detectors.registry import load_detector, make_detector
 from tussis.evaluation.report import make_report
 from tussis.evaluation.trials import Trial
 from tussis.events import Coverage, Label
+from tussis.measures.scoring import score
 from tussis.training.job import Training
 from tussis.training.trainers import train
 
@@ -29,6 +34,8 @@ EXPERIMENTS: dict[str, list[tuple[str, dict[str, Any]]]] = {
         for method, split in product(("symdetector", "tracey", "coughbuddy"), (False, True))
     ],
 }
+
+READ_SPEECH = ("librispeech", "speechocean")
 
 _read = cache(read)
 
@@ -72,17 +79,34 @@ def confusions(clips: list[Clip]) -> None:
         row(truth, *(counts[truth, name] for name in names))
 
 
+def natural(clips: list[Clip]) -> None:
+    """The shipped models, on coughs in meetings and on read speech."""
+    heading("Method", "Natural coughs found, headset", "Table", "False alarms an hour, read speech")
+    for method in (name for name in METHODS if name != DEFAULT):
+        detector, cells = load_detector(method), []
+        for sources in (NATURAL[:1], NATURAL[1:], READ_SPEECH):
+            own = [c for c in clips if c.source in sources and (c.has_coughs or not c.natural)]
+            found = score([trial.tally(Label.COUGH) for trial in trials(detector, own)])
+            rate = found.figures["false_alarms_per_hour"].value
+            cells.append(f"{found.hits} of {found.true}" if found.true else f"{rate:.0f}")
+        row(method, *cells)
+
+
 def main() -> None:
     parser = arguments(__doc__)
-    parser.add_argument("experiments", nargs="+", choices=[*EXPERIMENTS, "symdetector"])
+    parser.add_argument("second", type=lambda path: load_corpus(Path(path)), help="corpus")
+    parser.add_argument("experiments", nargs="+", choices=[*EXPERIMENTS, "symdetector", "natural"])
     parser.add_argument("--effort", type=float, default=0.2)
     given = parser.parse_args()
     clips = [clip for clip in given.corpus.in_folds([0]) if clip.sound != ROOM]
+    job = Training([given.corpus, given.second], TRAINING_FOLDS, effort=given.effort)
     for name in given.experiments:
         if name == "symdetector":
             confusions(clips)
+        elif name == "natural":
+            natural([*clips, *given.second.in_folds([0])])
         else:
-            experiment(name, Training([given.corpus], TRAINING_FOLDS, effort=given.effort), clips)
+            experiment(name, job, clips)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
-"""`tussis count` against YAMNet and against bare decoding, on one core and on two.
+"""`tussis count` against the first `net` and against bare decoding, on one core and on two.
 
 The contenders take turns, and each figure is the median of the rounds, since the speed of a shared
-machine drifts. Tussis is timed as a whole process. The others are timed without their start-up.
+machine drifts. Tussis is timed as a whole process. The bare loop has no start-up.
 """
 
 import subprocess
@@ -13,6 +13,8 @@ from pathlib import Path
 from statistics import median
 
 import av
+import numpy as np
+from scipy.signal import lfilter
 
 from benchmarks.common import (
     RATE,
@@ -25,23 +27,23 @@ from benchmarks.common import (
     row,
     write_repeated,
 )
-from benchmarks.yamnet import Yamnet
-from tussis.dsp import Array, Samples
+from benchmarks.kinds import FIRST_NET
+from tussis.dsp import Samples
+from tussis.dsp.acoustics import at_level
 
 PART = 1200  # seconds of distinct sound, which the long files repeat
 CODECS = {"m4a": "-ar 44100 -b:a 64k", "mp3": "-ar 44100 -b:a 64k", "opus": "-b:a 24k"}
 
 
-def count(path: Path, cores: int) -> float:
-    return measure(*TUSSIS, "count", path, cores=cores).seconds
+def count(path: Path, cores: int, *options: str | Path) -> float:
+    return measure(*TUSSIS, "count", path, *options, cores=cores).seconds
 
 
-def yamnet_alone(yamnet: Yamnet, patches: list[Array], repeats: int) -> float:
-    """Its time does not depend on the sound, so one part stands for all its repeats."""
-    start = time.perf_counter()
-    for patch in patches:
-        yamnet.classify(patch)
-    return (time.perf_counter() - start) * repeats
+def night(sound: Samples) -> Samples:
+    """Room hiss, with three seconds of the sound in each minute."""
+    hiss = lfilter([1], [1, -0.9], np.random.default_rng(0).standard_normal(len(sound)))
+    is_heard = np.arange(len(sound)) % (60 * RATE) < 3 * RATE
+    return at_level(hiss.astype(np.float32), -60) + sound * is_heard
 
 
 def bare_loop(path: Path) -> float:
@@ -68,21 +70,18 @@ def medians(runs: Mapping[str, Callable[[], float]], rounds: int) -> dict[str, f
     return {name: median(taken[name] for taken in times) for name in runs}
 
 
-def against_yamnet(folder: Path, sound: Samples, hours: int, rounds: int) -> None:
-    yamnet, seconds = Yamnet(), hours * 3600
-    long, short = (write_repeated(folder / f"{s}.wav", sound, s) for s in (seconds, 10))
-    runs = {
-        "YAMNet": partial(yamnet_alone, yamnet, yamnet.patches(sound), seconds // PART),
-        "Tussis, one core": partial(count, long, 1),
-        "Tussis, two cores": partial(count, long, 2),
-    }
-    took = medians(runs | {"short": partial(count, short, 1)}, rounds)
-    heading(f"{hours} h of WAV", "Seconds", "Times real time", "Times YAMNet")
-    for name in runs:
-        own = took[name]
-        row(name, f"{own:.1f}", f"{seconds / own:,.0f}", f"{took['YAMNet'] / own:.1f}")
-    gain = took["Tussis, one core"] / took["Tussis, two cores"]
-    print(f"\nTwo cores are {gain:.2f} times as fast. A 10 s file took {took['short']:.2f} s.")
+def against_the_first(folder: Path, sound: Samples, hours: int, rounds: int) -> None:
+    heading(f"{hours} h of WAV, seconds", "0.1's model", "One core", "Its speed", "Two cores", "MB")
+    for title, own in (("Unbroken sound", sound), ("95% room hiss (simulated)", night(sound))):
+        path = write_repeated(folder / "long.wav", own, hours * 3600)
+        runs = {
+            "first": partial(count, path, 1, "--model", FIRST_NET),
+            "one": partial(count, path, 1),
+            "two": partial(count, path, 2),
+        }
+        first, one, two = medians(runs, rounds).values()
+        peak = measure(*TUSSIS, "count", path).megabytes
+        row(title, f"{first:.1f}", f"{one:.1f}", f"{first / one:.2f}", f"{two:.1f}", f"{peak:.0f}")
 
 
 def against_decoding(folder: Path, sound: Samples, rounds: int) -> None:
@@ -104,12 +103,12 @@ def against_decoding(folder: Path, sound: Samples, rounds: int) -> None:
 def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("--hours", type=int, default=4, help="of the long WAV")
-    parser.add_argument("--rounds", type=int, default=3, help="the WAV, being quick, gets thrice")
+    parser.add_argument("--rounds", type=int, default=3)
     given = parser.parse_args()
     sound = busy_sound(given.corpus, PART)
     print(machine())
     with tempfile.TemporaryDirectory() as folder:
-        against_yamnet(Path(folder), sound, given.hours, 3 * given.rounds)
+        against_the_first(Path(folder), sound, given.hours, given.rounds)
         against_decoding(Path(folder), sound, given.rounds)
 
 

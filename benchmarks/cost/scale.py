@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from pathlib import Path
 
+import numpy as np
 from sqlalchemy import func, select
 
 from benchmarks.common import TUSSIS, heading, machine, measure, row
@@ -42,6 +43,19 @@ def commands(folder: Path) -> Path:
     return study
 
 
+def importing(folder: Path) -> None:
+    """A million hours: 100 people, for 417 days each."""
+    rng, counts = np.random.default_rng(0), folder / "counts.csv"
+    hours = np.datetime64("2025-01-01T00:00") + np.arange(10_000).astype("m8[h]")
+    with counts.open("w") as file:
+        file.write("participant,hour,monitored_seconds,coughs\n")
+        for person in range(100):
+            rows = zip(hours.astype(str), rng.poisson(10, len(hours)), strict=True)
+            file.writelines(f"P{person},{hour}Z,3600,{coughs}\n" for hour, coughs in rows)
+    cost = measure(*TUSSIS, "study", "import", folder / "counts.db", counts, "--timezone", "UTC")
+    print(f"\nA million hours were imported in {cost.seconds:.0f} s and {cost.megabytes:.0f} MB.")
+
+
 def slowest(action: Callable[[int], object], times: int = 10) -> str:
     spans = []
     for number in range(times):
@@ -57,7 +71,7 @@ def pages(server: Server) -> None:
     row("Overview, just after the start", slowest(lambda _: client.get("/").raise_for_status()))
     while "Working out" in client.get("/").text:
         pass
-    row("(until it is complete)", f"{time.perf_counter() - start:.0f}")
+    row("(until it is complete)", f"{time.perf_counter() - start:.1f}")
     paths = {
         "Overview": "/",
         "Participant": "/participants/{}",
@@ -126,6 +140,7 @@ def main() -> None:
     argparse.ArgumentParser(description=__doc__).parse_args()
     print(machine())
     with tempfile.TemporaryDirectory() as folder:
+        importing(Path(folder))
         study = commands(Path(folder))
         with Server(study) as server:
             pages(server)
