@@ -57,3 +57,14 @@ def test_the_python_page_runs_as_written(names):
     for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
         exec(block, names)
     assert names["scores"].f1 == 1 and len(names["daily"]) == 1
+
+
+def test_the_readmes_links_lead_somewhere():
+    """MkDocs checks the manual's own."""
+    root = Path(__file__).parents[1]
+    links = re.findall(r"\]\(([^)#]+)#?([^)]*)\)", (root / "README.md").read_text("utf-8"))
+    assert len(links) > 10
+    for name, anchor in links:
+        headings = re.findall(r"(?m)^#+ (.*)", (root / name).read_text("utf-8", "ignore"))
+        slugs = [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+        assert not anchor or anchor in slugs, (name, anchor)

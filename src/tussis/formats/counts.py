@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from tussis.formats.times import Order, order_of, parse_day, parse_moment
 MAX_BYTES = 256 << 20
 _REQUIRED = ("participant", "monitored_seconds", "coughs")
 _OPTIONAL = ("hour", "date", "bouts", "cough_seconds", "group", "treatment_start", "simulated")
+_MISSING = frozenset(("NA", "NaN", "nan", "<NA>", "NaT"))
 
 
 class Counted(NamedTuple):
@@ -51,7 +52,7 @@ def read_counts(
     order = order or order_of(t for n in dated for row in rows if (t := row[n])[4:5] != "-")
     details = [name for name in ("group", "treatment_start", "simulated") if name in columns]
     people: dict[str, Person] = defaultdict(Person)
-    for row in rows:
+    for row in map(_without_missing, rows):
         try:
             if not (code := _plain(row["participant"])):
                 raise ValueError("the participant is missing")
@@ -68,8 +69,17 @@ def read_counts(
     return people
 
 
+def _without_missing(row: Row) -> Row:
+    """R and pandas have words for an empty cell. A participant may still be called so."""
+    if _MISSING.isdisjoint(row.cells.values()):
+        return row
+    cells = {k: v for k, v in row.cells.items() if k == "participant" or v not in _MISSING}
+    return replace(row, cells=cells)
+
+
 def _plain(text: str) -> str:
     """Without the apostrophe that an export puts before what a spreadsheet would run."""
+    text = " ".join(text.split())
     return text[1:] if text[:1] == "'" and text[1:2] in tuple("=+-@") else text
 
 

@@ -33,7 +33,7 @@ class Protocol:
     #: Days without data after which a participant is listed as silent.
     silent_after: int = 21
     visits: tuple[Visit, ...] = tuple(map(Visit, (7, 14, 28, 56)))
-    #: The group that the others are compared with. By default, the first by name.
+    #: The group that the others are compared with, unless its name or its order is to say.
     control: str | None = None
     #: The hours at which night begins and ends.
     night: tuple[int, int] = (22, 6)

@@ -168,7 +168,8 @@ def test_groups_are_compared_at_each_visit(path, tmp_path):
         group, kept = ("Drug", 0.5) if n < 3 else ("Placebo", 1)
         for day, share in ((0, 1), (15, kept * (0.95, 1.05, 1)[n % 3])):
             record(path, day, 9, 24, rate * share, f"P{n}", group=group)
-    Study(path).protocol(control="Placebo", visits="14+-2, 28")
+    Study(path).protocol(visits="14+-2, 28")
+    assert Study(path).table("comparison", control="Drug")[0]["group"] == "Placebo"
     (row,) = Study(path).table("comparison")
     assert (row["visit_day"], row["group"], row["participants"]) == (14, "Drug", 3)
     assert row["ratio_low"] < row["ratio"] == pytest.approx(0.5, abs=0.02) and row["ratio_high"] < 1

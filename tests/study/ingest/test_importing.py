@@ -27,6 +27,13 @@ def test_imported_time_is_marked_stored_once_and_yields_to_recordings(study, tmp
     tussis("study", "erase", study, "P1", "--yes")
 
 
+def test_a_table_from_r(tmp_path):
+    rows = ("NA,2026-03-01T21:00Z,3600,9,NA,NA", "NA,2026-03-01T22:00Z,0,NA,NA,NA")
+    path = table(tmp_path, *rows, header=HEADER + ",bouts,treatment_start")
+    Study(tmp_path / "s.db").import_counts(path, timezone="UTC")
+    assert column(tmp_path / "s.db", "daily", "participant", "coughs", "bouts") == [("NA", 9, None)]
+
+
 @pytest.mark.filterwarnings("ignore:new participants get")
 @pytest.mark.parametrize("name", ["hourly", "daily"])
 def test_an_export_imports_to_the_same_counts_and_trend(name, tmp_path):

@@ -1,5 +1,6 @@
 """The groups of a study against its control, at each visit."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -7,6 +8,8 @@ from tussis.errors import TussisError
 from tussis.measures.groups import GroupRatio, at_visits, compare_groups
 from tussis.measures.protocol import Protocol, Visit
 from tussis.study.analysis.summary import Summary
+
+_CONTROL = re.compile(r"(control|placebo|standard|usual)\b", re.IGNORECASE)
 
 
 class Comparison:
@@ -33,7 +36,8 @@ class Comparison:
 
     @property
     def control(self) -> str:
-        return self._protocol.control or min(self._groups, default="")
+        likely = [name for name in self._groups if _CONTROL.match(name)]
+        return self._protocol.control or min(likely or self._groups, default="")
 
     @property
     def warning(self) -> str | None:
