@@ -1,0 +1,52 @@
+site_name: Tussis
+site_description: An open cough monitor. It measures; it does not diagnose.
+strict: true
+use_directory_urls: false  # so that the built site also opens from a folder, with no server
+theme:
+  name: readthedocs
+  highlightjs: false  # it would be fetched from the internet
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [src]
+          options:
+            show_root_heading: true
+            show_source: false
+            show_bases: false
+            members_order: source
+            separate_signature: true
+            docstring_section_style: list
+            filters: ["!^_"]
+nav:
+  - index.md
+  - Start:
+      - installing.md
+      - tutorial.md
+      - glossary.md
+  - Use:
+      - counting.md
+      - listening.md
+      - studies.md
+      - trends.md
+      - server.md
+      - privacy.md
+      - sensors.md
+      - python.md
+      - reference.md
+  - Research:
+      - model-card.md
+      - evaluating.md
+      - models.md
+      - methods.md
+      - benchmarks.md
+  - Develop:
+      - contributing.md
+      - architecture.md
+      - sketch-format.md
