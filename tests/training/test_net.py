@@ -59,11 +59,11 @@ def test_the_exported_network_gives_the_same_answers(demo):
     import torch
 
     from tussis.training.net.export import to_onnx
-    from tussis.training.net.network import Network
+    from tussis.training.net.network import Network, Shipped
 
     torch.manual_seed(0)
-    network, frames = Network().eval(), log_mel(demo)[None, :400]
-    torch.nn.init.zeros_(network.head.bias)  # so that it proposes onsets
+    network, frames = Shipped(Network()).eval(), log_mel(demo)[None, :400]
+    torch.nn.init.zeros_(network.network.head.bias)  # so that it proposes onsets
     answers = open_session(to_onnx(network)).run(None, {"log_mel": frames})
     assert len(answers[0]) > 5 and answers[2].shape == (1, 4, 400 * SETTINGS.hop // SETTINGS.step)
     for answer, expected in zip(answers, network(torch.from_numpy(frames)), strict=True):

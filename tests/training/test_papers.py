@@ -156,13 +156,13 @@ def test_selection_passes_over_a_copy():
 
 
 @pytest.mark.parametrize("split", ["folds", "people"])
-def test_everyone_is_left_out_exactly_once(codec):
+def test_everyone_is_left_out_exactly_once(split):
     clips = [
         Clip(Path(), "cough" if i < 6 else "speech", f"p{i // 2}", i // 2 % 2) for i in range(16)
     ]
-    found = list(splits(clips, codec))
+    found = list(splits(clips, split))
     assert sorted(name for people in found for name in people) == [f"p{i}" for i in range(8)]
-    assert len(found) == {"folds": 2, "people": 3}[codec]
+    assert len(found) == {"folds": 2, "people": 3}[split]
 
 
 def test_vocalsound_trains_without_times(tmp_path):

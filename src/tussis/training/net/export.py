@@ -8,10 +8,10 @@ import torch
 
 from tussis.detectors.model import HEADER_KEY
 from tussis.detectors.net import SETTINGS
-from tussis.training.net.network import Network
+from tussis.training.net.network import Network, Shipped
 
 
-def to_onnx(network: Network, header: str = "") -> bytes:
+def to_onnx(network: Network | Shipped, header: str = "") -> bytes:
     """The network with probabilities as its outputs, for any number of frames."""
     graph = io.BytesIO()
     with warnings.catch_warnings():

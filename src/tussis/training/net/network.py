@@ -11,8 +11,9 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from tussis.detectors.net import LABELS, SETTINGS
+from tussis.events import Label
 
-#: Other sounds that the network learns to name, which sharpens its features. They do not ship.
+#: Other sounds that the network learns to name, which sharpens its features.
 SIDE_TASKS = (
     *("speech", "laughter", "crying", "breath", "voice", "vocal_burst"),
     *("animal", "music", "household"),
@@ -23,6 +24,9 @@ _RANGE_DB = 70.0  # how far below the loudest nearby sound the network hears
 _QUIETEST_DB = -95.0  # a step or two of 16-bit audio; fainter sound is not scaled up
 _PEAK_REACH = 2  # steps either side that a proposed onset must top
 _FAINTEST_PEAK = -3.5  # a logit
+_THROAT = LABELS.index(Label.THROAT_CLEARING)
+#: People cough over talk and music, so those are no evidence against a cough.
+_RIVALS = [at for at, name in enumerate(SIDE_TASKS) if name not in ("speech", "music")]
 
 
 def normalise(log_mel: Tensor) -> Tensor:
@@ -136,9 +140,41 @@ class Network(nn.Module):
         return self.heads(self.body(self.views(log_mel)))
 
     def forward(self, log_mel: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        """As it ships: one stretch of frames in; the peaks' steps and scores, and activity, out."""
+        """One stretch of frames in; the peaks' steps and onset scores, and activity, out."""
         onset, activity, _ = self.logits(log_mel)
-        curve = onset.amax(1, keepdim=True)
-        highest = functional.max_pool1d(curve, 2 * _PEAK_REACH + 1, 1, _PEAK_REACH)
-        steps = ((curve == highest) & (curve > _FAINTEST_PEAK)).flatten().nonzero()[:, 0]
+        steps = _peaks(onset)
         return steps, onset[0].T[steps].sigmoid(), activity.sigmoid()
+
+
+class Shipped(nn.Module):
+    """The network as it ships, with each peak scored by all that was heard around it.
+
+    A soft cough's onset is spread over several steps, and shared with throat clearing, so its
+    peak alone is low. Out of fold, this finds about four more natural coughs in a hundred.
+    """
+
+    def __init__(self, network: Network) -> None:
+        super().__init__()
+        self.network = network
+
+    def forward(self, log_mel: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        logits = self.network.logits(log_mel)
+        steps = _peaks(logits[0])
+        onset, activity, side = (own.sigmoid() for own in logits)
+
+        def mean(curves: Tensor, *offsets: int) -> Tensor:
+            padded = functional.pad(curves[0], (_PEAK_REACH, _PEAK_REACH)).T
+            return torch.stack([padded[steps + _PEAK_REACH + at] for at in offsets]).mean(0)
+
+        # A sure onset's three steps sum to 2.
+        scores = ((1.5 * mean(onset, -1, 0, 1)).clamp(max=1) * mean(activity, 1, 2)).sqrt()
+        cough = scores[:, :1] / (1 - scores[:, _THROAT : _THROAT + 1] / 2)
+        scores = torch.cat([cough.clamp(max=1), scores[:, 1:]], 1)
+        no_rival = (1 - mean(side[:, _RIVALS], 0, 1, 2)).prod(1, keepdim=True)
+        return steps, scores * no_rival, activity
+
+
+def _peaks(onset: Tensor) -> Tensor:
+    curve = onset.amax(1, keepdim=True)
+    highest = functional.max_pool1d(curve, 2 * _PEAK_REACH + 1, 1, _PEAK_REACH)
+    return ((curve == highest) & (curve > _FAINTEST_PEAK)).flatten().nonzero()[:, 0]

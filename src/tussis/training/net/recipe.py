@@ -21,14 +21,14 @@ from tussis.training.net.checkpoint import Checkpoint
 from tussis.training.net.export import to_onnx
 from tussis.training.net.fitting import Fitting
 from tussis.training.net.material import RATE, Take, synthetic_takes, takes_of
-from tussis.training.net.network import Network
+from tussis.training.net.network import Network, Shipped
 
 #: Steps of each pass. The untimed clips are labelled afresh between passes.
 PASSES = (1000, 3000, 17000)
 _SAVE_EVERY = 250  # steps
 _EFFECTS = 3000
 #: On the network's own scale. The other symptoms have too few examples to choose theirs on.
-THRESHOLDS = {Label.COUGH: 0.45, Label.SNEEZE: 0.6, Label.THROAT_CLEARING: 0.25, Label.SNIFFLE: 0.3}
+THRESHOLDS = {Label.COUGH: 0.5, Label.SNEEZE: 0.6, Label.THROAT_CLEARING: 0.25, Label.SNIFFLE: 0.3}
 #: Steady noise seldom rises this far by chance, and a cough that can be heard does.
 RISE_DB = 5.5
 
@@ -55,7 +55,7 @@ def train(job: Training) -> bytes:
     settings: dict[str, Any] = {"rise_db": RISE_DB}
     if found := _calibrated(network, [pair for pair in audio if pair[0].group in unseen], job):
         settings["calibration"], thresholds[Label.COUGH] = found
-    return to_onnx(network, header("net", thresholds, rare, job.provenance, settings))
+    return to_onnx(Shipped(network), header("net", thresholds, rare, job.provenance, settings))
 
 
 def _calibrated(
@@ -65,7 +65,7 @@ def _calibrated(
     known = [(c, x) for c, x in unseen if c.sound != ROOM and (c.annotations or not c.has_coughs)]
     if not known:
         return None
-    session, judged = open_session(to_onnx(network)), []
+    session, judged = open_session(to_onnx(Shipped(network))), []
     with job.stage("Calibrating", len(known)) as advance:
         for clip, samples in known:
             events = list(candidates(session, [samples], rise_db=RISE_DB))
