@@ -89,7 +89,9 @@ def simulated(count: int) -> None:
         )
         for name, schedule in SCHEDULES.items():
             kind = Patient(schedule=schedule, wanders=wanders)
-            median, *shares = (*no_change(kind, count), tripling_caught(kind, count))
+            # The median of so wide a spread is slow to settle.
+            settled = no_change(kind, count * (6 if wanders else 2))
+            median, *shares = (*settled, tripling_caught(kind, count))
             for course, last in (("stays", 21), ("halves", 21), ("levels off", 44)):
                 shares.append(not_falling(kind, course, count, last))
             row(name, f"{median:.2f}", *(f"{share:.0%}" for share in shares))
@@ -126,7 +128,7 @@ def real(path: Path, zone: str) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--patients", type=int, default=500, help="in each cell")
+    parser.add_argument("--patients", type=int, default=300, help="in each cell, at least")
     parser.add_argument("--counts", type=Path, help="real hourly counts, as for 'study import'")
     parser.add_argument("--timezone", default="Europe/Madrid")
     given = parser.parse_args()

@@ -102,13 +102,13 @@ def against_decoding(folder: Path, sound: Samples, rounds: int) -> None:
 
 def main() -> None:
     parser = arguments(__doc__)
-    parser.add_argument("--hours", type=int, default=4, help="of the long WAV")
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--hours", type=int, default=2, help="of the long WAV")
+    parser.add_argument("--rounds", type=int, default=1, help="the WAV, being quick, gets thrice")
     given = parser.parse_args()
     sound = busy_sound(given.corpus, PART)
     print(machine())
     with tempfile.TemporaryDirectory() as folder:
-        against_the_first(Path(folder), sound, given.hours, given.rounds)
+        against_the_first(Path(folder), sound, given.hours, 3 * given.rounds)
         against_decoding(Path(folder), sound, given.rounds)
 
 

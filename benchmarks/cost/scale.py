@@ -66,12 +66,16 @@ def slowest(action: Callable[[int], object], times: int = 10) -> str:
 
 
 def pages(server: Server) -> None:
-    client, start = server.client(link=True), time.perf_counter()
+    client = server.client(link=True)
     heading("Request", "Slowest of ten, s")
-    row("Overview, just after the start", slowest(lambda _: client.get("/").raise_for_status()))
-    while "Working out" in client.get("/").text:
-        pass
-    row("(until it is complete)", f"{time.perf_counter() - start:.1f}")
+
+    def overview(_: int) -> None:
+        while "Working out" in client.get("/").raise_for_status().text:
+            pass
+
+    row("The first overview, complete", slowest(overview, 1))
+    client.post("/protocol", data={"least_hours": 1})
+    row("The same after a change of protocol, or an upgrade", slowest(overview, 1))
     paths = {
         "Overview": "/",
         "Participant": "/participants/{}",

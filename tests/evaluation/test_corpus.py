@@ -1,5 +1,6 @@
 from collections import defaultdict
 
+from tests.support import SHIPPED
 from tussis.detectors.registry import load_detector
 from tussis.evaluation.report import make_report
 from tussis.evaluation.trials import run_trials
@@ -13,7 +14,7 @@ def test_no_group_is_in_two_folds(corpus):
 
 
 def test_net_keeps_its_accuracy_on_fold_0(corpus):
-    detector = load_detector()
+    detector = load_detector(path=SHIPPED)
     assert detector.model.training["data"][corpus.fingerprint] == [1, 2, 3, 4]
     trials = run_trials(corpus.in_folds([0]), detector)
     report = make_report(trials.done, detector.thresholds)

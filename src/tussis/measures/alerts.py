@@ -17,10 +17,11 @@ SOLID_HOURS = 4.0
 FEWEST = 2.0
 REFERENCE_DAYS = 28
 RISING_RATIO, OVER_BASELINE, BACK_DOWN = 1.7, 2.5, 1.25
-#: The chance of a false "rising" that each day's look may take. Fewer looks may each take more.
-RISING_RISK = 0.002
-#: Likewise for "not falling", with a look each day and with one each week.
+#: The chance of a false "rising" that a look may take, with one every 1, 2 or 7 days.
+RISING_RISK, OVER_BASELINE_RISK = (0.0005, 0.009, 0.035), 0.0003
+#: Likewise for "not falling", with one every 1 or 7 days.
 FALL_RISK, FALL_UNDONE = (0.04, 0.1), 0.999
+_PACE_LOOKS = 10  # that tell how often someone records
 _FALL_DAYS = 14  # that are pooled, to judge a fall
 
 
@@ -68,11 +69,13 @@ def rises(
     recent, day = since_baseline.ranges[1], sessions.day
     before = Ranges(day.searchsorted(day[recent.start] - REFERENCE_DAYS), recent.start)
     against = Contrast(sessions, before, recent, protocol.false_alarms), since_baseline
-    certainty = 1 - RISING_RISK * np.minimum(day[recent.stop - 1] - day[recent.stop - 2], 7)
+    lately = np.maximum(recent.stop - 1 - _PACE_LOOKS, 0)
+    apart = (day[recent.stop - 1] - day[lately]) / (recent.stop - 1 - lately)
+    certainty = 1 - np.exp(np.interp(np.log(apart), np.log([1, 2, 7]), np.log(RISING_RISK)))
     clear = [
         _solid(own) & (own.ratio >= least) & (own.bound(-1, sure) > 1)
         for own, least, sure in zip(
-            against, (RISING_RATIO, OVER_BASELINE), (certainty, 1 - RISING_RISK / 5), strict=True
+            against, (RISING_RATIO, OVER_BASELINE), (certainty, 1 - OVER_BASELINE_RISK), strict=True
         )
     ]
     raises = [

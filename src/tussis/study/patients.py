@@ -8,8 +8,8 @@ import numpy as np
 
 from tussis.dsp import Array
 
-#: Of `net` out of fold: on natural coughs, and an hour in unbroken talk and household sound.
-SENSITIVITY, FALSE_ALARMS = 0.75, 2.0
+#: Of `net` out of fold: on natural coughs, and an hour if half of it is talk and household sound.
+SENSITIVITY, FALSE_ALARMS = 0.67, 2.0
 #: Real patients' log rates differ by 0.44 a day apart, and by 0.79 ten days apart. With a spread of
 #: 0.26, a drift of this size and this memory gives both.
 _DRIFT, _MEMORY = 0.82, 22.0  # and days

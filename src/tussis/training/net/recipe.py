@@ -27,8 +27,8 @@ from tussis.training.net.network import Network, Shipped
 PASSES = (1000, 3000, 17000)
 _SAVE_EVERY = 250  # steps
 _EFFECTS = 3000
-#: On the network's own scale. The other symptoms have too few examples to choose theirs on.
-THRESHOLDS = {Label.COUGH: 0.5, Label.SNEEZE: 0.6, Label.THROAT_CLEARING: 0.25, Label.SNIFFLE: 0.3}
+#: On the network's own scale. They were chosen out of fold, where coughs are rare.
+THRESHOLDS = {Label.COUGH: 0.5, Label.SNEEZE: 0.5, Label.THROAT_CLEARING: 0.25, Label.SNIFFLE: 0.3}
 #: Steady noise seldom rises this far by chance, and a cough that can be heard does.
 RISE_DB = 5.5
 
