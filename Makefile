@@ -10,7 +10,7 @@ export FILE
 # Packages are compiled as they are first imported, which only pays if the result is kept.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-newest lint install-all
+.PHONY: demo test test-newest lint docs install-all
 
 demo: $(VENV)/.base
 	@if [ -n "$$FILE" ]; then \
@@ -30,11 +30,14 @@ test-newest:
 		tests/test_pipeline.py tests/study tests/web --ignore tests/web/test_browser.py \
 		-k "not dask and not cluster and not reference_implementation"
 
-lint: install-all
+lint: install-all docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.dev
+	$(BIN)/mkdocs build --quiet
 
 install-all: $(VENV)/.all
 
