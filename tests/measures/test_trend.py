@@ -116,7 +116,7 @@ def test_simulated_patients_wander_as_real_ones_do():
 
 def test_simulated_steady_patients_looked_at_daily():
     kind = Patient(schedule=SCHEDULES["Days from 09:00, across midnight"])
-    median, excluded, rising = no_change(kind, 200)
+    median, excluded, rising = no_change(kind, 800)
     assert median == pytest.approx(1, abs=0.05) and excluded < 0.09 and rising <= 0.1
     assert tripling_caught(kind, 100) >= 0.9
     assert (

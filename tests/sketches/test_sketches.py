@@ -126,7 +126,7 @@ def test_the_commands(demo_wav, tmp_path):
     assert "speech CAN be recovered" in run("sketch", demo_wav, "-o", "b", "--with-phase").err
     assert run("play", "b", "-o", "b.wav").returncode == 0
     run("sketch", demo_wav, "-o", "c", "--components", 51, status=2)
-    assert "will not be written over" in run("sketch", "a.wav", "-o", "a.wav", status=1).err
+    assert "will not be written over" in run("sketch", "a.wav", "-o", "a.wav", status=2).err
     run("sketch", "missing.wav", "-o", "a.sketch", status=1)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.sketch", "a.wav", "b", "b.wav"]
     assert len(read_sketches(tmp_path / "a.sketch").sketches) == len(ONSETS)

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:coughbuddy was given no motion")
 
 @pytest.mark.parametrize("method", PAPERS)
 def test_each_finds_real_coughs(method, corpus):
-    assert shipped_model(method).training["data"] == {corpus.fingerprint: [1, 2, 3, 4]}
+    assert shipped_model(method).training["data"][corpus.fingerprint] == [1, 2, 3, 4]
     hits = total = 0
     for clip in (clip for clip in corpus.in_folds([0]) if clip.annotations):
         found = onsets(tussis.detect(clip.path, method=method))
@@ -60,6 +60,10 @@ def test_larson_ships_as_published():
     arrays = shipped_model("larson").arrays
     assert arrays["basis"].shape[:2] == (10, 18)
     assert arrays["limits"].shape == (2, 14) and np.isfinite(arrays["limits"]).sum() == 5
+
+
+def test_symdetector_ships_with_all_four_symptoms():
+    assert len(shipped_model("symdetector").thresholds) == 4
 
 
 def test_symdetector_measures_and_extents():

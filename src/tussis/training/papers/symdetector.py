@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 from sklearn.pipeline import make_pipeline
@@ -24,14 +24,19 @@ _COARSE = {
     "loud": ("relative_maximum", "length", "zcr_mean", "rolloff50_mean"),
     "soft": ("relative_maximum", "length", "zcr_mean"),
 }
+_RARE = 20  # examples
 _MOST = 8000  # examples of one class in an SVM
 
 
-def first_level(examples: Iterable[Example], s: Settings) -> float:
-    """Low enough for nearly every cough to pass, even 20 dB fainter, until talk sets the level."""
+def first_level(examples: Sequence[Example], s: Settings) -> float:
+    """Low enough for nearly every cough to pass, even 20 dB fainter, until talk sets the level.
+
+    Natural coughs are that much fainter already, so they only count where there are no others.
+    """
+    near = [e for e in examples if e.of(Label.COUGH) and not e.clip.natural]
     tops = [
         method.average_of_top(rms(frames(own, s.frame, s.frame)), s.top)
-        for example in examples
+        for example in near or examples
         for cough in example.of(Label.COUGH)
         if len(own := example.samples[round(cough.start * s.sample_rate) :][: 8 * s.frame])
         >= s.frame
@@ -67,6 +72,14 @@ def coarse_limits(symptoms: Array, category: str) -> Array:
     return limits
 
 
+def _rare_in_quiet(examples: Sequence[Example], s: Settings) -> Iterator[Example]:
+    """The gate drops most short clips. A rare symptom cannot spare any, so quiet follows each."""
+    for label in (label for label in Label if label != Label.COUGH):
+        if len(own := [example for example in examples if example.of(label)]) < _RARE:
+            for example in own:
+                yield replace(example, samples=np.pad(example.samples, (0, 4 * s.sample_rate)))
+
+
 def fit(
     plain: Sequence[Example],
     varied: Iterable[Example],
@@ -76,7 +89,7 @@ def fit(
 ) -> Fitted:
     s = replace(s, first_level=job.options.get("first_level") or first_level(plain, s))
     found = defaultdict(list)
-    for example in varied:
+    for example in chain(varied, _rare_in_quiet(plain, s)):
         # A clip has no talk before it. Half get the threshold that talk would have set.
         loudest = float(np.abs(example.samples).max())
         talk = loudest * 10 ** rng.uniform(-2.2, -1.2) if rng.random() < 0.5 else s.first_level
