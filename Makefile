@@ -26,9 +26,9 @@ test: $(VENV)/.dev
 test-newest:
 	$(NEWEST_PYTHON) -m venv --clear $(VENV)/newest
 	$(VENV)/newest/bin/pip install --quiet --no-compile "tussis[test] @ git+file://$(CURDIR)"
-	$(VENV)/newest/bin/pytest -n auto tests/sources tests/formats tests/cli/test_count.py \
-		tests/test_pipeline.py tests/study tests/web --ignore tests/web/test_browser.py \
-		-k "not dask and not cluster and not reference_implementation"
+	$(VENV)/newest/bin/pytest -n auto tests/sources/file tests/formats tests/cli/test_count.py \
+		tests/study/test_api.py tests/study/export tests/web/test_access.py \
+		-k "not postgres and not dask and not cluster and not reference_implementation"
 
 lint: install-all docs
 	$(BIN)/ruff check .

@@ -4,14 +4,13 @@ import csv
 import signal
 import sys
 from datetime import datetime
-from itertools import pairwise
 
 import numpy as np
-import pytest
 
 import tussis
 from tests import support
-from tests.support import RATE, onsets, wait_for, write
+from tests.support import RATE, wait_for, write
+from tussis.measures.scoring import match
 from tussis.sketches.files import read_sketches
 from tussis.sources.synthetic import recording
 
@@ -30,12 +29,18 @@ def spans(folder):
 
 def test_real_coughs_give_the_files_count(pulse, real, tmp_path):
     hiss = 1e-4 * np.random.default_rng(0).standard_normal(30 * RATE)
-    wav = write(tmp_path / "a.wav", np.pad(real[0][: 27 * RATE], (2 * RATE, RATE)) + hiss)
-    # Live frames fall wherever they fall, which moves scores a little. So no score may be near.
-    scores = sorted([0.3, *(event.score for event in tussis.detect(wav, threshold=0.3).events)])
-    low, high = max(pairwise(scores), key=lambda pair: pair[1] - pair[0])
-    expected = onsets(tussis.detect(wav, threshold=(low + high) / 2))
-    listener = pulse.listen("-o", tmp_path / "out", "--sketches", "--threshold", (low + high) / 2)
+    sound = np.pad(real[0][: 27 * RATE], (2 * RATE, RATE)) + hiss
+    wav = write(tmp_path / "a.wav", sound)
+    # Live frames fall wherever they fall, which moves scores. So the file is counted at each phase.
+    phases = [tussis.detect(sound[at:], RATE, threshold=0.05) for at in range(0, 1600, 100)]
+    coughs = [[e for e in result.events if e.label == "cough"] for result in phases]
+    possible = [e.start for own in coughs for e in own]
+    sure = [
+        e.start
+        for e in coughs[0]
+        if all(any(abs(o.start - e.start) < 0.2 and o.score > 0.5 for o in own) for own in coughs)
+    ]
+    listener = pulse.listen("-o", tmp_path / "out", "--sketches")
     pulse.play(wav)
     pulse.says("muted")  # the sink falls silent
     listener.send_signal(signal.SIGTERM)
@@ -43,15 +48,17 @@ def test_real_coughs_give_the_files_count(pulse, real, tmp_path):
     starts = np.array(
         [float(r["start"]) for r in table(tmp_path / "out", "events") if r["label"] == "cough"]
     )
-    assert len(expected) >= 4 and len(spans(tmp_path / "out")) <= 2
-    assert starts - starts[0] == pytest.approx(np.array(expected) - expected[0], abs=0.25)
+    assert len(sure) >= 4 and len(spans(tmp_path / "out")) <= 2
+    starts = max((starts - t + sure[0] for t in starts), key=lambda own: len(match(own, sure)))
+    assert len(match(starts, sure)) == len(sure)
+    assert all(min(abs(start - other) for other in possible) <= 0.25 for start in starts)
     (sketch,) = (tmp_path / "out").glob("*.sketch")
     assert (len(read_sketches(sketch).sketches), read_sketches(sketch).warnings) == (
         len(table(tmp_path / "out", "events")),
         [],
     )
     assert sum(path.stat().st_size for path in (tmp_path / "out").iterdir()) < 10_000  # no audio
-    assert pulse.run(sys.executable, "-m", "tussis", "play", sketch).count("cough") == len(expected)
+    assert pulse.run(sys.executable, "-m", "tussis", "play", sketch).count("cough") == len(starts)
 
 
 def test_unplugging_leaves_a_gap_and_a_kill_keeps_what_was_heard(pulse, tmp_path):
