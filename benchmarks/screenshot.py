@@ -13,7 +13,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         study = Path(folder, "demo.db")
         with Database(study, create=True) as database:
-            add_cohort(database, 1, 21, date(2026, 3, 21), seed=3, baseline=25)
+            add_cohort(database, 1, 21, date.today(), seed=3, baseline=25)
         with Server(study) as server, browser() as chromium:
             page = chromium.new_page(viewport={"width": 1040, "height": 1020})
             page.goto(server.link())

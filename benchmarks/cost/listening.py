@@ -103,7 +103,7 @@ class Hurried:
 
 def main() -> None:
     parser = arguments(__doc__)
-    parser.add_argument("--hours", type=int, default=24)
+    parser.add_argument("--hours", type=int, default=24, help="to feed at speed, or 0")
     given = parser.parse_args()
     sound, detector, codec = (
         busy_sound(given.corpus, 600),
@@ -113,6 +113,8 @@ def main() -> None:
     print(machine())
     with tempfile.TemporaryDirectory() as folder:
         in_real_time(sound, Path(folder))
+        if not given.hours:
+            return
         heading("Hours fed", "MB in memory")
         with closing(Folder(Path(folder, "day"), "benchmark", 1e9, detector.model, codec)) as sink:
             monitor(Hurried(sound, given.hours), detector, [sink], codec)

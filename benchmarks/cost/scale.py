@@ -1,4 +1,4 @@
-"""A simulated study of 100 participants, 60 days and 2 million events: commands, pages, devices."""
+"""A simulated study of 100 participants and 60 days: commands, pages, devices, and an import."""
 
 import argparse
 import os
