@@ -150,7 +150,7 @@ class Shipped(nn.Module):
     """The network as it ships, with each peak scored by all that was heard around it.
 
     A soft cough's onset is spread over several steps, and shared with throat clearing, so its
-    peak alone is low. Out of fold, this finds about four more natural coughs in a hundred.
+    peak alone is low.
     """
 
     def __init__(self, network: Network) -> None:
