@@ -45,6 +45,8 @@ class Training:
     #: Where `net` keeps its progress, and whether to go on from what is there.
     checkpoint: Path | None = None
     resume: bool = False
+    #: A folder in which `net` trains a model for each fold, and from which it is distilled.
+    panel: Path | None = None
     #: Decoded audio. Copies of this job share it, so that cross-validation reads a file once.
     cache: dict[tuple[Path, int], Samples] = field(default_factory=dict, repr=False)
 

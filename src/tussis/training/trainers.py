@@ -10,7 +10,7 @@ from typing import Any
 from tussis.detectors import METHODS, method_of
 from tussis.detectors.model import Model, parse_model
 from tussis.detectors.registry import detector_module, load_detector
-from tussis.errors import TussisError, UsageError
+from tussis.errors import TussisError, UsageError, describe
 from tussis.formats.output import check_writable, write_file
 from tussis.training.job import Training
 
@@ -82,6 +82,16 @@ def checkpoint_of(output: Path, resume: bool) -> Path:
     if checkpoint.exists() and not resume:
         raise UsageError(f"{checkpoint}: holds a run that was stopped; add --resume, or delete it")
     return checkpoint
+
+
+def panel_folder(method: str, folder: Path) -> Path:
+    if method != "net":
+        raise UsageError("only net can be distilled from a panel")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise TussisError(f"{folder}: {describe(error)}") from error
+    return folder
 
 
 def train_to_file(method: str, job: Training, output: Path) -> list[str]:

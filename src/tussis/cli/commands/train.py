@@ -43,6 +43,12 @@ def train(
     resume: Annotated[
         bool, typer.Option("--resume", help="For net: go on with a run that was stopped.")
     ] = False,
+    panel: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FOLDER", help="For net: train a model for each fold here, and distil them."
+        ),
+    ] = None,
 ) -> None:
     """Train a model, for 'count --model'. Needs the 'train' extra.
 
@@ -72,7 +78,16 @@ def train(
             tell("warning", warning)
     folds = [fold for fold in TRAINING_FOLDS if fold not in (hold_out or ())]
     job = Training(
-        datasets, folds, seed, effort, stage, settings, base, checkpoint=checkpoint, resume=resume
+        datasets,
+        folds,
+        seed=seed,
+        effort=effort,
+        stage=stage,
+        options=settings,
+        base=base,
+        checkpoint=checkpoint,
+        resume=resume,
+        panel=trainers.panel_folder(method, panel) if panel else None,
     )
     for note in trainers.train_to_file(method, job, output):
         tell("note", note)

@@ -11,8 +11,10 @@ _MEL = hz_to_mel(_HZ) / hz_to_mel(_HZ[-1])
 _EDGES = mel_to_hz(
     np.linspace(hz_to_mel(SETTINGS.low_hz), hz_to_mel(SETTINGS.high_hz), SETTINGS.bands + 2)
 )
-# Stretched filter banks stand for longer and shorter vocal tracts.
-_BANKS = [triangular_bank(_HZ, _EDGES * warp) for warp in (0.9, 0.94, 0.97, 1, 1, 1.03, 1.06, 1.1)]
+# Stretched filter banks stand for longer and shorter vocal tracts. The first two give a child's
+# pitch at a sound's real duration.
+_WARPS = (0.7, 0.8, 0.87, 0.9, 0.94, 0.97, 0.97, 1, 1, 1, 1, 1.03, 1.03, 1.06, 1.06, 1.1)
+_BANKS = [triangular_bank(_HZ, _EDGES * warp) for warp in _WARPS]
 
 
 def record(scene: Samples, rng: np.random.Generator) -> Array:

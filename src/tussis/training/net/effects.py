@@ -118,7 +118,32 @@ def rustle(rng: Generator) -> Array:
     return _resonate(rng.standard_normal(len(t)) * grain * shape, rng, lowest, 7500, 4)
 
 
-KINDS = (beep, strike, strike, clatter, water, caw, rustle)
+def whoop(rng: Generator) -> Array:
+    """The crowing breath in that follows a fit, or a wheeze: a tone that swells, in breath."""
+    t = _times(_between(rng, 0.35, 1.3))
+    glide = rng.normal(0.15, 0.2) * t / t[-1]
+    jitter = np.interp(t, t[::200], rng.normal(0, 0.02, len(t[::200])))
+    tone = _harmonics(_between(rng, 300, 1100) * np.exp(glide + jitter), rng.uniform(0.5, 2))
+    breath = rng.standard_normal(len(t)) * tone.std() * _between(rng, 0.2, 2)
+    shape = _envelope(t, rng.uniform(0.25, 0.6) * t[-1], rng.uniform(0.1, 0.3) * t[-1])
+    return _resonate(tone + breath, rng, 600, 3500, 3) * shape
+
+
+def snore(rng: Generator) -> Array:
+    """A breath that swells through a fluttering palate: low thuds, with a rasp between them."""
+    t = _times(_between(rng, 0.4, 1.8))
+    knots = t[:: int(_between(rng, 200, 3000))]
+    wander = np.interp(t, knots, rng.normal(0, _between(rng, 0.02, 0.3), len(knots)))
+    phase = np.cumsum(_between(rng, 20, 220) * np.exp(wander) / RATE) % 1
+    thuds = _resonate(np.diff(phase, prepend=0), rng, 70, 1200, 3)
+    flutter = np.exp(-rng.uniform(0, 6) * phase)
+    rasp = _resonate(rng.standard_normal(len(t)) * flutter, rng, 300, 5000, 3)
+    sound = thuds / thuds.std() + rasp / rasp.std() * _between(rng, 0.03, 1.5)
+    shape = _envelope(t, rng.uniform(0.1, 0.6) * t[-1], rng.uniform(0.05, 0.4) * t[-1])
+    return sound * shape ** rng.uniform(1, 2)
+
+
+KINDS = (beep, strike, strike, clatter, water, caw, rustle, whoop, snore)
 
 
 def effect(rng: Generator) -> Samples:

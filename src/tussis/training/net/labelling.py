@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from tussis.dsp import Samples
+from tussis.dsp import Array, Samples
 from tussis.dsp.framing import contiguous_regions
 from tussis.events import Annotation, Event, Label, Span
-from tussis.training.bursts import loudness
+from tussis.training.bursts import loud_bursts, loudness
 from tussis.training.net.material import RATE, UNTIMED, Take
 
 _SURE = 0.4
 _DOUBTFUL = 0.12
 _SUSPECT = 0.7
+_BURST_DB = 9  # below the clip's loudest moment
 _LOUD_DB = 18  # below the clip's loudest moment
 
 Listener = Callable[[Samples], Sequence[Event]]
@@ -73,6 +74,7 @@ def _time_coughs(take: Take, heard: Sequence[Event]) -> Take:
         if not any(0 < event.start - e.start < 0.25 and e.score > event.score for e in sure)
     ]
     marks = tuple(Annotation(e.start, max(e.end, e.start + 0.2), Label.COUGH) for e in sure)
+    marks = tuple(sorted([*marks, *_missed_bursts(take, level, marks)], key=lambda m: m.start))
     # Any other peak or loud moment may be a cough that the network does not know yet.
     for event in heard:
         if event.score >= _DOUBTFUL:
@@ -83,3 +85,19 @@ def _time_coughs(take: Take, heard: Sequence[Event]) -> Take:
         open_time[max(0, int(mark.start * 100) - 10) : int(settled * 100)] = False
     unsure: list[Span] = [(start / 100, end / 100) for start, end in contiguous_regions(open_time)]
     return replace(take, marks=marks, unsure=tuple(unsure))
+
+
+def _missed_bursts(take: Take, level: Array, marks: Sequence[Annotation]) -> list[Annotation]:
+    """Loud, sudden bursts that stand apart from the marks.
+
+    In a clip of coughs they are coughs, and of the very kinds that the network does not know.
+    """
+    missed = []
+    for burst in loud_bursts(take.samples, RATE, Label.COUGH):
+        first = int(burst.start * 100)
+        top = level[first : first + 10].max(initial=-np.inf)
+        is_sudden = first < 5 or level[first - 5] < top - 15
+        is_apart = all(not -0.25 < burst.start - mark.start < 0.4 for mark in marks)
+        if top > level.max() - _BURST_DB and is_sudden and is_apart:
+            missed.append(burst)
+    return missed

@@ -87,6 +87,13 @@ class Pools:
     def __contains__(self, pool: str) -> bool:
         return pool in self._cumulative
 
+    @property
+    def names(self) -> list[str]:
+        return list(self._cumulative)
+
+    def weight(self, pool: str) -> float:
+        return float(self._cumulative[pool][-1]) if pool in self else 0.0
+
     def draw(self, pool: str, rng: np.random.Generator) -> Take:
         cumulative = self._cumulative[pool]
         return self._takes[pool][int(cumulative.searchsorted(rng.random() * cumulative[-1]))]

@@ -1,20 +1,20 @@
 """Mixing training examples. Every one is new, and every class goes through the same steps."""
 
 from collections import deque
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import soxr
 from scipy import fft
-from scipy.ndimage import uniform_filter1d
-from scipy.signal import lfilter
 
 from tussis.datasets.clip import ROOM
 from tussis.detectors.net import LABELS, SETTINGS
 from tussis.dsp import Array, Samples
 from tussis.dsp.acoustics import at_level, reverberate
 from tussis.events import Annotation, Label, Span
+from tussis.training.bursts import loud_bursts
+from tussis.training.net import alterations
 from tussis.training.net.channel import record
 from tussis.training.net.material import (
     COUGHS,
@@ -45,6 +45,13 @@ _PLAIN_SHARE = 0.2  # of scenes
 _LONE_SHARE = 0.45  # of coughs: cut out of their fit, since natural ones mostly come alone
 _BRIEF_SHARE = 0.15  # of other sounds: cut as short, so that the cut itself tells nothing
 _MUFFLED_SHARE = 1 / 7  # of pieces: as through a hand, a sleeve or a pocket
+_CHILD_LIKE_COUGHS, _CHILD_LIKE_OTHERS = 0.18, 0.08  # shares of pieces, played faster
+#: Each alteration, and the shares that get it of the coughs made on request and of other pieces.
+_ALTERATIONS = (
+    (alterations.voiced, 0.2, 0.04),
+    (alterations.rattling, 0.08, 0.03),
+    (alterations.weakened, 0.08, 0.03),
+)
 #: Sounds that are still what they were at half or twice the speed.
 _ELASTIC = ("household", "animal", SYNTHETIC)
 
@@ -113,10 +120,12 @@ def _during(start: float, end: float) -> Array:
 
 
 class Mixer:
-    """A seeded, endless supply of scenes."""
+    """A seeded, endless supply of scenes. `emphasis` multiplies a pool's usual share."""
 
-    def __init__(self, pools: Pools, rng: np.random.Generator) -> None:
-        self._pools, self._rng = pools, rng
+    def __init__(
+        self, pools: Pools, rng: np.random.Generator, emphasis: Mapping[str, float] | None = None
+    ) -> None:
+        self._pools, self._rng, self._emphasis = pools, rng, emphasis or {}
         self._hard: deque[tuple[Take, float]] = deque(pools.hard, maxlen=2000)
         self._noises = [coloured_noise(rng) for _ in range(48)]
 
@@ -184,7 +193,7 @@ class Mixer:
         names = [name for name in shares if name in self._pools]
         if not names:
             return None
-        cumulative = np.cumsum([shares[name] for name in names])
+        cumulative = np.cumsum([shares[name] * self._emphasis.get(name, 1) for name in names])
         return names[int(cumulative.searchsorted(self._rng.random() * cumulative[-1]))]
 
     def _foreground(self, scene: Scene, softer_db: float) -> Samples:
@@ -208,13 +217,8 @@ class Mixer:
     def _place(self, scene: Scene, take: Take, cut: Span, at: int) -> Samples:
         """Add a piece to the scene's targets, and return its sound."""
         rng = self._rng
-        spread = 0.25 if take.pool in _ELASTIC else 0.115
-        speed = float(np.exp(rng.normal(0, spread))) if rng.random() < 0.8 else 1.0
-        samples = _played(take.samples[int(cut[0] * RATE) : int(cut[1] * RATE)], speed)
-        if take.pool == "breath" and rng.random() < 0.25:
-            samples = _as_snore(samples, rng)
-        if rng.random() < _MUFFLED_SHARE:
-            samples = muffled(samples, rng)
+        speed = _speed(take, rng)
+        samples = _altered(take, cut, speed, rng)
         sound = np.zeros(LENGTH, np.float32)
         sound[at : at + len(samples)] = at_level(samples, rng.uniform(-9, 5))[: LENGTH - at]
         scene.add(Excerpt(take, cut, at / RATE, speed), sound)
@@ -256,6 +260,37 @@ class Mixer:
         return at_level(reverberate(sound, response), 0)
 
 
+def _speed(take: Take, rng: np.random.Generator) -> float:
+    child_like = _CHILD_LIKE_COUGHS if take.pool in COUGHS else _CHILD_LIKE_OTHERS
+    if take.pool not in _ELASTIC and rng.random() < child_like:
+        return rng.uniform(1.2, 1.8)
+    spread = 0.25 if take.pool in _ELASTIC else 0.115
+    return float(np.exp(rng.normal(0, spread))) if rng.random() < 0.8 else 1.0
+
+
+def _altered(take: Take, cut: Span, speed: float, rng: np.random.Generator) -> Samples:
+    """A stretch of a take at a speed, and perhaps voiced, wet, weak, a snore or muffled."""
+    samples = alterations.played(take.samples[int(cut[0] * RATE) : int(cut[1] * RATE)], speed)
+    is_requested_cough = take.pool in (TIMED, UNTIMED)
+    for alter, of_coughs, of_others in _ALTERATIONS:
+        if len(samples) and rng.random() < (of_coughs if is_requested_cough else of_others):
+            samples = alter(samples, _bursts(take, cut, speed, samples), rng)
+    if take.pool == "breath" and rng.random() < 0.25:
+        samples = alterations.as_snore(samples, rng)
+    if rng.random() < _MUFFLED_SHARE:
+        samples = alterations.muffled(samples, rng)
+    return samples
+
+
+def _bursts(take: Take, cut: Span, speed: float, samples: Samples) -> list[Span]:
+    """Seconds in a piece: its marked events, or else its loud moments."""
+    first, last = cut
+    marks = [mark for mark in take.marks if first <= mark.start < last]
+    if marks:
+        return [((mark.start - first) / speed, (mark.end - first) / speed) for mark in marks]
+    return [(burst.start, burst.end) for burst in loud_bursts(samples, RATE, Label.COUGH)]
+
+
 def _cut(take: Take, start: float, end: float) -> Span:
     """A stretch of a take, widened so that it splits no event."""
     for mark in take.marks:
@@ -281,36 +316,6 @@ def _alone(take: Take, start: float, rng: np.random.Generator) -> Span:
 def _brief(take: Take, focus: float, rng: np.random.Generator) -> Span:
     first = max(0.0, min(focus, take.seconds - 0.1) - rng.uniform(0.02, 0.2))
     return first, min(take.seconds, first + rng.uniform(0.25, 0.8))
-
-
-def muffled(samples: Samples, rng: np.random.Generator) -> Samples:
-    """One to three soft low-passes, with a little of the sound leaking past them."""
-    pole, dull = np.exp(-2 * np.pi * np.exp(rng.uniform(np.log(300), np.log(2000))) / RATE), samples
-    for _ in range(rng.integers(1, 4)):
-        dull = lfilter([1 - pole], [1, -pole], dull)
-    return (dull + samples * 10 ** rng.uniform(-3, -1.2)).astype(np.float32)
-
-
-def _played(samples: Samples, speed: float) -> Samples:
-    """A piece at another speed, with its ends faded so that they do not click."""
-    out = soxr.resample(samples, speed * RATE, RATE, "QQ") if speed != 1 else samples.copy()
-    rise, fall = min(len(out), 64), min(len(out), 400)
-    out[:rise] *= np.linspace(0, 1, rise, dtype=np.float32)
-    out[len(out) - fall :] *= np.linspace(1, 0, fall, dtype=np.float32)
-    return out
-
-
-def _as_snore(breath: Samples, rng: np.random.Generator) -> Samples:
-    """The corpus has no snoring. This chops a breath as a fluttering palate would."""
-    wander = np.interp(
-        np.arange(len(breath)), np.linspace(0, len(breath), 12), rng.normal(1, 0.1, 12)
-    )
-    phase = np.cumsum(rng.uniform(25, 120) * wander / RATE) % 1
-    pulses = breath * np.exp(-rng.uniform(2, 8) * phase) + rng.uniform(0, 2) * np.exp(
-        -30 * phase
-    ) * uniform_filter1d(np.abs(breath), 800)
-    pole = rng.uniform(0.5, 0.97)
-    return lfilter([1, -1], np.poly([pole, 0.98]), pulses).astype(np.float32)
 
 
 def coloured_noise(rng: np.random.Generator) -> Samples:

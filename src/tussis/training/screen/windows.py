@@ -14,9 +14,11 @@ from tussis.detectors.speech import BEFORE, LENGTH
 from tussis.dsp import Array, Samples
 from tussis.dsp.acoustics import at_level, reverberate
 from tussis.dsp.spectral.whisper import whispered
+from tussis.training.net.alterations import as_snore, muffled
 from tussis.training.net.channel import record
+from tussis.training.net.effects import snore
 from tussis.training.net.material import RATE, TIMED, UNTIMED, Pools, Take, takes_of
-from tussis.training.net.scenes import coloured_noise, muffled
+from tussis.training.net.scenes import coloured_noise
 
 STEPS = LENGTH // SETTINGS.step
 SPEECH, WORD, WHISPER, SYLLABLE = "speech", "word", "whisper", "syllable"
@@ -28,6 +30,7 @@ _OTHERS = {
 }  # fmt: skip
 _VOICED = ("vocal_burst", "laughter", "voice", "crying")
 _LONGEST_WORD = 1.3  # seconds
+_SNORING_SHARE = 0.18  # of windows, with speech and without
 _FRAME = 640  # samples
 _WHISPERED = {SPEECH: 0.3, WORD: 0.3, "vocal_burst": 0.05, _COUGH: 0.03}  # shares of takes
 
@@ -96,6 +99,9 @@ class Mixer:
             faintest = -rng.triangular(0, 15, 42)
             other = other + at_level(self._not_speech(), faintest)
         sound, power = speech + other, _power(speech)
+        if rng.random() < _SNORING_SHARE:  # no louder than the speech, so that it drowns no word
+            loudest = faintest if with_speech or rng.random() < 0.5 else 0.0
+            sound = sound + at_level(self._snoring(), loudest - rng.uniform(0, 20))
         if rng.random() < 0.6:
             noise = self._noises[rng.integers(len(self._noises))][rng.integers(LENGTH) :][:LENGTH]
             sound = sound + noise * np.float32(10 ** ((faintest - rng.uniform(0, 45)) / 20))
@@ -113,6 +119,20 @@ class Mixer:
             at = rng.normal(BEFORE + 0.1, 0.25) if not number else rng.uniform(0.1, 2.5)
             sound += at_level(self._placed(samples, focus, at), rng.uniform(-8, 0))
         return at_level(self._in_room(sound, 0.35), 0)
+
+    def _snoring(self) -> Samples:
+        """One or two simulated snores: synthesised, or made of a real breath."""
+        rng, sound = self._rng, np.zeros(LENGTH, np.float32)
+        for _ in range(rng.choice([1, 1, 2])):
+            if "breath" in self._pools and rng.random() < 0.5:
+                breath = self._pools.draw("breath", rng).samples
+                first = max(0, self._loud(breath) - RATE // 2)
+                samples = as_snore(breath[first : first + int(rng.uniform(0.8, 2) * RATE)], rng)
+            else:
+                samples = snore(rng).astype(np.float32)
+            placed = self._placed(samples, len(samples) // 2, rng.uniform(0, 2.8))
+            sound += at_level(placed, rng.uniform(-6, 0))
+        return self._in_room(sound, 0.35)
 
     def _speech(self) -> Samples:
         rng, luck = self._rng, self._rng.random()
