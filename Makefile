@@ -26,7 +26,7 @@ test: $(VENV)/.dev
 test-newest:
 	$(NEWEST_PYTHON) -m venv --clear $(VENV)/newest
 	$(VENV)/newest/bin/pip install --quiet --no-compile "tussis[test] @ git+file://$(CURDIR)"
-	$(VENV)/newest/bin/pytest -n auto tests/sources/file tests/formats tests/cli/test_count.py \
+	$(VENV)/newest/bin/pytest -n auto tests/hearing/file tests/basics/formats tests/cli/test_count.py \
 		tests/study/test_api.py tests/study/export tests/web/test_access.py \
 		-k "not postgres and not dask and not cluster and not reference_implementation"
 
@@ -40,9 +40,9 @@ lint: install-all docs node_modules/.installed
 
 # Brings each catalog up to date with the code. An empty one, such as fr.po, is filled in too.
 messages: $(VENV)/.base
-	cd src/tussis && $(abspath $(BIN))/pybabel -q extract -F locales/babel.cfg --no-default-keywords \
+	cd src/tussis && $(abspath $(BIN))/pybabel -q extract -F basics/locales/babel.cfg --no-default-keywords \
 		-k tr -k trn:1,2 -k mark --add-location=file --project=Tussis --width=100 -o $(abspath $(VENV))/messages.pot .
-	for catalog in src/tussis/locales/*.po; do \
+	for catalog in src/tussis/basics/locales/*.po; do \
 		[ -s $$catalog ] && verb="update --ignore-obsolete --no-fuzzy-matching --ignore-pot-creation-date" || verb=init; \
 		$(BIN)/pybabel -q $$verb -i $(VENV)/messages.pot -o $$catalog -l $$(basename $$catalog .po) --width=100; \
 	done

@@ -14,17 +14,17 @@ import numpy as np
 
 from benchmarks.common import RATE, heading, row
 from benchmarks.households import COUGHS, MANY, Home, Recording, homes
-from tussis.adaptation.examples import Marks, examples_in
-from tussis.adaptation.graph import Base
-from tussis.adaptation.memory import fit
-from tussis.datasets.loading import load_dataset
-from tussis.detectors import DEFAULT, model_path
-from tussis.detectors.base import Detector
-from tussis.detectors.model import parse_model
-from tussis.detectors.registry import load_detector, make_detector
+from tussis.detection.adaptation.examples import Marks, examples_in
+from tussis.detection.adaptation.graph import Base
+from tussis.detection.adaptation.memory import fit
+from tussis.detection.detectors import DEFAULT, model_path
+from tussis.detection.detectors.base import Detector
+from tussis.detection.detectors.model import parse_model
+from tussis.detection.detectors.registry import load_detector, make_detector
 from tussis.events import Event
 from tussis.measures.counts import coughs_of
 from tussis.measures.scoring import match
+from tussis.research.datasets.loading import load_dataset
 
 
 def mistakes(found: Sequence[Event], recording: Recording) -> list[int]:

@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from tussis.datasets.clip import ROOM, TEST_FOLD, Dataset
-from tussis.datasets.corpus import load_corpus
-from tussis.dsp import Samples
-from tussis.sources.file.audio import AudioFile
-from tussis.sources.segments import read_mono
+from tussis.basics.dsp import Samples
+from tussis.hearing.file.audio import AudioFile
+from tussis.hearing.segments import read_mono
+from tussis.research.datasets.clip import ROOM, TEST_FOLD, Dataset
+from tussis.research.datasets.corpus import load_corpus
 
 RATE = 16_000
 TUSSIS = (sys.executable, "-m", "tussis")

@@ -15,12 +15,12 @@ from scipy.signal import butter, lfilter, sosfilt
 from benchmarks import common
 from benchmarks.common import RATE
 from benchmarks.kinds import cut_out
-from tussis.datasets.clip import ROOM, Clip
-from tussis.detectors.base import Detector
-from tussis.dsp import Samples
-from tussis.dsp.acoustics import at_level, reverberate
+from tussis.basics.dsp import Samples
+from tussis.basics.dsp.acoustics import at_level, reverberate
+from tussis.detection.detectors.base import Detector
 from tussis.events import Annotation, Label
 from tussis.measures.counts import coughs_of
+from tussis.research.datasets.clip import ROOM, Clip
 
 COUGHS, NUISANCES = 20, 40  # in each recording
 MANY = 5  # different coughs to teach with

@@ -11,16 +11,16 @@ from scipy.signal import butter, lfilter, sosfilt
 
 from benchmarks import common
 from benchmarks.common import RATE
-from tussis.datasets.clip import ROOM, TEST_FOLD, Clip
-from tussis.detectors.base import Detector
-from tussis.detectors.registry import load_detector
-from tussis.dsp import Samples
-from tussis.dsp.acoustics import at_level
-from tussis.evaluation.noise import NoisyRooms
+from tussis.basics.dsp import Samples
+from tussis.basics.dsp.acoustics import at_level
+from tussis.detection.detectors.base import Detector
+from tussis.detection.detectors.registry import load_detector
 from tussis.events import Annotation, Event, Label
 from tussis.measures.scoring import Score, Tally, score
+from tussis.research.datasets.clip import ROOM, TEST_FOLD, Clip
+from tussis.research.evaluation.noise import NoisyRooms
 
-FIRST_NET = Path(__file__).parents[1] / "tests/detectors/net-0.1.onnx"
+FIRST_NET = Path(__file__).parents[1] / "tests/detection/detectors/net-0.1.onnx"
 NATURAL = ("ami-headset", "ami-table")
 WITHOUT_COUGHS = ("speech", "home", "laughs", "body")
 _LAUGHS = ("vocal_burst", "laughter", "gasp", "crying", "sigh")

@@ -15,18 +15,18 @@ from pathlib import Path
 from benchmarks import kinds
 from benchmarks.common import heading, row
 from benchmarks.kinds import NATURAL, WITHOUT_COUGHS, Heard, counted, scored
-from tussis.datasets.clip import TEST_FOLD, TRAINING_FOLDS, Clip, Dataset
-from tussis.datasets.debian import is_debian
-from tussis.datasets.loading import load_dataset
-from tussis.detectors.model import HEADER_KEY
-from tussis.detectors.registry import load_detector
+from tussis.detection.detectors.model import HEADER_KEY
+from tussis.detection.detectors.registry import load_detector
 from tussis.events import Label
 from tussis.measures.calibration import Calibration
 from tussis.measures.scoring import Score
-from tussis.training.job import Training
-from tussis.training.net.calibrating import outcomes
-from tussis.training.net.recipe import THRESHOLDS
-from tussis.training.trainers import train
+from tussis.research.datasets.clip import TEST_FOLD, TRAINING_FOLDS, Clip, Dataset
+from tussis.research.datasets.debian import is_debian
+from tussis.research.datasets.loading import load_dataset
+from tussis.research.training.job import Training
+from tussis.research.training.net.calibrating import outcomes
+from tussis.research.training.net.recipe import THRESHOLDS
+from tussis.research.training.trainers import train
 
 Kinds = Mapping[str, list[Heard]]
 BINS = (0.1, 0.3, 0.5, 0.7, 0.9, 1.001)

@@ -12,14 +12,14 @@ import numpy as np
 import soundfile
 
 from benchmarks.common import RATE, arguments, heading, read, row
-from tussis.datasets.clip import ROOM, TRAINING_FOLDS, Clip
-from tussis.detectors.base import Detector
-from tussis.detectors.registry import load_detector
-from tussis.dsp import Samples
-from tussis.dsp.acoustics import at_level, reverberate
-from tussis.dsp.levels import frame_levels
+from tussis.basics.dsp import Samples
+from tussis.basics.dsp.acoustics import at_level, reverberate
+from tussis.basics.dsp.levels import frame_levels
+from tussis.detection.detectors.base import Detector
+from tussis.detection.detectors.registry import load_detector
 from tussis.measures.counts import coughs_of
 from tussis.measures.scoring import match
+from tussis.research.datasets.clip import ROOM, TRAINING_FOLDS, Clip
 
 STEADY = ("dishwasher", "fridge", "frying_pan", "stove_fan", "microwave", "rain", "helicopter")
 CODECS = {

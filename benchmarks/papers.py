@@ -9,18 +9,18 @@ from typing import Any
 
 from benchmarks.common import arguments, heading, read, row
 from benchmarks.kinds import NATURAL
-from tussis.datasets.clip import ROOM, TRAINING_FOLDS, Clip
-from tussis.datasets.corpus import load_corpus
-from tussis.detectors import DEFAULT, METHODS
-from tussis.detectors.base import Detector
-from tussis.detectors.model import parse_model
-from tussis.detectors.registry import load_detector, make_detector
-from tussis.evaluation.report import make_report
-from tussis.evaluation.trials import Trial
+from tussis.detection.detectors import DEFAULT, METHODS
+from tussis.detection.detectors.base import Detector
+from tussis.detection.detectors.model import parse_model
+from tussis.detection.detectors.registry import load_detector, make_detector
 from tussis.events import Coverage, Label
 from tussis.measures.scoring import score
-from tussis.training.job import Training
-from tussis.training.trainers import train
+from tussis.research.datasets.clip import ROOM, TRAINING_FOLDS, Clip
+from tussis.research.datasets.corpus import load_corpus
+from tussis.research.evaluation.report import make_report
+from tussis.research.evaluation.trials import Trial
+from tussis.research.training.job import Training
+from tussis.research.training.trainers import train
 
 EXPERIMENTS: dict[str, list[tuple[str, dict[str, Any]]]] = {
     "larson": [("larson", {"components": n, "trees": 100}) for n in (5, 10, 15, 25, 50)],

@@ -22,19 +22,19 @@ from benchmarks import common
 from benchmarks.common import RATE, heading, row
 from benchmarks.kinds import FIRST_NET, kind_of
 from benchmarks.yamnet import Yamnet
-from tussis.audit.screening import summed, throughout
-from tussis.datasets.clip import ROOM, TEST_FOLD, Clip
-from tussis.datasets.loading import load_dataset
-from tussis.delivery.collector import NEAR_MISS
-from tussis.detectors.registry import load_detector
-from tussis.dsp import Samples
-from tussis.dsp.acoustics import reverberate
+from tussis.basics.dsp import Samples
+from tussis.basics.dsp.acoustics import reverberate
+from tussis.detection.detectors.registry import load_detector
 from tussis.errors import TussisError
 from tussis.events import Event, Label
+from tussis.keeping.delivery.collector import NEAR_MISS
+from tussis.keeping.sketches.api import make_codec
+from tussis.keeping.sketches.playback import faded, sound_of
+from tussis.keeping.sketches.sketcher import Sketch, Sketcher, faithful_extent
 from tussis.measures.counts import coughs_of
-from tussis.sketches.playback import faded, sound_of
-from tussis.sketches.sketcher import Sketch, Sketcher, faithful_extent
-from tussis.sketching import make_codec
+from tussis.research.audit.screening import summed, throughout
+from tussis.research.datasets.clip import ROOM, TEST_FOLD, Clip
+from tussis.research.datasets.loading import load_dataset
 
 COUGHS = 300
 _MOST = 1000  # files of each kind of word, and coughs that are screened

@@ -11,18 +11,18 @@ import soundfile
 
 from benchmarks.common import RATE, arguments, heading, read, row
 from benchmarks.simulation import Wearer, throat_filter, through_throat
-from tussis.datasets.clip import TRAINING_FOLDS, Clip, Dataset
-from tussis.detectors.model import parse_model
-from tussis.detectors.registry import load_detector, make_detector
-from tussis.dsp import Array
-from tussis.evaluation.trials import run_trials
+from tussis.basics.dsp import Array
+from tussis.detection.detectors.model import parse_model
+from tussis.detection.detectors.registry import load_detector, make_detector
+from tussis.detection.motion.reading import read_motion
+from tussis.detection.motion.template import check, enrol
 from tussis.events import Label
 from tussis.measures.counts import coughs_of
 from tussis.measures.scoring import match, score
-from tussis.motion.reading import read_motion
-from tussis.motion.template import check, enrol
-from tussis.training.job import Training
-from tussis.training.trainers import train
+from tussis.research.datasets.clip import TRAINING_FOLDS, Clip, Dataset
+from tussis.research.evaluation.trials import run_trials
+from tussis.research.training.job import Training
+from tussis.research.training.trainers import train
 
 STILL = ("reading", "typing")
 ENROLMENT = (3, 7, 11, 15, 19, 23)  # seconds

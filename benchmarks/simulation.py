@@ -8,10 +8,10 @@ import numpy as np
 from scipy import signal
 
 from benchmarks.common import RATE, read
-from tussis.dsp import Array, Samples
-from tussis.dsp.acoustics import at_level
-from tussis.motion.signal import RATE as MOTION_RATE
-from tussis.motion.signal import Motion
+from tussis.basics.dsp import Array, Samples
+from tussis.basics.dsp.acoustics import at_level
+from tussis.detection.motion.signal import RATE as MOTION_RATE
+from tussis.detection.motion.signal import Motion
 
 
 @dataclass(frozen=True)

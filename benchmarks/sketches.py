@@ -11,13 +11,13 @@ from matplotlib.ticker import PercentFormatter
 
 from benchmarks.common import arguments, heading, row
 from benchmarks.yamnet import Yamnet
-from tussis.audit.fidelity import Coughs, Judge
-from tussis.audit.leakage import LIMIT, Leakage
-from tussis.audit.speech import load_speech
-from tussis.plots import BLUE, GREEN, ORANGE, RED, save
-from tussis.sketches.codec import DEFAULT_COMPONENTS
-from tussis.sketching import make_codec
-from tussis.training.job import silent
+from tussis.detection.plots import BLUE, GREEN, ORANGE, RED, save
+from tussis.keeping.sketches.api import make_codec
+from tussis.keeping.sketches.codec import DEFAULT_COMPONENTS
+from tussis.research.audit.fidelity import Coughs, Judge
+from tussis.research.audit.leakage import LIMIT, Leakage
+from tussis.research.audit.speech import load_speech
+from tussis.research.training.job import silent
 
 COMPONENTS = (5, 10, 15, 25, 50)
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from tussis.detectors.runtime import onnxruntime
-from tussis.dsp import Array, Samples
-from tussis.dsp.framing import frames
-from tussis.dsp.spectral.spectra import mel_bank, power_spectrum
+from tussis.basics.dsp import Array, Samples
+from tussis.basics.dsp.framing import frames
+from tussis.basics.dsp.spectral.spectra import mel_bank, power_spectrum
+from tussis.detection.detectors.runtime import onnxruntime
 
 COUGH = 42
 PATCH, STRIDE = 96, 48  # frames of 10 ms

@@ -18,10 +18,10 @@ from tests import postgres
 from tests.pulse import Pulse
 from tests.server import find_chromium, launch
 from tests.support import RATE, SHARED, SITE, need, write
-from tussis.datasets.corpus import load_corpus
-from tussis.sources import synthetic
-from tussis.sources.file.audio import AudioFile
-from tussis.sources.segments import read_mono
+from tussis.hearing import synthetic
+from tussis.hearing.file.audio import AudioFile
+from tussis.hearing.segments import read_mono
+from tussis.research.datasets.corpus import load_corpus
 
 runpy.run_path(str(SITE / "sitecustomize.py"))
 os.environ["PYTHONPATH"] = str(SITE)

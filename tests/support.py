@@ -15,12 +15,12 @@ import numpy as np
 import pytest
 import soundfile
 
-from tussis.delivery.payload import Detection, Origin, Payload, Recording, Stretch
-from tussis.dsp.resampling import resample
+from tussis.basics.dsp.resampling import resample
+from tussis.basics.formats.times import localise
 from tussis.events import Event, Label
-from tussis.formats.times import localise
+from tussis.hearing import Block, synthetic
+from tussis.keeping.delivery.payload import Detection, Origin, Payload, Recording, Stretch
 from tussis.measures.hours import to_ms
-from tussis.sources import Block, synthetic
 from tussis.study.storage import participants, recordings
 from tussis.study.storage.database import Database
 from tussis.study.tables import read_study

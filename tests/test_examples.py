@@ -10,7 +10,7 @@ import pytest
 
 import tussis
 from tests.support import need, write
-from tussis.sources.synthetic import ONSETS
+from tussis.hearing.synthetic import ONSETS
 
 ROOT = Path(tussis.__file__).parent
 MODULES = [

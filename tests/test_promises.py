@@ -1,8 +1,11 @@
-"""All that release 0.1 offered is still there. `release-0.1.json` was made by that release."""
+"""All that each release offered is still there. Each `release-*.json` was made by its release."""
 
 import inspect
 import json
+import subprocess
+import sys
 from dataclasses import fields, is_dataclass
+from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -10,12 +13,15 @@ import pytest
 import typer
 
 import tussis
+from tussis.basics.formats.writers import csv_header
 from tussis.cli.app import make_app
-from tussis.formats.writers import csv_header
 from tussis.study.export.glossary import GLOSSARY
 from tussis.web.app import make_app as make_site
 
-RELEASED = json.loads(Path(__file__).with_name("release-0.1.json").read_text())
+RELEASES = {
+    path.stem: json.loads(path.read_text()) for path in Path(__file__).parent.glob("release-*.json")
+}
+every_release = pytest.mark.parametrize("released", RELEASES.values(), ids=RELEASES)
 
 
 def commands(command=None, path=()):
@@ -44,7 +50,6 @@ def python():
     found = []
     for name in (name for name in tussis.__all__ if name[0] != "_"):
         thing = getattr(tussis, name)
-        found.append(f"{thing.__module__}.{name}")
         members = {"": thing} if inspect.isfunction(thing) or is_dataclass(thing) else {}
         if inspect.isclass(thing):
             members |= {f".{k}": v for k, v in vars(thing).items() if k[0] != "_"}
@@ -59,13 +64,29 @@ def python():
     return found
 
 
+@every_release
 @pytest.mark.parametrize("offer", [commands, routes, python])
-def test_nothing_is_gone(offer):
-    assert len(RELEASED[offer.__name__]) > 20
-    assert set(RELEASED[offer.__name__]) - set(offer()) == set()
+def test_nothing_is_gone(offer, released):
+    promised = {line for line in released[offer.__name__] if not line.startswith("tussis.")}
+    assert len(promised) > 20
+    assert promised - set(offer()) == set()
 
 
-@pytest.mark.parametrize(("table", "columns"), RELEASED["columns"].items())
-def test_columns_keep_their_names_and_places(table, columns):
-    now = csv_header(True).strip().split(",") if table == "count" else list(GLOSSARY[table])
-    assert now[: len(columns)] == columns
+@every_release
+def test_public_names_import_from_where_they_did(released):
+    places = [line for line in released["python"] if line.startswith("tussis.")]
+    assert len(places) > 8
+    for module, _, name in (place.rpartition(".") for place in places):
+        assert getattr(import_module(module), name) is getattr(tussis, name)
+
+
+def test_a_module_still_runs_by_its_old_name():
+    command = [sys.executable, "-m", "tussis.training.basis", "absent", "absent"]
+    assert b"absent: no such" in subprocess.run(command, capture_output=True).stderr
+
+
+@every_release
+def test_columns_keep_their_names_and_places(released):
+    for table, columns in released["columns"].items():
+        now = csv_header(True).strip().split(",") if table == "count" else list(GLOSSARY[table])
+        assert now[: len(columns)] == columns

@@ -24,13 +24,13 @@ from benchmarks.common import (
     write_repeated,
 )
 from tests.pulse import Pulse
-from tussis.detectors.registry import load_detector
-from tussis.dsp import Samples
-from tussis.live.folder import Folder
-from tussis.live.monitor import monitor
-from tussis.sketching import make_codec
-from tussis.sources import Block, Pause
-from tussis.sources.microphone.clock import Captured, on_timeline
+from tussis.basics.dsp import Samples
+from tussis.detection.detectors.registry import load_detector
+from tussis.hearing import Block, Pause
+from tussis.hearing.microphone.clock import Captured, on_timeline
+from tussis.keeping.live.folder import Folder
+from tussis.keeping.live.monitor import monitor
+from tussis.keeping.sketches.api import make_codec
 
 
 def cpu_seconds(pid: int) -> float:

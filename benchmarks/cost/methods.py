@@ -13,7 +13,7 @@ from benchmarks.common import (
     row,
     write_repeated,
 )
-from tussis.detectors import METHODS
+from tussis.detection.detectors import METHODS
 
 
 def main() -> None:

@@ -28,8 +28,8 @@ from benchmarks.common import (
     write_repeated,
 )
 from benchmarks.kinds import FIRST_NET
-from tussis.dsp import Samples
-from tussis.dsp.acoustics import at_level
+from tussis.basics.dsp import Samples
+from tussis.basics.dsp.acoustics import at_level
 
 PART = 1200  # seconds of distinct sound, which the long files repeat
 CODECS = {"m4a": "-ar 44100 -b:a 64k", "mp3": "-ar 44100 -b:a 64k", "opus": "-b:a 24k"}

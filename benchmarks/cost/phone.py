@@ -16,8 +16,8 @@ from benchmarks.common import RATE, arguments, busy_sound, heading, machine, row
 from benchmarks.cost.net import night
 from tests.server import browser, static_site
 from tests.support import write
-from tussis.dsp import Samples
-from tussis.dsp.resampling import resample
+from tussis.basics.dsp import Samples
+from tussis.basics.dsp.resampling import resample
 from tussis.measures.scoring import match
 from tussis.phone.site import write_site
 

@@ -3,19 +3,21 @@
 The names in `__all__` are the public interface. The modules behind them may change.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from tussis._moved import OldNames
 from tussis._version import __version__
 from tussis.errors import TussisError
 from tussis.events import Coverage, Event, Label
 
 if TYPE_CHECKING:
-    from tussis.adaptation.api import adapt
-    from tussis.evaluation.api import Evaluation, evaluate
-    from tussis.pipeline import detect, stream
-    from tussis.result import Result
-    from tussis.sketching import play, sketch
+    from tussis.detection.adaptation.api import adapt
+    from tussis.detection.pipeline import detect, stream
+    from tussis.detection.result import Result
+    from tussis.keeping.sketches.api import play, sketch
+    from tussis.research.evaluation.api import Evaluation, evaluate
     from tussis.study.api import Study
     from tussis.study.tables import read_study
 
@@ -39,17 +41,19 @@ __all__ = [
 
 # Loaded on first use, so that the command can limit NumPy's threads before NumPy starts.
 _LAZY = {
-    "adapt": "tussis.adaptation.api",
-    "detect": "tussis.pipeline",
-    "Result": "tussis.result",
-    "play": "tussis.sketching",
-    "sketch": "tussis.sketching",
+    "adapt": "tussis.detection.adaptation.api",
+    "detect": "tussis.detection.pipeline",
+    "Result": "tussis.detection.result",
+    "play": "tussis.keeping.sketches.api",
+    "sketch": "tussis.keeping.sketches.api",
     "read_study": "tussis.study.tables",
-    "stream": "tussis.pipeline",
-    "Evaluation": "tussis.evaluation.api",
-    "evaluate": "tussis.evaluation.api",
+    "stream": "tussis.detection.pipeline",
+    "Evaluation": "tussis.research.evaluation.api",
+    "evaluate": "tussis.research.evaluation.api",
     "Study": "tussis.study.api",
 }
+
+sys.meta_path.insert(0, OldNames())
 
 
 def __getattr__(name: str) -> Any:

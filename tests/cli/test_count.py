@@ -11,8 +11,8 @@ import pytest
 
 from tests.support import convert, tussis
 from tussis import __version__
-from tussis.formats.labels import read_labels
-from tussis.sources.synthetic import ONSETS
+from tussis.basics.formats.labels import read_labels
+from tussis.hearing.synthetic import ONSETS
 
 
 def rows(done):

@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from tests.support import tussis
-from tussis.sources.synthetic import ONSETS
+from tussis.hearing.synthetic import ONSETS
 
 
 def label(folder, name, demo_wav, starts):

@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks.simulation import Wearer
 from tests.support import SHARED, need, tussis, write
-from tussis.sources.synthetic import recording
+from tussis.hearing.synthetic import recording
 
 WEARER = Wearer(np.array([0.2, 0.1, 1]), strength=90, hz=2.2)
 ENROLMENT = [3, 7, 11, 15, 19, 23]
@@ -81,8 +81,8 @@ def test_epfl_gives_figures_with_and_without_motion(tmp_path):
 
 def test_a_walking_wearers_coughs_are_kept_unverified():
     from tests.support import cough
-    from tussis.motion.signal import Motion
-    from tussis.motion.template import check, enrol
+    from tussis.detection.motion.signal import Motion
+    from tussis.detection.motion.template import check, enrol
 
     rng, times = np.random.default_rng(0), np.arange(0, 30, 0.02)
     sitting = rng.normal(0, 1, (len(times), 3)) + WEARER.jerks(times, ENROLMENT, rng)

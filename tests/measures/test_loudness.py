@@ -6,9 +6,9 @@ import pytest
 
 from tests.support import RATE, column, onsets, tussis, write
 from tussis import TussisError, detect
-from tussis.detectors import METHODS
+from tussis.detection.detectors import METHODS
+from tussis.hearing.synthetic import cough
 from tussis.measures.loudness import LevelLimits, level_and_height
-from tussis.sources.synthetic import cough
 
 NEAR, FAR = [2.0, 10.0], [6.0, 14.0]
 

@@ -16,13 +16,13 @@ from tests import support
 from tests.server import Server, launch, static_site
 from tests.support import RATE, SHIPPED, column, convert, onsets, write
 from tests.visitor import Visitor
-from tussis.batch import CountOptions
-from tussis.delivery.collector import analyse
-from tussis.dsp.resampling import resample
+from tussis.basics.dsp.resampling import resample
+from tussis.detection.batch import CountOptions
+from tussis.hearing import synthetic
+from tussis.keeping.delivery.collector import analyse
+from tussis.keeping.sketches.api import make_codec
 from tussis.measures.scoring import match
 from tussis.phone.site import write_site
-from tussis.sketching import make_codec
-from tussis.sources import synthetic
 
 expect.set_options(timeout=90_000)
 PHONE = {"viewport": {"width": 390, "height": 800}}

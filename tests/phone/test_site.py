@@ -4,7 +4,7 @@ import pytest
 
 from tests.support import SHIPPED, column, tussis
 from tussis import Study, TussisError
-from tussis.detectors.model import load_model
+from tussis.detection.detectors.model import load_model
 
 DELIVERY = {
     "name": "Phone 1",

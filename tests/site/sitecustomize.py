@@ -6,7 +6,7 @@ The tests of the shipped model name its file.
 from dataclasses import replace
 from pathlib import Path
 
-from tussis.detectors import METHODS
+from tussis.detection.detectors import METHODS
 
-FIRST_NET = Path(__file__).parents[1] / "detectors/net-0.1.onnx"
+FIRST_NET = Path(__file__).parents[1] / "detection/detectors/net-0.1.onnx"
 METHODS["net"] = replace(METHODS["net"], model=FIRST_NET)

@@ -6,9 +6,9 @@ import pytest
 import tussis
 from benchmarks.simulation import Wearer
 from tests.support import onsets, write
-from tussis.motion.signal import Motion
-from tussis.motion.template import enrol
-from tussis.sources.synthetic import recording
+from tussis.detection.motion.signal import Motion
+from tussis.detection.motion.template import enrol
+from tussis.hearing.synthetic import recording
 
 
 def test_a_bad_file_stops_no_other_and_is_an_error_at_the_end(demo_wav, tmp_path):

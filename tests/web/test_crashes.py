@@ -7,10 +7,10 @@ import pytest
 from tests import postgres
 from tests.server import Server
 from tests.support import column, imitating, put, tussis, wait_for, write
-from tussis.delivery.payload import Detection, Origin, Payload, Recording, Stretch
-from tussis.delivery.uplink import Uplink
 from tussis.events import Label
-from tussis.sources.synthetic import recording
+from tussis.hearing.synthetic import recording
+from tussis.keeping.delivery.payload import Detection, Origin, Payload, Recording, Stretch
+from tussis.keeping.delivery.uplink import Uplink
 
 LIVE = Recording("0123456789abcdef", "phone", 1_780_000_000_000, "clock")
 
@@ -24,7 +24,7 @@ def second(number):
 #: As on Windows: a registry that is wrong, and no deleting what is open. Counting never ends.
 HELD_OPEN = """
 import glob, mimetypes, os, pathlib, time
-import tussis.delivery.collector
+import tussis.keeping.delivery.collector
 
 mimetypes.add_type("text/plain", ".js")
 unlink = pathlib.Path.unlink
@@ -42,7 +42,7 @@ def hold(path, *_):
         pathlib.Path(path).with_name("opened").touch()
         time.sleep(120)
 
-pathlib.Path.unlink, tussis.delivery.collector.analyse = unless_open, hold
+pathlib.Path.unlink, tussis.keeping.delivery.collector.analyse = unless_open, hold
 """
 
 

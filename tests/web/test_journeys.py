@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from tests.server import Server
 from tests.support import RATE, column, tool, tussis, write
 from tests.visitor import Visitor
-from tussis.sources.synthetic import recording
+from tussis.hearing.synthetic import recording
 
 expect.set_options(timeout=90_000)
 

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from tussis.datasets.clip import FOLDS
-from tussis.detectors import METHODS
+from tussis.detection.detectors import METHODS
+from tussis.research.datasets.clip import FOLDS
 
 Method = Annotated[
     str | None,

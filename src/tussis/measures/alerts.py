@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from tussis.dsp import Array
+from tussis.basics.dsp import Array
 from tussis.measures.protocol import Protocol
 from tussis.measures.rates import Contrast, Ranges
 from tussis.measures.sessions import Sessions

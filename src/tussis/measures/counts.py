@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tussis.dsp import Array
+from tussis.basics.dsp import Array
+from tussis.basics.language import tr
 from tussis.errors import UsageError
 from tussis.events import Coverage, Event, Label
-from tussis.language import tr
 
 BOUT_GAP = 2.0  # seconds
 BOUT_MIN = 1  # coughs

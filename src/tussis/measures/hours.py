@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tussis.dsp import Array
+from tussis.basics.dsp import Array
 from tussis.events import Label, Span
 from tussis.measures.counts import OTHER_SYMPTOMS, bout_starts
 from tussis.measures.protocol import Protocol

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tussis.dsp import Array, Samples
+from tussis.basics.dsp import Array, Samples
+from tussis.basics.language import tr
 from tussis.errors import UsageError
 from tussis.events import Event
-from tussis.language import tr
 
 #: Seconds before an event that its background is taken from, along with the event itself.
 BACKGROUND = 3.0

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple
 
-from tussis.dsp import Array
+from tussis.basics.dsp import Array
+from tussis.basics.language import tr
 from tussis.errors import UsageError
-from tussis.language import tr
 from tussis.measures.counts import BOUT_GAP, BOUT_MIN, check_bout_rule
 from tussis.measures.loudness import LevelLimits
 

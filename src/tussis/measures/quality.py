@@ -5,7 +5,7 @@ from itertools import groupby
 from statistics import median
 from typing import Literal
 
-from tussis.dsp.levels import Minute
+from tussis.basics.dsp.levels import Minute
 
 Reason = Literal["noisy", "clipped", "dead"]
 REASONS: tuple[Reason, ...] = ("noisy", "clipped", "dead")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from tussis.dsp import Array
+from tussis.basics.dsp import Array
 from tussis.measures.sessions import WHOLE_DAY, Sessions
 
 LEAST_SAMPLE = 20  # reviews drawn at random, before they correct a rate

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tussis.dsp import Array
+from tussis.basics.dsp import Array
 
 TOLERANCE = 0.25  # seconds between onsets
 RESAMPLES = 2000

@@ -14,7 +14,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tussis.dsp import Array
+from tussis.basics.dsp import Array
 
 #: Stands for the hour of a count that is known only for a whole day.
 WHOLE_DAY = 24

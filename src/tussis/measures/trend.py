@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tussis.language import mark
+from tussis.basics.language import mark
 from tussis.measures.alerts import FEWEST, SOLID_HOURS, Alert, failures_to_fall, rises
 from tussis.measures.protocol import Protocol
 from tussis.measures.rates import Contrast, Interval, Ranges, Rates

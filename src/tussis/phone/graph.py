@@ -8,8 +8,8 @@ import numpy as np
 import onnx
 from onnx import helper, numpy_helper
 
-from tussis.detectors.runtime import open_session
-from tussis.dsp import Array
+from tussis.basics.dsp import Array
+from tussis.detection.detectors.runtime import open_session
 from tussis.errors import TussisError
 
 _OPERATORS = Path(__file__).with_name("static") / "detector/operators.js"

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from tussis._version import __version__
-from tussis.delivery.collector import NEAR_MISS
-from tussis.detectors import DEFAULT, model_path, net
-from tussis.detectors.registry import load_detector
-from tussis.dsp import levels, quiet
+from tussis.basics.dsp import levels, quiet
+from tussis.detection.detectors import DEFAULT, model_path, net
+from tussis.detection.detectors.registry import load_detector
+from tussis.hearing.microphone import clock
+from tussis.keeping.delivery.collector import NEAR_MISS
+from tussis.keeping.sketches import codec, sketcher
+from tussis.keeping.sketches.api import make_codec
 from tussis.measures import loudness, quality
 from tussis.phone.graph import Weights, folded
-from tussis.sketches import codec, sketcher
-from tussis.sketching import make_codec
-from tussis.sources.microphone import clock
 
 #: Steps that are decided at a time. Fewer would show a cough sooner, and cost more battery.
 PACE = net.Pace(160, net.FILE.ahead)

@@ -9,9 +9,9 @@ from jinja2 import Environment, StrictUndefined
 from PIL import Image, ImageDraw
 
 from tussis._version import __version__
+from tussis.basics.formats.output import write_file
+from tussis.basics.language import LOCALES, for_scripts, languages, mark, own_name
 from tussis.errors import TussisError, UsageError, describe
-from tussis.formats.output import write_file
-from tussis.language import LOCALES, for_scripts, languages, mark, own_name
 from tussis.phone.model import describe_model
 
 #: The page loads nothing from elsewhere, and can send to its own host alone.

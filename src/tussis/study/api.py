@@ -8,15 +8,15 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-from tussis.batch import CountOptions
-from tussis.delivery.payload import Keep
+from tussis.basics.formats.output import check_writable, write_file
+from tussis.basics.formats.times import Order, parse_day, parse_given
+from tussis.basics.language import ENGLISH, mark, speaking
+from tussis.basics.parallel.cluster import workers
+from tussis.detection.batch import CountOptions
+from tussis.detection.motion.check import FilePath, MotionFiles
 from tussis.errors import TussisError, UsageError
-from tussis.formats.output import check_writable, write_file
-from tussis.formats.times import Order, parse_day, parse_given
-from tussis.language import ENGLISH, mark, speaking
+from tussis.keeping.delivery.payload import Keep
 from tussis.measures.protocol import Protocol
-from tussis.motion.check import FilePath, MotionFiles
-from tussis.parallel.cluster import workers
 from tussis.study.analysis.summary import summaries
 from tussis.study.export import tables, writers
 from tussis.study.export.glossary import GLOSSARY

@@ -3,10 +3,10 @@
 from datetime import datetime
 from pathlib import Path
 
+from tussis.basics.formats.tables import read_table
+from tussis.basics.formats.text import key
+from tussis.basics.formats.times import localise, parse_moment
 from tussis.errors import TussisError, UsageError
-from tussis.formats.tables import read_table
-from tussis.formats.text import key
-from tussis.formats.times import localise, parse_moment
 from tussis.measures.hours import from_ms, to_ms
 from tussis.study.storage import participants, recordings
 from tussis.study.storage.database import Database

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from sqlalchemy import Connection, text
 
+from tussis.basics.language import tr
 from tussis.errors import TussisError
-from tussis.language import tr
 from tussis.study.live import queue_path
 from tussis.study.storage import participants, properties, uploads
 from tussis.study.storage.database import Database, StorageError

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from platformdirs import user_state_path
 
-from tussis.delivery.outbox import Body, Outbox, Unreachable, Unwanted, from_wire
-from tussis.delivery.sink import Deliver
-from tussis.formats.times import local_zone
+from tussis.basics.formats.times import local_zone
+from tussis.keeping.delivery.outbox import Body, Outbox, Unreachable, Unwanted, from_wire
+from tussis.keeping.delivery.sink import Deliver
 from tussis.study.storage import activity, participants, properties, recordings
 from tussis.study.storage.database import Database, StorageError
 from tussis.study.teaching.judging import judged

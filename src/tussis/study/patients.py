@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tussis.dsp import Array
+from tussis.basics.dsp import Array
 
 #: Of `net` out of fold: on natural coughs, and an hour if half of it is talk and household sound.
 SENSITIVITY, FALSE_ALARMS = 0.67, 2.0

@@ -8,13 +8,13 @@ from functools import cache
 import numpy as np
 
 from tussis._version import __version__
-from tussis.delivery.payload import Detection, Origin, Payload, Recording, Stretch
-from tussis.dsp import Array
+from tussis.basics.dsp import Array
 from tussis.errors import UsageError
 from tussis.events import Label
+from tussis.hearing import synthetic
+from tussis.keeping.delivery.payload import Detection, Origin, Payload, Recording, Stretch
+from tussis.keeping.sketches.api import make_codec
 from tussis.measures.hours import HOUR, to_ms
-from tussis.sketching import make_codec
-from tussis.sources import synthetic
 from tussis.study.patients import Patient, Schedule
 from tussis.study.report import cohort
 from tussis.study.storage import participants, recordings

@@ -2,7 +2,7 @@
 
 import re
 
-from tussis.language import mark, tr
+from tussis.basics.language import mark, tr
 
 _ACTIONS = (
     mark("signed in"),

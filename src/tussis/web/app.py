@@ -10,8 +10,8 @@ from fastapi.responses import JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
+from tussis.basics.language import LOCALES, sentence, tr
 from tussis.errors import TussisError
-from tussis.language import LOCALES, sentence, tr
 from tussis.study.storage.database import StorageError
 from tussis.web.context import Site, render, templates
 from tussis.web.gate import Gate

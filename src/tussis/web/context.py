@@ -10,8 +10,16 @@ from fastapi.responses import HTMLResponse
 from jinja2 import ChoiceLoader, Environment, PackageLoader
 from sqlalchemy import Connection
 
+from tussis.basics.language import (
+    for_scripts,
+    language,
+    languages,
+    moment_name,
+    own_name,
+    sentence,
+    tr,
+)
 from tussis.events import clock
-from tussis.language import for_scripts, language, languages, moment_name, own_name, sentence, tr
 from tussis.measures.hours import from_ms
 from tussis.study.analysis.summary import Summary
 from tussis.study.report.pages import environment

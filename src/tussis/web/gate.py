@@ -14,7 +14,7 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from tussis.language import ENGLISH, languages, number, speaking, tr
+from tussis.basics.language import ENGLISH, languages, number, speaking, tr
 from tussis.study.storage import devices
 from tussis.study.storage.database import Database
 from tussis.web.sessions import Sessions

@@ -5,11 +5,11 @@ import io
 import numpy as np
 from PIL import Image
 
-from tussis.dsp import Samples
-from tussis.dsp.framing import frames
-from tussis.dsp.spectral.spectra import band_power, decibels, mel_bank
-from tussis.sketches.codec import RATE
-from tussis.sketches.playback import wav_header
+from tussis.basics.dsp import Samples
+from tussis.basics.dsp.framing import frames
+from tussis.basics.dsp.spectral.spectra import band_power, decibels, mel_bank
+from tussis.keeping.sketches.codec import RATE
+from tussis.keeping.sketches.playback import wav_header
 
 _RANGE_DB = 60
 _LEAST = round(1.2 * RATE)  # samples in a picture, so that lengths can be compared

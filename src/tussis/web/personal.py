@@ -4,8 +4,8 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
+from tussis.basics.formats.times import local_zone
 from tussis.errors import TussisError, describe
-from tussis.formats.times import local_zone
 from tussis.study.storage import participants
 from tussis.study.storage.database import Database
 

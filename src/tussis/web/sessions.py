@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from tussis.basics.language import tr
 from tussis.errors import UsageError
-from tussis.language import tr
 from tussis.study.storage import accounts, activity
 from tussis.study.storage.database import Database
 

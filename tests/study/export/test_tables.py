@@ -8,7 +8,7 @@ import pytest
 
 from tests.support import column, put, tussis
 from tussis import read_study
-from tussis.formats.labels import read_labels
+from tussis.basics.formats.labels import read_labels
 from tussis.study.storage.database import Database
 from tussis.study.storage.verdicts import give_verdict
 

@@ -7,13 +7,13 @@ import pytest
 
 from tests.support import RATE, column, convert, tussis, write
 from tussis import read_study
-from tussis.batch import CountOptions
-from tussis.datasets.clip import ROOM
-from tussis.delivery.collector import analyse
-from tussis.dsp.acoustics import at_level
-from tussis.sources.file.audio import AudioFile
-from tussis.sources.segments import read_mono
-from tussis.sources.synthetic import recording
+from tussis.basics.dsp.acoustics import at_level
+from tussis.detection.batch import CountOptions
+from tussis.hearing.file.audio import AudioFile
+from tussis.hearing.segments import read_mono
+from tussis.hearing.synthetic import recording
+from tussis.keeping.delivery.collector import analyse
+from tussis.research.datasets.clip import ROOM
 from tussis.study.storage.database import Database
 from tussis.study.storage.schema import sounds
 

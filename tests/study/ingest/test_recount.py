@@ -2,7 +2,7 @@ import pytest
 
 from tests.support import column, tussis, write
 from tussis import Study, TussisError, detect
-from tussis.sources.synthetic import recording
+from tussis.hearing.synthetic import recording
 from tussis.study.storage.database import Database
 from tussis.study.storage.verdicts import give_verdict
 

@@ -19,9 +19,9 @@ from sqlalchemy import Engine, event, text
 from tests import postgres
 from tests.support import column, need_module, put, start, tussis, write
 from tussis import TussisError, read_study
-from tussis.parallel import cluster
-from tussis.parallel.pool import worker_pool
-from tussis.sources.synthetic import recording
+from tussis.basics.parallel import cluster
+from tussis.basics.parallel.pool import worker_pool
+from tussis.hearing.synthetic import recording
 from tussis.study.ingest import workers
 from tussis.study.ingest.additions import Addition
 from tussis.study.storage import participants

@@ -7,10 +7,10 @@ import tussis
 from tests import support
 from tests.server import Server
 from tests.support import column, write
-from tussis.batch import CountOptions
-from tussis.delivery.collector import analyse
-from tussis.delivery.outbox import to_wire
-from tussis.delivery.payload import Keep, Recording
+from tussis.detection.batch import CountOptions
+from tussis.keeping.delivery.collector import analyse
+from tussis.keeping.delivery.outbox import to_wire
+from tussis.keeping.delivery.payload import Keep, Recording
 from tussis.study.storage import devices
 from tussis.study.storage.database import Database
 from tussis.study.storage.schema import personal_models, sounds

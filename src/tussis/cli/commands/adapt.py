@@ -35,7 +35,7 @@ def adapt(
       tussis adapt night.m4a --labels night.txt -o mine.onnx
       tussis count nights/ --model mine.onnx
     """
-    from tussis.adaptation.api import write_adapted
+    from tussis.detection.adaptation.api import write_adapted
 
     notes: list[str] = []
     try:

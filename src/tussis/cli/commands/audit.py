@@ -35,8 +35,8 @@ def audit(
       tussis audit speech/ --coughs labelled/
     """
     try:
-        from tussis.audit.report import run_audit
         from tussis.cli.output.audit import print_audit
+        from tussis.research.audit.report import run_audit
     except ModuleNotFoundError as error:
         raise TussisError(
             f"an audit needs {error.name}; install Tussis with its 'audit' extra: "

@@ -10,11 +10,11 @@ from typing import Annotated
 import typer
 
 from tussis._version import __version__
+from tussis.basics.formats.output import check_plot_path
 from tussis.cli import options
 from tussis.cli.output.console import FAILED, stage, tell
-from tussis.datasets.clip import FOLDS
 from tussis.errors import UsageError
-from tussis.formats.output import check_plot_path
+from tussis.research.datasets.clip import FOLDS
 
 
 class Split(StrEnum):
@@ -55,10 +55,10 @@ def compare(
       tussis compare labelled/ --method tracey --method drugman --cross-validate people
     """
     from tussis.cli.output.scores import print_comparison
-    from tussis.datasets.loading import load_dataset
-    from tussis.evaluation import comparison
-    from tussis.training import cross_validation
-    from tussis.training.job import Training
+    from tussis.research.datasets.loading import load_dataset
+    from tussis.research.evaluation import comparison
+    from tussis.research.training import cross_validation
+    from tussis.research.training.job import Training
 
     if cross_validate and (model or fold):
         raise UsageError("--cross-validate trains its own models on its own folds")
@@ -94,7 +94,7 @@ def compare(
     elif entries:
         print_comparison(title, entries)
     if plot and entries:
-        from tussis.plots import curves, save
+        from tussis.detection.plots import curves, save
 
         lines = [(e.name, [point.xy for point in e.curve], e.point.xy) for e in entries]
         save(curves.draw(title, lines), plot)

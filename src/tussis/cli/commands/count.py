@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
+from tussis.basics.formats.output import check_plot_path
 from tussis.cli import options
 from tussis.cli.output.console import FAILED, INTERRUPTED, printing_to, progress_bar, tell
 from tussis.errors import TussisError, UsageError
-from tussis.formats.output import check_plot_path
 from tussis.measures.counts import BOUT_GAP, BOUT_MIN, check_bout_rule
 
 MAX_PANELS = 24
@@ -78,12 +78,12 @@ def count(
     The exit status is 0 when all was read, 1 when some file failed and the rest were counted,
     and 2 for a wrong call. Tussis measures; it does not diagnose.
     """
-    from tussis.batch import CountOptions, count_all, size_of
     from tussis.cli.output.counts import CountWriter
+    from tussis.detection.batch import CountOptions, count_all, size_of
+    from tussis.detection.motion.check import MotionFiles
+    from tussis.detection.pipeline import lacks_motion
+    from tussis.hearing.file.folders import find_recordings
     from tussis.measures.loudness import LevelLimits
-    from tussis.motion.check import MotionFiles
-    from tussis.pipeline import lacks_motion
-    from tussis.sources.file.folders import find_recordings
 
     check_bout_rule(bout_gap, bout_min)
     if output and output_dir:
@@ -127,9 +127,9 @@ def count(
         tell("stopped", f"{len(writer.results)} of {len(files)} recordings were counted")
         raise typer.Exit(INTERRUPTED)
     if plot and writer.results:
-        from tussis.plots import save
-        from tussis.plots.timeline import draw
-        from tussis.sources.file.starts import known_start
+        from tussis.detection.plots import save
+        from tussis.detection.plots.timeline import draw
+        from tussis.hearing.file.starts import known_start
 
         starts = [known_start(result.file) for result in writer.results]
         save(draw([(r.file, r.events, r.coverage) for r in writer.results], starts), plot)

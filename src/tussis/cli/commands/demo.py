@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from tussis.formats.output import check_plot_path
+from tussis.basics.formats.output import check_plot_path
 from tussis.measures.counts import BOUT_GAP, BOUT_MIN
 
 
@@ -15,11 +15,11 @@ def demo(
     ] = None,
 ) -> None:
     """Count a short synthetic recording, to see that Tussis works."""
-    from tussis.batch import CountOptions
     from tussis.cli.output.counts import CountWriter
-    from tussis.pipeline import run
-    from tussis.sources import synthetic
-    from tussis.sources.arrays import ArraySource
+    from tussis.detection.batch import CountOptions
+    from tussis.detection.pipeline import run
+    from tussis.hearing import synthetic
+    from tussis.hearing.arrays import ArraySource
 
     if plot:
         check_plot_path(plot)

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
+from tussis.basics.formats.output import check_writable, write_file
 from tussis.cli import options
 from tussis.cli.output.console import tell
 from tussis.errors import UsageError
-from tussis.formats.output import check_writable, write_file
 
 
 def enrol(
@@ -34,8 +34,8 @@ def enrol(
     Example:
       tussis enrol sitting.wav --motion gyroscope.csv -o me.json
     """
-    from tussis.motion.reading import read_motion
-    from tussis.training.enrolment import enrol_wearer
+    from tussis.detection.motion.reading import read_motion
+    from tussis.research.training.enrolment import enrol_wearer
 
     if not motion:
         raise UsageError("name the motion data with --motion")

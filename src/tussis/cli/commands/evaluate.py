@@ -7,7 +7,7 @@ import typer
 
 from tussis.cli import options
 from tussis.cli.output.console import FAILED, counting_bar, tell
-from tussis.datasets.clip import FOLDS
+from tussis.research.datasets.clip import FOLDS
 
 
 def evaluate(
@@ -40,9 +40,9 @@ def evaluate(
       tussis evaluate public_dataset/ --method coughbuddy --motion
     """
     from tussis.cli.output.scores import print_report
-    from tussis.datasets.loading import load_dataset
-    from tussis.detectors.registry import load_detector
-    from tussis.evaluation.api import score_dataset
+    from tussis.detection.detectors.registry import load_detector
+    from tussis.research.datasets.loading import load_dataset
+    from tussis.research.evaluation.api import score_dataset
 
     detector = load_detector(method, model, threshold, experimental)
     dataset = load_dataset(data, labels, tier)

@@ -65,13 +65,13 @@ def listen(
       tussis listen --server https://cough.clinic.example --token-file token.txt
     """
     from tussis.cli.output.view import View
-    from tussis.delivery import session
-    from tussis.delivery.payload import Keep
-    from tussis.delivery.sink import Deliver
-    from tussis.detectors.registry import load_detector
-    from tussis.pipeline import lacks_motion
-    from tussis.sketching import make_codec
-    from tussis.sources.microphone.source import Microphone
+    from tussis.detection.detectors.registry import load_detector
+    from tussis.detection.pipeline import lacks_motion
+    from tussis.hearing.microphone.source import Microphone
+    from tussis.keeping.delivery import session
+    from tussis.keeping.delivery.payload import Keep
+    from tussis.keeping.delivery.sink import Deliver
+    from tussis.keeping.sketches.api import make_codec
 
     if list_devices:
         _print_devices()
@@ -100,7 +100,7 @@ def listen(
             stack.callback(timer.cancel)
         deliver: Deliver | None = None
         if server:
-            from tussis.delivery.uplink import open_uplink
+            from tussis.keeping.delivery.uplink import open_uplink
 
             uplink = open_uplink(server, token_file, queue, view.notify)
             deliver = stack.enter_context(closing(uplink)).deliver
@@ -130,7 +130,7 @@ def listen(
 
 
 def _print_devices() -> None:
-    from tussis.sources.microphone.portaudio import microphones
+    from tussis.hearing.microphone.portaudio import microphones
 
     rows = [
         [device.name, str(device.number), str(device.channels), "yes" * device.is_default]

@@ -25,8 +25,8 @@ def play(
       tussis play night.sketch
       tussis play night.sketch -o night-coughs.wav
     """
-    from tussis.sketches.files import read_sketches
-    from tussis.sketching import play_aloud, write_playback
+    from tussis.keeping.sketches.api import play_aloud, write_playback
+    from tussis.keeping.sketches.files import read_sketches
 
     found = read_sketches(path)
     for warning in found.warnings:

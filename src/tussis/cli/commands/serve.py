@@ -54,8 +54,8 @@ def serve(
     """
     import uvicorn
 
-    from tussis.batch import CountOptions
-    from tussis.delivery.uplink import is_loopback
+    from tussis.detection.batch import CountOptions
+    from tussis.keeping.delivery.uplink import is_loopback
     from tussis.study import erasure
     from tussis.study.storage import accounts, activity, properties
     from tussis.study.storage.database import Database

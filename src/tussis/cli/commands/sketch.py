@@ -39,11 +39,11 @@ def sketch(
       tussis sketch night.m4a -o night.sketch
       tussis play night.sketch
     """
-    from tussis.batch import size_of
-    from tussis.detectors.registry import load_detector
-    from tussis.sketches.files import read_sketches
-    from tussis.sketching import PHASE_WARNING, make_codec, write_sketches
-    from tussis.sources.file.audio import AudioFile
+    from tussis.detection.batch import size_of
+    from tussis.detection.detectors.registry import load_detector
+    from tussis.hearing.file.audio import AudioFile
+    from tussis.keeping.sketches.api import PHASE_WARNING, make_codec, write_sketches
+    from tussis.keeping.sketches.files import read_sketches
 
     if Path(path).is_dir():
         raise UsageError(f"{path}: is a folder, and a sketch file holds one recording")

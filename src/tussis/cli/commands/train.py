@@ -7,9 +7,9 @@ import typer
 
 from tussis.cli import options
 from tussis.cli.output.console import stage, tell
-from tussis.datasets.clip import FOLDS, TRAINING_FOLDS
-from tussis.detectors import model_path
+from tussis.detection.detectors import model_path
 from tussis.errors import UsageError
+from tussis.research.datasets.clip import FOLDS, TRAINING_FOLDS
 
 
 def train(
@@ -61,9 +61,9 @@ def train(
       tussis train tracey labelled/ --set classifier=mlp -o mine.npz
       tussis evaluate labelled/ --model mine.npz --fold 0
     """
-    from tussis.datasets.loading import load_dataset
-    from tussis.training import trainers
-    from tussis.training.job import Training
+    from tussis.research.datasets.loading import load_dataset
+    from tussis.research.training import trainers
+    from tussis.research.training.job import Training
 
     settings = trainers.parse_options(method, setting or ())
     base = trainers.base_model(method, update) if update else None

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from tussis.audit.fidelity import Fidelity
-from tussis.audit.leakage import LIMIT
-from tussis.audit.report import Audit
-from tussis.audit.screening import MOST_PASSED, MOST_WORDS, Screened
+from tussis.basics.language import sentence
 from tussis.cli.output.console import print_table
-from tussis.language import sentence
+from tussis.research.audit.fidelity import Fidelity
+from tussis.research.audit.leakage import LIMIT
+from tussis.research.audit.report import Audit
+from tussis.research.audit.screening import MOST_PASSED, MOST_WORDS, Screened
 
 
 def print_audit(found: Audit) -> None:

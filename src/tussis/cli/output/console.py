@@ -12,8 +12,8 @@ from typing import ParamSpec
 
 import typer
 
+from tussis.basics.formats.output import check_writable, printable, writing
 from tussis.errors import TussisError, UsageError, describe
-from tussis.formats.output import check_writable, printable, writing
 
 P = ParamSpec("P")
 

@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from tussis._version import __version__
-from tussis.batch import CountOptions, Outcome
+from tussis.basics.formats.output import below_common_folder, write_file
+from tussis.basics.formats.writers import csv_header
 from tussis.cli.output.console import print_table, tell
+from tussis.detection.batch import CountOptions, Outcome
+from tussis.detection.result import Result, labels_of
 from tussis.errors import TussisError, UsageError, describe
 from tussis.events import clock
-from tussis.formats.output import below_common_folder, write_file
-from tussis.formats.writers import csv_header
 from tussis.measures.counts import OTHER_SYMPTOMS, coughs_of, per_hour
-from tussis.result import Result, labels_of
 
 _LABEL_SUFFIXES = {"audacity": ".tussis.txt", "textgrid": ".tussis.TextGrid"}
 

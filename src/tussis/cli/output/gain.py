@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from tussis.cli.output.console import print_table
 
 if TYPE_CHECKING:
-    from tussis.adaptation.memory import Gain
+    from tussis.detection.adaptation.memory import Gain
 
 
 def print_gain(gain: "Gain") -> None:

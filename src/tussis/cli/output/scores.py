@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
+from tussis.basics.formats.output import printable
 from tussis.cli.output.console import print_table
-from tussis.evaluation.comparison import MethodScore
-from tussis.evaluation.noise import MARGIN_DB, PLAYS
-from tussis.evaluation.papers import Figures
-from tussis.evaluation.report import Report
 from tussis.events import clock
-from tussis.formats.output import printable
 from tussis.measures.scoring import TOLERANCE, Estimate, Score
+from tussis.research.evaluation.comparison import MethodScore
+from tussis.research.evaluation.noise import MARGIN_DB, PLAYS
+from tussis.research.evaluation.papers import Figures
+from tussis.research.evaluation.report import Report
 
 Cell = Callable[[Score], str]
 

@@ -8,12 +8,12 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from tussis.basics.dsp import Samples
+from tussis.basics.formats.output import printable
 from tussis.cli.output.console import tell
-from tussis.dsp import Samples
 from tussis.events import Event, Label, Span, clock
-from tussis.formats.output import printable
-from tussis.live.folder import EVENTS_HEADER, event_row, local_time
-from tussis.sketches.sketcher import Sketch
+from tussis.keeping.live.folder import EVENTS_HEADER, event_row, local_time
+from tussis.keeping.sketches.sketcher import Sketch
 
 _METER = 30  # characters, for 70 dB
 

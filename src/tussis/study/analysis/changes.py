@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from tussis.basics.language import mark, tr, trn
 from tussis.events import Label
-from tussis.language import mark, tr, trn
 from tussis.measures.hours import LABELS, from_ms
 from tussis.study.analysis.history import History
 

@@ -4,8 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
+from tussis.basics.language import tr
 from tussis.errors import TussisError
-from tussis.language import tr
 from tussis.measures.groups import GroupRatio, compare_groups
 from tussis.measures.protocol import Protocol, Visit
 from tussis.study.storage.participants import Participant

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, Integer, case, cast, func, select
 
-from tussis.delivery.payload import CLOCKS_DIFFER_MS
-from tussis.dsp import Array
+from tussis.basics.dsp import Array
 from tussis.events import Label, Span, merge, subtract
+from tussis.keeping.delivery.payload import CLOCKS_DIFFER_MS
 from tussis.measures.hours import LABELS, inside
 from tussis.measures.loudness import LevelLimits
 from tussis.measures.quality import REASONS

@@ -5,7 +5,7 @@ from datetime import datetime, time, timedelta
 
 import numpy as np
 
-from tussis.dsp import Array
+from tussis.basics.dsp import Array
 from tussis.events import Label, merge
 from tussis.measures.hours import (
     LABELS,

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from sqlalchemy import Connection
 
-from tussis.dsp import Array
-from tussis.language import language, tr
+from tussis.basics.dsp import Array
+from tussis.basics.language import language, tr
 from tussis.measures.counts import OTHER_SYMPTOMS
 from tussis.measures.groups import at_visits
 from tussis.measures.protocol import Protocol, Visit

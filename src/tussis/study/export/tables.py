@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tussis.dsp import Array
+from tussis.basics.dsp import Array
 from tussis.errors import UsageError
 from tussis.measures.counts import OTHER_SYMPTOMS, per_hour
 from tussis.measures.hours import LABELS, from_ms

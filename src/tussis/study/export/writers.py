@@ -8,8 +8,8 @@ from itertools import chain, islice
 from typing import Any
 
 from tussis._version import __version__
+from tussis.basics.formats import fhir
 from tussis.errors import UsageError
-from tussis.formats import fhir
 from tussis.measures.protocol import Protocol
 from tussis.study.analysis.summary import summaries
 from tussis.study.export.glossary import GLOSSARY

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
 
+from tussis.basics.formats.manifest import SUFFIXES, Manifest, read_manifest, start_text
+from tussis.basics.formats.tables import Row
+from tussis.basics.formats.times import Order, parse_day, parse_moment, zone_of
+from tussis.basics.language import mark, tr
+from tussis.detection.motion.check import MotionFiles
 from tussis.errors import TussisError, UsageError
-from tussis.formats.manifest import SUFFIXES, Manifest, read_manifest, start_text
-from tussis.formats.tables import Row
-from tussis.formats.times import Order, parse_day, parse_moment, zone_of
-from tussis.language import mark, tr
-from tussis.motion.check import MotionFiles
-from tussis.sources.file.folders import find_recordings
+from tussis.hearing.file.folders import find_recordings
 from tussis.study.storage.participants import clean
 
 

@@ -1,8 +1,8 @@
 """Storing what a device delivers, whether it came over the network or in a phone's export."""
 
-from tussis.delivery.payload import Recording
-from tussis.delivery.wire import Delivery, digest_of
 from tussis.errors import TussisError
+from tussis.keeping.delivery.payload import Recording
+from tussis.keeping.delivery.wire import Delivery, digest_of
 from tussis.measures.hours import to_ms
 from tussis.study.storage import activity, properties, recordings
 from tussis.study.storage.database import Database

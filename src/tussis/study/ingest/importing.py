@@ -8,9 +8,9 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy import Connection
 
+from tussis.basics.formats.counts import Counted, Person, read_counts
+from tussis.basics.formats.times import Order, known_zones, local_zone, localise, zone_of
 from tussis.errors import TussisError, UsageError
-from tussis.formats.counts import Counted, Person, read_counts
-from tussis.formats.times import Order, known_zones, local_zone, localise, zone_of
 from tussis.measures.hours import to_ms
 from tussis.study.ingest.workers import Message
 from tussis.study.storage import counts, participants

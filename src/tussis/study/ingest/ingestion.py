@@ -11,15 +11,15 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy import Connection
 
-from tussis.batch import CountOptions
-from tussis.delivery.payload import SKETCHES, Keep, Payload, Recording
+from tussis.basics.formats.times import local_zone, localise, parse_moment, zone_of
+from tussis.basics.language import mark, tr
+from tussis.detection.batch import CountOptions
 from tussis.errors import TussisError
 from tussis.events import clock, merge, subtract
-from tussis.formats.times import local_zone, localise, parse_moment, zone_of
-from tussis.language import mark, tr
+from tussis.hearing.file.identity import Identity
+from tussis.hearing.file.starts import start_of
+from tussis.keeping.delivery.payload import SKETCHES, Keep, Payload, Recording
 from tussis.measures.hours import from_ms, to_ms
-from tussis.sources.file.identity import Identity
-from tussis.sources.file.starts import start_of
 from tussis.study.analysis.history import heard_spans
 from tussis.study.ingest.additions import Addition
 from tussis.study.ingest.phone_exports import add_export, is_export

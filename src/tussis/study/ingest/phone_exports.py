@@ -6,11 +6,11 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field, ValidationError
 
-from tussis.delivery.wire import ID, Delivery, digest_of
+from tussis.basics.formats.text import read_text
+from tussis.basics.formats.times import local_zone
+from tussis.basics.language import tr, trn
 from tussis.errors import TussisError
-from tussis.formats.text import read_text
-from tussis.formats.times import local_zone
-from tussis.language import tr, trn
+from tussis.keeping.delivery.wire import ID, Delivery, digest_of
 from tussis.study.ingest.additions import Addition
 from tussis.study.ingest.deliveries import TakenError, receive
 from tussis.study.ingest.workers import Message

@@ -6,9 +6,9 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
-from tussis.batch import CountOptions
-from tussis.delivery.payload import SKETCHES, Detection, Keep, Payload
+from tussis.detection.batch import CountOptions
 from tussis.errors import TussisError
+from tussis.keeping.delivery.payload import SKETCHES, Detection, Keep, Payload
 from tussis.measures.scoring import match
 from tussis.study.ingest.additions import Addition
 from tussis.study.ingest.workers import Message, analyse_all, identify_all

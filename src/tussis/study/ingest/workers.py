@@ -7,12 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from tussis.batch import CountOptions, attempt
-from tussis.delivery.collector import analyse
-from tussis.delivery.payload import Keep, Payload
+from tussis.basics.parallel.ordered import ordered_map
+from tussis.detection.batch import CountOptions, attempt
 from tussis.errors import TussisError
-from tussis.parallel.ordered import ordered_map
-from tussis.sources.file.identity import Identity, identify
+from tussis.hearing.file.identity import Identity, identify
+from tussis.keeping.delivery.collector import analyse
+from tussis.keeping.delivery.payload import Keep, Payload
 from tussis.study.ingest.additions import Addition
 
 T = TypeVar("T")

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tussis.language import day_name, mark, number, tr, trn
+from tussis.basics.language import day_name, mark, number, tr, trn
 from tussis.measures.quality import REASONS
 from tussis.measures.rates import Interval
 from tussis.study.analysis.summary import Summary

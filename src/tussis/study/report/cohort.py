@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from tussis._version import __version__
-from tussis.language import ENGLISH, language, languages, speaking
+from tussis.basics.language import ENGLISH, language, languages, speaking
 from tussis.measures.groups import Measured, day_by_day
 from tussis.measures.protocol import Protocol, Visit
 from tussis.study.analysis.comparison import Comparison

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from tussis.basics.language import day_name, mark, tr, trn
 from tussis.events import Label
-from tussis.language import day_name, mark, tr, trn
 from tussis.measures.hours import LABELS, from_ms, seconds_within
 from tussis.study.analysis.summary import Summary
 from tussis.study.report.wording import amount, by_night, percent

@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from tussis._version import __version__
-from tussis.language import day_name, language, mark, number, tr, trn
+from tussis.basics.language import day_name, language, mark, number, tr, trn
 from tussis.measures.counts import OTHER_SYMPTOMS, per_hour
 from tussis.measures.groups import group_curve
 from tussis.measures.protocol import Protocol

@@ -6,8 +6,8 @@ from datetime import date
 
 import numpy as np
 
-from tussis.dsp.framing import contiguous_regions
-from tussis.language import day_name, mark, number, sentence, tr
+from tussis.basics.dsp.framing import contiguous_regions
+from tussis.basics.language import day_name, mark, number, sentence, tr
 from tussis.measures.alerts import FEWEST, Alert
 from tussis.measures.trend import LACKS, LIMITS, Trend
 from tussis.study.analysis.summary import Summary

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection
 
-from tussis.language import day_name, mark
+from tussis.basics.language import day_name, mark
 from tussis.study.analysis.summary import Summary
 from tussis.study.review import sample
 from tussis.study.review.agreement import agreement

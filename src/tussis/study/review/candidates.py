@@ -7,11 +7,11 @@ from typing import Any, Literal
 import numpy as np
 from sqlalchemy import Connection, select
 
-from tussis.dsp import Array, Samples
+from tussis.basics.dsp import Array, Samples
+from tussis.keeping.sketches.basis import load_basis
+from tussis.keeping.sketches.codec import Codec
+from tussis.keeping.sketches.playback import faded
 from tussis.measures.hours import LABELS, from_ms
-from tussis.sketches.basis import load_basis
-from tussis.sketches.codec import Codec
-from tussis.sketches.playback import faded
 from tussis.study.analysis.history import OVERLAP, PLACES, History
 from tussis.study.analysis.summary import Summary
 from tussis.study.review.sample import countable, in_drawn_order

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from tussis.dsp import Array
+from tussis.basics.dsp import Array
 from tussis.events import Label
 from tussis.measures.hours import LABELS
 from tussis.study.analysis.history import GOOD, History

@@ -8,8 +8,8 @@ from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 from sqlalchemy import Connection, delete, func, insert, select, update
 
+from tussis.basics.language import mark, tr
 from tussis.errors import TussisError, UsageError
-from tussis.language import mark, tr
 from tussis.study.storage.participants import clean
 from tussis.study.storage.schema import accounts
 

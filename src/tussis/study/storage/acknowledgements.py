@@ -4,8 +4,8 @@ from typing import Any
 
 from sqlalchemy import Connection, delete, insert, select
 
+from tussis.basics.language import tr
 from tussis.errors import UsageError
-from tussis.language import tr
 from tussis.study.storage.recordings import now_ms
 from tussis.study.storage.schema import acknowledgements as table
 

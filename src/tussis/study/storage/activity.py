@@ -4,7 +4,7 @@ from typing import Any
 
 from sqlalchemy import Connection, insert, select
 
-from tussis.language import mark, tr
+from tussis.basics.language import mark, tr
 from tussis.study.storage.recordings import now_ms
 from tussis.study.storage.schema import activity, participants
 

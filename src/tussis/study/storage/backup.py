@@ -5,8 +5,8 @@ from pathlib import Path
 
 from sqlalchemy import delete, func, insert, select
 
+from tussis.basics.formats.output import check_writable
 from tussis.errors import TussisError, UsageError, describe
-from tussis.formats.output import check_writable
 from tussis.study.storage.database import Database
 from tussis.study.storage.schema import metadata, properties
 

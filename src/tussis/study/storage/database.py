@@ -11,8 +11,8 @@ from pathlib import Path
 
 from sqlalchemy import Connection, exc, inspect, text
 
+from tussis.basics.language import tr
 from tussis.errors import TussisError, describe
-from tussis.language import tr
 from tussis.study.storage import engines, properties
 from tussis.study.storage.schema import REVISION
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from sqlalchemy import Connection, insert, select, update
 
+from tussis.basics.language import mark
 from tussis.errors import TussisError
-from tussis.language import mark
 from tussis.study.storage.participants import clean
 from tussis.study.storage.recordings import now_ms
 from tussis.study.storage.schema import devices

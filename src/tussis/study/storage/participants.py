@@ -10,9 +10,9 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy import Connection, delete, func, insert, select, update
 
+from tussis.basics.formats.times import zone_of
+from tussis.basics.language import mark, tr
 from tussis.errors import TussisError, UsageError
-from tussis.formats.times import zone_of
-from tussis.language import mark, tr
 from tussis.study.storage.schema import activity, participants
 
 MAX_TEXT = 100  # characters

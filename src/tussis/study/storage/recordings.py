@@ -8,9 +8,9 @@ from typing import Any
 from sqlalchemy import Connection, Table, case, delete, func, insert, select, update
 from sqlalchemy.dialects import postgresql, sqlite
 
-from tussis.delivery.payload import Payload, Recording
+from tussis.basics.formats.output import printable
 from tussis.errors import TussisError
-from tussis.formats.output import printable
+from tussis.keeping.delivery.payload import Payload, Recording
 from tussis.study.storage.participants import touch
 from tussis.study.storage.schema import coverage, events, participants, recordings, sounds
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection, delete, insert, select, update
 
-from tussis.delivery.payload import Detection, Origin, Payload, Recording
+from tussis.keeping.delivery.payload import Detection, Origin, Payload, Recording
 from tussis.study.storage.recordings import append, now_ms
 from tussis.study.storage.schema import coverage, events, recordings, recounts, sounds, verdicts
 

@@ -5,10 +5,10 @@ from typing import Any, Literal
 import numpy as np
 from sqlalchemy import case
 
-from tussis.delivery.collector import CLIP_MARGIN
-from tussis.sketches import faithful, sketcher
-from tussis.sketches.codec import RATE
-from tussis.sources.arrays import to_float
+from tussis.hearing.arrays import to_float
+from tussis.keeping.delivery.collector import CLIP_MARGIN
+from tussis.keeping.sketches import faithful, sketcher
+from tussis.keeping.sketches.codec import RATE
 from tussis.study.storage.schema import sounds
 
 Kind = Literal["clip", "screened", "sketch"]

@@ -7,9 +7,9 @@ from typing import Any
 
 from sqlalchemy import Connection, insert, select
 
+from tussis.basics.language import mark, tr
 from tussis.errors import TussisError, UsageError
 from tussis.events import Label
-from tussis.language import mark, tr
 from tussis.study.storage import participants
 from tussis.study.storage.recordings import KEY_LENGTH, now_ms
 from tussis.study.storage.schema import events, recordings, sounds, verdicts

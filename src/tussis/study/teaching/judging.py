@@ -12,11 +12,11 @@ from typing import Any
 
 from sqlalchemy import Connection, select
 
-from tussis.delivery.payload import Payload
-from tussis.detectors.model import HEADER_KEY
+from tussis.detection.detectors.model import HEADER_KEY
 from tussis.events import Label
+from tussis.keeping.delivery.payload import Payload
+from tussis.keeping.sketches.codec import RATE
 from tussis.measures.calibration import logit
-from tussis.sketches.codec import RATE
 from tussis.study.storage import personal_models
 from tussis.study.storage.database import Database
 from tussis.study.storage.schema import events, recordings, sounds
@@ -28,7 +28,7 @@ _KEPT_JUDGES = 16
 
 class Judge:
     def __init__(self, content: bytes) -> None:
-        from tussis.adaptation.graph import SHIFT, UNSHIFTED, shift_probe
+        from tussis.detection.adaptation.graph import SHIFT, UNSHIFTED, shift_probe
 
         self._session, self._outputs = shift_probe(content), (UNSHIFTED, SHIFT)
         header = json.loads(self._session.get_modelmeta().custom_metadata_map[HEADER_KEY])
@@ -36,7 +36,7 @@ class Judge:
 
     def counts(self, event: Any, threshold: float) -> bool | None:
         """Of a `Detection`, or a row like one. None leaves it as the detector said."""
-        from tussis.adaptation.examples import at_onset
+        from tussis.detection.adaptation.examples import at_onset
 
         if not is_open_to_judging(event, threshold) or not (sound := real_sound(event)):
             return None

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection
 
-from tussis.detectors import DEFAULT, model_path
+from tussis.basics.language import tr
+from tussis.detection.detectors import DEFAULT, model_path
 from tussis.errors import TussisError
 from tussis.events import Label
-from tussis.language import tr
-from tussis.sketches.codec import RATE
+from tussis.keeping.sketches.codec import RATE
 from tussis.study.storage import activity, participants, personal_models, schema
 from tussis.study.storage.database import Database
 from tussis.study.storage.sounds import real_sound
@@ -26,8 +26,8 @@ from tussis.study.teaching.judging import (
 )
 
 if TYPE_CHECKING:
-    from tussis.adaptation.graph import Base
-    from tussis.adaptation.memory import Example, Gain
+    from tussis.detection.adaptation.graph import Base
+    from tussis.detection.adaptation.memory import Example, Gain
 
 LEAST_OF_EACH = 5  # coughs, and rejections
 #: Fewer mistakes by this many, since one is as likely to be luck.
@@ -46,8 +46,8 @@ def learn(
     database: Database, person: participants.Participant, model: Path | None, who: str
 ) -> Lesson:
     """`model` is the one that counted their recordings, if that is not the shipped one."""
-    from tussis.adaptation.graph import Base
-    from tussis.adaptation.memory import fit, held_back_gain
+    from tussis.detection.adaptation.graph import Base
+    from tussis.detection.adaptation.memory import fit, held_back_gain
 
     base = Base.load(model or model_path(DEFAULT))
     with database.reading() as connection:
@@ -95,8 +95,8 @@ def forget(database: Database, person: participants.Participant, who: str) -> No
 
 
 def _examples(connection: Connection, participant_id: int, base: "Base") -> list["Example"]:
-    from tussis.adaptation.examples import at_onset
-    from tussis.adaptation.memory import Example
+    from tussis.detection.adaptation.examples import at_onset
+    from tussis.detection.adaptation.memory import Example
 
     standing = standing_verdicts(connection, schema.recordings.c.participant_id == participant_id)
     session, examples = base.probe(), []

@@ -3,8 +3,8 @@
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import RedirectResponse, Response
 
+from tussis.basics.language import tr
 from tussis.errors import UsageError
-from tussis.language import tr
 from tussis.study.storage import accounts
 from tussis.web.context import Administrator, Anyone, Visit
 from tussis.web.sessions import TooManyTriesError

@@ -9,10 +9,17 @@ from fastapi.responses import RedirectResponse, Response
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 
+from tussis.basics.formats.output import printable
+from tussis.basics.formats.times import (
+    known_zones,
+    local_zone,
+    localise,
+    parse_day,
+    parse_moment,
+    zone_of,
+)
+from tussis.basics.language import mark, tr
 from tussis.errors import UsageError, describe
-from tussis.formats.output import printable
-from tussis.formats.times import known_zones, local_zone, localise, parse_day, parse_moment, zone_of
-from tussis.language import mark, tr
 from tussis.study.storage import participants, properties
 from tussis.web.context import Administrator, Visit
 from tussis.web.gate import MAX_UPLOAD

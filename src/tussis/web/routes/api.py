@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Path, Request
 from fastapi.security import HTTPBearer
 
-from tussis.delivery.wire import ID, Delivery
+from tussis.keeping.delivery.wire import ID, Delivery
 from tussis.study.ingest.deliveries import TakenError, receive
 
 # The gate checks the token. This only puts it into the description.

@@ -7,7 +7,7 @@ from typing import Literal
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import HTMLResponse, Response, StreamingResponse
 
-from tussis.language import ENGLISH, speaking, tr
+from tussis.basics.language import ENGLISH, speaking, tr
 from tussis.study.export import writers
 from tussis.study.export.glossary import GLOSSARY
 from tussis.study.report.pages import cohort_report, participant_report, report

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request
 from fastapi.responses import RedirectResponse, Response
 
-from tussis.language import tr
+from tussis.basics.language import tr
 from tussis.study.storage import accounts
 from tussis.web.context import Anyone, Site, render
 from tussis.web.gate import cookie_name

@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Query
 from fastapi.responses import RedirectResponse, Response
 
-from tussis.language import tr
+from tussis.basics.language import tr
 from tussis.study.report.cohort import by_attention
 from tussis.study.report.nights import night_facts
 from tussis.study.report.pages import cohort_facts, participant_facts

@@ -10,7 +10,7 @@ from fastapi import APIRouter, HTTPException, Request
 from fastapi.responses import RedirectResponse, Response
 from pydantic import BaseModel, Field
 
-from tussis.language import tr
+from tussis.basics.language import tr
 from tussis.phone.site import POLICY, site_files
 from tussis.study.storage import activity, devices, participants
 from tussis.web.context import Site

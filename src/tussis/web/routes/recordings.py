@@ -6,7 +6,7 @@ from fastapi import APIRouter, HTTPException
 from fastapi.responses import RedirectResponse, Response
 from sqlalchemy import Connection
 
-from tussis.language import tr
+from tussis.basics.language import tr
 from tussis.measures.hours import from_ms, to_ms
 from tussis.study.storage import participants, recordings
 from tussis.study.teaching.judging import judge_again

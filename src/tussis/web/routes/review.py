@@ -6,9 +6,9 @@ from typing import Annotated, Any
 from fastapi import APIRouter, HTTPException, Query
 from fastapi.responses import Response
 
-from tussis.dsp import Samples
-from tussis.dsp.acoustics import at_peak
-from tussis.language import mark, tr
+from tussis.basics.dsp import Samples
+from tussis.basics.dsp.acoustics import at_peak
+from tussis.basics.language import mark, tr
 from tussis.measures.rates import LEAST_SAMPLE
 from tussis.study.review.batches import Reviewer, Wish, batch_for
 from tussis.study.review.candidates import Order, sound_of

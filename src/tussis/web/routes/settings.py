@@ -5,9 +5,9 @@ import json
 from fastapi import APIRouter
 from fastapi.responses import RedirectResponse, Response
 
+from tussis.basics.formats.times import parse_day
+from tussis.basics.language import tr
 from tussis.errors import UsageError
-from tussis.formats.times import parse_day
-from tussis.language import tr
 from tussis.study import erasure
 from tussis.study.storage import devices, participants
 from tussis.web.context import Administrator, Visit

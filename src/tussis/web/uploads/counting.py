@@ -5,10 +5,10 @@ from concurrent.futures import wait
 
 from sqlalchemy import Connection
 
-from tussis.batch import CountOptions
-from tussis.delivery.payload import Keep, Recording
+from tussis.basics.language import tr, trn
+from tussis.detection.batch import CountOptions
 from tussis.errors import TussisError
-from tussis.language import tr, trn
+from tussis.keeping.delivery.payload import Keep, Recording
 from tussis.measures.hours import to_ms
 from tussis.study.ingest.additions import Addition
 from tussis.study.ingest.ingestion import Plan, commit

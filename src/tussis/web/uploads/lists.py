@@ -9,11 +9,11 @@ from pathlib import Path
 
 from sqlalchemy import Connection
 
+from tussis.basics.formats.manifest import SUFFIXES, Manifest, read_manifest
+from tussis.basics.formats.tables import NoHeaderError
+from tussis.basics.formats.times import parse_day
+from tussis.basics.language import trn
 from tussis.errors import TussisError
-from tussis.formats.manifest import SUFFIXES, Manifest, read_manifest
-from tussis.formats.tables import NoHeaderError
-from tussis.formats.times import parse_day
-from tussis.language import trn
 from tussis.study.ingest.additions import Addition, from_manifest
 from tussis.study.storage import activity, participants
 

@@ -11,10 +11,10 @@ from pathlib import Path
 
 from filelock import Timeout
 
-from tussis.batch import CountOptions
+from tussis.basics.language import speaking, tr, trn
+from tussis.detection.batch import CountOptions
 from tussis.errors import TussisError, UsageError
-from tussis.language import speaking, tr, trn
-from tussis.sources.file.folders import is_in_bin, is_recording
+from tussis.hearing.file.folders import is_in_bin, is_recording
 from tussis.study.ingest.additions import Addition
 from tussis.study.ingest.ingestion import already_there
 from tussis.study.ingest.phone_exports import is_export, read_export

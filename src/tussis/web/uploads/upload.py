@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-from tussis.formats.times import zone_of
-from tussis.language import language, mark, sentence
-from tussis.sources.file.identity import Identity
-from tussis.sources.file.starts import start_of
+from tussis.basics.formats.times import zone_of
+from tussis.basics.language import language, mark, sentence
+from tussis.hearing.file.identity import Identity
+from tussis.hearing.file.starts import start_of
 from tussis.study.ingest.additions import Addition
 from tussis.study.storage.participants import Participant
 

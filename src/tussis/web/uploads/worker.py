@@ -9,13 +9,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from tussis.batch import CountOptions
-from tussis.delivery.collector import analyse
-from tussis.delivery.payload import Keep, Payload
-from tussis.language import language, speaking
-from tussis.parallel.pool import progress_slots, report_progress, worker_pool
-from tussis.sources.file.audio import AudioFile
-from tussis.sources.file.identity import Identity, identify
+from tussis.basics.language import language, speaking
+from tussis.basics.parallel.pool import progress_slots, report_progress, worker_pool
+from tussis.detection.batch import CountOptions
+from tussis.hearing.file.audio import AudioFile
+from tussis.hearing.file.identity import Identity, identify
+from tussis.keeping.delivery.collector import analyse
+from tussis.keeping.delivery.payload import Keep, Payload
 
 T = TypeVar("T")
 _IDLE = 30  # seconds

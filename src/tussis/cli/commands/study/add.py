@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from tussis.basics.formats.output import printable
+from tussis.basics.language import sentence
 from tussis.cli import options as shared
 from tussis.cli.commands.study import options
 from tussis.cli.commands.study.manage import Code
 from tussis.cli.output.console import FAILED, counting_bar, tell
 from tussis.cli.output.gain import print_gain
-from tussis.formats.output import printable
-from tussis.language import sentence
 
 if TYPE_CHECKING:
     from tussis.study.api import Study

@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
+from tussis.basics.formats.output import printable
 from tussis.cli.commands.study import options
 from tussis.errors import TussisError, UsageError
-from tussis.formats.output import printable
 
 Recording = Annotated[str, typer.Argument(metavar="RECORDING", help="Its file's name, or its key.")]
 Code = Annotated[str, typer.Argument(metavar="ID", help="The participant's code.")]
@@ -33,7 +33,7 @@ def participant(
 
     A new time zone changes their days and hours, and moves no recording.
     """
-    from tussis.formats.times import parse_day
+    from tussis.basics.formats.times import parse_day
     from tussis.study.storage import participants
     from tussis.study.storage.database import Database
 

@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
+from tussis.basics.formats.output import printable
 from tussis.cli import options as shared
 from tussis.cli.commands.study import options
 from tussis.cli.output.console import print_table, printing_to
-from tussis.formats.output import printable
 from tussis.study.export.glossary import GLOSSARY
 
 Table = StrEnum("Table", list(GLOSSARY))  # type: ignore[misc]

@@ -1,0 +1,1 @@
+"""What every other part stands on: signals, file formats, sharing work out, and languages."""

@@ -1,1 +1,0 @@
-"""Training the speech screen: `python -m tussis.training.screen DATA... MODEL.onnx`."""
