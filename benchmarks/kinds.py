@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 from scipy.signal import butter, lfilter, sosfilt
@@ -13,6 +12,7 @@ from benchmarks import common
 from benchmarks.common import RATE
 from tussis.basics.dsp import Samples
 from tussis.basics.dsp.acoustics import at_level
+from tussis.detection.detectors import model_path
 from tussis.detection.detectors.base import Detector
 from tussis.detection.detectors.registry import load_detector
 from tussis.events import Annotation, Event, Label
@@ -20,7 +20,7 @@ from tussis.measures.scoring import Score, Tally, score
 from tussis.research.datasets.clip import ROOM, TEST_FOLD, Clip
 from tussis.research.evaluation.noise import NoisyRooms
 
-FIRST_NET = Path(__file__).parents[1] / "tests/detection/detectors/net-0.1.onnx"
+FIRST_NET = model_path("net", "0.1")
 NATURAL = ("ami-headset", "ami-table")
 WITHOUT_COUGHS = ("speech", "home", "laughs", "body")
 _LAUGHS = ("vocal_burst", "laughter", "gasp", "crying", "sigh")

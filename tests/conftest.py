@@ -3,7 +3,6 @@ import os
 # As the command does; test workers would otherwise fight over the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-import runpy
 import secrets
 import shutil
 import tempfile
@@ -17,14 +16,11 @@ from hypothesis import settings
 from tests import postgres
 from tests.pulse import Pulse
 from tests.server import find_chromium, launch
-from tests.support import RATE, SHARED, SITE, need, write
+from tests.support import RATE, SHARED, need, write
 from tussis.hearing import synthetic
 from tussis.hearing.file.audio import AudioFile
 from tussis.hearing.segments import read_mono
 from tussis.research.datasets.corpus import load_corpus
-
-runpy.run_path(str(SITE / "sitecustomize.py"))
-os.environ["PYTHONPATH"] = str(SITE)
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("quick")

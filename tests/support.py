@@ -15,20 +15,20 @@ import numpy as np
 import pytest
 import soundfile
 
+from tussis import Study
 from tussis.basics.dsp.resampling import resample
 from tussis.basics.formats.times import localise
+from tussis.detection.detectors import model_path
 from tussis.events import Event, Label
 from tussis.hearing import Block, synthetic
 from tussis.keeping.delivery.payload import Detection, Origin, Payload, Recording, Stretch
 from tussis.measures.hours import to_ms
-from tussis.study.storage import participants, recordings
+from tussis.study.storage import recordings
 from tussis.study.storage.database import Database
 from tussis.study.tables import read_study
 
 SHARED = Path(__file__).parents[2] / "shared"
-SITE = Path(__file__).with_name("site")
-#: The other tests count with the `net` of release 0.1; see `site/sitecustomize.py`.
-SHIPPED = Path(find_spec("tussis").origin).parent / "models/net.onnx"
+SHIPPED = model_path("net")
 RATE = 16_000
 
 
@@ -103,9 +103,7 @@ def tussis(*arguments, status=0, **options):
 def imitating(folder, code):
     """An environment in which every Python process first runs this code."""
     (folder / "site").mkdir()
-    (folder / "site/sitecustomize.py").write_text(
-        f"import runpy\nrunpy.run_path({str(SITE / 'sitecustomize.py')!r})\n{code}"
-    )
+    (folder / "site/sitecustomize.py").write_text(code)
     return os.environ | {"PYTHONPATH": str(folder / "site")}
 
 
@@ -165,8 +163,8 @@ def put(
     spans = [("heard", 0, 3600 * hours), *flags]
     found.coverage = [Stretch(kind, round(1000 * a), round(1000 * b)) for kind, a, b in spans]
     digest = hashlib.sha256(f"{code} {start}".encode()).hexdigest()
-    with Database(study, create=True) as database, database.writing() as connection:
-        person = participants.save(connection, code, zone, **details)
+    person = Study(study).people.save(code, timezone=zone, **details).person
+    with Database(study) as database, database.writing() as connection:
         moment = localise(datetime.fromisoformat(start), person.zone)
         recording = Recording(digest, f"{start[:13]}.wav", to_ms(moment), "option", device)
         recordings.append(connection, person.id, recording, found)

@@ -39,7 +39,7 @@ def commands(command=None, path=()):
 
 def routes(own=None):
     found = []
-    for route in own or make_site(SimpleNamespace(database=None, sessions=None)).routes:
+    for route in own or make_site(SimpleNamespace(study=None, sessions=None)).routes:
         inner = getattr(route, "original_router", None)
         methods = getattr(route, "methods", None) or ()
         found += routes(inner.routes) if inner else [f"{m} {route.path}" for m in methods]

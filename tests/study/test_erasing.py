@@ -9,7 +9,8 @@ from tussis import TussisError
 from tussis.measures.protocol import Protocol
 from tussis.study import erasure
 from tussis.study.analysis.summary import summaries
-from tussis.study.storage import activity, participants
+from tussis.study.storage import participants
+from tussis.study.storage.activity import Author
 from tussis.study.storage.database import Database
 from tussis.study.storage.schema import metadata
 
@@ -19,9 +20,6 @@ CODE = "withdrawn-person"
 def two_people(study):
     put(study, CODE, "2026-03-01T10:00", 1, [1, 2], group="withdrawn-group")
     put(study, "stays", "2026-03-01T10:00", 1, [5])
-    with Database(study) as database, database.writing() as connection:
-        activity.log(connection, "nurse", "changed the details", 1, "group to withdrawn-group")
-        return participants.get(connection, CODE)
 
 
 def traces(database):
@@ -40,28 +38,28 @@ def test_erasing_leaves_nothing(study):
             t.name: connection.scalar(select(func.count()).select_from(t))
             for t in metadata.sorted_tables
         }
-    kept = ("participants", "recordings", "coverage", "events", "activity", "properties")
-    assert {name: count for name, count in counts.items() if count} == dict.fromkeys(kept, 1)
+    kept = dict.fromkeys(("participants", "recordings", "coverage", "events", "properties"), 1)
+    assert {name: count for name, count in counts.items() if count} == kept | {"activity": 2}
     assert not traces(database)
 
 
 def test_a_download_that_is_left_half_read_holds_nothing_up(study):
-    person = two_people(study)
+    two_people(study)
     with Database(study) as database:
         download = summaries(database, None, Protocol())
         assert next(download).person.code == "stays"
-        erasure.erase(database, person)
+        erasure.erase(database, Author(), CODE)
         assert not traces(database) and not list(download)
 
 
 def test_an_erasure_that_a_reader_holds_up_says_so_and_can_be_finished(study, monkeypatch):
     monkeypatch.setattr(erasure, "PATIENCE", 0.3)
-    person = two_people(study)
+    two_people(study)
     with Database(study) as database:
         with database.reading() as connection:
             participants.everyone(connection)
             with pytest.raises(TussisError, match="still in its files"):
-                erasure.erase(database, person)
+                erasure.erase(database, Author(), CODE)
         assert column(study, "trends", "participant") == ["stays"]
         assert "now complete" in tussis("study", "erase", study, CODE, "--yes").out
         assert not traces(database)
@@ -84,5 +82,5 @@ def test_postgresqls_statistics_forget_too(others, postgres_server):
         connection.exec_driver_sql("ANALYZE")
         assert connection.scalar(query) == 3
         for number in range(2):
-            erasure.erase(database, participants.get(connection, f"withdrawn-{number}"))
+            erasure.erase(database, Author(), f"withdrawn-{number}")
         assert connection.scalar(query) == 0

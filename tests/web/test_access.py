@@ -69,7 +69,7 @@ def every_route(site):
 
     routes = [
         r
-        for r in walk(make_app(SimpleNamespace(database=None, sessions=None)).routes)
+        for r in walk(make_app(SimpleNamespace(study=None, sessions=None)).routes)
         if getattr(r, "methods", None)
     ]
     assert len(routes) > 45
@@ -107,11 +107,10 @@ def test_no_route_gives_or_changes_anything_without_the_right_credentials(site):
         site.server.client(name, PASSWORD) for name in ("ear", "blind", "admin", "admin")
     )
     del forger.headers["X-CSRF-Token"]
-    before = dump(site.study)
     for method, path, url in every_route(site):
-        if path in OPEN:
-            assert "SECRET" not in call(nobody, method, url).text
-            continue
+        assert path not in OPEN or "SECRET" not in call(nobody, method, url).text
+    before = dump(site.study)
+    for method, path, url in (route for route in every_route(site) if route[1] not in OPEN):
         is_api = path.startswith("/api/")
         refused = [(nobody, {}), (administrator if is_api else device, {})]
         refused += [
@@ -136,7 +135,7 @@ def test_no_route_gives_or_changes_anything_without_the_right_credentials(site):
 def test_a_code_stays_text_in_pages_file_names_and_exports(site):
     client, seen = site.server.client("admin", PASSWORD), 0
     for method, path, url in every_route(site):
-        if method == "GET" and path not in OPEN and not path.startswith("/events"):
+        if method == "GET" and path not in OPEN and not path.startswith(("/events", "/api")):
             response = client.get(url)
             assert response.status_code == 200, path
             if "html" in response.headers["content-type"]:
@@ -192,7 +191,8 @@ def test_a_token_writes_to_one_participant_until_it_is_revoked(site):
     assert token not in repr(dump(site.study)) and PASSWORD not in repr(dump(site.study))
     tussis("study", "device", site.study, "other", "--revoke", 2)
     assert client.put(RECORDING, json=DELIVERY).status_code == 401
-    assert list(client.get("/api/v1/openapi.json").json()["paths"]) == ["/api/v1/recordings/{id}"]
+    paths = client.get("/api/v1/openapi.json").json()["paths"]
+    assert list(paths) == ["/api/v1/recordings/{id}", "/api/v1/detector"]
 
 
 def test_what_a_device_cannot_have_heard_is_refused_with_the_reason(tmp_path):

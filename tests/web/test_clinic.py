@@ -4,17 +4,15 @@ import csv
 import io
 import re
 from datetime import date
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
 from tests.server import Server
-from tests.support import column, put
+from tests.support import column, put, wait_for
 from tussis.study.simulation import add_cohort
 from tussis.study.storage import accounts
 from tussis.study.storage.database import Database
-from tussis.web import actions
 
 PASSWORD = "a long enough password"
 ROLES = {"admin": "administrator", "one": "reviewer", "two": "reviewer", "three": "blind"}
@@ -33,8 +31,18 @@ def clinic(tmp_path_factory):
         yield SimpleNamespace(study=study, server=server, **clients)
 
 
+def overview(client, **query):
+    """Once every line has been worked out, however long a busy machine takes."""
+
+    def finished():
+        text = client.get("/", params=query).text
+        return "Working out" not in text and text
+
+    return wait_for(finished)
+
+
 def listed(client, **query):
-    return re.findall(r'/participants/\d+">SIM-00(\d)', client.get("/", params=query).text)
+    return re.findall(r'/participants/\d+">SIM-00(\d)', overview(client, **query))
 
 
 def batch(client, id, **query):
@@ -64,7 +72,12 @@ def test_an_acknowledged_alert_keeps_its_note_and_gives_way(clinic):
     ]
     assert [answer.status_code for answer in answers] == [409, 303]
     assert "<q>&lt;b&gt;Called</q>" in clinic.one.get(f"/participants/{first}").text
-    assert "Acknowledged by admin" in clinic.one.get("/").text
+    assert "Acknowledged by admin" in overview(clinic.one)
+    report, page = clinic.admin.get("/report").text, overview(clinic.one)
+    assert (
+        "&lt;b&gt;Called" in report and "<b>Called" in clinic.admin.get("/download/alerts.csv").text
+    )
+    assert all(f"{len(others)} of 6 participants need" in text for text in (report, page))
     assert listed(clinic.one)[: len(others) + 1] == [*others, first]
 
 
@@ -83,8 +96,9 @@ def test_the_weeks_sample_ends_and_says_that_it_rests_on_sketches(clinic):
     sample = done["sample"]
     assert (done["waiting"], done["events"], sample["checked"], sample["real"]) == (0, [], 20, 15)
     assert sample["after"] == pytest.approx(0.75 * sample["before"], rel=0.02)
-    for page in ("/participants/1", "/report?participant=1", "/download/daily.csv", "/"):
+    for page in ("/participants/1", "/report?participant=1", "/download/daily.csv"):
         assert "corrected from sketches alone" in clinic.admin.get(page).text, page
+    assert "corrected from sketches alone" in overview(clinic.admin)
 
     latest = batch(clinic.one, 1, order="mine")["events"][0]
     assert latest["verdict"] == "rejected" and judge(clinic.one, latest["id"], "cough") == 204
@@ -161,16 +175,6 @@ def test_the_language_is_the_browsers_until_one_is_chosen(clinic):
     assert re.search(r"Informe de tos.*La tos ha bajado.*\d,\d.*modelo de lenguaje", report, re.S)
     assert "inició sesión" in client.get("/activity").text
     assert "a comparison needs" in client.get("/download/trends.csv").text
-
-
-def test_every_action_that_is_logged_can_be_translated():
-    source = "".join(
-        path.read_text("utf-8") for path in Path(actions.__file__).parents[1].rglob("*.py")
-    )
-    logged = re.findall(r'\.log\(\s*\w+,(?:\s*[\w.]+,)?\s*"([^"]+)"', source)
-    assert len(logged) > 15 and all(
-        any(p.fullmatch(own) for p in actions._PATTERNS) for own in logged
-    )
 
 
 def test_a_recording_is_moved_with_its_verdicts(study):

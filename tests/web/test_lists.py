@@ -2,8 +2,9 @@ import pytest
 
 from tests.server import Server
 from tests.support import column, put, wait_for, write
-from tussis.study.ingest.additions import Addition
-from tussis.web.uploads.lists import code_in, matched
+from tussis.basics.formats.listings import Details
+from tussis.study.adding.additions import AudioAddition
+from tussis.study.adding.uploads.lists import code_in, matched
 
 
 @pytest.mark.parametrize(
@@ -19,9 +20,9 @@ from tussis.web.uploads.lists import code_in, matched
     ],
 )
 def test_a_row_goes_to_a_file_only_beyond_doubt(listed, names, whose):
-    entries = [Addition(path, str(at)) for at, path in enumerate(listed)]
+    entries = [AudioAddition(path, path, path, Details(str(at))) for at, path in enumerate(listed)]
     found = matched("card/list.csv", entries, names)
-    assert {at: int(entry.participant) for at, entry in found.items()} == whose
+    assert {at: int(entry.person.code) for at, entry in found.items()} == whose
 
 
 @pytest.mark.parametrize(
@@ -49,14 +50,14 @@ def test_a_list_of_participants_then_files_in_their_folders(demo, tmp_path):
 
     with Server(study) as server:
         client = server.client(link=True)
-        wrong = send("bad.csv", b"paciente;zona horaria\nA;UTC\nB;Marte\n")
-        assert wrong["state"] == "failed" and wrong["notes"][0].startswith("Line 3: 'Marte'")
-        assert column(study, "trends", "participant") == ["old"]
-        people = send("people.csv", "paciente;grupo\nA;Ñ\nold;X\n".encode("cp1252"))
-        assert people["notes"] == ["1 participant was added."]
+        people = send(
+            "people.csv", "paciente;grupo;zona horaria\nA;Ñ\nB;X;Marte\nold;X\n".encode("cp1252")
+        )
+        assert people["notes"][0] == "1 participant was added."
+        assert people["notes"][1].startswith("Line 3: 'Marte'")
         assert column(study, "trends", "group", "timezone") == [
             ("Ñ", "Asia/Tokyo"),
-            (None, "America/Lima"),
+            ("X", "America/Lima"),
         ]
         for name, content in (
             ("t.csv", b"x,y\n1,2\n"),

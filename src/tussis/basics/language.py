@@ -5,6 +5,9 @@ A language is one gettext file, `locales/CODE.po`. Fields in a message stand in 
 >>> with speaking("es"):
 ...     trn("{count} cough", "{count} coughs", 12345), number(0.5, 1)
 ('12.345 toses', '0,5')
+>>> with speaking("es-PE"):
+...     number(12345.6, 1)
+'12,345.6'
 """
 
 import io
@@ -35,14 +38,33 @@ def languages() -> tuple[str, ...]:
 
 
 def language() -> str:
+    return _current.get().partition("-")[0]
+
+
+def locale_name() -> str:
+    """The language, and any region whose numbers and dates are used, as in "es-PE"."""
     return _current.get()
 
 
+@lru_cache(256)
+def known_locale(tag: str) -> str | None:
+    """A tag like "es_pe" as `speaking` takes it. A region that is not known is left off."""
+    from babel import localedata
+
+    code, _, region = tag.replace("_", "-").partition("-")
+    if (code := code.lower()) not in languages():
+        return None
+    is_known = (
+        code != ENGLISH and region.isalnum() and localedata.exists(f"{code}_{region.upper()}")
+    )
+    return f"{code}-{region.upper()}" if is_known else code
+
+
 @contextmanager
-def speaking(code: str) -> Iterator[None]:
-    if code not in languages():
-        raise UsageError(f"there is no language {code!r}; choose from {', '.join(languages())}")
-    token = _current.set(code)
+def speaking(tag: str) -> Iterator[None]:
+    if not (known := tag if tag == ENGLISH else known_locale(tag)):
+        raise UsageError(f"there is no language {tag!r}; choose from {', '.join(languages())}")
+    token = _current.set(known)
     try:
         yield
     finally:
@@ -128,7 +150,11 @@ def sentence(text: str) -> str:
 def number(value: float, places: int | None = 0) -> str:
     """With so many decimal places, or with None, as many as it needs."""
     plain = f"{value:,g}" if places is None else f"{value:,.{places}f}"
-    return plain if language() == ENGLISH else plain.translate(_separators(language()))
+    return plain if language() == ENGLISH else plain.translate(_separators(_babel_name()))
+
+
+def _babel_name() -> str:
+    return locale_name().replace("-", "_")
 
 
 @cache
@@ -141,7 +167,7 @@ def _separators(code: str) -> dict[int, str]:
 def day_name(day: date, pattern: str = mark("d MMM y")) -> str:
     """`pattern` is in Unicode's letters, and is translated too."""
     return _formatted(
-        day.replace(tzinfo=None) if isinstance(day, datetime) else day, tr(pattern), language()
+        day.replace(tzinfo=None) if isinstance(day, datetime) else day, tr(pattern), _babel_name()
     )
 
 

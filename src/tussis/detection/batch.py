@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from tussis.basics.parallel.pool import progress_slots, report_progress, usable_cores, worker_pool
+from tussis.detection.detectors import NEWEST
 from tussis.detection.detectors.base import Detector, needs_contact
 from tussis.detection.detectors.registry import load_detector, on_cores
 from tussis.detection.motion.check import MotionFiles
@@ -41,9 +42,11 @@ class CountOptions:
     contact_channel: int | None = None
     limits: LevelLimits | None = None
     motion: MotionFiles | None = None
+    #: Whose shipped model counts, where none is named.
+    release: str = NEWEST
 
     def detector(self) -> Detector:
-        return _detector(self.method, self.model, self.threshold, self.experimental)
+        return _detector(self.method, self.model, self.threshold, self.experimental, self.release)
 
     def check(self, files: Sequence[str]) -> None:
         """Refuse now what cannot work for these files."""
@@ -88,9 +91,13 @@ def attempt(work: Callable[[str], T], path: str) -> T | TussisError:
 
 @cache
 def _detector(
-    method: str | None, model: Path | None, threshold: float | None, experimental: bool
+    method: str | None,
+    model: Path | None,
+    threshold: float | None,
+    experimental: bool,
+    release: str,
 ) -> Detector:
-    return load_detector(method, model, threshold, experimental)
+    return load_detector(method, model, threshold, experimental, release=release)
 
 
 def size_of(path: str) -> int:

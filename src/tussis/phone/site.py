@@ -11,6 +11,8 @@ from PIL import Image, ImageDraw
 from tussis._version import __version__
 from tussis.basics.formats.output import write_file
 from tussis.basics.language import LOCALES, for_scripts, languages, mark, own_name
+from tussis.detection.batch import CountOptions
+from tussis.detection.detectors import DEFAULT, model_path
 from tussis.errors import TussisError, UsageError, describe
 from tussis.phone.model import describe_model
 
@@ -23,6 +25,14 @@ LONGEST_FILE = 30  # minutes; a browser decodes a file whole, in the phone's mem
 _STATIC = Path(__file__).with_name("static")
 _ICONS = (192, 512)  # pixels
 _OURS = "service-worker.js"
+
+
+def settings_for(options: CountOptions) -> tuple[Path, float | None]:
+    """A study's model and threshold for phones, which run `net` whatever method it counts by."""
+    usual = model_path(DEFAULT, options.release)
+    if options.detector().model.method != DEFAULT:
+        return usual, None
+    return options.model or usual, options.threshold
 
 
 def site_files(model: Path | None, threshold: float | None, can_pair: bool) -> dict[str, bytes]:

@@ -1,31 +1,54 @@
 """Erasing a participant, so that nothing of theirs is left in the study's files."""
 
 import time
-from collections.abc import Callable
 
 from sqlalchemy import Connection, text
 
 from tussis.basics.language import tr
-from tussis.errors import TussisError
-from tussis.study.live import queue_path
-from tussis.study.storage import participants, properties, uploads
-from tussis.study.storage.database import Database, StorageError
+from tussis.errors import StorageError, TussisError
+from tussis.study.actions import Action
+from tussis.study.adding.listening import queue_path
+from tussis.study.storage import (
+    activity,
+    counts,
+    participants,
+    properties,
+    recordings,
+    upgrade_copies,
+    uploads,
+)
+from tussis.study.storage.activity import Author
+from tussis.study.storage.database import Database
 from tussis.study.storage.schema import metadata
 
 PATIENCE = 10  # seconds for others to finish reading
 
 
-def erase(
-    database: Database,
-    person: participants.Participant,
-    also: Callable[[Connection], None] = lambda _: None,
-) -> None:
-    """`also` is called inside the transaction. If this returns, all is gone."""
+def erase(database: Database, author: Author, code: str, whole_log: bool = False) -> bool:
+    """Returns whether the study had anything of theirs. If this returns, all is gone.
+
+    `whole_log` is for a study of one person, in which every entry is about them.
+    """
+    with database.reading() as connection:
+        person = participants.find(connection, code)
+        own = recordings.recordings_of(connection, person.id) if person else []
+        names = properties.upgrade_copies(connection)
+    code = person.code if person else code
+    for copy in upgrade_copies.copies_of(database.path, names) if database.path else ():
+        upgrade_copies.erase_from(copy, code, [row.digest for row in own], PATIENCE)
     with database.writing() as connection:
-        participants.erase(connection, person)
-        properties.put(connection, properties.UNSCRUBBED, str(person.id))
-        also(connection)
+        if not (activity.erase_former(connection, code) or person):
+            return False
+        if person:
+            participants.erase(connection, person)
+        counts.drop_empty_imports(connection)
+        properties.put(connection, properties.UNSCRUBBED, str(person.id if person else 0))
+        if whole_log:
+            activity.clear(connection)
+        else:
+            activity.log(connection, author, Action.PARTICIPANT_ERASED)
     finish(database)
+    return True
 
 
 def finish(database: Database) -> bool:

@@ -15,6 +15,7 @@ from tussis.hearing import synthetic
 from tussis.keeping.delivery.payload import Detection, Origin, Payload, Recording, Stretch
 from tussis.keeping.sketches.api import make_codec
 from tussis.measures.hours import HOUR, to_ms
+from tussis.study.participant import Change
 from tussis.study.patients import Patient, Schedule
 from tussis.study.report import cohort
 from tussis.study.storage import participants, recordings
@@ -75,9 +76,14 @@ def add_cohort(
         treatment = last_day - timedelta(last)
         with database.writing() as connection:
             group = "Standard care" if number % 2 else "New regimen"
-            person = participants.save(
-                connection, f"SIM-{number:03}", "America/Lima", group, treatment, simulated=True
+            person = participants.create(
+                connection, f"SIM-{number:03}", "America/Lima", simulated=True
             )
+            details = [
+                Change("group", None, group),
+                Change("treatment_start", None, str(treatment)),
+            ]
+            participants.change(connection, person.id, details)
             recorded = patient.record(last, rng)
             for day in np.unique(recorded.recording):
                 _, hours, bouts, coughs = (own[recorded.recording == day] for own in recorded)

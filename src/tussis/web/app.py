@@ -11,8 +11,7 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from tussis.basics.language import LOCALES, sentence, tr
-from tussis.errors import TussisError
-from tussis.study.storage.database import StorageError
+from tussis.errors import NotAllowedError, NotFoundError, OutOfDateError, StorageError, TussisError
 from tussis.web.context import Site, render, templates
 from tussis.web.gate import Gate
 from tussis.web.routes import (
@@ -35,6 +34,12 @@ _PAGES = (
     *(entry, accounts, pages, downloads, review, teaching),
     *(adding, recordings, settings, protocol, activity, phone),
 )
+_STATUSES: dict[type, int] = {
+    NotAllowedError: 403,
+    NotFoundError: 404,
+    OutOfDateError: 409,
+    StorageError: 503,
+}
 
 
 def make_app(site: Site, names: Collection[str] = ()) -> FastAPI:
@@ -73,7 +78,7 @@ def make_app(site: Site, names: Collection[str] = ()) -> FastAPI:
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     for kind in (HTTPException, RequestValidationError, TussisError):
         app.add_exception_handler(kind, _explain)
-    app.add_middleware(Gate, database=site.database, sessions=site.sessions, names=names)
+    app.add_middleware(Gate, study=site.study, sessions=site.sessions, names=names)
     return app
 
 
@@ -85,7 +90,8 @@ def _explain(request: Request, error: Exception) -> Response:
         problems = (f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors()[:5])
         status, detail = 422, "; ".join(problems)
     else:
-        status, detail = 503 if isinstance(error, StorageError) else 400, sentence(str(error))
+        stale = tr("This was changed since you opened the page, so nothing was saved. Reload it.")
+        status, detail = _STATUSES.get(type(error), 400), sentence(str(error) or stale)
     if "text/html" in request.headers.get("accept", ""):
         return render(request, "error.html", status, problem=detail)
     return JSONResponse({"detail": detail}, status)

@@ -1,5 +1,6 @@
 """What every route is handed."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Annotated, Any
@@ -8,33 +9,29 @@ from urllib.parse import urlencode
 from fastapi import Depends, HTTPException, Request
 from fastapi.responses import HTMLResponse
 from jinja2 import ChoiceLoader, Environment, PackageLoader
-from sqlalchemy import Connection
 
 from tussis.basics.language import (
     for_scripts,
     language,
     languages,
-    moment_name,
     own_name,
     sentence,
     tr,
+    trn,
 )
 from tussis.events import clock
-from tussis.measures.hours import from_ms
-from tussis.study.analysis.summary import Summary
+from tussis.study.adding.uploads.queue import Uploads
+from tussis.study.api import Study
+from tussis.study.report.overview import CohortRows
 from tussis.study.report.pages import environment
-from tussis.study.storage import activity, participants
-from tussis.study.storage.database import Database
-from tussis.web import actions
-from tussis.web.overview import CohortRows
 from tussis.web.pairing import Pairings
 from tussis.web.sessions import Session, Sessions
-from tussis.web.uploads.queue import Uploads
 
 
 @dataclass(frozen=True)
 class Site:
-    database: Database
+    #: It is held open.
+    study: Study
     sessions: Sessions
     cohort_rows: CohortRows
     uploads: Uploads
@@ -42,15 +39,28 @@ class Site:
     is_personal: bool = False
     pairings: Pairings = field(default_factory=Pairings)
 
+    @property
+    def keeps_clips(self) -> bool:
+        return self.uploads.counter.keep_clips
+
 
 @cache
 def templates() -> Environment:
     loader = ChoiceLoader([PackageLoader("tussis.web"), PackageLoader("tussis.study.report")])
     pages = environment().overlay(loader=loader)
-    pages.filters["when"] = lambda ms, zone=None: moment_name(from_ms(ms).astimezone(zone))
     pages.filters["word"] = lambda name: sentence(tr(str(name).replace("_", " ")))[:-1]
-    pages.filters |= {"clock": clock, "action": actions.translated}
+    pages.filters |= {"clock": clock, "device": _device_in_words}
     return pages
+
+
+def _device_in_words(stored: str) -> str:
+    """A study compares this text from one recording to the next, so it is stored in one form."""
+
+    def channels(found: re.Match[str]) -> str:
+        return trn("{count} channel", "{count} channels", int(found[1]))
+
+    numbered = re.sub(r"^device (\d+):", lambda n: tr("device {number}:", number=n[1]), stored)
+    return re.sub(r"(\d+) channels", channels, numbered)
 
 
 def _in_other_languages(request: Request) -> list[tuple[str, str, str]]:
@@ -65,8 +75,11 @@ def _in_other_languages(request: Request) -> list[tuple[str, str, str]]:
 
 
 def render(request: Request, template: str, status: int = 200, **values: Any) -> HTMLResponse:
+    session = getattr(request.state, "session", None)
     everywhere = {
-        "session": getattr(request.state, "session", None),
+        "session": session,
+        "notice": session.take_notice() if session else "",
+        "keep_clips": request.app.state.site.keeps_clips,
         "path": request.url.path,
         "is_personal": request.app.state.site.is_personal,
         "other_languages": _in_other_languages(request),
@@ -81,8 +94,11 @@ class Visit:
     def __init__(self, request: Request) -> None:
         self.request = request
         self.site: Site = request.app.state.site
-        self.database = self.site.database
         self.session: Session = request.state.session
+        self.study = self.site.study.acting_as(self.session.name)
+
+    def has(self, name: str) -> bool:
+        return name in self.request.state.form
 
     def field(self, name: str) -> str:
         return str(self.request.state.form.get(name, "")).strip()
@@ -91,30 +107,18 @@ class Visit:
         """A password, whose spaces are its own."""
         return str(self.request.state.form.get(name, ""))
 
-    def person(self, connection: Connection, id: int) -> participants.Participant:
-        if person := participants.by_id(connection, id):
-            return person
-        raise HTTPException(404, tr("There is no such participant."))
+    @property
+    def reason(self) -> str | None:
+        return self.field("reason") or None
 
-    def summary(self, connection: Connection, id: int) -> Summary:
-        return Summary.load(connection, self.person(connection, id))
-
-    def log(
-        self,
-        connection: Connection,
-        action: str,
-        participant_id: int | None = None,
-        detail: str | None = None,
-    ) -> None:
-        activity.log(connection, self.session.name, action, participant_id, detail)
-
-    def check_seen(self, current: str) -> None:
+    @property
+    def seen(self) -> str | None:
         """A form says what it was showing, so that it cannot undo another page's change."""
-        if self.request.state.form.get("seen", current) != current:
-            raise HTTPException(
-                409,
-                tr("This was changed since you opened the page, so nothing was saved. Reload it."),
-            )
+        return self.request.state.form.get("seen")
+
+    def notify(self, text: str) -> None:
+        """The next page shows it, once."""
+        self.session.notice = text
 
     def page(self, template: str, **values: Any) -> HTMLResponse:
         return render(self.request, template, **values)

@@ -14,9 +14,8 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from tussis.basics.language import ENGLISH, languages, number, speaking, tr
-from tussis.study.storage import devices
-from tussis.study.storage.database import Database
+from tussis.basics.language import ENGLISH, known_locale, languages, number, speaking, tr
+from tussis.study.api import Study
 from tussis.web.sessions import Sessions
 
 MAX_FORM, MAX_API, MAX_UPLOAD = 64 << 10, 2 << 20, 20 * 10**9  # bytes
@@ -43,9 +42,9 @@ def cookie_name(request: Request) -> str:
 
 class Gate:
     def __init__(
-        self, app: ASGIApp, database: Database, sessions: Sessions, names: Collection[str]
+        self, app: ASGIApp, study: Study, sessions: Sessions, names: Collection[str]
     ) -> None:
-        self._app, self._database, self._sessions = app, database, sessions
+        self._app, self._study, self._sessions = app, study, sessions
         self._names = {"localhost", *(name.lower() for name in names)}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -59,7 +58,7 @@ class Gate:
                 headers = MutableHeaders(scope=message)
                 for name, value in HEADERS.items():
                     headers.setdefault(name, value)
-                if request.query_params.get("lang") == code:
+                if (code := request.query_params.get("lang")) in languages():
                     lasting = "Max-Age=31536000; Path=/; SameSite=Lax"
                     headers.append("Set-Cookie", f"{LANGUAGE_COOKIE}={code}; {lasting}")
             await send(message)
@@ -69,7 +68,7 @@ class Gate:
         limit = MAX_UPLOAD if is_upload else MAX_API if path.startswith("/api/") else MAX_FORM
         request = Request(scope, _limited(receive, limit))
         app: ASGIApp
-        with speaking(code := _language(request)):
+        with speaking(_locale(request)):
             try:
                 if int(request.headers.get("content-length", 0)) > limit:
                     raise _too_large(limit)
@@ -117,15 +116,14 @@ class Gate:
 
     def _device(self, request: Request) -> Any:
         scheme, _, token = request.headers.get("authorization", "").partition(" ")
-        with self._database.reading() as connection:
-            device = scheme.lower() == "bearer" and devices.device_with(connection, token.strip())
+        device = scheme.lower() == "bearer" and self._study.access.device_with(token.strip())
         if not device:
             raise HTTPException(401, "Unknown or revoked token.", {"WWW-Authenticate": "Bearer"})
         return device
 
 
-def _language(request: Request) -> str:
-    """The one that was chosen, or else the browser's best."""
+def _locale(request: Request) -> str:
+    """The language that was chosen, or else the browser's best, in the browser's region."""
 
     def preference(item: str) -> float:
         found = re.search(r";\s*q=(\d(\.\d*)?)", item)
@@ -134,9 +132,12 @@ def _language(request: Request) -> str:
     offered = sorted(
         request.headers.get("accept-language", "").split(","), key=preference, reverse=True
     )
+    tags = (known_locale(item.partition(";")[0].strip()) for item in offered if preference(item))
+    browsers = [tag for tag in tags if tag]
     wishes = [request.query_params.get("lang"), request.cookies.get(LANGUAGE_COOKIE)]
-    wishes += [re.split("[-;]", item.strip().lower())[0] for item in offered if preference(item)]
-    return next((code for code in wishes if code and code in languages()), ENGLISH)
+    wishes += [tag.partition("-")[0] for tag in browsers]
+    code = next((code for code in wishes if code and code in languages()), ENGLISH)
+    return next((tag for tag in browsers if tag.startswith(f"{code}-")), code)
 
 
 def _replaying(request: Request) -> Receive:

@@ -4,11 +4,9 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
-from tussis.basics.formats.times import local_zone
 from tussis.errors import TussisError, describe
-from tussis.study.storage import participants
-from tussis.study.storage.database import Database
 
+#: They are added whenever they are not there, as after they have erased everything.
 CODE = "me"
 
 
@@ -19,12 +17,3 @@ def own_study() -> Path:
     except OSError as error:
         raise TussisError(f"{folder}: cannot be made: {describe(error)}") from error
     return folder / "mine.db"
-
-
-def owner(database: Database) -> participants.Participant:
-    """They are added if they are not there, as after they have erased everything."""
-    with database.reading() as connection:
-        if person := participants.find(connection, CODE):
-            return person
-    with database.writing() as connection:
-        return participants.save(connection, CODE, local_zone())

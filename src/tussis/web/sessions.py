@@ -9,8 +9,9 @@ from typing import Any
 
 from tussis.basics.language import tr
 from tussis.errors import UsageError
-from tussis.study.storage import accounts, activity
-from tussis.study.storage.database import Database
+from tussis.study.actions import LOCAL_USER
+from tussis.study.api import Study
+from tussis.study.api.access import ADMINISTRATOR, REVIEWER
 
 IDLE = 2 * 3600  # seconds
 WINDOW = 15 * 60  # seconds in which failed sign-ins are counted
@@ -25,14 +26,19 @@ class Session:
     password_hash: str | None = None
     csrf: str = field(default_factory=secrets.token_urlsafe)
     seen: float = field(default_factory=time.time)
+    notice: str = ""
+
+    def take_notice(self) -> str:
+        notice, self.notice = self.notice, ""
+        return notice
 
     @property
     def is_administrator(self) -> bool:
-        return self.role == accounts.ADMINISTRATOR
+        return self.role == ADMINISTRATOR
 
     @property
     def is_blind(self) -> bool:
-        return self.role not in (accounts.ADMINISTRATOR, accounts.REVIEWER)
+        return self.role not in (ADMINISTRATOR, REVIEWER)
 
 
 class TooManyTriesError(Exception):
@@ -43,8 +49,8 @@ class TooManyTriesError(Exception):
 class Sessions:
     """`announce` is given each one-time token. Without it there are none, and only accounts."""
 
-    def __init__(self, database: Database, announce: Callable[[str], None] | None) -> None:
-        self._database, self._announce = database, announce
+    def __init__(self, study: Study, announce: Callable[[str], None] | None) -> None:
+        self._access, self._announce = study.access, announce
         self._open: dict[str, Session] = {}
         self._tries: dict[str, list[float]] = {}
         self._lock = threading.Lock()
@@ -65,7 +71,7 @@ class Sessions:
             if not (self._link and secrets.compare_digest(token.encode(), self._link.encode())):
                 return None
             self.new_link()
-        return self._start(Session(activity.LOCAL_USER, accounts.ADMINISTRATOR))
+        return self._start(Session(LOCAL_USER, ADMINISTRATOR))
 
     def with_password(self, name: str, password: str, address: str) -> str | None:
         account = self._account(name, password, address)
@@ -75,11 +81,7 @@ class Sessions:
         """The account's other sessions end."""
         if not (session.password_hash and self._account(session.name, old, f"of {session.name}")):
             raise UsageError(tr("the present password is wrong"))
-        with self._database.writing() as connection:
-            accounts.set_account(connection, session.name, session.role, new)
-            activity.log(connection, session.name, "changed their password")
-            password_hash = accounts.find_account(connection, session.name).password_hash
-        session.password_hash = password_hash
+        session.password_hash = self._access.change_password(session.name, session.role, new)
 
     def _account(self, name: str, password: str, address: str) -> Any:
         limits = {f"name {name[:200]}": TRIES_A_NAME, f"address {address}": TRIES_AN_ADDRESS}
@@ -91,11 +93,11 @@ class Sessions:
                 raise TooManyTriesError
             for key in limits:
                 self._tries.setdefault(key, []).append(now)
-        with self._database.reading() as connection:
-            account = accounts.find_account(connection, name)
         with self._hashing:
-            if not accounts.password_fits(account, password):
-                return None
+            account = self._access.with_password(name, password)
+        if account is None:
+            self._access.note_sign_in(name, succeeded=False)
+            return None
         with self._lock:
             for key in limits:
                 self._tries[key] = [t for t in self._tries.get(key, ()) if t != now]
@@ -115,14 +117,12 @@ class Sessions:
     def _still_stands(self, session: Session) -> bool:
         if session.password_hash is None:
             return True
-        with self._database.reading() as connection:
-            account = accounts.find_account(connection, session.name)
+        account = self._access.account(session.name)
         session.role = account.role if account else session.role
         return bool(account and account.password_hash == session.password_hash)
 
     def _start(self, session: Session) -> str:
         cookie = secrets.token_urlsafe(32)
         self._open[cookie] = session
-        with self._database.writing() as connection:
-            activity.log(connection, session.name, "signed in")
+        self._access.note_sign_in(session.name, succeeded=True)
         return cookie

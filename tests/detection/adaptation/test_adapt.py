@@ -9,6 +9,7 @@ from tests import support
 from tests.support import RATE, SHIPPED, imitating, onsets, write
 from tussis.detection.adaptation.memory import MAX_EXAMPLES, Example, fit, held_back_gain
 from tussis.hearing import synthetic
+from tussis.hearing.synthetic import recording
 from tussis.measures.scoring import match
 
 
@@ -105,3 +106,20 @@ def test_what_cannot_be_learned_is_refused_with_the_reason(demo_wav, tmp_path):
     ):
         with pytest.raises(tussis.TussisError, match=cause):
             tussis.adapt(demo_wav, tmp_path / "again.onnx", labels=labels, model=base)
+
+
+def test_no_unknown_word_is_taught_as_a_rejection_in_silence(tmp_path):
+    path = write(tmp_path / "a.wav", recording([1, 3, 5, 7], 9))
+
+    def adapt(*words):
+        lines = (f"{1 + 2 * n}\t{1.4 + 2 * n}\t{word}\n" for n, word in enumerate(words))
+        (tmp_path / "a.txt").write_text("".join(lines), "utf-8")
+        return tussis.adapt(path, tmp_path / "a.onnx")
+
+    with pytest.warns(UserWarning) as said:
+        gain = adapt("tos", "dudosa", "tos fuerte", "licuadora")
+    assert (gain.coughs, gain.rejected) == (2, 1)
+    assert "taught as no cough: 'licuadora'" in str(said[0].message)
+    assert "left out: 'dudosa'" in str(said[1].message)
+    with pytest.raises(tussis.TussisError, match=r"no label says 'cough'.*'1', '2'"):
+        adapt("1", "2")

@@ -1,5 +1,4 @@
 from dataclasses import astuple
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,6 +6,7 @@ import pytest
 import tussis
 from tests.support import RATE, SHIPPED, convert, need_module, onsets, write
 from tussis.detection.batch import CountOptions
+from tussis.detection.detectors import model_path
 from tussis.detection.detectors.model import load_model
 from tussis.detection.detectors.net import FILE, LIVE, Onset, candidates, find_events
 from tussis.detection.detectors.registry import load_detector
@@ -69,7 +69,7 @@ def test_skipping_the_quiet_changes_no_event(pace, real):
 
 
 def test_a_model_of_release_0_1_counts_as_it_did(demo):
-    result = tussis.detect(demo[: 20 * RATE], RATE, model=Path(__file__).with_name("net-0.1.onnx"))
+    result = tussis.detect(demo[: 20 * RATE], RATE, model=model_path("net", "0.1"))
     assert [(e.start, e.end, e.score) for e in result.events] == AS_RELEASED
 
 

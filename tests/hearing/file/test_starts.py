@@ -57,6 +57,10 @@ def start(name, identity=NOTHING, zone=LIMA):
         "P01_PXL_20260302_023000123.mp4",
         "2026-03-02 03.30 Europe-Madrid.wav",
         "2026-03-01 21.30 wet cough.wav",
+        "PST01_20260301_213000.wav",
+        "EDT-004_20260301_213000.wav",
+        "UTC7_20260301_213000.wav",
+        "20260301_213000_JST12.wav",
     ],
 )
 def test_names_that_are_read(name):
@@ -75,6 +79,9 @@ def test_names_that_are_read(name):
         ("20260301_2130-0600.wav", "could be a time zone"),
         ("2026-03-01 9.30.00.m4a", "before or after noon"),
         ("2026-03-01 10.30.00 μμ.m4a", "before or after noon"),
+        ("2026-03-01 10.30.00 CH.wav", "before or after noon"),
+        ("2026-03-01_10.30.00_em_1.wav", "before or after noon"),
+        ("JST_20260301_213000.wav", "could be a time zone"),
         ("PM 2026-03-01 09.30.m4a", "before or after noon"),
         ("2026-03-01 오후 9.30.00.m4a", "not understood"),
         ("2026-03-01 21_30 IST.mp4", "several time zones"),

@@ -10,13 +10,15 @@ import pytest
 
 from tests.support import column, put, tool, wait_for
 from tussis import TussisError
+from tussis.errors import StorageError
 from tussis.events import Label
 from tussis.keeping.delivery.payload import Detection, Origin, Payload, Recording, Stretch
 from tussis.keeping.delivery.uplink import Uplink
 from tussis.study import erasure
-from tussis.study.live import study_outbox
+from tussis.study.adding.listening import study_outbox
 from tussis.study.storage import participants, recordings
-from tussis.study.storage.database import Database, StorageError
+from tussis.study.storage.activity import Author
+from tussis.study.storage.database import Database
 
 LIVE = Recording("0123456789abcdef", "phone", 1_780_000_000_000, "clock")
 FOUND = Payload(
@@ -33,7 +35,7 @@ def test_listening_outlasts_the_database_and_ends_with_an_erasure(study, monkeyp
     said = []
     with Database(study, create=True) as database:
         with database.writing() as connection:
-            person = participants.save(connection, "P1", "UTC")
+            person = participants.create(connection, "P1", "UTC")
         with closing(study_outbox(database, person, None, said.append)) as outbox:
             with monkeypatch.context() as outage:
                 outage.setattr(Database, "writing", away)
@@ -42,7 +44,7 @@ def test_listening_outlasts_the_database_and_ends_with_an_erasure(study, monkeyp
             wait_for(lambda: said[-1] == "sending again")
             assert "restarting; results wait" in said[0]
             assert column(study, "events", "offset", "counted") == [(1, True)]
-            erasure.erase(database, person)
+            erasure.erase(database, Author(), "P1")
             with pytest.raises(TussisError, match="P1 has been erased"):
                 wait_for(lambda: outbox.deliver(LIVE, FOUND))
     assert not outbox.queue.exists()

@@ -70,3 +70,20 @@ def test_a_cough_over_soft_talk_gets_a_sketch(real, talk, tmp_path):
 def test_it_cannot_go_with_phase(demo, tmp_path):
     with pytest.raises(tussis.TussisError, match="cannot also be screened"):
         tussis.sketch(demo, tmp_path / "a", RATE, screened=True, with_phase=True)
+
+
+@pytest.mark.parametrize("word_at", [-1.1, -0.6, 0.7])
+def test_a_word_on_either_side_of_a_cough_is_heard(word_at, real, talk):
+    def loudest(sound, seconds):
+        size = round(seconds * RATE)
+        return sound[np.convolve(sound**2, np.ones(size), "valid")[::100].argmax() * 100 :][:size]
+
+    onset, sounds = 2 * RATE, []
+    for start in real[1][:40:4]:
+        sounds.append(np.random.default_rng(0).normal(0, 1e-4, 4 * RATE).astype(np.float32))
+        sounds[-1][onset:][: RATE // 3] += at_level(real[0][int(start * RATE) :][: RATE // 3], -25)
+    alone = [sound for sound in sounds if passed(sound, [2])[0]]
+    assert len(alone) >= 4
+    for sound, words in zip(alone, talk, strict=False):
+        sound[onset + round(word_at * RATE) :][: RATE // 2] += loudest(words[: 3 * RATE], 0.5)
+    assert not any(passed(sound, [2])[0] for sound in alone)

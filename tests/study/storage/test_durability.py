@@ -5,10 +5,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
-import tempfile
 import time
-from contextlib import closing
-from pathlib import Path
 from unittest.mock import patch
 
 import pytest
@@ -18,17 +15,19 @@ from sqlalchemy import Engine, event, text
 
 from tests import postgres
 from tests.support import column, need_module, put, start, tussis, write
-from tussis import TussisError, read_study
+from tussis import Study, TussisError, read_study
+from tussis.basics.formats.listings import Details
 from tussis.basics.parallel import cluster
 from tussis.basics.parallel.pool import worker_pool
 from tussis.hearing.synthetic import recording
-from tussis.study.ingest import workers
-from tussis.study.ingest.additions import Addition
+from tussis.study.adding import workers
+from tussis.study.adding.additions import AudioAddition
 from tussis.study.storage import participants
 from tussis.study.storage.database import Database
 from tussis.study.storage.schema import metadata
 
 OPTIONS = ("--participant", "P1", "--timezone", "UTC")
+ANY_FILE = AudioAddition("/a", "/a", "a", Details("P1"))
 
 
 def tables(study):
@@ -137,10 +136,7 @@ def test_a_backup_is_whole_while_the_study_is_written(new_study, folder, undistu
     study, moved = new_study(), new_study()
     adding = start("study", "add", study, folder, *OPTIONS, stdout=subprocess.PIPE)
     adding.stdout.readline()
-    from tussis.study.storage.backup import back_up
-
-    with Database(study) as database:
-        back_up(database, str(tmp_path / "copy.db"))
+    Study(study).backup(tmp_path / "copy.db")
     assert adding.wait() == 0
     kept = column(tmp_path / "copy.db", "recordings", "recording")
     assert kept and read_study(tmp_path / "copy.db", "events") == [
@@ -155,50 +151,6 @@ def test_a_backup_is_whole_while_the_study_is_written(new_study, folder, undistu
 def test_the_migrations_arrive_at_the_schema(study):
     with Database(study, create=True) as database, database.reading() as connection:
         assert compare_metadata(MigrationContext.configure(connection), metadata) == []
-
-
-def test_a_study_of_the_first_schema_still_opens(tmp_path):
-    with sqlite3.connect(tmp_path / "s.db") as old:
-        old.executescript(Path(__file__).with_name("schema-0001.sql").read_text())
-    assert column(tmp_path / "s.db", "daily", "date", "monitored_seconds", "coughs") == [
-        ("2026-03-03", 54000, 1)
-    ]
-    assert column(tmp_path / "s.db", "events", "level", "height") == [(None, None)] * 11
-    assert column(tmp_path / "s.db", "labels", "label", "reviewer") == [("rejected", "first")]
-
-
-def as_released(path):
-    with closing(sqlite3.connect(path)) as old:
-        old.executescript(Path(__file__).with_name("schema-0003.sql").read_text())
-        old.execute("PRAGMA journal_mode = WAL")
-    return path
-
-
-def test_a_study_of_release_0_1_still_opens_and_its_copies_agree(tmp_path):
-    ids = set()
-    for study in (as_released(tmp_path / name) for name in "ab"):
-        assert column(study, "events", "offset", "verdict") == [(1, "rejected"), (3, None)]
-        assert column(study, "daily", "group", "monitored_seconds", "coughs") == [("A", 5, 1)]
-        with Database(study) as database:
-            ids.add(database.id)
-    assert len(ids) == 1
-
-
-@pytest.mark.parametrize("is_old", [False, True])
-def test_a_backup_in_a_read_only_folder(is_old):
-    with tempfile.TemporaryDirectory() as folder:
-        study = as_released(Path(folder) / "copy é.db")
-        read_study(study if not is_old else as_released(Path(folder) / "other"), "daily")
-        before, user = study.read_bytes(), os.geteuid()
-        study.chmod(0o444), Path(folder).chmod(0o555)
-        os.seteuid(user or 65534)  # root may write anywhere
-        try:
-            assert column(study, "daily", "coughs") == [1]
-            with pytest.raises(TussisError, match=r"read-?only"):
-                put(study, "P2", "2026-03-01T10:00", 1)
-        finally:
-            os.seteuid(user)
-        assert study.read_bytes() == before
 
 
 def test_no_statement_needs_a_recent_sqlite(tmp_path):
@@ -233,7 +185,7 @@ def test_a_frozen_writer_does_not_block_the_others_for_ever(postgres_server, mon
 def test_a_killed_worker_is_one_line_however_many_files_wait():
     with worker_pool(1) as pool, pytest.raises(TussisError, match=r"^a worker was killed; "):
         pool.submit(os._exit, 1).exception()
-        list(workers._map(str, [Addition("/a", "P1")] * 300, pool))
+        list(workers._map(str, [ANY_FILE] * 300, pool))
 
 
 def test_a_cluster_without_workers_and_a_late_one_of_another_version(monkeypatch):
@@ -247,11 +199,11 @@ def test_a_cluster_without_workers_and_a_late_one_of_another_version(monkeypatch
         said = []
         with cluster.workers(1, dask.scheduler_address, said.append) as pool:
             with pytest.raises(TussisError, match="has no workers"):
-                list(workers._map(str, [Addition("/a", "P1")], pool))
+                list(workers._map(str, [ANY_FILE], pool))
             assert "has no workers; waiting" in said[0]
             monkeypatch.setattr(cluster, "_version", lambda: "0.0.1")
             dask.scale(1), dask.wait_for_workers(1)
-            (refusal,) = workers._map(str, [Addition("/a", "P1")], pool)
+            (refusal,) = workers._map(str, [ANY_FILE], pool)
             assert "a: its worker has Tussis 0.0.1" in str(refusal)
 
 

@@ -64,6 +64,12 @@ _ANY_CLOCK = re.compile(
     rf"(?<![\d.])(\d\d?)(?:(?:[.:h]|[-_ ](?=\d\d(?:[-_ ]\d\d)?[-_ ]?{HALF}))(\d\d)(?:[-_.: ]\d\d)?"
     rf"|(?=[-_ ]?{HALF}))(?!\d)(?:[-_ ]?({HALF}))?"
 )
+#: Words for the halves of the day in Vietnamese, Malay, Indonesian, Swedish, Finnish, Hungarian,
+#: Turkish, Czech and Afrikaans. Some are words of other languages too, so they only raise a doubt.
+_OTHER_HALVES = (
+    r"(sa|ch|sang|chieu|toi|pg|ptg|pagi|sore|malam|fm|em|ap|ip|de|du|oo|os|dop|odp|vm|nm)"
+    r"(?![a-z\d])"
+)
 _SMALLEST_TIME = {4: 200, 6: 100}  # by their digits; a smaller number is as likely a counter
 
 
@@ -167,6 +173,8 @@ def _after_date(
     unread_half = re.search(rf"(?<![a-z]){HALF}", f"{before} {after}") or re.match(
         r"[-_ ]?([^\W\d_a-z]|[a-z]{1,2}\.|[ap](?![a-z\d]))", after
     )
+    if zones == [None]:  # any short word straight after the time may be another language's PM
+        unread_half = unread_half or re.match(rf" [a-z]{{2,3}}$|[-_ ]?{_OTHER_HALVES}", after)
     if not half and 1 <= hour <= 12 and (len(found["h"] or "00") == 1 or unread_half):
         moments += [moment.replace(hour=(hour + 12) % 24) for moment in moments]
         doubt = tr("{time} in its name could be before or after noon", time=f"{clock:%H:%M}")
@@ -186,6 +194,9 @@ def _zones(
 ) -> tuple[list[tzinfo | None], str | None]:
     """The zones that a name could state around its time, with None for none, and any doubt."""
     doubt = tr("the time zone in its name is not understood")
+    # Letters that run into a number are a participant's code, as in PST01 or EST-004.
+    before = re.sub(r"[a-z]+(\d+|(?<!utc)(?<!gmt)[-_]\d+)(?=[^a-z\d]|$)", " ", before)
+    after = re.sub(r"(?<=[^a-z])[a-z]+\d+(?=[^a-z\d]|$)", _unless_utc, after)
     around = f"{before} {after}"
     stated = re.search(rf"(?<![a-z])(?:utc|gmt|zulu)(?![a-z])(?:[_ ]?{_OFFSET})?", around)
     if stated:
@@ -213,6 +224,8 @@ def _zones(
             continue
         if word == (local.tzname() or "").lower():
             return [timezone(local.utcoffset() or timedelta())], None
+        if word in _ABBREVIATIONS and word not in after:
+            return [None], tr("{found} in its name could be a time zone", found=word.upper())
         if word in _ABBREVIATIONS:
             return [timezone(timedelta(hours=_ABBREVIATIONS[word]))], None
         if word in _AMBIGUOUS:
@@ -220,6 +233,11 @@ def _zones(
                 "{word} in its name could be one of several time zones", word=word.upper()
             )
     return [None], None
+
+
+def _unless_utc(found: re.Match[str]) -> str:
+    """In UTC5, the number may be an offset that has lost its sign."""
+    return found[0] if found[0].startswith(("utc", "gmt")) else "0"
 
 
 def _offset(found: re.Match[str]) -> tzinfo | None:

@@ -6,14 +6,18 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import TextIO
 
 from tussis.basics.language import tr
-from tussis.errors import TussisError, describe
+from tussis.errors import TussisError, UsageError, describe
 
 MAX_BYTES = 64 << 20
+MAX_TEXT = 100  # characters of a code or a name
+_LONGEST_LINE = 1 << 20  # characters
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -38,15 +42,38 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
     try:
         text = content.decode(_encoding(content))
     except UnicodeDecodeError:
-        text = _western(path, content)
+        text = _western(path, content.decode(errors="surrogateescape"))
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text:
         raise TussisError(f"{path}: " + tr("is not a text file"))
     return unicodedata.normalize("NFC", re.sub(r"\r*\n|\r", "\n", text))
 
 
+def text_lines(path: Path, max_bytes: int) -> Callable[[], Iterator[str]]:
+    """Reads as `read_text` does, but a line at a time, and afresh at each call."""
+    if not path.is_file():  # a pipe can be read only once
+        return partial(io.StringIO, read_text(path, max_bytes))
+    return partial(_lines, path, max_bytes)
+
+
+def _lines(path: Path, max_bytes: int) -> Iterator[str]:
+    with open_text(path, max_bytes, errors="surrogateescape") as text:
+        try:
+            for number, line in enumerate(iter(partial(text.readline, _LONGEST_LINE), ""), 1):
+                if not line.isascii():
+                    line = _western(path, line, number).replace("\ufeff", "")
+                    line = unicodedata.normalize("NFC", line)
+                if line[-1:] != "\n":
+                    line = line.rstrip("\x00\x1a")
+                if "\x00" in line or len(line) >= _LONGEST_LINE:
+                    raise TussisError(f"{path}: " + tr("is not a text file"))
+                yield line
+        except UnicodeError as error:
+            raise TussisError(f"{path}: " + tr("is not a text file")) from error
+
+
 @contextmanager
-def open_text(path: Path, max_bytes: int) -> Iterator[Iterator[str]]:
+def open_text(path: Path, max_bytes: int, errors: str = "replace") -> Iterator[TextIO]:
     """The lines of a file that is too long to hold, and whose data is plain ASCII."""
     try:
         with path.open("rb") as file:
@@ -58,7 +85,7 @@ def open_text(path: Path, max_bytes: int) -> Iterator[Iterator[str]]:
             head = file.peek(200)
             _refuse_binary(path, head)
             encoding = _encoding(head).replace("utf-8", "utf-8-sig")
-            yield io.TextIOWrapper(file, encoding, errors="replace")
+            yield io.TextIOWrapper(file, encoding, errors=errors)
     except OSError as error:
         raise TussisError(f"{path}: {describe(error)}") from error
     except csv.Error as error:
@@ -72,11 +99,10 @@ def _refuse_binary(path: Path, content: bytes) -> None:
         raise TussisError(f"{path}: is a binary TextGrid; in Praat, choose 'Save as text file'")
 
 
-def _western(path: Path, content: bytes) -> str:
+def _western(path: Path, text: str, first_line: int = 1) -> str:
     """What is not UTF-8 is Windows-1252, unless it has the dense high bytes of another script."""
-    text = content.decode(errors="surrogateescape")
     if found := re.search(r"[\udc80-\udcff]{3}|[\udc81-\udc8f].[\udc81-\udc9f]", text):
-        line = text.count("\n", 0, found.start()) + 1
+        line = text.count("\n", 0, found.start()) + first_line
         raise TussisError(
             f"{path}: "
             + tr("line {line}: the encoding cannot be told; save it as UTF-8", line=line)
@@ -99,6 +125,20 @@ def _encoding(content: bytes) -> str:
     if head[1::2].count(0) > len(head) / 4:
         return "utf-16-le"
     return "utf-16-be" if head[::2].count(0) > len(head) / 4 else "utf-8"
+
+
+def one_line(text: str, what: str) -> str:
+    """A code or a name, checked. `what` says which, and is translated."""
+    text = unicodedata.normalize("NFC", text).strip()
+    if not 0 < len(text) <= MAX_TEXT or re.search(r"[\x00-\x1f\x7f\ud800-\udfff]", text):
+        raise UsageError(
+            tr(
+                "{what} must be 1 to {max_text} characters on one line",
+                what=tr(what),
+                max_text=MAX_TEXT,
+            )
+        )
+    return text
 
 
 def key(text: str) -> str:

@@ -3,15 +3,16 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache
-from typing import Literal
+from typing import Literal, get_args
 from zoneinfo import ZoneInfo, available_timezones
 
 from tussis.basics.language import tr
 from tussis.errors import UsageError
 
-Order = Literal["dmy", "mdy"]
+Order = Literal["dmy", "mdy", "ymd"]
 
 #: English, Spanish, Portuguese, French, German and Italian.
 _MONTHS = (
@@ -29,6 +30,13 @@ _MONTHS = (
     "dec(ember|embre)?|dic(iembre|embre)?|dez(ember|embro)?",
 )
 _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{4}|\d{1,2})(?!\d)\.?")
+_NAMED_MONTH = r"(?P<month>[a-z]{3,})\.?"
+_DAY_FIRST = re.compile(
+    rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]*(?:de )?{_NAMED_MONTH}[-/, ]*(?:de )?"
+    r"(?P<year>\d{4}|\d\d)(?![\d:])"
+)
+_MONTH_FIRST = re.compile(rf"{_NAMED_MONTH} (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{{4}})")
+_NEAR_FUTURE = timedelta(60)  # in which a treatment may be planned to start
 _BEFORE_NOON = (
     r"a\.? ?m\.?|vorm(?:ittags|\.)?|morgens|du matin|d[ae] (?:la )?(?:manana|manha|madrugada)"
     r"|di mattina|in the morning|上午|午前"
@@ -46,8 +54,8 @@ _CLOCK = re.compile(
 )
 
 
-class _AmbiguousError(ValueError):
-    pass
+class AmbiguousDateError(ValueError):
+    """The order of its day, month and year must be given."""
 
 
 @cache
@@ -101,15 +109,56 @@ def in_half(hour: int, half: str | None) -> int:
     return hour % 12 + 12 * bool(is_late)
 
 
+def written_date(text: str) -> str | None:
+    """The date that a text begins with, if its order of day, month and year is open to doubt."""
+    found = _NUMERIC.match(text) or _DAY_FIRST.match(text.lower())
+    return found[0] if found and not found[0][:4].isdigit() else None
+
+
+def _readings(written: str) -> dict[Order, date]:
+    """What a `written_date` would be in each order. A year of two digits may stand first."""
+    if found := _NUMERIC.match(written):
+        first, second, last = found[1], int(found[3]), found[4]
+    else:
+        found = _DAY_FIRST.match(written)
+        assert found
+        first, second, last = found["day"], month_of(found["month"]), found["year"]
+    year = int(last) + (2000 if len(last) <= 2 else 0)
+    parts: dict[Order, tuple[int, int, int]] = {"dmy": (year, second, int(first))}
+    if found.re is _NUMERIC:
+        parts["mdy"] = year, int(first), second
+    if len(first) == 2 and len(last) <= 2:
+        parts["ymd"] = 2000 + int(first), second, int(last)
+    readings = {}
+    for order, own in parts.items():
+        with suppress(ValueError):
+            readings[order] = date(*own)
+    return readings
+
+
 def order_of(texts: Iterable[str]) -> Order | None:
-    """The order of day and month, if these dates prove one."""
-    orders: set[Order] = set()
-    for found in filter(None, (_NUMERIC.match(text.strip()) for text in texts)):
-        if 12 < int(found[1]) <= 31:
-            orders.add("dmy")
-        elif len(found[1]) < 3 and int(found[3]) > 12:
-            orders.add("mdy")
-    return orders.pop() if len(orders) == 1 else None
+    """The order of day, month and year, if these dates prove one.
+
+    An order is ruled out by a date that does not exist in it, and then by one far in the future.
+    The year is not taken to stand first if another order puts the dates nearer to today.
+
+    >>> order_of(["01/03/2026", "14/03/2026"]), order_of(["14/03/26"]), order_of(["26-03-01"])
+    ('dmy', 'dmy', None)
+    """
+    written = {day for text in texts if (day := written_date(text.strip()))}
+    readings = [own for own in map(_readings, written) if own]
+    latest = {
+        order: max(own[order] for own in readings)
+        for order in get_args(Order)
+        if readings and all(order in own for own in readings)
+    }
+    possible = {order: day for order, day in latest.items() if day <= date.today() + _NEAR_FUTURE}
+    possible = possible or latest
+    if "ymd" in possible and possible["ymd"] < max(possible.values()):
+        del possible["ymd"]
+    if "dmy" in possible and all("." in day for day in written):  # nobody writes 03.14.2026
+        possible.pop("mdy", None)
+    return next(iter(possible)) if len(possible) == 1 else None
 
 
 def parse_moment(text: str, order: Order | None = None) -> datetime | date:
@@ -128,19 +177,16 @@ def parse_moment(text: str, order: Order | None = None) -> datetime | date:
         day, rest = _date(plain, order)
         rest = re.sub(r"^[ ,t_-]*(at |a las? |a la\(s\) |um |a |as |alle )?", "", rest)
         return datetime.combine(day, _time(rest)) if rest else day
+    except AmbiguousDateError as error:
+        raise AmbiguousDateError(f"{text!r} {error}") from None
     except ValueError as error:
-        cause = (
-            error
-            if isinstance(error, _AmbiguousError)
-            else tr("is not a time like 2026-03-01 21:30")
-        )
-        raise ValueError(f"{text!r} {cause}") from error
+        raise ValueError(f"{text!r} " + tr("is not a time like 2026-03-01 21:30")) from error
 
 
 def parse_given(value: str | date | None, order: Order | None = None) -> datetime | date | None:
     """An argument or option, which Python users may also give as a date or a datetime."""
-    if order not in (None, "dmy", "mdy"):
-        raise UsageError(f"the order of a date is dmy or mdy, not {order!r}")
+    if order not in (None, *get_args(Order)):
+        raise UsageError(f"the order of a date is dmy, mdy or ymd, not {order!r}")
     try:
         return parse_moment(value, order) if isinstance(value, str) else value
     except ValueError as error:
@@ -153,27 +199,31 @@ def parse_day(text: str | None, order: Order | None = None) -> date | None:
 
 
 def _date(plain: str, order: Order | None) -> tuple[date, str]:
-    if found := _NUMERIC.match(plain):
-        a, b, c = int(found[1]), int(found[3]), int(found[4])
-        if len(found[1]) == 4:
-            return date(a, b, c), plain[found.end() :]
-        order = order or order_of([plain]) or ("dmy" if found[2] == "." or a == b else None)
-        if order is None:
-            raise _AmbiguousError(
-                tr("could be day first or month first; say which with --date-order")
+    """The date that a text begins with, and the rest of it."""
+    if (found := _NUMERIC.match(plain)) and len(found[1]) == 4:
+        return date(int(found[1]), int(found[3]), int(found[4])), plain[found.end() :]
+    found = found or _DAY_FIRST.search(plain) or _MONTH_FIRST.search(plain)
+    if not found or re.search(r"\d", plain[: found.start()]):  # only a weekday may come first
+        raise ValueError
+    rest = plain[found.end() :]
+    if found.re is _MONTH_FIRST:
+        return date(int(found["year"]), month_of(found["month"]), int(found["day"])), rest
+    readings = _readings(found[0])
+    if order and found.re is _DAY_FIRST and not (order == "ymd" and order in readings):
+        order = "dmy"  # a month's name settles which is the day
+    order = order or order_of([found[0]])
+    if order is None and len(set(readings.values())) > 1:
+        others = {day for name, day in readings.items() if name != "ymd"}
+        if date.today() + _NEAR_FUTURE >= readings.get("ymd", date.min) > max(others):
+            raise AmbiguousDateError(tr("could have its year first or last; write it in full"))
+        if len(others) > 1:
+            raise AmbiguousDateError(
+                tr("could be day first or month first; choose the order (--date-order)")
             )
-        day, month, year = (a, b, c) if order == "dmy" else (b, a, c)
-    else:
-        named = r"(?P<month>[a-z]{3,})\.?"
-        found = re.search(
-            rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]*(?:de )?{named}[-/, ]*(?:de )?"
-            r"(?P<year>\d{4}|\d\d)(?![\d:])",
-            plain,
-        ) or re.search(rf"{named} (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{{4}})", plain)
-        if not found or re.search(r"\d", plain[: found.start()]):  # only a weekday may come first
-            raise ValueError
-        day, month, year = int(found["day"]), month_of(found["month"]), int(found["year"])
-    return date(year + 2000 * (year < 100), month, day), plain[found.end() :]
+        return others.pop(), rest
+    if not readings or (order and order not in readings):
+        raise ValueError
+    return readings[order] if order else next(iter(readings.values())), rest
 
 
 def _time(text: str) -> time:

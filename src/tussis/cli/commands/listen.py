@@ -65,6 +65,7 @@ def listen(
       tussis listen --server https://cough.clinic.example --token-file token.txt
     """
     from tussis.cli.output.view import View
+    from tussis.detection.detectors import NEWEST
     from tussis.detection.detectors.registry import load_detector
     from tussis.detection.pipeline import lacks_motion
     from tussis.hearing.microphone.source import Microphone
@@ -99,22 +100,28 @@ def listen(
             timer.start()
             stack.callback(timer.cancel)
         deliver: Deliver | None = None
+        release = NEWEST
         if server:
             from tussis.keeping.delivery.uplink import open_uplink
 
             uplink = open_uplink(server, token_file, queue, view.notify)
-            deliver = stack.enter_context(closing(uplink)).deliver
+            deliver, release = stack.enter_context(closing(uplink)).deliver, uplink.release()
         elif study and participant:
-            from tussis.study.live import listening_to
-
             is_new = study_options.is_new(study)
-            person, deliver, keeps = stack.enter_context(
-                listening_to(study, participant, timezone, screened, queue, view.notify)
+            own = stack.enter_context(study_options.open_study(study).held_open(create=True))
+            person, keeps = (
+                own.people.ensure(participant, timezone),
+                own.settings.choose_sound(screened),
             )
+            deliver = stack.enter_context(own.additions.listening(person, queue, view.notify))
+            release = own.settings.release()
             tell("note", f"adding to {person.code}, whose days are in {person.timezone}")
             if is_new and screened is None:
                 tell("note", study_options.OFFER)
             screened = keeps
+        if release != NEWEST and model is None:
+            detector = load_detector(method, None, threshold, experimental, True, release)
+            tell("note", f"counting with the study's detector, which is that of release {release}")
         with view.showing(microphone.name):
             session.listen(
                 microphone,

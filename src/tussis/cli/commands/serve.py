@@ -6,18 +6,18 @@ import sys
 import threading
 import webbrowser
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from tussis.cli import options
-from tussis.cli.commands.study.options import KeepClips, Screened
+from tussis.cli.commands.study.options import KeepClips, Screened, open_study
 from tussis.cli.output.console import on_stop, tell
 from tussis.errors import TussisError, UsageError, describe
 
 if TYPE_CHECKING:
-    from tussis.web.uploads.queue import Uploads
+    from tussis.study.adding.uploads.queue import Uploads
 
 
 def serve(
@@ -56,27 +56,18 @@ def serve(
 
     from tussis.detection.batch import CountOptions
     from tussis.keeping.delivery.uplink import is_loopback
-    from tussis.study import erasure
-    from tussis.study.storage import accounts, activity, properties
-    from tussis.study.storage.database import Database
     from tussis.web import personal
     from tussis.web.app import make_app
     from tussis.web.context import Site
-    from tussis.web.overview import CohortRows
     from tussis.web.sessions import Sessions
-    from tussis.web.uploads.queue import Uploads
 
     counting, is_local = CountOptions(method, model, threshold), is_loopback(host) and not name
     counting.detector()
-    with Database(personal.own_study() if study is None else study, create=True) as database:
-        with database.reading() as connection:
-            if not is_local and not accounts.has_accounts(connection):
-                raise UsageError(
-                    "serving others needs accounts; add one with 'tussis study account'"
-                )
-        if screened is not None:
-            with database.writing() as connection:
-                properties.choose_sound(connection, activity.COMMAND_LINE, screened)
+    path = str(personal.own_study()) if study is None else study
+    with open_study(path).held_open(create=True) as own, own.results.overview() as cohort_rows:
+        if not is_local and not own.access.accounts():
+            raise UsageError("serving others needs accounts; add one with 'tussis study account'")
+        own.settings.choose_sound(screened)
         listener = _listen(host, port)
         address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
         links: list[str] = []
@@ -89,21 +80,16 @@ def serve(
             )
 
         try:
-            erasure.finish(database)
+            own.people.finish_erasing()
         except TussisError as error:
             tell("warning", str(error))
-        with listener, _uploads(Uploads(database, counting, keep_clips)) as uploads:
-            site = Site(
-                database,
-                Sessions(database, announce if is_local else None),
-                CohortRows(database),
-                uploads,
-                is_personal=study is None,
-            )
+        with listener, _uploads(own.additions.uploads(counting, keep_clips)) as uploads:
+            sessions = Sessions(own, announce if is_local else None)
+            site = Site(own, sessions, cohort_rows, uploads, is_personal=study is None)
             app = make_app(site, [host, *(name or ())])
             site.cohort_rows.current(patience=0)
             where = "on this computer" if is_local else f"at {address}"
-            print(f"Serving {database.name} {where}. Ctrl-C stops.", flush=True)
+            print(f"Serving {own.name} {where}. Ctrl-C stops.", flush=True)
             if not is_loopback(host):
                 tell(
                     "warning", "this is plain HTTP; put TLS in front of it, as docs/server.md shows"
@@ -144,12 +130,12 @@ def _open(link: str) -> None:
 
 
 @contextmanager
-def _uploads(uploads: "Uploads") -> Iterator["Uploads"]:
+def _uploads(opening: AbstractContextManager["Uploads"]) -> Iterator["Uploads"]:
     def name_the_uncounted() -> None:
         for name in uploads.interrupted():
             tell("warning", f"{name}: was not counted before the server stopped; add it again")
 
-    with closing(uploads):
+    with opening as uploads:
         name_the_uncounted()
         yield uploads
     with suppress(OSError):  # the terminal may be gone

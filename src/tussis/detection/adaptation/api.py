@@ -1,14 +1,14 @@
 """`tussis.adapt`."""
 
+import hashlib
 import os
-import re
 import warnings
+from collections import Counter
 from collections.abc import Sequence
-from difflib import get_close_matches
 from pathlib import Path
 
-from tussis.basics.formats.labels import LabelledSpan, symptom
-from tussis.basics.formats.labels.entries import word
+from tussis.basics.formats.labels import LabelledSpan
+from tussis.basics.formats.labels.entries import meaning
 from tussis.basics.formats.output import check_writable, write_file
 from tussis.detection.adaptation.examples import Marks, examples_in
 from tussis.detection.adaptation.graph import Base
@@ -17,15 +17,10 @@ from tussis.detection.detectors import DEFAULT, model_path
 from tussis.detection.detectors.net import SETTINGS
 from tussis.detection.motion.check import FilePath
 from tussis.errors import TussisError, UsageError
-from tussis.events import Label, clock
+from tussis.events import clock
 from tussis.hearing.file.audio import AudioFile
 from tussis.hearing.labelled import label_entries, recordings_in
 from tussis.hearing.segments import Segments
-
-#: A label like these is neither a cough nor a rejection.
-_IN_DOUBT = re.compile(r"unsure|cannot_tell|unclear|doubt\w*|maybe\w*|possibl\w*|withdrawn|")
-#: A label like this holds a cough, though not one that can be timed.
-_OF_A_COUGH = re.compile(r"(?<!no_)(?<!not_)(?<!non_)(?<!not_a_)cough")
 
 
 def adapt(
@@ -44,7 +39,8 @@ def adapt(
         paths: Recordings, or folders of them.
         output: The model to write, which ends in `.onnx`. Give it to anything as `model`.
         labels: A label file, unless each recording has its own beside it. A span is a cough if
-            its label says so. With any other label, such as "rejected" or "dog", it is none.
+            its label says so. With any other label, such as "rejected" or "dog", it is none,
+            and a word that is not known is named in a warning.
         complete: Whether every cough is labelled. If not, a sound that the model counts is left
             alone unless it has a label.
         model: The `net` model to start from, in place of the shipped one.
@@ -90,10 +86,11 @@ def write_adapted(
     entries = label_entries(paths, recordings_in(paths), labels, tier, notes)
     if len(people := {entry.person for own in entries.values() for entry in own} - {""}) > 1:
         notes.append(f"the labels are of {len(people)} people, and a model is best made for one")
+    _check_words([entry for own in entries.values() for entry in own], labels or paths[0], notes)
     session, examples = base.probe(), list[Example]()
     for path, own in entries.items():
         marks, sound = (
-            _marks(own, complete, notes),
+            _marks(own, complete),
             Segments(AudioFile(str(path)), SETTINGS.sample_rate, channel),
         )
         found = examples_in(base, session, sound, marks)
@@ -110,23 +107,49 @@ def write_adapted(
         raise TussisError(f"{paths[0]}: the labels mark nothing that the model can learn from")
     gain = held_back_gain(examples)
     notes += _advice(gain)
-    details = {"coughs": gain.coughs, "rejected": gain.rejected}
+    # By these a study knows whose model it is.
+    recordings = [_digest(path) for path in entries if path.is_file()]
+    details = {"coughs": gain.coughs, "rejected": gain.rejected, "recordings": recordings}
     write_file(output, base.adapted(fit(examples), details))
     return gain
 
 
-def _marks(entries: Sequence[LabelledSpan], complete: bool, notes: list[str]) -> Marks:
+def _marks(entries: Sequence[LabelledSpan], complete: bool) -> Marks:
     coughs, rejected = [], []
     for entry in (entry for entry in entries if entry.start is not None):
-        span, name = (entry.start or 0.0, entry.end or entry.start or 0.0), word(entry.text)
-        if symptom(entry.text) == Label.COUGH:
+        span = entry.start or 0.0, entry.end or entry.start or 0.0
+        if meaning(entry.text) == "cough":
             coughs.append(span)
-        elif name != "couch" and get_close_matches(name, ["cough"], cutoff=0.8):
-            notes += {f"{entry.text!r} may be a misspelt cough, and was left out"} - set(notes)
-        elif not (_IN_DOUBT.fullmatch(name) or _OF_A_COUGH.search(name)):
+        elif meaning(entry.text) != "doubt":
             rejected.append(span)
     # Labels that mark nothing at all say that the recording has no coughs.
     return Marks(coughs, rejected, complete or all(entry.start is None for entry in entries))
+
+
+def _check_words(entries: Sequence[LabelledSpan], source: Path, notes: list[str]) -> None:
+    """Say how each label that is not plain is taken. Unknown words alone would teach deafness."""
+    texts = Counter(entry.text for entry in entries if entry.start is not None)
+
+    def listed(wanted: str) -> str:
+        own = [text for text, _ in texts.most_common() if meaning(text) == wanted]
+        return ", ".join(map(repr, own[:8])) + (", ..." if len(own) > 8 else "")
+
+    if listed("unknown") and not listed("cough"):
+        raise TussisError(
+            f"{source}: no label says 'cough', and these are not known: {listed('unknown')}; call "
+            "each cough 'cough', and each sound that is none 'rejected'"
+        )
+    if listed("unknown"):
+        notes.append(f"these labels are not known, and are taught as no cough: {listed('unknown')}")
+    if listed("doubt"):
+        notes.append(
+            f"these labels leave doubt or may be misspelt, and are left out: {listed('doubt')}"
+        )
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _advice(gain: Gain) -> list[str]:

@@ -10,6 +10,10 @@ from pathlib import Path
 from tussis.errors import UsageError
 
 _MODELS = Path(__file__).parents[2] / "models"
+#: A study keeps the models that it began with, so those of earlier releases ship too. Each has a
+#: folder, with the files that the next release changed.
+RELEASES = ("0.1", "0.2", "1.0")
+NEWEST = RELEASES[-1]
 
 
 @dataclass(frozen=True)
@@ -90,5 +94,9 @@ def method_of(name: str) -> Method:
     return METHODS[name]
 
 
-def model_path(name: str) -> Path:
-    return method_of(name).model or _MODELS / f"{name}.npz"
+def model_path(name: str, release: str = NEWEST) -> Path:
+    if release not in RELEASES:
+        raise UsageError(f"there are no models of release {release}; upgrade Tussis")
+    newest = method_of(name).model or _MODELS / f"{name}.npz"
+    earlier = (_MODELS / own / newest.name for own in RELEASES[RELEASES.index(release) : -1])
+    return next((path for path in earlier if path.exists()), newest)

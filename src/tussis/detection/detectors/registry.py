@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from tussis.detection.detectors import DEFAULT, METHODS, method_of, model_path
+from tussis.detection.detectors import DEFAULT, METHODS, NEWEST, method_of, model_path
 from tussis.detection.detectors.base import Detector
 from tussis.detection.detectors.model import Model, load_model
 from tussis.detection.detectors.net import STREAM, Net
@@ -14,8 +14,8 @@ from tussis.errors import TussisError, UsageError
 
 
 @cache
-def shipped_model(method: str) -> Model:
-    return load_model(model_path(method))
+def shipped_model(method: str, release: str = NEWEST) -> Model:
+    return load_model(model_path(method, release))
 
 
 def detector_module(method: str) -> ModuleType:
@@ -55,10 +55,13 @@ def load_detector(
     threshold: float | None = None,
     experimental: bool = False,
     live: bool = False,
+    release: str = NEWEST,
 ) -> Detector:
-    """A method with its shipped model, or the model in `path`, which must be for `method`."""
+    """A method with a release's model, or the model in `path`, which must be for `method`."""
     if path is None:
-        return make_detector(shipped_model(method or DEFAULT), threshold, experimental, live)
+        return make_detector(
+            shipped_model(method or DEFAULT, release), threshold, experimental, live
+        )
     if method:
         method_of(method)
     model = load_model(path)

@@ -1,7 +1,7 @@
 """Finding the recordings under the paths that a user gave."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from tussis.errors import TussisError, describe
@@ -18,14 +18,19 @@ _SUFFIXES = (
 _APPLE_DOUBLE = b"\x00\x05\x16\x07"  # the `._night.wav` that macOS leaves beside `night.wav`
 
 
-def find_recordings(paths: Iterable[str]) -> Iterator[str | TussisError]:
-    """Each recording once, in order, with an error in place of a folder that gave nothing."""
+def find_recordings(
+    paths: Iterable[str], also: Callable[[Path], bool] = lambda _: False
+) -> Iterator[str | TussisError]:
+    """Each recording once, in order, with an error in place of a folder that gave nothing.
+
+    `also` says which other files of a folder are wanted.
+    """
     seen: set[str] = set()
     for path in paths:
         if path == STDIN or not Path(path).is_dir():
             found: list[str | TussisError] = [path]
         else:
-            found = list(_walk(Path(path), set()))
+            found = list(_walk(Path(path), set(), lambda own: also(own) or is_recording(own)))
         for item in found or [TussisError(f"{path}: no recordings in this folder")]:
             identity = os.path.realpath(item) if isinstance(item, str) else str(item)
             if identity not in seen:
@@ -33,7 +38,18 @@ def find_recordings(paths: Iterable[str]) -> Iterator[str | TussisError]:
                 yield item
 
 
-def _walk(folder: Path, visited: set[Path]) -> Iterator[str | TussisError]:
+def other_files(folder: Path, suffixes: tuple[str, ...]) -> list[Path]:
+    """Those of a folder with these endings, without the ones that systems and programs leave."""
+
+    def is_wanted(path: Path) -> bool:
+        return path.name.lower().endswith(suffixes) and not path.name.startswith((".", "~$"))
+
+    return [Path(path) for path in _walk(folder, set(), is_wanted) if isinstance(path, str)]
+
+
+def _walk(
+    folder: Path, visited: set[Path], is_wanted: Callable[[Path], bool]
+) -> Iterator[str | TussisError]:
     if folder.resolve() in visited:  # a link back to a parent
         return
     visited.add(folder.resolve())
@@ -45,8 +61,8 @@ def _walk(folder: Path, visited: set[Path]) -> Iterator[str | TussisError]:
     for entry in entries:
         if os.path.isdir(entry):  # noqa: PTH112 - unlike Path.is_dir, it never raises
             if not is_in_bin(entry.name):
-                yield from _walk(entry, visited)
-        elif is_recording(entry):
+                yield from _walk(entry, visited, is_wanted)
+        elif is_wanted(entry):
             yield str(entry)
 
 

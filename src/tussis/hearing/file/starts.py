@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from pathlib import Path
+from typing import NamedTuple
 
 from tussis.basics.formats.names import Named, read_name
 from tussis.basics.formats.times import local_zone, localise, zone_of
@@ -17,15 +18,24 @@ _CLOCKS_DIFFER = timedelta(minutes=10)
 _OLDEST = 15  # years
 
 
+class Start(NamedTuple):
+    moment: datetime
+    #: Where it came from.
+    source: str
+    #: Whether it was a clock's reading with no zone of its own, and so depends on the one given.
+    is_clock_time: bool
+
+
 def start_of(
     name: str, identity: Identity, zone: tzinfo, given: datetime | date | None, source: str
-) -> tuple[datetime, str]:
-    """The start and where it came from. A `ValueError` says why the user must be asked."""
+) -> Start:
+    """A `ValueError` says why the user must be asked."""
     if isinstance(given, datetime):
-        start = localise(given, zone)
+        written = given
+        start = localise(written, zone)
     else:
-        start, source = _from_file(read_name(name, zone), identity, zone)
-        start = localise(start, zone)
+        written, source = _from_file(read_name(name, zone), identity, zone)
+        start = localise(written, zone)
         _check_clock_was_set(start, source)
         if given and given != start.date():
             raise ValueError(
@@ -45,7 +55,7 @@ def start_of(
                 start=_shown(start),
             )
         )
-    return start, source
+    return Start(start, source, is_clock_time=written.tzinfo is None)
 
 
 def known_start(path: str) -> datetime | None:

@@ -77,3 +77,7 @@ class Recording:
     start_source: str
     #: What recorded it, as far as that can be told.
     device: str | None = None
+    #: Its participant's zone, if its start was a plain clock time that was read in that.
+    read_in: str | None = None
+    #: The name of the phone's export that brought it.
+    came_in: str | None = None

@@ -15,11 +15,13 @@ from urllib.parse import quote, urlsplit
 
 from platformdirs import user_state_path
 
+from tussis.basics.formats.output import write_file
 from tussis.basics.formats.text import read_text
+from tussis.detection.detectors import NEWEST
 from tussis.errors import TussisError, UsageError
 from tussis.keeping.delivery.outbox import Body, Outbox, Unreachable
 
-_TIMEOUT = 20  # seconds
+_TIMEOUT, _ASKING = 20, 5  # seconds
 
 
 def default_queue(server: str, token: str) -> Path:
@@ -50,15 +52,41 @@ class Uplink(Outbox):
             raise UsageError("the token is not one that Tussis made")
         if parts.scheme == "http" and not is_loopback(parts.hostname):
             notify(f"{server} is not https, so results and the token travel unencrypted")
-        self._url = (
-            f"{parts.scheme}://{host}{quote(parts.path.rstrip('/'), '/%')}/api/v1/recordings"
-        )
+        self._url = f"{parts.scheme}://{host}{quote(parts.path.rstrip('/'), '/%')}/api/v1"
         self._token = token
         super().__init__(self._put, queue, notify, pause)
 
+    def release(self) -> str:
+        """That whose models count for the study. While it is away, its last answer holds."""
+        remembered = self.queue.with_name(f"{self.queue.name}.release")
+        try:
+            release = self._ask_release()
+        except (OSError, HTTPException, ValueError, KeyError, TypeError):
+            if remembered.exists():
+                return remembered.read_text()
+            self._notify(
+                "the server cannot say which detector the study keeps, so the newest is used; "
+                "start again once it can be reached"
+            )
+            return NEWEST
+        write_file(remembered, release.encode())
+        return release
+
+    def _ask_release(self) -> str:
+        request = urllib.request.Request(f"{self._url}/detector")
+        request.add_unredirected_header("Authorization", f"Bearer {self._token}")
+        try:
+            with urllib.request.urlopen(request, timeout=_ASKING) as response:
+                return str(json.loads(response.read(1 << 14))["release"])
+        except urllib.error.HTTPError as error:
+            with error:
+                if error.code == 404:  # it is of a release that had no such call
+                    return "0.2"
+                raise
+
     def _put(self, recording: str, body: Body) -> None:
         request = urllib.request.Request(
-            f"{self._url}/{recording}", json.dumps(body).encode(), method="PUT"
+            f"{self._url}/recordings/{recording}", json.dumps(body).encode(), method="PUT"
         )
         request.add_unredirected_header("Authorization", f"Bearer {self._token}")
         request.add_header("Content-Type", "application/json")

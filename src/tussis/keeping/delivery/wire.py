@@ -22,6 +22,10 @@ Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f
 Score = Annotated[float, Field(ge=0, le=1)]
 
 
+class ClockError(ValueError):
+    """A time that cannot be right."""
+
+
 class _Strict(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
@@ -96,23 +100,23 @@ class Delivery(_Strict):
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
         if not 2000 <= self.start.year < 2100:
-            raise ValueError("start cannot be right; is the device's clock set?")
+            raise ClockError("start cannot be right; is the device's clock set?")
         latest = max([0, *(span.end_ms for span in (*self.events, *self.coverage))])
         if to_ms(self.start) + latest > 1000 * time.time() + CLOCKS_DIFFER_MS:
-            raise ValueError("this is in the future; are the device's and server's clocks right?")
+            raise ClockError("this is in the future; are the device's and server's clocks right?")
         if Label.COUGH not in self.detector.thresholds:
             raise ValueError("the detector's thresholds must include cough")
         if not self.detector.basis and any(event.sketch for event in self.events):
             raise ValueError("sketches need the detector's basis")
         return self
 
-    def payload(self, keep_screened: bool) -> Payload:
+    def payload(self) -> Payload:
         detections = [
             Detection(
                 **event.model_dump(exclude={"sketch", "screened"}),
                 length=event.sketch.samples if event.sketch else 0,
                 sketch=event.sketch.data if event.sketch else None,
-                screened=event.screened if keep_screened else None,
+                screened=event.screened,
             )
             for event in self.events
         ]

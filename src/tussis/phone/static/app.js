@@ -41,7 +41,7 @@ function translate(code) {
   document.documentElement.lang = code;
   $("language").value = code;
   $("translated").hidden = code === "en";
-  speak(code, WORDS[code]);
+  speak(navigator.languages.find((tag) => tag.startsWith(`${code}-`) && code !== "en") ?? code, WORDS[code]);
   for (const own of /** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll("[data-tr]"))) {
     own.dataset.tr ||= own.textContent ?? "";
     own.textContent = tr(own.dataset.tr, { minutes: LONGEST });

@@ -31,6 +31,9 @@ def _ways(history: History) -> Iterator[tuple[int, str, object]]:
             yield row.start_ms, "device" if row.device else "microphone", device
     for count in history.imported[:1] + history.imported[-1:]:
         yield count.start_ms, "monitor", "another"
+    for count in history.imported:
+        if count.device:
+            yield count.start_ms, "device", count.device
 
 
 def changes_of(history: History) -> str | None:

@@ -8,7 +8,7 @@ from tussis.basics.language import tr
 from tussis.errors import TussisError
 from tussis.measures.groups import GroupRatio, compare_groups
 from tussis.measures.protocol import Protocol, Visit
-from tussis.study.storage.participants import Participant
+from tussis.study.participant import Participant
 
 _CONTROL = re.compile(r"(control|placebo|standard|usual)\b", re.IGNORECASE)
 

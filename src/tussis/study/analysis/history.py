@@ -17,8 +17,9 @@ from tussis.keeping.delivery.payload import CLOCKS_DIFFER_MS
 from tussis.measures.hours import LABELS, inside
 from tussis.measures.loudness import LevelLimits
 from tussis.measures.quality import REASONS
+from tussis.study.participant import Participant
+from tussis.study.storage import acknowledgements
 from tussis.study.storage.counts import Count, counts_of
-from tussis.study.storage.participants import Participant
 from tussis.study.storage.personal_models import adopted
 from tussis.study.storage.recordings import recordings_of
 from tussis.study.storage.schema import coverage, events, recordings
@@ -51,6 +52,8 @@ class History:
     height: Array
     verified: Array  # 1 or 0 by head motion, or NONE where that was not checked
     place: Array
+    #: Whether an imported count with more monitored time stands for its hour or day.
+    outranked: Array
     #: The label after verdicts, or NONE for what does not count.
     label: Array
     reviewed: Array
@@ -61,6 +64,8 @@ class History:
     #: The personal model's row, if they have one, and the recordings in which it judged any event.
     personal: Any
     judged: set[int]
+    #: Who has seen each alert and what they noted, by its key.
+    acknowledgements: dict[str, Any]
 
     def verdict_on(self, index: int | np.integer[Any]) -> Any:
         """The one that counts, or None."""
@@ -72,7 +77,12 @@ class History:
         return np.flatnonzero(np.isin(self.recording << 32 | self.number, given)).tolist()
 
     def usable(self, include_flagged: bool) -> Array:
-        return self.place < OVERLAP if include_flagged else self.place == GOOD
+        is_fit = self.place < OVERLAP if include_flagged else self.place == GOOD
+        return is_fit & ~self.outranked
+
+    def outranked_in(self, spans: tuple[Span, ...]) -> "History":
+        left = {place: subtract(own, spans) for place, own in self.spans.items()}
+        return replace(self, spans=left, outranked=self.outranked | inside(self.start, spans))
 
     def without_faint(self, limits: LevelLimits) -> "History":
         """A reviewer's verdict stands, however faint the event."""
@@ -160,27 +170,29 @@ def load_history(connection: Connection, person: Participant) -> History:
         name: merge(s for own in shares.values() for s in own.get(name, ())) for name in PLACES[:-1]
     }
     return History(
-        person,
-        own,
-        spans_by_place,
-        t[0],
-        t[1],
-        t[2],
-        t[3],
-        t[4],
-        t[5] / 1000,
-        t[6] > 0,
-        level,
-        height,
-        t[9],
-        place[order],
-        label[order],
-        reviewed[order],
-        sampled[order],
-        standing,
-        counts_of(connection, person.id),
-        personal,
-        set(np.unique(t[0][t[10] > 0]).tolist()),
+        person=person,
+        recordings=own,
+        spans=spans_by_place,
+        recording=t[0],
+        number=t[1],
+        start=t[2],
+        end=t[3],
+        detected=t[4],
+        score=t[5] / 1000,
+        near_miss=t[6] > 0,
+        level=level,
+        height=height,
+        verified=t[9],
+        place=place[order],
+        outranked=np.zeros(len(table), bool),
+        label=label[order],
+        reviewed=reviewed[order],
+        sampled=sampled[order],
+        verdicts=standing,
+        imported=counts_of(connection, person.id),
+        personal=personal,
+        judged=set(np.unique(t[0][t[10] > 0]).tolist()),
+        acknowledgements=acknowledgements.of_participant(connection, person.id),
     )
 
 

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection
 
 from tussis.basics.dsp import Array
 from tussis.basics.language import language, tr
+from tussis.measures.alerts import Alert
 from tussis.measures.counts import OTHER_SYMPTOMS
 from tussis.measures.groups import at_visits
 from tussis.measures.protocol import Protocol, Visit
@@ -17,7 +19,8 @@ from tussis.measures.sessions import WHOLE_DAY, Sessions, session_days
 from tussis.measures.trend import Trend, find_trend
 from tussis.study.analysis.changes import changes_of
 from tussis.study.analysis.history import History, load_history
-from tussis.study.analysis.hourly import days_of, hours_of
+from tussis.study.analysis.hourly import days_of, hours_of, with_one_source
+from tussis.study.participant import Participant
 from tussis.study.storage import participants, properties
 from tussis.study.storage.database import Database
 
@@ -27,14 +30,14 @@ _BY_PART = ("monitored_seconds", "coughs", "cough_seconds", "bouts", *OTHER_SYMP
 
 class Summary:
     def __init__(self, history: History, protocol: Protocol) -> None:
-        self.history = history.without_faint(protocol.limits)
+        self.history = with_one_source(history.without_faint(protocol.limits), protocol)
         self.person, self.protocol = history.person, protocol
         self.hours = hours_of(self.history, protocol)
         self.dates, self._day_of_hour = self.hours.days
         self._warnings: dict[str, str | None] = {}
 
     @classmethod
-    def load(cls, connection: Connection, person: participants.Participant) -> "Summary":
+    def load(cls, connection: Connection, person: Participant) -> "Summary":
         return cls(load_history(connection, person), properties.protocol_of(connection))
 
     @cached_property
@@ -148,8 +151,13 @@ class Summary:
     @property
     def alert_key(self) -> str | None:
         """What tells the standing alert from any other."""
-        alert = self.trend.alert
-        return f"{alert.kind} {self.date_of(alert.raised)}" if alert else None
+        return self._key_of(self.trend.alert) if self.trend.alert else None
+
+    def _key_of(self, alert: Alert) -> str:
+        return f"{alert.kind} {self.date_of(alert.raised)}"
+
+    def acknowledgement(self, alert: Alert) -> Any:
+        return self.history.acknowledgements.get(self._key_of(alert))
 
     @cached_property
     def curve(self) -> dict[int, Interval]:

@@ -116,6 +116,9 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "per_hour": "The rate that raised it.",
         **_SIMULATED,
         **_WARNING,
+        "acknowledged_by": "Who has seen it.",
+        "acknowledged_at": "When, ISO 8601.",
+        "note": "What they noted.",
     },
     "comparison": {
         "visit_day": "The visit, in days from the start of treatment.",

@@ -69,7 +69,11 @@ def _sessions(summary: Summary) -> Iterator[Record]:
 
 def _alerts(summary: Summary) -> Iterator[Record]:
     for alert in summary.trend.alerts:
+        seen = summary.acknowledgement(alert)
         yield {
+            "acknowledged_by": seen and seen.who,
+            "acknowledged_at": seen and from_ms(seen.made_ms).isoformat(timespec="seconds"),
+            "note": seen and (seen.note or None),
             "alert": alert.kind,
             "state": "standing" if alert.cleared is None else "cleared",
             "raised": summary.date_of(alert.raised).isoformat(),

@@ -3,14 +3,17 @@
 import csv
 import io
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Any
 
 from tussis._version import __version__
 from tussis.basics.formats import fhir
+from tussis.basics.language import ENGLISH, speaking
 from tussis.errors import UsageError
+from tussis.measures.hours import from_ms
 from tussis.measures.protocol import Protocol
+from tussis.study.actions import Entry
 from tussis.study.analysis.summary import summaries
 from tussis.study.export.glossary import GLOSSARY
 from tussis.study.export.tables import records, rows
@@ -68,3 +71,22 @@ def export(
         return _json_list(head | {"glossary": GLOSSARY[table]}, "rows", found, always=True)
     lines = chain([GLOSSARY[table]], (row.values() for row in found))
     return iter(lambda: csv_rows(islice(lines, 500)), "")
+
+
+def activity_csv(latest_first: Sequence[Entry]) -> str:
+    """In order of time, and in English, as every table is."""
+    header = "time", "who", "action", "participant", "detail", "recording", "reason"
+    with speaking(ENGLISH):
+        entries = [
+            (
+                from_ms(entry.made_ms).isoformat(timespec="seconds"),
+                entry.who,
+                entry.what(),
+                entry.code,
+                entry.detail() or entry.recording,
+                entry.recording,
+                entry.reason,
+            )
+            for entry in reversed(latest_first)
+        ]
+    return csv_rows([header, *entries])

@@ -11,19 +11,20 @@ from sqlalchemy import Connection
 
 from tussis._version import __version__
 from tussis.basics.language import ENGLISH, language, languages, speaking
+from tussis.errors import StorageError
 from tussis.measures.groups import Measured, day_by_day
 from tussis.measures.protocol import Protocol, Visit
 from tussis.study.analysis.comparison import Comparison
 from tussis.study.analysis.summary import Summary
+from tussis.study.participant import Participant
 from tussis.study.report import charts
-from tussis.study.report.wording import ATTENTION, Conclusion, conclusion
+from tussis.study.report.wording import ATTENTION, Conclusion, conclusion, silent_since
 from tussis.study.storage import participants
-from tussis.study.storage.database import Database, StorageError
-from tussis.study.storage.participants import Participant
+from tussis.study.storage.database import Database
 
 _COVERAGE_DAYS = 7
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 2 {' '.join(languages())}"
+_MAKER = f"{__version__} 3 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,8 @@ class CohortRow:
         return (today - start).days if start else None
 
     def quiet_days(self, today: date) -> int | None:
-        return (today - self.last_day).days if self.last_day else None
+        since = silent_since(self.person, self.last_day)
+        return (today - since).days if since else None
 
 
 def _words(summary: Summary) -> dict[str, Any]:
@@ -107,7 +109,10 @@ def from_json(person: Participant, text: str | None) -> tuple[CohortRow | None, 
 def by_attention(rows: Iterable[CohortRow], silent_after: int) -> list[CohortRow]:
     """As they stand today."""
     today = date.today()
-    now = (replace(r, conclusion=r.conclusion.on(today, r.last_day, silent_after)) for r in rows)
+    now = (
+        replace(r, conclusion=r.conclusion.on(today, r.person, r.last_day, silent_after))
+        for r in rows
+    )
     return sorted(now, key=lambda row: (ATTENTION.index(row.conclusion.tone), row.person.code))
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import cache
 from typing import Any
@@ -11,20 +11,32 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from tussis._version import __version__
-from tussis.basics.language import day_name, language, mark, number, tr, trn
+from tussis.basics.language import (
+    day_name,
+    language,
+    locale_name,
+    mark,
+    moment_name,
+    number,
+    tr,
+    trn,
+)
 from tussis.measures.counts import OTHER_SYMPTOMS, per_hour
 from tussis.measures.groups import group_curve
+from tussis.measures.hours import from_ms
 from tussis.measures.protocol import Protocol
 from tussis.measures.quality import REASONS
+from tussis.study.actions import who_name
 from tussis.study.analysis.summary import Summary, summaries
 from tussis.study.report import charts
 from tussis.study.report.cohort import CohortRow, by_attention, comparison_of
 from tussis.study.report.wording import amount, by_night, conclusion_today, percent, unit_of
 from tussis.study.review.agreement import agreement
-from tussis.study.storage import participants
-from tussis.study.storage.activity import who_name
+from tussis.study.storage import acknowledgements, participants
 from tussis.study.storage.database import Database
 
+#: Acknowledgements, by participant and alert.
+Noted = Mapping[tuple[int, str | None], Any]
 _GROUPS_A_CHART = 4
 _LISTED = 14  # sessions
 _SYMPTOMS = {
@@ -50,9 +62,11 @@ def environment() -> Environment:
         "number": number,
         "unit": unit_of,
         "who": who_name,
+        "when": lambda ms, zone=None: moment_name(from_ms(ms).astimezone(zone)),
         "css_text": lambda text: Markup("".join(f"\\{ord(letter):x} " for letter in text)),
     }
     templates.globals |= {"version": __version__, "box": charts, "language": language}
+    templates.globals |= {"locale_name": locale_name}
     templates.globals |= {"tr": tr, "trn": trn, "mark": mark}
     return templates
 
@@ -83,8 +97,13 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
         "sessions": len(sessions),
         "latest": sessions[-_LISTED:],
         "alerts": [
-            (a.kind, *(None if d is None else summary.date_of(d) for d in (a.raised, a.cleared)))
-            for a in summary.trend.alerts
+            (
+                alert.kind,
+                summary.date_of(alert.raised),
+                None if alert.cleared is None else summary.date_of(alert.cleared),
+                summary.acknowledgement(alert),
+            )
+            for alert in summary.trend.alerts
         ],
         "chart": charts.trend_chart(summary),
         "heat": charts.heat_map(summary),
@@ -124,6 +143,14 @@ def participant_report(summary: Summary, served: bool = False) -> str:
     return template.render(participant_facts(summary), **details)
 
 
+def alert_facts(rows: Sequence[CohortRow], noted: Noted) -> dict[str, Any]:
+    """Which standing alerts have been `seen`, by participant, and how many have not."""
+    seen = {
+        row.person.id: own for row in rows if (own := noted.get((row.person.id, row.alert_key)))
+    }
+    return {"seen": seen, "new_alerts": sum(bool(row.alert_key) for row in rows) - len(seen)}
+
+
 def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any]:
     listed, groups = by_attention(rows, protocol.silent_after), defaultdict(list)
     for row in sorted(listed, key=lambda row: row.person.group_name or ""):
@@ -148,18 +175,21 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
     }
 
 
-def cohort_report(rows: Sequence[CohortRow], protocol: Protocol, served: bool = False) -> str:
+def cohort_report(
+    rows: Sequence[CohortRow], protocol: Protocol, noted: Noted, served: bool = False
+) -> str:
     template = environment().get_template("cohort_report.html")
-    return template.render(cohort_facts(rows, protocol), served=served)
+    return template.render(cohort_facts(rows, protocol) | alert_facts(rows, noted), served=served)
 
 
 def report(database: Database, code: str | None, protocol: Protocol) -> tuple[str, str | None]:
     """The page, and its gist if it is about one participant, as a study of one always is."""
     with database.reading() as connection:
         is_alone = len(participants.everyone(connection)) == 1
+        noted = acknowledgements.all_of(connection)
     found = summaries(database, code, protocol)
     if not (code or is_alone) or (summary := next(found, None)) is None:
-        return cohort_report([CohortRow.of(summary) for summary in found], protocol), None
+        return cohort_report([CohortRow.of(summary) for summary in found], protocol, noted), None
     words = conclusion_today(summary)
     gist = f"{summary.person.code}: {words.headline}. {words.detail} {summary.warning or ''}"
     return participant_report(summary), gist.strip()

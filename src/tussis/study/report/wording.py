@@ -9,8 +9,10 @@ import numpy as np
 from tussis.basics.dsp.framing import contiguous_regions
 from tussis.basics.language import day_name, mark, number, sentence, tr
 from tussis.measures.alerts import FEWEST, Alert
+from tussis.measures.hours import from_ms
 from tussis.measures.trend import LACKS, LIMITS, Trend
 from tussis.study.analysis.summary import Summary
+from tussis.study.participant import Participant
 
 #: The tones, in the order in which they need attention.
 ATTENTION = ("alert", "silent", "neutral", "unknown", "good")
@@ -23,17 +25,31 @@ class Conclusion:
     status: str
     headline: str
     detail: str
-    change: str = ""
 
-    def on(self, today: date, last_data: date | None, silent_after: int) -> "Conclusion":
+    def on(
+        self, today: date, person: Participant, last_data: date | None, silent_after: int
+    ) -> "Conclusion":
         """Old news is not passed off as the state of things. An alert stays an alert."""
-        if last_data is None or (today - last_data).days <= silent_after:
+        since = silent_since(person, last_data)
+        if since is None or (today - since).days <= silent_after:
             return self
+        if last_data is None:
+            never = tr("Nothing has been sent")
+            detail = tr(
+                "There has been no data since {date}. Check the device.", date=day_name(since)
+            )
+            return Conclusion("silent", never, never, detail)
         silence = tr("No data since {date}", date=day_name(last_data))
         if self.tone == "alert":
             return replace(self, detail=f"{self.detail} {silence}.")
         then = tr("As of then: {headline}.", headline=self.headline)
-        return Conclusion("silent", silence, silence, f"{then} {self.detail}", self.change)
+        return Conclusion("silent", tr("Stopped sending"), silence, f"{then} {self.detail}")
+
+
+def silent_since(person: Participant, last_data: date | None) -> date | None:
+    """Their last data. With none, the start of their treatment, or else the day they were added."""
+    added = from_ms(person.added_ms, person.zone).date() if person.added_ms else None
+    return last_data or person.treatment_start or added
 
 
 def unit_of(endpoint: str) -> str:
@@ -182,8 +198,9 @@ def conclusion(summary: Summary) -> Conclusion:
     if trend.responder and not trend.alert:
         sentences.append(tr("The estimate meets the responder rule, a fall of 30% or more."))
     detail = " ".join([*sentences, *notes_of(summary)])
-    return Conclusion(*_verdict(trend), detail, percent(trend.ratio.value) if trend.ratio else "")
+    return Conclusion(*_verdict(trend), detail)
 
 
 def conclusion_today(summary: Summary) -> Conclusion:
-    return conclusion(summary).on(date.today(), summary.last_data, summary.protocol.silent_after)
+    silent_after = summary.protocol.silent_after
+    return conclusion(summary).on(date.today(), summary.person, summary.last_data, silent_after)

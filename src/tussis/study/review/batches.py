@@ -8,7 +8,11 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection
 
-from tussis.basics.language import day_name, mark
+from tussis.basics.dsp import Array
+from tussis.basics.language import day_name, mark, tr
+from tussis.errors import NotAllowedError
+from tussis.measures.rates import LEAST_SAMPLE
+from tussis.study.analysis.history import History
 from tussis.study.analysis.summary import Summary
 from tussis.study.review import sample
 from tussis.study.review.agreement import agreement
@@ -20,7 +24,9 @@ from tussis.study.review.candidates import (
     kinds_of_sound,
     queue,
 )
-from tussis.study.storage.verdicts import DECIDING, find_event, opinions
+from tussis.study.storage.verdicts import DECIDING, disagree, find_event, opinions
+
+_OF_ANY_DAY = ("time", "doubt")
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,11 @@ class Reviewer:
 
     def may_decide(self, standing: Mapping[str, Any]) -> bool:
         return self.is_administrator or self.name not in standing
+
+    def check_may_decide(self, standing: Mapping[str, Any]) -> None:
+        is_open = disagree(standing) or self.is_administrator
+        if not (is_open and self.may_decide(standing)):
+            raise NotAllowedError(tr("A third reviewer, or an administrator, must decide this."))
 
 
 @dataclass(frozen=True)
@@ -51,41 +62,77 @@ def batch_for(
     connection: Connection, summary: Summary, reviewer: Reviewer, wish: Wish, limit: int
 ) -> dict[str, Any]:
     h, weeks, progress = summary.history, sample.weeks_of(summary), None
-    if reviewer.is_blind:  # a day's number of events, and events in order of time, show the trend
-        order: Order = "random" if wish.order in ("time", "doubt") else wish.order
-        wish = replace(wish, order=order, day=None, event="")
-    # A sample of one day could not speak for the others.
-    chosen = in_period(summary, wish.day if wish.order in ("time", "doubt") else None, wish.hour)
-    if wish.order == "week" and weeks:
-        days = weeks[min(wish.week, len(weeks) - 1)]
-        chosen, progress = chosen & sample.within(summary, *days), sample.week_of(summary, *days)
-    if wish.event:
-        one = find_event(connection, wish.event)
-        waiting = np.flatnonzero((h.recording == one.recording_id) & (h.number == one.number))
+    if reviewer.is_blind:
+        wish, limit = _blinded(wish), min(limit, LEAST_SAMPLE)
+        waiting = _for_the_blind(summary, reviewer, wish)
+        left = len(waiting)
     else:
-        second = wish.second and wish.order != "week"
-        waiting = queue(h, chosen, reviewer.name, wish.order, second, wish.near_misses)
-    if wish.order == "disputes":
-        own = (h.verdicts[h.recording[at], h.number[at]] for at in waiting)
-        waiting = waiting[np.array([reviewer.may_decide(standing) for standing in own], bool)]
-    left = min(len(waiting), max(0, wish.size - progress.checked)) if progress else len(waiting)
+        # A sample of one day could not speak for the others.
+        chosen = in_period(summary, wish.day if wish.order in _OF_ANY_DAY else None, wish.hour)
+        if wish.order == "week" and weeks:
+            days = weeks[min(wish.week, len(weeks) - 1)]
+            chosen, progress = (
+                chosen & sample.within(summary, *days),
+                sample.week_of(summary, *days),
+            )
+        if wish.event:
+            one = find_event(connection, wish.event)
+            waiting = np.flatnonzero((h.recording == one.recording_id) & (h.number == one.number))
+        else:
+            waiting = _queue(h, chosen, reviewer, wish)
+        left = min(len(waiting), max(0, wish.size - progress.checked)) if progress else len(waiting)
     shown = waiting[: limit if left else 0]
     events = zip(described(h, shown), kinds_of_sound(connection, h, shown), strict=True)
+    disputed = [standing for standing in h.verdicts.values() if is_disputed(standing)]
+    decidable = sum(map(reviewer.may_decide, disputed))
+    # How often they have agreed so far would tell a second reviewer what the first one said.
+    is_midway = wish.second and left > 0
     return {
-        "waiting": None if reviewer.is_blind and not progress else left,
+        "waiting": None if reviewer.is_blind else left,
         "events": [_sent(event, kind, reviewer, wish) for event, kind in events],
-        "agreement": agreement(h.verdicts.values()),
-        "disputes": sum(
-            is_disputed(own) and reviewer.may_decide(own) for own in h.verdicts.values()
-        ),
-        "weeks": [None if reviewer.is_blind else day_name(last) for _, last in weeks],
+        "agreement": None if is_midway else agreement(h.verdicts.values()),
+        "disputes": decidable,
+        "for_a_third": 0 if is_midway else len(disputed) - decidable,
+        "weeks": [] if reviewer.is_blind else [day_name(last) for _, last in weeks],
         "sample": progress and _progress(progress, reviewer) | {"has_more": len(waiting) > left},
     }
 
 
+def _queue(h: History, chosen: Array, reviewer: Reviewer, wish: Wish) -> Array:
+    second = wish.second and wish.order != "week"
+    waiting = queue(h, chosen, reviewer.name, wish.order, second, wish.near_misses)
+    if wish.order != "disputes":
+        return waiting
+    standing = (h.verdicts[h.recording[at], h.number[at]] for at in waiting)
+    return waiting[np.array(list(map(reviewer.may_decide, standing)), bool)]
+
+
+def _blinded(wish: Wish) -> Wish:
+    """The number of events in any day or week, and events in order of time, show the trend."""
+    order: Order = "random" if wish.order in _OF_ANY_DAY else wish.order
+    return replace(wish, order=order, day=None, hour=None, event="")
+
+
+def _for_the_blind(summary: Summary, reviewer: Reviewer, wish: Wish) -> Array:
+    """The samples of all weeks come as one, so that no week can be asked for."""
+    h = summary.history
+    waiting = _queue(h, in_period(summary, None, None), reviewer, wish)
+    if wish.order == "week":
+        drawn = [waiting[:0]]
+        for days in sample.weeks_of(summary):
+            in_week = sample.within(summary, *days)
+            checked = int((in_week & sample.countable(h) & h.sampled).sum())
+            drawn.append(waiting[in_week[waiting]][: max(0, LEAST_SAMPLE - checked)])
+        return sample.shuffled(h, np.concatenate(drawn))
+    return waiting if wish.order == "mine" else sample.in_drawn_order(h, waiting)
+
+
 def _progress(week: sample.Week, reviewer: Reviewer) -> dict[str, Any]:
-    rates = {} if reviewer.is_blind else {"before": week.before, "after": week.after}
-    return {"checked": week.checked, "real": week.real, "sketches": week.sketches, **rates}
+    """What others made of the sample is kept from a reviewer who may yet give a second opinion."""
+    if week.reviewers - {reviewer.name}:
+        return {"checked": week.checked, "by_another": True}
+    figures = {"real": week.real, "before": week.before, "after": week.after}
+    return {"checked": week.checked, "sketches": week.sketches, **figures}
 
 
 def _sent(

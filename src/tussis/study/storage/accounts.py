@@ -8,9 +8,9 @@ from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 from sqlalchemy import Connection, delete, func, insert, select, update
 
+from tussis.basics.formats.text import one_line
 from tussis.basics.language import mark, tr
 from tussis.errors import TussisError, UsageError
-from tussis.study.storage.participants import clean
 from tussis.study.storage.schema import accounts
 
 #: A blind reviewer is shown no group, date, count or trend.
@@ -25,7 +25,7 @@ def set_account(connection: Connection, name: str, role: str, password: str) -> 
         raise UsageError(
             tr("a password needs at least {min_password} characters", min_password=MIN_PASSWORD)
         )
-    name = clean(name, mark("an account's name"))
+    name = one_line(name, mark("an account's name"))
     connection.execute(delete(accounts).where(accounts.c.name == name))
     connection.execute(
         insert(accounts).values(name=name, role=role, password_hash=_hasher.hash(password))

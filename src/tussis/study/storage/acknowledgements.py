@@ -6,7 +6,7 @@ from sqlalchemy import Connection, delete, insert, select
 
 from tussis.basics.language import tr
 from tussis.errors import UsageError
-from tussis.study.storage.recordings import now_ms
+from tussis.study.storage.activity import now_ms
 from tussis.study.storage.schema import acknowledgements as table
 
 MAX_NOTE = 500  # characters
@@ -25,3 +25,8 @@ def acknowledge(
 def all_of(connection: Connection) -> dict[tuple[int, str | None], Any]:
     """By participant and alert."""
     return {(row.participant_id, row.alert): row for row in connection.execute(select(table))}
+
+
+def of_participant(connection: Connection, participant_id: int) -> dict[str, Any]:
+    rows = connection.execute(select(table).filter_by(participant_id=participant_id))
+    return {row.alert: row for row in rows}

@@ -9,30 +9,55 @@ from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 
-from sqlalchemy import Connection, exc, inspect, text
+from sqlalchemy import Connection, Engine, exc, inspect, text
 
 from tussis.basics.language import tr
-from tussis.errors import TussisError, describe
-from tussis.study.storage import engines, properties
+from tussis.errors import StorageError, TussisError, describe
+from tussis.study.storage import engines, properties, upgrade_copies
 from tussis.study.storage.schema import REVISION
 
 _LOCK = 0x7475_7373  # PostgreSQL's advisory lock for writers
 #: Seconds after which PostgreSQL drops a writer that has frozen, and so frees that lock.
 FROZEN_AFTER = 30
+_NOT_WRITABLE = re.compile("readonly|unable to open|Permission denied|Read-only")
 
 
 class Database:
-    def __init__(self, study: str | os.PathLike[str], create: bool = False) -> None:
+    """A study that is open.
+
+    Args:
+        study: A SQLite file, or a PostgreSQL URL.
+        create: Make it if it is not there.
+        upgrade_to: The revision to bring it to. None leaves it as it is.
+        preview: Change nothing. One that is missing or old is made or upgraded in memory.
+    """
+
+    def __init__(
+        self,
+        study: str | os.PathLike[str],
+        create: bool = False,
+        upgrade_to: str | None = REVISION,
+        preview: bool = False,
+    ) -> None:
         url = engines.url_of(os.fspath(study))
         #: The SQLite file, or None for a server.
         self.path = Path(url.database or "") if url.get_backend_name() == "sqlite" else None
         self.name = os.fspath(study) if self.path else f"{url.host or 'postgresql'}/{url.database}"
-        if self.path and not self.path.exists():
-            self._create_file(self.path, create)
-        self._engine = engines.sqlite(url) if self.path else engines.postgresql(url)
-        self._turn, self._is_read_only = threading.Lock(), False
+        #: The copy that was kept of it, if opening it has upgraded it.
+        self.kept_copy: Path | None = None
+        #: None while it is empty.
+        self.revision: str | None = None
+        self.is_read_only = False
+        self._turn = threading.Lock()
+        is_missing = self.path is not None and not self.path.exists()
+        if is_missing and not (preview and create):
+            self._create_file(create)
+        if is_missing and preview:
+            self._engine = engines.in_memory()
+        else:
+            self._engine = engines.sqlite(url) if self.path else engines.postgresql(url)
         try:
-            self._open(create)
+            self._open(create, upgrade_to, preview)
         except BaseException:
             self.close()
             raise
@@ -51,14 +76,14 @@ class Database:
         """One unchanging view of the study, whatever others write meanwhile."""
         with self._explaining(), self._engine.connect() as connection:
             connection.exec_driver_sql(
-                "BEGIN" if self.path else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
+                "BEGIN" if self._is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
             )
             yield connection
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """All or nothing. Writers take turns, so what one has just read stays true."""
-        if self._is_read_only:
+        if self.is_read_only:
             raise StorageError(
                 f"{self.name}: " + tr("is read-only here; copy it to where it can be written")
             )
@@ -69,7 +94,7 @@ class Database:
                 f"SET LOCAL idle_in_transaction_session_timeout = '{FROZEN_AFTER}s'",
                 f"SELECT pg_advisory_xact_lock({_LOCK})",
             ]
-            for step in ["BEGIN IMMEDIATE"] if self.path else steps:
+            for step in ["BEGIN IMMEDIATE"] if self._is_sqlite else steps:
                 connection.exec_driver_sql(step)
             yield connection
 
@@ -92,28 +117,47 @@ class Database:
         """Tells this copy of the study from others, however its path or URL was spelled."""
         return f"{self.id} {self.path.resolve() if self.path else self._engine.url.database}"
 
-    def _open(self, create: bool) -> None:
-        try:
-            self._migrate(create)
-        except StorageError as error:
-            if not (self.path and re.search("readonly|unable to open", str(error.__cause__))):
-                raise
-            self.close()
-            self._engine = engines.read_only_sqlite(self.path)
-            with self.reading() as connection:
-                is_old = self._revision(connection, create) != REVISION
-            if is_old:
-                self.close()
-                with self._explaining():
-                    self._engine = engines.read_only_sqlite(self.path, in_memory=True)
-                self._migrate(create)
-            self._is_read_only = True
+    @property
+    def _is_sqlite(self) -> bool:
+        return self._engine.dialect.name == "sqlite"
 
-    def _create_file(self, path: Path, create: bool) -> None:
+    def _open(self, create: bool, upgrade_to: str | None, preview: bool) -> None:
+        try:
+            self.revision = self._read_revision(create)
+            if upgrade_to in (None, self.revision):
+                return
+            if not preview:
+                self._upgrade(upgrade_to, keep_copy=self.path is not None)
+                return
+        except StorageError as error:
+            if not (self.path and _NOT_WRITABLE.search(str(error.__cause__))):
+                raise
+            self._use(engines.read_only_sqlite(self.path))
+            self.revision = self._read_revision(create)
+        if upgrade_to not in (None, self.revision):
+            self._upgrade_in_memory(upgrade_to)
+        self.is_read_only = True
+
+    def _use(self, engine: Engine) -> None:
+        self.close()
+        self._engine = engine
+
+    def _upgrade_in_memory(self, revision: str) -> None:
+        if self.revision and not self.path:
+            raise TussisError(
+                f"{self.name}: is from an earlier release, and a dry run does not upgrade it; "
+                "any other study command does"
+            )
+        with self._explaining():
+            self._use(engines.in_memory(self.path if self.revision else None))
+        self._upgrade(revision, keep_copy=False)
+
+    def _create_file(self, create: bool) -> None:
+        assert self.path
         if not create:
             raise TussisError(f"{self.name}: there is no such study; 'tussis study add' makes one")
         try:
-            path.touch(0o600)  # health data
+            self.path.touch(0o600)  # health data
         except OSError as error:
             raise TussisError(f"{self.name}: cannot be made: {describe(error)}") from error
 
@@ -133,24 +177,35 @@ class Database:
                 )
             raise StorageError(f"{self.name}: {cause}") from error
 
-    def _migrate(self, create: bool) -> None:
-        with self.reading() as connection:
-            if self._revision(connection, create) == REVISION:
-                return
+    def _upgrade(self, revision: str, keep_copy: bool) -> None:
         from alembic import command, util
         from alembic.config import Config
 
-        if self.path:  # readers and a writer then never wait for each other
+        if self._is_sqlite:  # readers and a writer then never wait for each other
             with self._explaining(), self._engine.connect() as connection:
                 engines.use_wal(connection)
-        config = Config()
+        config, copy = Config(), None
         config.set_main_option("script_location", "tussis.study.storage:migrations")
-        with self.writing() as connection:
-            config.attributes["connection"] = connection
-            try:
-                command.upgrade(config, "head")
-            except util.CommandError as error:
+        try:
+            with self.writing() as connection:
+                old = self._revision(connection, create=True)  # another writer may have been first
+                if self.path and keep_copy and old not in (None, revision):
+                    copy = upgrade_copies.keep_copy(self.path.resolve(), str(old))
+                config.attributes["connection"] = connection
+                command.upgrade(config, revision)
+                if copy:
+                    properties.note_upgrade_copy(connection, copy.name)
+        except BaseException as error:
+            if copy:  # the study is as it was
+                copy.unlink(missing_ok=True)
+            if isinstance(error, util.CommandError):
                 raise TussisError(f"{self.name}: cannot be upgraded ({error})") from error
+            raise
+        self.revision, self.kept_copy = revision, copy
+
+    def _read_revision(self, create: bool) -> str | None:
+        with self.reading() as connection:
+            return self._revision(connection, create)
 
     def _revision(self, connection: Connection, create: bool) -> str | None:
         tables = set(inspect(connection).get_table_names())
@@ -162,7 +217,3 @@ class Database:
         if revision > REVISION:
             raise TussisError(f"{self.name}: was written by a newer version; upgrade Tussis")
         return revision
-
-
-class StorageError(TussisError):
-    """The database itself failed, so there is no point in going on to the next recording."""

@@ -6,10 +6,10 @@ from typing import Any
 
 from sqlalchemy import Connection, insert, select, update
 
+from tussis.basics.formats.text import one_line
 from tussis.basics.language import mark
 from tussis.errors import TussisError
-from tussis.study.storage.participants import clean
-from tussis.study.storage.recordings import now_ms
+from tussis.study.storage.activity import now_ms
 from tussis.study.storage.schema import devices
 
 
@@ -18,13 +18,16 @@ def _hashed(token: str) -> str:
     return hashlib.sha256(token.encode()).hexdigest()
 
 
-def add_device(connection: Connection, participant_id: int, name: str) -> str:
+def add_device(
+    connection: Connection, participant_id: int, name: str, is_phone: bool = False
+) -> str:
     """Its token, which can never be shown again."""
     token = f"tussis_{secrets.token_urlsafe(32)}"
     values = {
-        "name": clean(name, mark("a device's name")),
+        "name": one_line(name, mark("a device's name")),
         "token_hash": _hashed(token),
         "made_ms": now_ms(),
+        "is_phone": is_phone,
     }
     connection.execute(
         insert(devices).values(participant_id=participant_id, revoked=False, **values)

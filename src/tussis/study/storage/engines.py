@@ -1,12 +1,14 @@
 """Reaching SQLite and PostgreSQL."""
 
+import os
 import re
 import secrets
 import sqlite3
 import time
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
+from urllib.parse import quote
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
 
@@ -43,25 +45,41 @@ def sqlite(url: URL, **options: Any) -> Engine:
     return engine
 
 
-def read_only_sqlite(path: Path, in_memory: bool = False) -> Engine:
-    """For a place that cannot be written, where SQLite cannot make its side files.
+def read_only_address(path: PurePath, has_log: bool) -> str:
+    r"""SQLite takes no host in an address, so a Windows share stays part of the path.
 
-    `in_memory` gives a copy, which can be upgraded.
+    >>> from pathlib import PureWindowsPath
+    >>> read_only_address(PureWindowsPath(r"\\nas\clinic\s.db"), has_log=False)
+    'file:////nas/clinic/s.db?immutable=1'
     """
-    log = Path(f"{path.resolve()}-wal")
     # Called immutable, the file is read without its log. That is right only if there is none.
-    mode = "mode=ro" if log.exists() and log.stat().st_size else "immutable=1"
-    address = f"{path.resolve().as_uri()}?{mode}"
+    mode = "mode=ro" if has_log else "immutable=1"
+    place = quote(os.fsencode(path.as_posix()), safe="/:")
+    return f"file://{'' if place.startswith('/') else '/'}{place}?{mode}"
 
-    def connect() -> sqlite3.Connection:
-        return sqlite3.connect(address, isolation_level=None, check_same_thread=False, uri=True)
 
-    engine = sqlite(URL.create("sqlite", database=str(path)), creator=connect)
-    if in_memory:
-        with closing(connect()) as source:
-            address = f"file:{secrets.token_hex(8)}?mode=memory&cache=shared"
-            source.backup(copy := connect())
-        event.listen(engine, "engine_disposed", lambda _: copy.close())
+def _connect(address: str) -> sqlite3.Connection:
+    return sqlite3.connect(address, isolation_level=None, check_same_thread=False, uri=True)
+
+
+def _reader(path: Path) -> sqlite3.Connection:
+    log = Path(f"{path.resolve()}-wal")
+    return _connect(read_only_address(path.resolve(), log.exists() and log.stat().st_size > 0))
+
+
+def read_only_sqlite(path: Path) -> Engine:
+    """For a place that cannot be written, where SQLite cannot make its side files."""
+    return sqlite(URL.create("sqlite", database=str(path)), creator=lambda: _reader(path))
+
+
+def in_memory(copy_of: Path | None = None) -> Engine:
+    address = f"file:{secrets.token_hex(8)}?mode=memory&cache=shared"
+    keeper = _connect(address)  # it lasts while any connection does
+    if copy_of:
+        with closing(_reader(copy_of)) as source:
+            source.backup(keeper)
+    engine = sqlite(URL.create("sqlite", database="memory"), creator=lambda: _connect(address))
+    event.listen(engine, "engine_disposed", lambda _: keeper.close())
     return engine
 
 

@@ -1,65 +1,32 @@
 """Participants."""
 
-import re
-import unicodedata
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import fields
 from datetime import date
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from sqlalchemy import Connection, delete, func, insert, select, update
 
-from tussis.basics.formats.times import zone_of
+from tussis.basics.formats.text import one_line
+from tussis.basics.formats.times import local_zone, zone_of
 from tussis.basics.language import mark, tr
-from tussis.errors import TussisError, UsageError
-from tussis.study.storage.schema import activity, participants
-
-MAX_TEXT = 100  # characters
-
-
-@dataclass(frozen=True)
-class Participant:
-    id: int
-    code: str
-    timezone: str
-    group_name: str | None
-    treatment_start: date | None
-    simulated: bool
-    revision: int
-
-    @property
-    def zone(self) -> ZoneInfo:
-        return ZoneInfo(self.timezone)
-
-    @property
-    def details(self) -> dict[str, str]:
-        return {
-            "time zone": self.timezone,
-            "group": self.group_name or "none",
-            "treatment start": str(self.treatment_start or "none"),
-        }
-
+from tussis.errors import NotFoundError, TussisError, UsageError
+from tussis.study.participant import Change, Participant
+from tussis.study.storage import activity, schema
+from tussis.study.storage.schema import participants
 
 _SELECT = select(*(participants.c[field.name] for field in fields(Participant)))
-
-
-def clean(text: str, what: str) -> str:
-    text = unicodedata.normalize("NFC", text).strip()
-    if not 0 < len(text) <= MAX_TEXT or re.search(r"[\x00-\x1f\x7f\ud800-\udfff]", text):
-        raise UsageError(
-            tr(
-                "{what} must be 1 to {max_text} characters on one line",
-                what=tr(what),
-                max_text=MAX_TEXT,
-            )
-        )
-    return text
 
 
 def everyone(connection: Connection) -> list[Participant]:
     found = (Participant(*row) for row in connection.execute(_SELECT))
     return sorted(found, key=lambda person: person.code)
+
+
+def every_id(connection: Connection) -> range:
+    """Those of people who have been taken out too, if anyone has been added since."""
+    return range(1, (connection.scalar(select(func.max(participants.c.id))) or 0) + 1)
 
 
 def _one(connection: Connection, condition: Any) -> Participant | None:
@@ -71,11 +38,23 @@ def by_id(connection: Connection, id: int) -> Participant | None:
     return _one(connection, participants.c.id == id) if 0 < id < 1 << 31 else None
 
 
+def with_id(connection: Connection, id: int) -> Participant:
+    if person := by_id(connection, id):
+        return person
+    raise NotFoundError(tr("There is no such participant."))
+
+
 def find(connection: Connection, code: str) -> Participant | None:
     """A no-break space, as text that is pasted may have, is the same as a plain one."""
-    code, stored = clean(code, mark("a participant's code")), participants.c.code
+    code, stored = one_line(code, mark("a participant's code")), participants.c.code
     plain = func.replace(stored, "\xa0", " ") == code.replace("\xa0", " ")
     return _one(connection, stored == code) or _one(connection, plain)
+
+
+def alike(connection: Connection, code: str) -> Participant | None:
+    """For a code that is typed into a page, which then shows whom it was taken for."""
+    same = (own for own in everyone(connection) if own.code.casefold() == code.casefold())
+    return find(connection, code) or next(same, None)
 
 
 def get(connection: Connection, code: str) -> Participant:
@@ -84,65 +63,71 @@ def get(connection: Connection, code: str) -> Participant:
     raise TussisError(tr("there is no participant {code} in the study", code=repr(code)))
 
 
-def save(
+def usual_zone(connection: Connection) -> str:
+    """That of most participants, or in a study with none, this computer's."""
+    zones = Counter(connection.scalars(select(participants.c.timezone).order_by(participants.c.id)))
+    return zones.most_common(1)[0][0] if zones else local_zone()
+
+
+def check_new(code: str, simulated: bool, others: Iterable[tuple[str, bool]]) -> None:
+    """`others` are the code of each participant, and whether they are simulated."""
+    for other, is_simulated in others:
+        if other.casefold() == code.casefold():
+            raise UsageError(
+                tr(
+                    "{code} differs from the participant {twin} only in its capitals",
+                    code=repr(code),
+                    twin=repr(other),
+                )
+            )
+        if is_simulated != simulated:
+            raise UsageError(tr("real and simulated participants cannot share a study"))
+
+
+def create(
     connection: Connection,
     code: str,
-    timezone: str | None = None,
-    group: str | None = None,
-    treatment_start: date | None = None,
+    timezone: str,
     simulated: bool = False,
+    came_with_data: bool = False,
 ) -> Participant:
-    """Create or change one. What is None stays as it is."""
-    code = clean(code, mark("a participant's code"))
-    given = {
-        "timezone": timezone and zone_of(timezone).key,
-        "group_name": group and clean(group, mark("a group's name")),
-        "treatment_start": treatment_start,
-    }
-    values = {name: value or None for name, value in given.items() if value is not None}
-    if person := find(connection, code):
-        if any(getattr(person, name) != value for name, value in values.items()):
-            touch(connection, person.id, **values)
-        return get(connection, code)
-    if not timezone:
-        raise UsageError(tr("{code} is new, and needs a time zone", code=code))
-    others = everyone(connection)
-    if twin := next((p.code for p in others if p.code.casefold() == code.casefold()), None):
-        raise UsageError(
-            tr(
-                "{code} differs from the participant {twin} only in its capitals",
-                code=repr(code),
-                twin=repr(twin),
-            )
-        )
-    if any(person.simulated != simulated for person in others):
-        raise UsageError(tr("real and simulated participants cannot share a study"))
+    code = one_line(code, mark("a participant's code"))
+    others = connection.execute(select(participants.c.code, participants.c.simulated))
+    check_new(code, simulated, others.tuples())
     connection.execute(
-        insert(participants), {"code": code, "simulated": simulated, "revision": 0, **values}
+        insert(participants).values(
+            code=code,
+            timezone=zone_of(timezone).key,
+            simulated=simulated,
+            revision=0,
+            added_ms=activity.now_ms(),
+            came_with_data=came_with_data,
+        )
     )
-    return get(connection, code)
+    person = get(connection, code)
+    activity.give_back(connection, person.id, code)
+    return person
+
+
+def change(connection: Connection, id: int, changes: Iterable[Change]) -> Participant:
+    """Set details, which are named and written as in `Participant.details`."""
+    values: dict[str, Any] = {}
+    for name, _, new in changes:
+        if name == "treatment_start":
+            day, _, time = (new or "").partition(" ")
+            values["treatment_start"] = date.fromisoformat(day) if day else None
+            values["treatment_time"] = time or None
+        else:
+            values["group_name" if name == "group" else name] = new
+    if values:
+        touch(connection, id, **values)
+    return with_id(connection, id)
 
 
 def touch(connection: Connection, id: int, **values: Any) -> None:
     """Note that their data has changed."""
-    change = update(participants).where(participants.c.id == id)
-    connection.execute(change.values(revision=participants.c.revision + 1, **values))
-
-
-def change_details(
-    connection: Connection, person: Participant, timezone: str, group: str, treatment: date | None
-) -> str:
-    """Set them all, so that what is empty is cleared, and say what changed."""
-    save(connection, person.code, timezone or None, group)
-    touch(connection, person.id, treatment_start=treatment)
-    return differences(person.details, get(connection, person.code).details)
-
-
-def differences(old: Mapping[str, str], new: Mapping[str, str]) -> str:
-    changed = (name for name in old if old[name] != new[name])
-    return "; ".join(
-        f"{name.replace('_', ' ')} from {old[name]} to {new[name]}" for name in changed
-    )
+    changed = update(participants).where(participants.c.id == id)
+    connection.execute(changed.values(revision=participants.c.revision + 1, **values))
 
 
 def touch_all(connection: Connection) -> None:
@@ -157,8 +142,25 @@ def keep_overview(connection: Connection, id: int, text: str) -> None:
     connection.execute(update(participants).where(participants.c.id == id).values(overview=text))
 
 
+def has_nothing(connection: Connection, id: int) -> bool:
+    """Whether no row of the study belongs to them, but for the log's."""
+    tables = (
+        table
+        for table in schema.metadata.sorted_tables
+        if "participant_id" in table.c and table is not schema.activity
+    )
+    rows = (select(table).where(table.c.participant_id == id).limit(1) for table in tables)
+    return not any(connection.execute(query).first() for query in rows)
+
+
+def drop(connection: Connection, person: Participant) -> None:
+    """The log still says what was done, and under which code."""
+    activity.keep_under_code(connection, person.id, person.code)
+    connection.execute(delete(participants).where(participants.c.id == person.id))
+
+
 def erase(connection: Connection, person: Participant) -> None:
     """Everything of theirs goes with them. `erasure.erase` also clears it from the files."""
-    theirs = activity.c.participant_id == person.id
-    connection.execute(update(activity).where(theirs).values(detail=None))
+    log = schema.activity
+    connection.execute(delete(log).where(log.c.participant_id == person.id))
     connection.execute(delete(participants).where(participants.c.id == person.id))

@@ -5,8 +5,8 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
+from tussis.study.storage.activity import now_ms
 from tussis.study.storage.participants import touch
-from tussis.study.storage.recordings import now_ms
 from tussis.study.storage.schema import events, personal_models, recordings
 
 

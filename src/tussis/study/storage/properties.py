@@ -6,8 +6,12 @@ from typing import Any
 
 from sqlalchemy import Connection, delete, insert, select
 
+from tussis.detection.detectors import NEWEST
 from tussis.measures.protocol import Protocol
+from tussis.study.actions import Action
+from tussis.study.participant import Change
 from tussis.study.storage import activity, participants
+from tussis.study.storage.activity import Author
 from tussis.study.storage.schema import properties
 
 #: A UUID, which its backups share.
@@ -17,6 +21,10 @@ UNSCRUBBED = "unscrubbed"
 _PROTOCOL = "protocol"
 #: "screened" or "sketches", once the user has chosen.
 SOUND = "sound"
+#: The release whose models count for it, from its first recording on.
+_DETECTOR = "detector"
+#: The names of the copies that were kept beside it before upgrades, as JSON.
+UPGRADE_COPIES = "upgrade copies"
 
 
 def get(connection: Connection, name: str) -> str | None:
@@ -33,24 +41,40 @@ def is_screened(connection: Connection) -> bool:
     return get(connection, SOUND) == "screened"
 
 
-def choose_sound(connection: Connection, who: str, screened: bool | None) -> bool:
-    """Whether the study keeps screened sound from now on. None leaves that as it is."""
+def choose_sound(connection: Connection, author: Author, screened: bool) -> None:
     wanted = "screened" if screened else "sketches"
-    if screened is not None and get(connection, SOUND) != wanted:
+    if get(connection, SOUND) != wanted:
         put(connection, SOUND, wanted)
-        action = "chose to keep screened sound" if screened else "chose to keep only sketches"
-        activity.log(connection, who, action)
-    return is_screened(connection)
+        action = Action.SCREENED_CHOSEN if screened else Action.SKETCHES_CHOSEN
+        activity.log(connection, author, action)
+
+
+def release_of(connection: Connection) -> str:
+    return get(connection, _DETECTOR) or NEWEST
+
+
+def keep_release(connection: Connection, release: str | None = None) -> None:
+    """From now on, no upgrade changes the study's detector."""
+    if release or not get(connection, _DETECTOR):
+        put(connection, _DETECTOR, release or NEWEST)
+
+
+def upgrade_copies(connection: Connection) -> list[str]:
+    return list(json.loads(get(connection, UPGRADE_COPIES) or "[]"))
+
+
+def note_upgrade_copy(connection: Connection, name: str) -> None:
+    put(connection, UPGRADE_COPIES, json.dumps([*upgrade_copies(connection), name]))
 
 
 def protocol_of(connection: Connection) -> Protocol:
     return Protocol().changed(**json.loads(get(connection, _PROTOCOL) or "{}"))
 
 
-def change_protocol(connection: Connection, who: str, settings: Mapping[str, Any]) -> None:
-    old = protocol_of(connection)
-    new = old.changed(**settings).texts()
-    if changes := participants.differences(old.texts(), new):
+def change_protocol(connection: Connection, author: Author, settings: Mapping[str, Any]) -> None:
+    protocol = protocol_of(connection)
+    old, new = protocol.texts(), protocol.changed(**settings).texts()
+    if changes := [Change(name, old[name], new[name]) for name in old if old[name] != new[name]]:
         put(connection, _PROTOCOL, json.dumps(new))
         participants.touch_all(connection)
-        activity.log(connection, who, "changed the protocol", detail=changes)
+        activity.log(connection, author, Action.PROTOCOL_CHANGED, changes=changes)

@@ -1,7 +1,7 @@
 """Putting recordings into a study, and moving or removing them."""
 
 import json
-import time
+from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any
 
@@ -11,14 +11,12 @@ from sqlalchemy.dialects import postgresql, sqlite
 from tussis.basics.formats.output import printable
 from tussis.errors import TussisError
 from tussis.keeping.delivery.payload import Payload, Recording
+from tussis.study.storage.activity import now_ms
 from tussis.study.storage.participants import touch
 from tussis.study.storage.schema import coverage, events, participants, recordings, sounds
 
 KEY_LENGTH = 12
-
-
-def now_ms() -> int:
-    return round(time.time() * 1000)
+_VALUES_A_QUERY = 900  # old SQLite takes no more
 
 
 def by_digest(connection: Connection, digest: str) -> Any:
@@ -27,10 +25,27 @@ def by_digest(connection: Connection, digest: str) -> Any:
     return connection.execute(query.where(recordings.c.digest == digest)).first()
 
 
+def first_known(connection: Connection, digests: Sequence[str]) -> str | None:
+    for at in range(0, len(digests), _VALUES_A_QUERY):
+        among = recordings.c.digest.in_(digests[at : at + _VALUES_A_QUERY])
+        if digest := connection.scalar(select(recordings.c.digest).where(among)):
+            return str(digest)
+    return None
+
+
+def holds(connection: Connection, known: Any, found: Payload) -> bool:
+    """Whether appending these events and this time to a recording would change nothing."""
+    numbers = set(connection.scalars(select(events.c.number).filter_by(recording_id=known.id)))
+    spans = connection.execute(select(coverage).filter_by(recording_id=known.id))
+    ends = {(span.kind, span.start_ms): span.end_ms for span in spans}
+    has_time = all(ends.get((s.kind, s.start_ms), -1) >= s.end_ms for s in found.coverage)
+    return has_time and all(event.number in numbers for event in found.detections)
+
+
 def append(
     connection: Connection, participant_id: int, recording: Recording, found: Payload
-) -> None:
-    """Create the recording if need be, and add to it. Doing so twice changes nothing."""
+) -> int:
+    """Create the recording if need be, add to it, and return its id. Twice is as once."""
     known = by_digest(connection, recording.digest)
     if known and known.participant_id != participant_id:
         raise TussisError(f"{recording.name}: belongs to another participant")
@@ -71,6 +86,7 @@ def append(
         )
         connection.execute(growing, _values(coverage, id, list(longest.values())))
     touch(connection, participant_id)
+    return int(id)
 
 
 def conflict(known: Any, recording: Recording, found: Payload) -> str | None:
@@ -101,6 +117,12 @@ def recordings_of(connection: Connection, participant_id: int) -> list[Any]:
     return sorted(rows, key=lambda row: (row.start_ms, row.digest))
 
 
+def files_and_live(connection: Connection) -> tuple[int, int]:
+    """How many of the study's came from files, and how many from phones or microphones."""
+    kinds = [source == "clock" for source in connection.scalars(select(recordings.c.start_source))]
+    return kinds.count(False), kinds.count(True)
+
+
 def page_of(
     connection: Connection, participant_id: int | None, first: int, count: int
 ) -> list[Any]:
@@ -125,30 +147,35 @@ def page_of(
     return list(connection.execute(query.where(chosen).order_by(*order)))
 
 
-def pick(connection: Connection, wanted: str) -> Any:
-    """One recording, by its key or by its file's name."""
-    found = [
-        row
-        for row in connection.execute(select(recordings))
-        if wanted in (row.digest[:KEY_LENGTH], row.name) or PurePath(wanted).name == row.name
-    ]
-    if len(found) != 1:
-        keys = ", ".join(row.digest[:KEY_LENGTH] for row in found)
-        cause = (
-            f"several recordings have this name; use one of {keys}"
-            if found
-            else "no such recording"
-        )
-        raise TussisError(f"{wanted}: {cause}; see 'tussis study export STUDY --table recordings'")
-    return found[0]
+def named(connection: Connection, wanted: str) -> list[Any]:
+    """By a key or a file's name, each with its participant's `code`."""
+    rows = connection.execute(select(recordings, participants.c.code).join(participants))
+    names = wanted, PurePath(wanted).name
+    return [row for row in rows if wanted == row.digest[:KEY_LENGTH] or row.name in names]
 
 
-def retime(connection: Connection, recording: Any, start_ms: int) -> None:
+def brought_by(connection: Connection, export_name: str) -> list[Any]:
+    query = select(recordings, participants.c.code).join(participants)
+    return list(connection.execute(query.where(recordings.c.came_in == export_name)))
+
+
+def ends_at(connection: Connection, recording: Any) -> int:
+    last = select(func.max(coverage.c.end_ms)).where(coverage.c.recording_id == recording.id)
+    return int(recording.start_ms + (connection.scalar(last) or 0))
+
+
+def set_start(connection: Connection, recording: Any, start_ms: int, read_in: str | None) -> None:
+    change = update(recordings).where(recordings.c.id == recording.id)
+    connection.execute(change.values(start_ms=start_ms, read_in=read_in))
+    touch(connection, recording.participant_id)
+
+
+def retime(connection: Connection, recording: Any, start_ms: int, read_in: str | None) -> None:
     change = update(recordings).where(recordings.c.id == recording.id)
     if recording.start_source != "correction":
         change = change.values(first_start_ms=recording.start_ms)
-    connection.execute(change.values(start_ms=start_ms, start_source="correction"))
-    touch(connection, recording.participant_id)
+    connection.execute(change.values(start_source="correction"))
+    set_start(connection, recording, start_ms, read_in)
 
 
 def move(connection: Connection, recording: Any, participant_id: int) -> None:

@@ -8,7 +8,8 @@ from typing import Any
 from sqlalchemy import Connection, delete, insert, select, update
 
 from tussis.keeping.delivery.payload import Detection, Origin, Payload, Recording
-from tussis.study.storage.recordings import append, now_ms
+from tussis.study.storage.activity import now_ms
+from tussis.study.storage.recordings import append
 from tussis.study.storage.schema import coverage, events, recordings, recounts, sounds, verdicts
 
 

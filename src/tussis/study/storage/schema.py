@@ -18,9 +18,10 @@ from sqlalchemy import (
     MetaData,
     Table,
     Text,
+    false,
 )
 
-REVISION = "0006"
+REVISION = "0007"
 
 metadata = MetaData()
 
@@ -28,6 +29,10 @@ metadata = MetaData()
 def _owner(table: str, **options: bool) -> Column[int]:
     key = ForeignKey(f"{table}s.id", ondelete="CASCADE")
     return Column(f"{table}_id", Integer, key, nullable=False, **options)  # type: ignore[arg-type]
+
+
+def _flag(name: str) -> Column[bool]:
+    return Column(name, Boolean, nullable=False, server_default=false())
 
 
 def _of_event() -> ForeignKeyConstraint:
@@ -48,6 +53,10 @@ participants = Table(
     Column("revision", BigInteger, nullable=False),
     # Their line of the overview, as JSON. It can always be made again.
     Column("overview", Text),
+    # `Participant` explains these.
+    Column("treatment_time", Text),
+    Column("added_ms", BigInteger),
+    _flag("came_with_data"),
     sqlite_autoincrement=True,
 )
 
@@ -73,6 +82,10 @@ recordings = Table(
     Column("device", Text),
     # Events with a lower number are those of earlier counts.
     Column("first_number", Integer, nullable=False, server_default="0"),
+    # Its participant's zone, if its start was a plain clock time that was read in that.
+    Column("read_in", Text),
+    # The name of the phone's export that brought it.
+    Column("came_in", Text),
     sqlite_autoincrement=True,
 )
 
@@ -154,20 +167,24 @@ devices = Table(
     Column("token_hash", Text, nullable=False, unique=True),
     Column("made_ms", BigInteger, nullable=False),
     Column("revoked", Boolean, nullable=False),
+    _flag("is_phone"),
     sqlite_autoincrement=True,
 )
 
-# It names a participant by this key alone, so that nothing of an erased one is left in it.
+# A participant's entries are deleted when they are erased.
 activity = Table(
     "activity",
     metadata,
     Column("id", Integer, primary_key=True),
     Column("made_ms", BigInteger, nullable=False),
     Column("who", Text, nullable=False),
+    # An `actions.Action`.
     Column("action", Text, nullable=False),
     Column("participant_id", Integer, ForeignKey("participants.id", ondelete="SET NULL")),
-    # The old and new values, which are cleared when the participant is erased.
-    Column("detail", Text),
+    Column("fields", Text),  # JSON
+    Column("reason", Text),
+    # That of a participant who was taken out with their last data.
+    Column("former_code", Text),
 )
 
 # What found a recording's earlier events, before it was counted again.
@@ -185,18 +202,57 @@ recounts = Table(
     Column("made_ms", BigInteger, nullable=False),
 )
 
+# A table that was added. The counts that earlier releases imported have no name and no time.
+imports = Table(
+    "imports",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text),
+    Column("digest", Text, nullable=False),
+    Column("made_ms", BigInteger),
+    sqlite_autoincrement=True,
+)
+
+import_parts = Table(
+    "import_parts",
+    metadata,
+    _owner("import", primary_key=True),
+    _owner("participant", primary_key=True),
+    Column("rows", Integer, nullable=False),
+    # The zone in which its plain clock times were read, if it had any.
+    Column("read_in", Text),
+)
+
 # Another monitor's, by the hour or for a whole local day, whose date is then stored as UTC.
 counts = Table(
-    "counts",
+    "imported_counts",
     metadata,
     _owner("participant", primary_key=True),
-    Column("start_ms", BigInteger, primary_key=True),
+    # Whether a later import has a row for the same time.
+    Column("covered", Boolean, primary_key=True),
     Column("whole_day", Boolean, primary_key=True),
+    Column("start_ms", BigInteger, primary_key=True),
+    Column("import_id", Integer, primary_key=True),
     Column("monitored_seconds", Double, nullable=False),
     Column("coughs", Integer, nullable=False),
     Column("bouts", Integer),
     Column("cough_seconds", Integer),
+    Column("device", Text),
     sqlite_with_rowid=False,
+)
+
+# A detail that a recording's manifest or an import stated, and what it was before.
+given_details = Table(
+    "given_details",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _owner("participant", index=True),
+    Column("recording_id", Integer, ForeignKey("recordings.id", ondelete="CASCADE")),
+    Column("import_id", Integer, ForeignKey("imports.id", ondelete="CASCADE")),
+    Column("name", Text, nullable=False),
+    Column("old", Text),
+    Column("new", Text),
+    sqlite_autoincrement=True,
 )
 
 # Files that have reached the server, and have not been counted.

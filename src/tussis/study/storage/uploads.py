@@ -12,8 +12,8 @@ from platformdirs import user_state_path
 from sqlalchemy import Connection, delete, insert, select
 
 from tussis.errors import TussisError, describe
+from tussis.study.storage.activity import now_ms
 from tussis.study.storage.database import Database
-from tussis.study.storage.recordings import now_ms
 from tussis.study.storage.schema import participants, uploads
 
 #: Stands for the participant in the name of a file whose participant is not yet known.

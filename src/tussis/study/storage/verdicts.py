@@ -7,11 +7,13 @@ from typing import Any
 
 from sqlalchemy import Connection, insert, select
 
+from tussis.basics.formats.text import one_line
 from tussis.basics.language import mark, tr
 from tussis.errors import TussisError, UsageError
 from tussis.events import Label
 from tussis.study.storage import participants
-from tussis.study.storage.recordings import KEY_LENGTH, now_ms
+from tussis.study.storage.activity import now_ms
+from tussis.study.storage.recordings import KEY_LENGTH
 from tussis.study.storage.schema import events, recordings, sounds, verdicts
 from tussis.study.storage.sounds import KIND
 
@@ -30,9 +32,8 @@ def find_event(connection: Connection, id: str) -> Any:
     """The event's row, with its recording's participant and basis."""
     if found := re.fullmatch(rf"([0-9a-f]{{{KEY_LENGTH}}})-(\d{{1,9}})", id):
         digest = recordings.c.digest
-        query = select(events, *recordings.c["participant_id", "basis", "first_number"]).join(
-            recordings
-        )
+        columns = recordings.c["participant_id", "basis", "first_number"]
+        query = select(events, *columns, recordings.c.name.label("recording_name")).join(recordings)
         named = (
             digest >= found[1],
             digest <= found[1].ljust(64, "f"),
@@ -67,7 +68,7 @@ def give_verdict(
         insert(verdicts).values(
             recording_id=event.recording_id,
             number=event.number,
-            reviewer=participants.clean(reviewer, mark("a reviewer's name")),
+            reviewer=one_line(reviewer, mark("a reviewer's name")),
             verdict=verdict,
             sampled=any(row.sampled for row in earlier) if opinions(standing) else sampled,
             deciding=deciding or None,

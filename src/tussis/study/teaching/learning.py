@@ -12,7 +12,10 @@ from tussis.detection.detectors import DEFAULT, model_path
 from tussis.errors import TussisError
 from tussis.events import Label
 from tussis.keeping.sketches.codec import RATE
-from tussis.study.storage import activity, participants, personal_models, schema
+from tussis.study.actions import Action
+from tussis.study.participant import Participant
+from tussis.study.storage import activity, participants, personal_models, properties, schema
+from tussis.study.storage.activity import Author
 from tussis.study.storage.database import Database
 from tussis.study.storage.sounds import real_sound
 from tussis.study.storage.verdicts import final, standing_verdicts
@@ -42,15 +45,13 @@ class Lesson:
     changes: tuple[int, int] | None
 
 
-def learn(
-    database: Database, person: participants.Participant, model: Path | None, who: str
-) -> Lesson:
+def learn(database: Database, person: Participant, model: Path | None, author: Author) -> Lesson:
     """`model` is the one that counted their recordings, if that is not the shipped one."""
     from tussis.detection.adaptation.graph import Base
     from tussis.detection.adaptation.memory import fit, held_back_gain
 
-    base = Base.load(model or model_path(DEFAULT))
     with database.reading() as connection:
+        base = Base.load(model or model_path(DEFAULT, properties.release_of(connection)))
         examples = _examples(connection, person.id, base)
     coughs = sum(example.is_cough is True for example in examples)
     if min(coughs, len(examples) - coughs) < LEAST_OF_EACH:
@@ -76,7 +77,7 @@ def learn(
         personal_models.adopt(connection, person.id, id, base.id, content)
         personal_models.set_decisions(connection, person.id, found)
         judge_again(connection, person.id)  # what came meanwhile
-        activity.log(connection, who, "adopted a personal model", person.id, id)
+        activity.log(connection, author, Action.MODEL_ADOPTED, person.id, note=id)
         return Lesson(gain, personal_models.changes(connection, person.id))
 
 
@@ -88,10 +89,10 @@ def usable_verdicts(connection: Connection, participant_id: int) -> tuple[int, i
     return said.count(True), said.count(False)
 
 
-def forget(database: Database, person: participants.Participant, who: str) -> None:
+def forget(database: Database, person: Participant, author: Author) -> None:
     with database.writing() as connection:
         personal_models.drop(connection, person.id)
-        activity.log(connection, who, "dropped the personal model", person.id)
+        activity.log(connection, author, Action.MODEL_DROPPED, person.id)
 
 
 def _examples(connection: Connection, participant_id: int, base: "Base") -> list["Example"]:

@@ -5,7 +5,7 @@ from fastapi.responses import RedirectResponse, Response
 
 from tussis.basics.language import tr
 from tussis.errors import UsageError
-from tussis.study.storage import accounts
+from tussis.study.api.access import ROLES
 from tussis.web.context import Administrator, Anyone, Visit
 from tussis.web.sessions import TooManyTriesError
 
@@ -21,33 +21,22 @@ def _anothers(visit: Visit) -> str:
 
 @router.get("/accounts")
 def listed(visit: Administrator) -> Response:
-    with visit.database.reading() as connection:
-        return visit.page("accounts.html", accounts=accounts.everyone(connection))
+    return visit.page("accounts.html", accounts=visit.study.access.accounts())
 
 
 @router.post("/accounts")
 def save(visit: Administrator) -> Response:
     """An account that exists keeps its password, unless one is given."""
     name, role, password = _anothers(visit), visit.field("role"), visit.secret("password")
-    if role not in accounts.ROLES:
-        raise HTTPException(422, f"role: one of {', '.join(accounts.ROLES)}")
-    with visit.database.writing() as connection:
-        known = accounts.find_account(connection, name)
-        if known and visit.field("new"):
-            raise UsageError(tr("there is already an account {name}", name=repr(name)))
-        if known and not password:
-            accounts.set_role(connection, name, role)
-        else:
-            accounts.set_account(connection, name, role, password)
-        visit.log(connection, f"set the account {name}, as {role}")
+    if role not in ROLES:
+        raise HTTPException(422, f"role: one of {', '.join(ROLES)}")
+    visit.study.access.set_account(name, role, password or None, bool(visit.field("new")))
     return RedirectResponse("/accounts", 303)
 
 
 @router.post("/accounts/remove")
 def remove(visit: Administrator) -> Response:
-    with visit.database.writing() as connection:
-        accounts.remove_account(connection, name := _anothers(visit))
-        visit.log(connection, f"removed the account {name}")
+    visit.study.access.remove_account(_anothers(visit))
     return RedirectResponse("/accounts", 303)
 
 

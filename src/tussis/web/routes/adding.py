@@ -1,8 +1,9 @@
-"""Adding participants and recordings."""
+"""Adding participants, recordings and counts."""
 
 import shutil
-from datetime import datetime, tzinfo
-from typing import Annotated, Any
+from dataclasses import replace
+from datetime import date, datetime, tzinfo
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, HTTPException, Query
 from fastapi.responses import RedirectResponse, Response
@@ -10,104 +11,106 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 
 from tussis.basics.formats.output import printable
-from tussis.basics.formats.times import (
-    known_zones,
-    local_zone,
-    localise,
-    parse_day,
-    parse_moment,
-    zone_of,
-)
+from tussis.basics.formats.text import one_line
+from tussis.basics.formats.times import Order, known_zones, parse_given, zone_of
 from tussis.basics.language import mark, tr
-from tussis.errors import UsageError, describe
-from tussis.study.storage import participants, properties
+from tussis.errors import describe
+from tussis.study.adding.uploads.upload import Choices, Upload
+from tussis.study.participant import Participant
 from tussis.web.context import Administrator, Visit
 from tussis.web.gate import MAX_UPLOAD
-from tussis.web.uploads.upload import Upload
 
 router = APIRouter()
 _SPARE = 200 << 20  # bytes left free for the study itself
 
 Name = Annotated[str, Query(min_length=1, max_length=1000)]
+#: What the page says is kept of each event.
+Sound = Literal["screened", "sketches"]
 
 
 def zones() -> list[str]:
     return [zone for zone in known_zones().values() if "/" in zone or zone == "UTC"]
 
 
-def start_in(visit: Visit, zone: tzinfo) -> datetime:
+def start_in(visit: Visit, zone: tzinfo) -> datetime | date:
     """A form's start time. `twice` says which is meant, on the night that the clocks go back."""
-    try:
-        moment = parse_moment(visit.field("start"))
-        if isinstance(moment, datetime) and visit.field("twice") in ("0", "1"):
-            moment = moment.replace(tzinfo=zone, fold=int(visit.field("twice")))
-        return localise(moment, zone)
-    except ValueError as error:
-        raise UsageError(str(error)) from error
+    moment = parse_given(visit.field("start"))
+    assert moment
+    if isinstance(moment, datetime) and visit.field("twice") in ("0", "1"):
+        return moment.replace(tzinfo=zone, fold=int(visit.field("twice")))
+    return moment
+
+
+def treatment_in(visit: Visit) -> str:
+    """From a form's date, and the time of the first dose if it has one."""
+    day = visit.field("treatment_start")
+    return day and f"{day} {visit.field('treatment_time')}".strip()
 
 
 def dropping(visit: Visit) -> dict[str, Any]:
     """What a page with a place to drop files needs."""
-    with visit.database.reading() as connection:
-        sound = properties.get(connection, properties.SOUND)
-    uploads = visit.site.uploads
-    return {
-        "limit": MAX_UPLOAD,
-        "keep_clips": uploads.counter.keep_clips,
-        "sound": sound,
-        "interrupted": uploads.interrupted(),
-    }
+    sound, interrupted = visit.study.settings.sound(), visit.site.uploads.interrupted()
+    return {"limit": MAX_UPLOAD, "sound": sound, "interrupted": interrupted}
 
 
 @router.get("/add")
 def add(visit: Administrator, participant: int | None = None) -> Response:
-    with visit.database.reading() as connection:
-        everyone = participants.everyone(connection)
-    values = {"people": everyone, "chosen": participant, "zones": zones(), "zone": local_zone()}
-    return visit.page("add.html", **values, **dropping(visit))
+    people = visit.study.people
+    return visit.page(
+        "add.html",
+        people=list(people),
+        chosen=participant,
+        zones=zones(),
+        zone=people.usual_zone(),
+        **dropping(visit),
+    )
 
 
 @router.post("/participants")
 def create(visit: Administrator) -> Response:
-    code, treatment = visit.field("code"), parse_day(visit.field("treatment_start") or None)
-    with visit.database.writing() as connection:
-        if participants.find(connection, code):
-            raise UsageError(tr("there is already a participant {code}", code=repr(code)))
-        person = participants.save(
-            connection, code, visit.field("timezone"), visit.field("group"), treatment
-        )
-        visit.log(connection, "added the participant", person.id)
+    person = visit.study.people.add(
+        visit.field("code"), visit.field("timezone"), visit.field("group"), treatment_in(visit)
+    )
     return RedirectResponse(f"/add?participant={person.id}", 303)
 
 
 @router.put("/uploads", status_code=204)
-async def upload_anyones(visit: Administrator, name: Name, timezone: str = "") -> None:
+async def upload_anyones(
+    visit: Administrator,
+    name: Name,
+    timezone: str = "",
+    order: Order | None = None,
+    sound: Sound = "screened",
+) -> None:
     """The body is the file itself. `timezone` is for a participant who turns out to be new."""
-    await _receive(visit, name, None, zone_of(timezone or local_zone()).key)
+    zone = zone_of(timezone or await run_in_threadpool(visit.study.people.usual_zone)).key
+    await _receive(visit, name, None, Choices(zone, order, allows_screened=sound == "screened"))
 
 
 @router.put("/uploads/{id}", status_code=204)
-async def upload(visit: Administrator, id: int, name: Name, at_once: bool = False) -> None:
+async def upload(
+    visit: Administrator,
+    id: int,
+    name: Name,
+    at_once: bool = False,
+    order: Order | None = None,
+    sound: Sound = "screened",
+) -> None:
     """With `at_once`, a file that leaves no doubt of its start is counted without asking."""
-
-    def find() -> participants.Participant:
-        with visit.database.reading() as connection:
-            return visit.person(connection, id)
-
-    person = await run_in_threadpool(find)
-    own = await _receive(visit, name, person, person.timezone)
-    if at_once and own.person == person and (own.start or not own.identity):
-        await run_in_threadpool(visit.site.uploads.confirm, own, own.start)
+    person = await run_in_threadpool(visit.study.people.with_id, id)
+    choices = Choices(person.timezone, order, allows_screened=sound == "screened")
+    own = await _receive(visit, name, person, replace(choices, is_theirs=at_once))
+    is_theirs = own.person is not None and own.person.id == person.id
+    if at_once and is_theirs and (own.nights or (own.planned and own.planned.start)):
+        await run_in_threadpool(visit.site.uploads.confirm, own)
 
 
-async def _receive(
-    visit: Visit, name: str, person: participants.Participant | None, timezone: str
-) -> Upload:
+async def _receive(visit: Visit, name: str, person: Participant | None, choices: Choices) -> Upload:
     """The file goes to the disk as it comes."""
     uploads, size = visit.site.uploads, int(visit.request.headers.get("content-length", 0))
     if size + _SPARE > shutil.disk_usage(uploads.folder).free:
         raise HTTPException(507, tr("There is not enough room on the disk for this file."))
-    arriving = uploads.begin(printable(name), person, timezone, visit.session.name)
+    arriving = uploads.begin(printable(name), person, choices, visit.session.name)
     try:
         with arriving.path.open("xb") as file:
             async for part in visit.request.stream():
@@ -125,51 +128,65 @@ async def _receive(
     return arriving
 
 
+def _start_text(upload: Upload) -> str | None:
+    start = upload.planned and upload.planned.start
+    return f"{start.moment:%Y-%m-%dT%H:%M:%S}" if start else None
+
+
 @router.get("/uploads")
 def listed(visit: Administrator) -> list[dict[str, Any]]:
-    with visit.database.reading() as connection:
-        present = {person.id for person in participants.everyone(connection)}
     uploads = visit.site.uploads
-    for orphan in [
-        u for u in list(uploads.all.values()) if u.person and u.person.id not in present
-    ]:
-        uploads.discard(orphan)
     return [
         {
-            **{k: getattr(u, k) for k in ("id", "name", "state", "source", "notes", "progress")},
-            "participant": {"id": u.person and u.person.id, "code": u.code, "timezone": u.zone.key},
-            "start": u.start and f"{u.start:%Y-%m-%dT%H:%M:%S}",
-            "needs_start": u.identity is not None,
-            "seconds": u.identity and u.identity.seconds,
-            "missing": uploads.missing(u) if u.state == "list" else [],
+            "id": own.id,
+            "name": own.name,
+            "state": own.state,
+            "source": own.planned.start.source if own.planned and own.planned.start else "answer",
+            "notes": own.notes(),
+            "progress": own.progress,
+            "participant": {
+                "id": own.person and own.person.id,
+                "code": own.code,
+                "timezone": own.planned.reading_zone if own.planned else own.zone,
+            },
+            "start": _start_text(own),
+            "needs_start": own.identity is not None,
+            "seconds": own.identity and own.identity.seconds,
+            "missing": uploads.missing(own) if own.entries else [],
+            "is_table": own.kind is not None,
+            "has_news": own.has_news,
+            "can_replace": own.can_replace,
+            "needs_a_look": own.needs_a_look,
         }
-        for u in list(uploads.all.values())
-        if u.state != "arriving"
+        for own in uploads.current()
     ]
-
-
-def _find(visit: Visit, id: str) -> Upload:
-    if found := visit.site.uploads.all.get(id):
-        return found
-    raise HTTPException(404, tr("This upload is gone."))
 
 
 @router.post("/uploads/{id}/participant", status_code=204)
 def assign(visit: Administrator, id: str) -> None:
-    code = visit.field("code") and participants.clean(
-        visit.field("code"), mark("a participant's code")
-    )
-    visit.site.uploads.assign(_find(visit, id), code)
+    code = visit.field("code") and one_line(visit.field("code"), mark("a participant's code"))
+    visit.site.uploads.assign(visit.site.uploads.find(id), code)
 
 
 @router.post("/uploads/{id}/start", status_code=204)
 def confirm(visit: Administrator, id: str) -> None:
-    found, given = _find(visit, id), visit.field("start")
-    suggested = f"{found.start:%Y-%m-%dT%H:%M:%S}" if found.start else None
-    is_settled = not found.identity or suggested in (given, f"{given}:00")
-    visit.site.uploads.confirm(found, found.start if is_settled else start_in(visit, found.zone))
+    found, given = visit.site.uploads.find(id), visit.field("start")
+    if found.planned is None or _start_text(found) in (given, f"{given}:00"):
+        visit.site.uploads.confirm(found)
+    else:
+        visit.site.uploads.confirm(found, start_in(visit, found.planned.zone))
+
+
+@router.post("/uploads/{id}/import", status_code=204)
+def import_counts(visit: Administrator, id: str) -> None:
+    visit.site.uploads.import_counts(
+        visit.site.uploads.find(id),
+        may_replace=visit.field("replace") == "true",
+        who=visit.session.name,
+        reason=visit.reason,
+    )
 
 
 @router.post("/uploads/{id}/discard", status_code=204)
 def discard(visit: Administrator, id: str) -> None:
-    visit.site.uploads.discard(_find(visit, id))
+    visit.site.uploads.discard(visit.site.uploads.find(id))

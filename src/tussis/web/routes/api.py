@@ -6,7 +6,7 @@ from fastapi import APIRouter, Depends, HTTPException, Path, Request
 from fastapi.security import HTTPBearer
 
 from tussis.keeping.delivery.wire import ID, Delivery
-from tussis.study.ingest.deliveries import TakenError, receive
+from tussis.study.adding.storing import TakenError
 
 # The gate checks the token. This only puts it into the description.
 router = APIRouter(prefix="/api/v1", dependencies=[Depends(HTTPBearer(auto_error=False))])
@@ -33,8 +33,13 @@ def deliver(
     have its start and detector. No time may be over 15 minutes ahead of the server's clock.
     Once the answer is 204, the delivery is on the server's disk.
     """
-    device = request.state.device
     try:
-        receive(request.app.state.site.database, device.participant_id, id, delivery, device.id)
+        request.app.state.site.study.additions.receive(request.state.device, id, delivery)
     except TakenError as error:
         raise HTTPException(409, f"This id is taken by a recording with {error}.") from error
+
+
+@router.get("/detector", responses={401: {"description": "Unknown or revoked token."}})
+def detector(request: Request) -> dict[str, str]:
+    """The release of Tussis whose models count for this study. A device should count with them."""
+    return {"release": request.app.state.site.study.settings.release()}

@@ -8,10 +8,8 @@ from fastapi import APIRouter, HTTPException
 from fastapi.responses import HTMLResponse, Response, StreamingResponse
 
 from tussis.basics.language import ENGLISH, speaking, tr
-from tussis.study.export import writers
 from tussis.study.export.glossary import GLOSSARY
-from tussis.study.report.pages import cohort_report, participant_report, report
-from tussis.study.storage import properties
+from tussis.study.report.pages import cohort_report, participant_report
 from tussis.web.context import Administrator, Visit
 from tussis.web.gate import HEADERS
 
@@ -35,11 +33,8 @@ def download(
         name not in GLOSSARY or kind == "html"
     ):
         raise HTTPException(404, tr("There is no such download."))
-    with visit.database.writing() as connection:
-        code = None if participant is None else visit.person(connection, participant).code
-        visit.log(
-            connection, f"downloaded {name}.{kind}{'' if code else ' of everyone'}", participant
-        )
+    code = None if participant is None else visit.study.people.with_id(participant).code
+    visit.study.access.note_download(f"{name}.{kind}", code)
     safe = re.sub(r"[^A-Za-z0-9]+", "-", code or "all").strip("-") or str(participant)
     headers = {"Content-Disposition": f'attachment; filename="tussis-{safe}-{name}.{kind}"'}
     return StreamingResponse(
@@ -49,32 +44,24 @@ def download(
 
 @router.get("/report")
 def printable_report(visit: Administrator, participant: int | None = None) -> Response:
-    with visit.database.writing() as connection:
-        whose = " of everyone" if participant is None else ""
-        visit.log(
-            connection,
-            f"downloaded report.html{whose}",
-            participant and visit.person(connection, participant).id,
-        )
-    with visit.database.reading() as connection:
-        protocol = properties.protocol_of(connection)
-        summary = None if participant is None else visit.summary(connection, participant)
-    if summary:
-        page = participant_report(summary, served=True)
+    study = visit.study
+    if participant is None:
+        study.access.note_download("report.html")
+        rows = visit.site.cohort_rows.current(patience=None)[0]
+        noted = study.results.acknowledgements()
+        page = cohort_report(rows, study.settings.protocol(), noted, served=True)
     else:
-        page = cohort_report(
-            visit.site.cohort_rows.current(patience=None)[0], protocol, served=True
-        )
+        summary = study.results.summary(participant)
+        study.access.note_download("report.html", summary.person.code)
+        page = participant_report(summary, served=True)
     return HTMLResponse(page, headers={"Content-Security-Policy": _REPORT_POLICY})
 
 
 def _content(visit: Visit, name: str, kind: str, code: str | None) -> Iterator[str]:
-    with visit.database.reading() as connection:
-        protocol = properties.protocol_of(connection)
     if name == "report":
-        return iter([report(visit.database, code, protocol)[0]])
+        return iter([visit.study.results.report(code)[0]])
     table, format = ("daily", "fhir") if name == "fhir" else (name, kind)
-    return writers.export(visit.database, table, format, code, protocol)
+    return visit.study.results.export(table, format, code)
 
 
 def _batched(parts: Iterator[str]) -> Iterator[str]:

@@ -4,7 +4,6 @@ from fastapi import APIRouter, Request
 from fastapi.responses import RedirectResponse, Response
 
 from tussis.basics.language import tr
-from tussis.study.storage import accounts
 from tussis.web.context import Anyone, Site, render
 from tussis.web.gate import cookie_name
 from tussis.web.sessions import TooManyTriesError
@@ -14,14 +13,12 @@ router = APIRouter()
 
 def _form(request: Request, status: int = 200, problem: str = "") -> Response:
     site: Site = request.app.state.site
-    with site.database.reading() as connection:
-        has_accounts = accounts.has_accounts(connection)
     return render(
         request,
         "sign_in.html",
         status,
         problem=problem,
-        accounts=has_accounts,
+        accounts=bool(site.study.access.accounts()),
         links=site.sessions.uses_links,
     )
 

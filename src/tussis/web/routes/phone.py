@@ -1,9 +1,7 @@
 """The phone page, and pairing it. These are open to anyone, and hold nothing of the study."""
 
-import hashlib
 import mimetypes
 from functools import cache
-from pathlib import Path
 from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Request
@@ -11,18 +9,13 @@ from fastapi.responses import RedirectResponse, Response
 from pydantic import BaseModel, Field
 
 from tussis.basics.language import tr
-from tussis.phone.site import POLICY, site_files
-from tussis.study.storage import activity, devices, participants
+from tussis.phone.site import POLICY, settings_for, site_files
 from tussis.web.context import Site
 
 router = APIRouter()
 
 
-@cache
-def _files(method: str | None, model: Path | None, threshold: float | None) -> dict[str, bytes]:
-    """Phones run `net` alone, whatever method the server counts by."""
-    is_net = method in (None, "net")
-    return site_files(model if is_net else None, threshold if is_net else None, can_pair=True)
+_files = cache(site_files)
 
 
 @router.get("/phone")
@@ -33,7 +26,7 @@ def entrance() -> Response:
 @router.get("/phone/{name:path}")
 def file(request: Request, name: str) -> Response:
     options, name = request.app.state.site.uploads.counter.options, name or "index.html"
-    files = _files(options.method, options.model, options.threshold)
+    files = _files(*settings_for(options), can_pair=True)
     if name not in files:
         raise HTTPException(404, tr("There is no such page."))
     headers = {"Content-Security-Policy": f"{POLICY}; frame-ancestors 'none'"}
@@ -51,15 +44,9 @@ class Pairing(BaseModel):
 def pair(request: Request, given: Pairing) -> dict[str, str]:
     """`owner` tells the phone whether this is the participant that it had before."""
     site: Site = request.app.state.site
-    offer, study = site.pairings.take(given.code), site.database.id
-    with site.database.reading() as connection:
-        person = offer and participants.by_id(connection, offer.participant_id)
-    if not (offer and person):
+    offer = site.pairings.take(given.code)
+    if not (offer and offer.participant_id in (person.id for person in site.study.people)):
         raise HTTPException(403, tr("This code has been used, or is too old. Ask for a new one."))
-    with site.database.writing() as connection:
-        token = devices.add_device(connection, person.id, given.name)
-        activity.log(connection, offer.who, "paired a phone", person.id)
-    return {
-        "token": token,
-        "owner": hashlib.sha256(f"{study} {person.id}".encode()).hexdigest()[:16],
-    }
+    access = site.study.acting_as(offer.who).access
+    token = access.add_device(offer.participant_id, given.name, is_phone=True)
+    return {"token": token, "owner": access.owner_mark(offer.participant_id)}

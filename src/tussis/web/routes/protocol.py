@@ -1,11 +1,12 @@
-"""The study's protocol, and what it keeps of each event's sound."""
+"""The study's protocol, what it keeps of each event's sound, and its detector."""
 
 from fastapi import APIRouter
 from fastapi.responses import RedirectResponse, Response
 
-from tussis.measures.protocol import ENDPOINTS
+from tussis.basics.language import tr
+from tussis.detection.detectors import NEWEST
+from tussis.measures.protocol import ENDPOINTS, Protocol
 from tussis.study.report.wording import unit_of
-from tussis.study.storage import properties
 from tussis.web.context import Administrator
 
 router = APIRouter()
@@ -13,13 +14,13 @@ router = APIRouter()
 
 @router.get("/protocol")
 def show(visit: Administrator) -> Response:
-    with visit.database.reading() as connection:
-        texts = properties.protocol_of(connection).texts()
-        sound = properties.get(connection, properties.SOUND)
+    settings = visit.study.settings
+    texts = settings.protocol().texts()
     return visit.page(
         "protocol.html",
         texts=texts,
-        sound=sound,
+        sound=settings.sound(),
+        detector=settings.detector(),
         seen=str(texts),
         endpoints=[(name, unit_of(name).capitalize()) for name in ENDPOINTS],
     )
@@ -27,16 +28,19 @@ def show(visit: Administrator) -> Response:
 
 @router.post("/protocol")
 def change(visit: Administrator) -> Response:
-    with visit.database.writing() as connection:
-        texts = properties.protocol_of(connection).texts()
-        visit.check_seen(str(texts))
-        given = {name: visit.field(name) for name in texts if name in visit.request.state.form}
-        properties.change_protocol(connection, visit.session.name, given)
+    given = {name: visit.field(name) for name in Protocol().texts() if visit.has(name)}
+    visit.study.settings.change_protocol(given, visit.reason, visit.seen)
     return RedirectResponse("/", 303)
 
 
 @router.post("/sound")
 def choose_sound(visit: Administrator) -> Response:
-    with visit.database.writing() as connection:
-        properties.choose_sound(connection, visit.session.name, visit.field("sound") == "screened")
+    visit.study.settings.choose_sound(visit.field("sound") == "screened")
     return RedirectResponse("/protocol" if visit.field("from") == "/protocol" else "/", 303)
+
+
+@router.post("/detector")
+def use_newest_detector(visit: Administrator) -> Response:
+    visit.study.settings.choose_detector(NEWEST, visit.reason)
+    visit.notify(tr("New recordings are now counted by the newest detector."))
+    return RedirectResponse("/", 303)

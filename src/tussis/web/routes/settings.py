@@ -1,25 +1,19 @@
 """A participant's details, recordings and devices."""
 
-import json
-
 from fastapi import APIRouter
 from fastapi.responses import RedirectResponse, Response
 
-from tussis.basics.formats.times import parse_day
 from tussis.basics.language import tr
 from tussis.errors import UsageError
-from tussis.study import erasure
-from tussis.study.storage import devices, participants
 from tussis.web.context import Administrator, Visit
 from tussis.web.pairing import LASTS, qr_code
-from tussis.web.routes.adding import zones
+from tussis.web.routes.adding import treatment_in, zones
 
 router = APIRouter(prefix="/participants/{id}")
 
 
 def _page(visit: Visit, id: int, token: str | None = None, code: str | None = None) -> Response:
-    with visit.database.reading() as connection:
-        person, paired = visit.person(connection, id), devices.devices_of(connection, id)
+    person, paired = visit.study.people.with_id(id), visit.study.access.devices(id)
     base = visit.request.base_url
     # What follows a # is never sent to a server, and so never logged.
     link = f"{base}phone/#pair={code}"
@@ -33,7 +27,7 @@ def _page(visit: Visit, id: int, token: str | None = None, code: str | None = No
         and {"code": code, "link": link, "picture": qr_code(link), "minutes": LASTS // 60},
         phone=f"{base}phone",
         is_secure=base.scheme == "https",
-        seen=json.dumps(person.details),
+        seen=str(person.details),
     )
 
 
@@ -48,44 +42,48 @@ def settings(visit: Administrator, id: int) -> Response:
 
 @router.post("/details")
 def details(visit: Administrator, id: int) -> Response:
-    treatment = parse_day(visit.field("treatment_start") or None)
-    with visit.database.writing() as connection:
-        person, zone, group = visit.person(connection, id), *map(visit.field, ("timezone", "group"))
-        visit.check_seen(json.dumps(person.details))
-        if changes := participants.change_details(connection, person, zone, group, treatment):
-            visit.log(connection, "changed the details", id, changes)
+    changed = visit.study.people.save(
+        visit.study.people.with_id(id).code,
+        timezone=visit.field("timezone"),
+        group=visit.field("group"),
+        treatment_start=treatment_in(visit),
+        keep_clock_times=visit.has("keep_clock_times"),
+        reason=visit.reason,
+        seen=visit.seen,
+    )
+    visit.notify(changed.effect_on_times())
     return RedirectResponse(f"/participants/{id}", 303)
 
 
 @router.post("/pairing")
 def offer_pairing(visit: Administrator, id: int) -> Response:
-    with visit.database.reading() as connection:
-        person = visit.person(connection, id)
+    person = visit.study.people.with_id(id)
     return _page(visit, id, code=visit.site.pairings.offer(person.id, visit.session.name))
 
 
 @router.post("/devices")
 def add_device(visit: Administrator, id: int) -> Response:
-    with visit.database.writing() as connection:
-        token = devices.add_device(connection, visit.person(connection, id).id, visit.field("name"))
-        visit.log(connection, "added a device", id)
-    return _page(visit, id, token)
+    return _page(visit, id, visit.study.access.add_device(id, visit.field("name")))
 
 
 @router.post("/devices/{device}/revoke")
 def revoke(visit: Administrator, id: int, device: int) -> Response:
-    with visit.database.writing() as connection:
-        devices.revoke_device(connection, visit.person(connection, id).id, device)
-        visit.log(connection, f"revoked device {device}", id)
+    visit.study.access.revoke_device(id, device)
     return _back(id)
 
 
 @router.post("/erase")
 def erase(visit: Administrator, id: int) -> Response:
-    with visit.database.reading() as connection:
-        person = visit.person(connection, id)
+    people = visit.study.people
+    person = people.with_id(id)
     if visit.field("code") != person.code:
         raise UsageError(tr("nothing was erased, because the code that you typed is not theirs"))
     visit.site.uploads.discard_all_of(person.code)
-    erasure.erase(visit.database, person, lambda own: visit.log(own, "erased a participant"))
+    people.erase(person.code, whole_log=visit.site.is_personal and len(list(people)) == 1)
+    visit.notify(
+        tr(
+            "Everything of {code} has been erased. Earlier backups and downloads still hold it.",
+            code=person.code,
+        )
+    )
     return RedirectResponse("/", 303)

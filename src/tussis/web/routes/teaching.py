@@ -3,24 +3,23 @@
 from fastapi import APIRouter
 from fastapi.responses import RedirectResponse, Response
 
-from tussis.study.storage import personal_models, properties
-from tussis.study.teaching import learning
+from tussis.study.teaching.learning import LEAST_OF_EACH, Lesson
 from tussis.web.context import Administrator, Visit
 
 router = APIRouter(prefix="/participants/{id}/model")
 
 
-def _page(visit: Visit, id: int, lesson: learning.Lesson | None = None) -> Response:
-    with visit.database.reading() as connection:
-        return visit.page(
-            "model.html",
-            person=visit.person(connection, id),
-            adopted=personal_models.adopted(connection, id),
-            verdicts=learning.usable_verdicts(connection, id),
-            is_screened=properties.is_screened(connection) or visit.site.uploads.counter.keep_clips,
-            least=learning.LEAST_OF_EACH,
-            lesson=lesson,
-        )
+def _page(visit: Visit, id: int, lesson: Lesson | None = None) -> Response:
+    person, teaching = visit.study.people.with_id(id), visit.study.reviews.teaching(id)
+    return visit.page(
+        "model.html",
+        person=person,
+        adopted=teaching.adopted,
+        verdicts=teaching.verdicts,
+        is_screened=visit.study.settings.sound() == "screened" or visit.site.keeps_clips,
+        least=LEAST_OF_EACH,
+        lesson=lesson,
+    )
 
 
 @router.get("")
@@ -30,15 +29,11 @@ def show(visit: Administrator, id: int) -> Response:
 
 @router.post("")
 def teach(visit: Administrator, id: int) -> Response:
-    with visit.database.reading() as connection:
-        person = visit.person(connection, id)
-    model = visit.site.uploads.counter.options.model
-    return _page(visit, id, learning.learn(visit.database, person, model, visit.session.name))
+    code, model = visit.study.people.with_id(id).code, visit.site.uploads.counter.options.model
+    return _page(visit, id, visit.study.adapt(code, model=model))
 
 
 @router.post("/drop")
 def drop(visit: Administrator, id: int) -> Response:
-    with visit.database.reading() as connection:
-        person = visit.person(connection, id)
-    learning.forget(visit.database, person, visit.session.name)
+    visit.study.adapt(visit.study.people.with_id(id).code, drop=True)
     return RedirectResponse(f"/participants/{id}/model", 303)

@@ -2,7 +2,9 @@
 
 import "./page.js";
 import { onFiles } from "./dropped.js";
+import { item, showPlans } from "./plans.js";
 import { get, post, put } from "./server.js";
+import { shownSound } from "./sound-choice.js";
 import { clock, tr, trn } from "./words.js";
 
 const $ = (id) => document.getElementById(id);
@@ -15,12 +17,14 @@ const STATES = {
   waiting: ["unknown", tr("Waiting")],
   counting: ["unknown", tr("Counting")],
   done: ["done", tr("Added")],
+  same: ["unknown", tr("Already there")],
   failed: ["alert", tr("Not added")],
 };
 const SOURCES = {
   name: tr("The start is from its name."),
   metadata: tr("The start is from its metadata."),
   manifest: tr("The start is from the manifest."),
+  "part before it": tr("It follows the part before it."),
 };
 
 const rows = new Map();
@@ -66,10 +70,12 @@ function take(files) {
   for (const [name, file] of files) {
     const row = newRow(name);
     const query = new URLSearchParams(person ? { name, at_once: Boolean(OWNER) } : { name, timezone: $("zone").value });
+    if ($("order")?.value) query.set("order", $("order").value);
     setState(row, "sending", tr("Keep this tab open."));
     unsent += 1;
     sending = sending
-      .then(() => {
+      .then(async () => {
+        query.set("sound", await shownSound());
         if (file.size > Number($("drop").dataset.limit)) throw new Error(tr("This file is too large."));
         const address = person ? `/uploads/${person}` : "/uploads";
         return put(`${address}?${query}`, file, (share) => {
@@ -117,11 +123,14 @@ function update(row, upload) {
   if (upload.state !== "asking") setState(row, upload.state, notes);
   else if (!participant.code) setState(row, "lacking", tr("Whose is it?"));
   else if (upload.needs_start && !start.value) setState(row, "lacking", `${notes} ${tr("When did it begin?")}`);
-  else setState(row, "ready", row.dataset.refusal || (row.dataset.typed ? "" : SOURCES[upload.source]));
+  else setState(row, "ready", row.dataset.refusal || readyNotes(row, upload));
   row.classList.toggle("refused", Boolean(row.dataset.refusal) && upload.state === "asking");
 }
 
-const item = (text) => Object.assign(document.createElement("li"), { textContent: text });
+function readyNotes(row, upload) {
+  const notes = upload.needs_start && !upload.start ? [] : upload.notes;
+  return [row.dataset.typed ? "" : SOURCES[upload.source], ...notes].filter(Boolean).join(" ");
+}
 
 function describeList({ name, notes, missing }) {
   const names = missing.slice(0, 5).join(", ") + (missing.length > 5 ? ", …" : "");
@@ -131,9 +140,16 @@ function describeList({ name, notes, missing }) {
   return item(`${name}: ${notes.join(" ")} ${missing.length && !unsent ? absent : ""}`);
 }
 
+function worked() {
+  hasWorked = true;
+}
+
 function show() {
   const having = (state) => uploads.filter((upload) => upload.state === state);
-  const listed = uploads.filter((upload) => !["aside", "list"].includes(upload.state));
+  const shown = uploads.filter((upload) => !["aside", "list"].includes(upload.state));
+  const listed = shown.filter((upload) => !upload.is_table);
+  const tables = shown.filter((upload) => upload.is_table);
+  showPlans(tables, (request) => inTurn(() => request().then(worked).finally(refresh)));
   for (const [id, row] of rows) {
     if (!listed.some((upload) => upload.id === id)) row.remove();
   }
@@ -160,10 +176,10 @@ function show() {
   $("count").hidden = !count("ready");
   $("count").disabled = unsent > 0;
   $("count").textContent = trn("Count {count} recording", "Count {count} recordings", count("ready"));
-  $("results").hidden = Boolean(OWNER) || !count("done");
+  $("results").hidden = Boolean(OWNER) || !having("done").length;
   const whose = [...new Set(having("done").map((upload) => upload.participant.id))];
-  $("results").href = whose.length === 1 ? `/participants/${whose[0]}` : "/";
-  $("clear").hidden = isBusy || count("ready", "lacking") > 0;
+  $("results").href = whose.length === 1 && whose[0] ? `/participants/${whose[0]}` : "/";
+  $("clear").hidden = isBusy || count("ready", "lacking") + having("planned").length > 0;
   return isBusy;
 }
 
@@ -184,7 +200,7 @@ async function showNights() {
   const isTyping = $("uploads").querySelector('[data-typed]:is([data-state="ready"], [data-state="lacking"])');
   hasWorked = false;
   if (!done.length || isTyping) return;
-  for (const { id } of done.filter((upload) => upload.notes.length === 1)) await post(`/uploads/${id}/discard`);
+  for (const { id } of done.filter((upload) => !upload.needs_a_look)) await post(`/uploads/${id}/discard`);
   location.assign("/");
 }
 

@@ -1,6 +1,7 @@
 // Small helps for pages that otherwise work without a script.
 
 import "./server.js";
+import "./sound-choice.js";
 import { tr } from "./words.js";
 
 const player = new Audio();

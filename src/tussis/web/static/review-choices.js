@@ -30,8 +30,8 @@ export function enlargeSample(size) {
 /** Offers what the server says there is. */
 export function offer({ weeks, disputes }) {
   const at = Math.min(Number(week.value) || 0, weeks.length - 1);
-  const name = (last, number) => (last ? tr("Up to {date}", { date: last }) : `${number + 1}`);
-  week.replaceChildren(...weeks.map((last, number) => new Option(name(last, number), number, false, number === at)));
+  const name = (last) => tr("Up to {date}", { date: last });
+  week.replaceChildren(...weeks.map((last, number) => new Option(name(last), number, false, number === at)));
   week.parentElement.hidden = mode.value !== "week" || weeks.length < 2;
   nearMisses.parentElement.hidden = !["time", "doubt"].includes(mode.value);
   second.parentElement.hidden = ["disputes", "mine"].includes(mode.value);

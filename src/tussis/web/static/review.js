@@ -65,6 +65,7 @@ function play() {
 
 function outcome() {
   if (!sample?.checked) return tr("Nothing more to review with these settings.");
+  if (sample.by_another) return tr("Done. Another reviewer has checked this week's sample, or part of it.");
   const said = [tr("Done: {real} of {all} were coughs.", { real: sample.real, all: sample.checked })];
   if (sample.before !== undefined) {
     const [before, after] = [amount(sample.before), amount(sample.after)];
@@ -123,6 +124,8 @@ async function load() {
   const kappa = both?.kappa == null ? "" : ` (kappa ${number(both.kappa, 2)})`;
   const agreed = both && { share: Math.round(100 * both.share), all: both.events, kappa };
   $("agreement").textContent = both ? tr("Two reviewers agree on {share}% of {all} events{kappa}.", agreed) : "";
+  const third = trn("{count} disagreement awaits a third reviewer.", "{count} disagreements await a third reviewer.", found.for_a_third);
+  $("third").textContent = found.for_a_third ? third : "";
 }
 
 const send = (event, verdict) =>
@@ -182,7 +185,11 @@ document.addEventListener("keydown", (event) => {
   inTurn(() => act(event.key.toLowerCase()));
 });
 for (const button of document.querySelectorAll("[data-key]")) {
-  button.addEventListener("click", () => inTurn(() => act(button.dataset.key)));
+  // The second half of a double click would judge an event that nobody has heard.
+  button.addEventListener("click", (click) => {
+    const [shown] = queue;
+    if (click.detail <= 1) inTurn(() => (queue[0] === shown || button.dataset.key === "u") && act(button.dataset.key));
+  });
 }
 $("more").addEventListener("click", () => {
   enlargeSample(size + Number($("stage").dataset.size));

@@ -15,7 +15,7 @@ async function call(url, options) {
     const body = await response.json().catch(() => ({}));
     throw new Error(body.detail ?? tr("The server answered {status}.", { status: response.status }));
   }
-  return response.status === 204 ? null : response.json();
+  return response.headers.get("Content-Type")?.includes("json") && response.status !== 204 ? response.json() : null;
 }
 
 export const get = (url) => call(url);

@@ -2,6 +2,8 @@
 
 import re
 from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Literal
 
 from tussis.basics.formats.tables import Row
 from tussis.basics.formats.text import key
@@ -16,7 +18,21 @@ _WORDS = {
     Label.THROAT_CLEARING: r"throat_?clear(s|ing|ings)?|clear(ing)?_?throat|carraspe(os?|ra)"
     r"|pigarros?|raclement(_de_gorge)?|rauspern",
 }
-_QUALITY = r"wet|dry|sec[ao]|seche|humeda|productiva|produtiva|grasse"
+_QUALITY = (
+    r"wet|dry|sec[ao]|seche|humeda|productive|productiva|produtiva|grasse|loud|soft|weak|strong"
+    r"|fuerte|suave|leve|debil|forte|fraca|faible|laut|leise"
+)
+#: A label with one of these is neither a cough nor a rejection.
+_DOUBT = (
+    r"unsure|cannot_tell|not_sure|unclear|unknown|doubt\w*|maybe\w*|possibl\w*|withdrawn|dudos[ao]"
+    r"|duda|quizas?|posible|no_se|duvid\w+|talvez|incert\w+|doute\w*|peut_etre|unklar|vielleicht"
+)
+#: The usual words for what is no cough.
+_REJECTION = (
+    r"reject\w*|no|not|non|none|nao|kein|false(_alarm|_positive)?|fp|other|noise|rechaz\w+|otros?"
+    r"|ruido|dogs?|bark\w*|perros?|ladridos?|laugh\w*|risas?|door\w*|puerta|speech|talk\w*|voice"
+    r"|habla|voz|snor\w+|ronquidos?|breath\w*|cry\w*|llanto|baby|music|tv|gasp|sigh"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +61,29 @@ def symptom(text: str) -> Label | None:
         return Label.COUGH
     bare = re.sub(rf"_?\d+$|^({_QUALITY})_|_({_QUALITY})$", "", word(text))
     return next((label for label, form in _WORDS.items() if re.fullmatch(form, bare)), None)
+
+
+def meaning(text: str) -> Literal["cough", "no cough", "doubt", "unknown"]:
+    """What a label says of whether its sound is a cough.
+
+    >>> [meaning(text) for text in ("tos fuerte", "dudosa", "cough?", "no es tos", "blender")]
+    ['cough', 'doubt', 'doubt', 'no cough', 'unknown']
+    """
+    name = word(text)
+
+    def holds(words: str) -> bool:
+        return re.search(rf"(^|_)({words})(_|\d*$)", name) is not None
+
+    if holds(_DOUBT) or "?" in text:
+        return "doubt"
+    if label := symptom(text):
+        return "cough" if label == Label.COUGH else "no cough"
+    names_a_cough = holds(_WORDS[Label.COUGH]) or "cough" in name
+    if names_a_cough:  # unless it is denied, it holds one, though not one that can be timed
+        return "no cough" if holds("no|not|non|nao|pas|kein") else "doubt"
+    if name != "couch" and get_close_matches(name, ["cough"], cutoff=0.8):
+        return "doubt"
+    return "no cough" if holds(_REJECTION) else "unknown" if name else "doubt"
 
 
 def on_tier(mark: str, tier: str) -> str:

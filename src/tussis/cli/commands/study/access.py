@@ -27,22 +27,13 @@ def account(
 
     The password is asked for, or read from standard input.
     """
-    from tussis.study.storage import accounts, activity
-    from tussis.study.storage.database import Database
-
-    with Database(study, create=not remove) as database:
-        password = "" if remove else _password()
-        with database.writing() as connection:
-            if remove:
-                accounts.remove_account(connection, name)
-                action = f"removed the account {name}"
-            else:
-                known = accounts.find_account(connection, name)
-                given = role.value if role else known.role if known else accounts.REVIEWER
-                accounts.set_account(connection, name, given, password)
-                action = f"set the account {name}, as {given}"
-            activity.log(connection, activity.COMMAND_LINE, action)
-    print(f"{action[0].upper()}{action[1:]}.")
+    access = options.open_study(study).access
+    if remove:
+        access.remove_account(name)
+        print(f"Removed the account {name}.")
+    else:
+        given = access.set_account(name, role.value if role else None, _password())
+        print(f"Set the account {name}, as {given}.")
 
 
 def _password() -> str:
@@ -62,23 +53,12 @@ def device(
     ] = None,
 ) -> None:
     """List, add or revoke the devices that send a participant's results to the server."""
-    from tussis.study.storage import activity, devices, participants
-    from tussis.study.storage.database import Database
-
-    token = None
-    with Database(study) as database, database.writing() as connection:
-        person = participants.get(connection, code)
-        if revoke is not None:
-            devices.revoke_device(connection, person.id, revoke)
-            activity.log(connection, activity.COMMAND_LINE, f"revoked device {revoke}", person.id)
-        if add is not None:
-            token = devices.add_device(connection, person.id, add)
-            activity.log(connection, activity.COMMAND_LINE, "added a device", person.id)
-        rows = [
-            [d.name, str(d.id), "yes" * d.revoked]
-            for d in devices.devices_of(connection, person.id)
-        ]
-    if token:
-        print(token)
-    else:
-        print_table(["Device", "Number", "Revoked"], rows)
+    own = options.open_study(study)
+    person = own.people.get(code)
+    if revoke is not None:
+        own.access.revoke_device(person.id, revoke)
+    if add is not None:
+        print(own.access.add_device(person.id, add))
+        return
+    rows = [[d.name, str(d.id), "yes" if d.revoked else ""] for d in own.access.devices(person.id)]
+    print_table(["Device", "Number", "Revoked"], rows)

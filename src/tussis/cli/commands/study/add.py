@@ -1,11 +1,7 @@
 """The study commands that put data in: `add`, `import` and `recount`."""
 
-import sys
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -13,39 +9,12 @@ from tussis.basics.formats.output import printable
 from tussis.basics.language import sentence
 from tussis.cli import options as shared
 from tussis.cli.commands.study import options
-from tussis.cli.commands.study.manage import Code
-from tussis.cli.output.console import FAILED, counting_bar, tell
+from tussis.cli.commands.study.manage import Code, confirm
 from tussis.cli.output.gain import print_gain
-
-if TYPE_CHECKING:
-    from tussis.study.api import Study
 
 Paths = Annotated[
     list[str], typer.Argument(metavar="PATH...", help="Files, folders, or a CSV or xlsx manifest.")
 ]
-
-
-@contextmanager
-def _talking(path: str, success: str) -> Iterator["Study"]:
-    """The study, telling the terminal of each file as it is done."""
-    from tussis.study.api import Study
-
-    study, counts = Study(path), Counter[str]()
-
-    def say(kind: str, text: str) -> None:
-        counts[kind] += 1
-        if kind in (success, "skipped"):
-            print(f"{kind}: {printable(text)}", flush=True)
-        else:
-            tell(kind, text)
-
-    study._say, study._ask, study._progress = say, _ask, counting_bar
-    yield study
-    done, skipped, failed = counts[success], counts["skipped"], counts["error"]
-    if done + skipped + failed > 1:
-        print(f"{done} {success}, {skipped} already there, {failed} failed.")
-    if failed:
-        raise typer.Exit(FAILED)
 
 
 def add(
@@ -74,6 +43,7 @@ def add(
     template: shared.Template = None,
     motion_offset: shared.MotionOffset = 0.0,
     motion_rate: shared.MotionRate = None,
+    dry_run: options.DryRun = False,
 ) -> None:
     """Count recordings and add them to a study. It is safe to run again.
 
@@ -87,28 +57,80 @@ def add(
       tussis study add clinic.db card/ --participant P02 --timezone America/Lima
       tussis study add clinic.db visits.xlsx --jobs 4
     """
-    given = options.others(locals(), "study")
+    from tussis.cli.commands.study.talking import adding_to
+
     is_new = options.is_new(study)
-    with _talking(study, "added") as own:
-        own.add(**given)
+    remedy = "to change a participant's details, use 'tussis study participant'"
+    with adding_to(study, "added", dry_run, remedy) as own:
+        own.add(
+            paths,
+            participant=participant,
+            start=start,
+            timezone=timezone,
+            group=group,
+            treatment_start=treatment_start,
+            date_order=options.order_of(date_order),
+            keep_clips=keep_clips,
+            screened=screened,
+            jobs=jobs,
+            scheduler=scheduler,
+            method=method,
+            model=model,
+            threshold=threshold,
+            channel=channel,
+            experimental=experimental,
+            motion=motion,
+            template=template,
+            motion_offset=motion_offset,
+            motion_rate=motion_rate,
+            dry_run=dry_run,
+        )
         if is_new and screened is None and not options.is_new(study):
             print(f"\n{sentence(options.OFFER)}")
 
 
 def import_counts(
     study: options.Study,
-    path: Annotated[Path, typer.Argument(metavar="COUNTS.csv", help="Hourly or daily counts.")],
+    path: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Hourly or daily counts, as CSV or xlsx.")
+    ],
     timezone: options.Timezone = None,
     date_order: options.Order = None,
+    sessions: Annotated[
+        Path | None,
+        typer.Option(metavar="TABLE", help="What was monitored, if FILE has a row for each cough."),
+    ] = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="A row that differs replaces the old one.")
+    ] = False,
+    dry_run: options.DryRun = False,
+    reason: options.Reason = None,
 ) -> None:
     """Add another monitor's counts. Importing them twice stores them once.
 
-    The columns are participant, hour (ISO 8601 with an offset) or date, monitored_seconds and
-    coughs. There may also be bouts, cough_seconds, group and treatment_start.
+    The columns are participant, hour or date, monitored_seconds and coughs. There may also be
+    bouts, cough_seconds, timezone, device, group and treatment_start. With --sessions, they are
+    participant and timestamp, and the sessions' are participant, start and end.
+
+    \b
+    Examples:
+      tussis study import clinic.db counts.csv --timezone America/Lima --dry-run
+      tussis study import clinic.db coughs.csv --sessions sessions.csv
+      tussis study remove clinic.db counts.csv
     """
-    given = options.others(locals(), "study")
-    with _talking(study, "imported") as own:
-        own.import_counts(**given)
+    from tussis.cli.commands.study.talking import adding_to
+
+    remedy = "to let this file take the place of what differs, add --replace"
+    with adding_to(study, "imported", dry_run, remedy) as own:
+        own.import_counts(
+            path,
+            timezone=timezone,
+            date_order=options.order_of(date_order),
+            sessions=sessions,
+            replace=replace,
+            dry_run=dry_run,
+            reason=reason,
+        )
 
 
 def recount(
@@ -122,8 +144,10 @@ def recount(
     threshold: shared.Threshold = None,
     channel: shared.Channel = None,
     experimental: shared.Experimental = False,
+    participant: options.Participant = None,
+    reason: options.Reason = None,
 ) -> None:
-    """Count the original files again, as after an upgrade brings a new model.
+    """Count the original files again, as after a change of detector.
 
     The earlier detections are kept, and verdicts carry over by onset. It is safe to run again.
 
@@ -131,9 +155,50 @@ def recount(
     Example:
       tussis study recount clinic.db recordings/
     """
-    given = options.others(locals(), "study")
-    with _talking(study, "recounted") as own:
-        own.recount(**given)
+    from tussis.cli.commands.study.talking import adding_to
+
+    with adding_to(study, "recounted") as own:
+        own.recount(
+            paths,
+            keep_clips=keep_clips,
+            screened=screened,
+            jobs=jobs,
+            method=method,
+            model=model,
+            threshold=threshold,
+            channel=channel,
+            experimental=experimental,
+            participant=participant,
+            reason=reason,
+        )
+
+
+def detector(
+    study: options.Study,
+    use: Annotated[
+        str | None, typer.Option(metavar="RELEASE", help="Change to this one's, or to newest.")
+    ] = None,
+    yes: options.Yes = False,
+    reason: options.Reason = None,
+) -> None:
+    """Show or change the detector that counts for a study. An upgrade never changes it.
+
+    \b
+    Example:
+      tussis study detector clinic.db --use newest
+    """
+    own = options.open_study(study)
+    choice = own.settings.detector()
+    newer = "" if choice.is_newest else " There is a newer one."
+    print(f"This study counts with the detector of release {choice.release}.{newer}")
+    if use in (choice.release, "newest" if choice.is_newest else "") or not (use or newer):
+        return
+    print("\n".join(choice.costs()))
+    if use is None:
+        print("To change it, add --use newest.")
+        return
+    confirm("Change it?", yes or not choice.costs(), "this moves the study's trends")
+    print(f"It now counts with that of release {own.detector(use, reason=reason)}.")
 
 
 def adapt(
@@ -143,9 +208,7 @@ def adapt(
     drop: Annotated[bool, typer.Option("--drop", help="Go back to the detector alone.")] = False,
 ) -> None:
     """Learn from a participant's verdicts on real sound, and recount if that does better."""
-    from tussis.study.api import Study
-
-    lesson = Study(study).adapt(code, model=model, drop=drop)
+    lesson = options.open_study(study).adapt(code, model=model, drop=drop)
     if lesson is None:
         print(f"{printable(code)} has no personal model now.")
         return
@@ -154,11 +217,3 @@ def adapt(
         print("\nThat is not clearly better, so nothing was changed.")
     else:
         print("\nAdopted. It drops {} coughs, and counts {} near misses.".format(*lesson.changes))
-
-
-def _ask(question: str) -> str | None:
-    if not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
-        return None
-    lines = "\n".join(map(printable, question.rsplit("\n", 1)))
-    print(f"{lines} (as 2026-03-01 21:30, or Enter to skip) ", end="", file=sys.stderr, flush=True)
-    return sys.stdin.readline().strip()

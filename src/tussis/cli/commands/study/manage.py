@@ -8,18 +8,20 @@ from typing import Annotated
 import typer
 
 from tussis.basics.formats.output import printable
+from tussis.basics.language import sentence
 from tussis.cli.commands.study import options
+from tussis.cli.output.console import tell
 from tussis.errors import TussisError, UsageError
 
 Recording = Annotated[str, typer.Argument(metavar="RECORDING", help="Its file's name, or its key.")]
 Code = Annotated[str, typer.Argument(metavar="ID", help="The participant's code.")]
 
 
-def _confirm(question: str, yes: bool) -> None:
+def confirm(question: str, yes: bool, because: str = "this cannot be undone") -> None:
     if not yes and not (sys.stdin and sys.stdin.isatty()):
-        raise UsageError("this cannot be undone; add --yes to go ahead")
+        raise UsageError(f"{because}; add --yes to go ahead")
     if not yes:
-        typer.confirm(f"{printable(question)} This cannot be undone.", abort=True)
+        typer.confirm(f"{printable(question)} {sentence(because)}", abort=True)
 
 
 def participant(
@@ -28,22 +30,37 @@ def participant(
     timezone: options.Timezone = None,
     group: options.Group = None,
     treatment_start: options.Treatment = None,
+    keep_clock_times: Annotated[
+        bool,
+        typer.Option("--keep-clock-times", help="The zone was wrong: let 22:00 stay 22:00."),
+    ] = False,
+    reason: options.Reason = None,
 ) -> None:
     """Add a participant, or change their details.
 
-    A new time zone changes their days and hours, and moves no recording.
+    A new time zone changes their days and hours. It moves no recording, unless you ask.
     """
-    from tussis.basics.formats.times import parse_day
-    from tussis.study.storage import participants
-    from tussis.study.storage.database import Database
+    from tussis.study.actions import changes_in_words
 
-    treatment = parse_day(treatment_start)
-    with Database(study, create=True) as database, database.writing() as connection:
-        person = participants.save(connection, code, timezone, group, treatment)
+    changed = options.open_study(study).people.save(
+        code,
+        timezone=timezone,
+        group=group,
+        treatment_start=treatment_start,
+        keep_clock_times=keep_clock_times,
+        reason=reason,
+    )
+    person = changed.person
     print(
         f"{person.code}: time zone {person.timezone}, group {person.group_name or 'none'}, "
-        f"treatment from {person.treatment_start or 'no date'}."
+        f"treatment from {person.details['treatment_start'] or 'no date'}."
     )
+    if replaced := [change for change in changed.changes if change.old is not None]:
+        print(f"Changed: {changes_in_words(replaced)}.")
+    if effect := changed.effect_on_times():
+        tell(
+            "note", f"{effect} To keep them, add --keep-clock-times." if changed.shifted else effect
+        )
 
 
 def retime(
@@ -52,14 +69,13 @@ def retime(
     start: Annotated[
         str, typer.Option(metavar="TIME", help="The right start, in their time zone.")
     ],
+    reason: options.Reason = None,
 ) -> None:
     """Correct when a recording started. Its events and verdicts move with it."""
-    from tussis.study import corrections
-    from tussis.study.storage.database import Database
-
-    with Database(study) as database:
-        name, code, before, after = corrections.retime(database, recording, start)
-    print(f"{name} of {code} now starts at {after.isoformat()}, not {before.isoformat()}.")
+    additions = options.open_study(study).additions
+    done = additions.retime(additions.find_recording(recording), start, reason)
+    after, before = done.after.isoformat(), done.before.isoformat()
+    print(f"{done.name} of {done.code} now starts at {after}, not {before}.")
 
 
 def verdicts(
@@ -71,50 +87,53 @@ def verdicts(
     random_sample: Annotated[
         bool, typer.Option("--random-sample", help="These events were drawn at random.")
     ] = False,
+    reason: options.Reason = None,
 ) -> None:
     """Record verdicts from a table, such as the events export with its verdict column filled in.
 
     A verdict is cough, sneeze, sniffle, throat_clearing, rejected or unsure. If a row is wrong,
     none is recorded.
     """
-    from tussis.study.corrections import import_verdicts
-    from tussis.study.storage.database import Database
-
-    with Database(study) as database:
-        print(f"Recorded {import_verdicts(database, file, reviewer, random_sample)} verdicts.")
+    count = options.open_study(study).reviews.import_verdicts(file, reviewer, random_sample, reason)
+    print(f"Recorded {count} verdicts.")
 
 
-def remove(study: options.Study, recording: Recording, yes: options.Yes = False) -> None:
-    """Take one recording out, as when it was added to the wrong participant."""
-    from tussis.study.storage import recordings
-    from tussis.study.storage.database import Database
+def remove(
+    study: options.Study,
+    recording: Annotated[
+        str,
+        typer.Argument(
+            metavar="FILE", help="A recording, a phone's export or an imported table, or its key."
+        ),
+    ],
+    yes: options.Yes = False,
+    reason: options.Reason = None,
+) -> None:
+    """Take an addition out, as when it went to the wrong participant or the wrong hours.
 
-    with Database(study) as database:
-        with database.reading() as connection:
-            found = recordings.pick(connection, recording)
-        _confirm(f"Remove {found.name}, with its events and verdicts?", yes)
-        with database.writing() as connection:
-            recordings.remove(connection, found)
-    print(f"Removed {found.name}.")
+    The rows that an import replaced come back. A participant whom it alone brought goes with it.
+    """
+    additions = options.open_study(study).additions
+    added = additions.find(recording)
+    what = "its events and verdicts" if added.recordings else "all its rows"
+    confirm(f"Remove {added.name}, with {what}?", yes)
+    changed = additions.take_out(added, reason)
+    print(f"Removed {added.name}.")
+    for finding in changed:
+        print(f"{printable(str(finding))}.")
 
 
 def erase(study: options.Study, code: Code, yes: options.Yes = False) -> None:
     """Erase a participant who has withdrawn, with all their data."""
-    from tussis.study import erasure
-    from tussis.study.storage import participants
-    from tussis.study.storage.database import Database
-
-    with Database(study) as database:
-        with database.reading() as connection:
-            person = participants.find(connection, code)
-        if person is None:
-            if not erasure.finish(database):
-                raise TussisError(f"there is no participant {code!r} in the study")
-            print(f"There is no participant {code!r}. An unfinished erasure is now complete.")
-            return
-        _confirm(f"Erase {person.code}, with all their recordings, events and verdicts?", yes)
-        erasure.erase(database, person)
-    print(f"Erased {person.code}. Earlier backups, reports and exports still hold their data.")
+    people = options.open_study(study).people
+    if person := people.find(code):
+        confirm(f"Erase {person.code}, with all their recordings, events and verdicts?", yes)
+    if people.erase(code):
+        print(f"Erased {code}. Earlier backups, reports and exports still hold their data.")
+    elif people.finish_erasing():
+        print(f"There is no participant {code!r}. An unfinished erasure is now complete.")
+    else:
+        raise TussisError(f"there is no participant {code!r} in the study")
 
 
 def backup(
@@ -124,12 +143,9 @@ def backup(
     ],
 ) -> None:
     """Copy a study while it is in use. The copy is a study too."""
-    from tussis.study.storage.backup import back_up
-    from tussis.study.storage.database import Database
-
-    with Database(study) as database:
-        back_up(database, target)
-    print(f"Copied {database.name}.")
+    own = options.open_study(study)
+    own.backup(target)
+    print(f"Copied {own.name}.")
 
 
 def demo(
@@ -139,9 +155,6 @@ def demo(
     seed: Annotated[int, typer.Option(min=0, help="Another seed gives another cohort.")] = 0,
 ) -> None:
     """Make a simulated cohort, to try the reports and the web app."""
-    from tussis.study.simulation import add_cohort
-    from tussis.study.storage.database import Database
-
-    with Database(study, create=True) as database:
-        add_cohort(database, participants, days, date.today() - timedelta(1), seed)
-    print(f"{database.name} holds {participants} simulated participants. Try 'tussis serve'.")
+    own, yesterday = options.open_study(study), date.today() - timedelta(1)
+    own.simulate(participants=participants, days=days, last_day=yesterday, seed=seed)
+    print(f"{own.name} holds {participants} simulated participants. Try 'tussis serve'.")

@@ -1,25 +1,31 @@
 """Options that the study commands share."""
 
-from collections.abc import Mapping
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
 from tussis.cli.options import SCREENED
 
+if TYPE_CHECKING:
+    import tussis
+    from tussis.basics.formats import times
+
 
 class DateOrder(StrEnum):
     DMY = "dmy"
     MDY = "mdy"
+    YMD = "ymd"
 
 
 Study = Annotated[str, typer.Argument(metavar="STUDY", help="A SQLite file, or a PostgreSQL URL.")]
 Participant = Annotated[str | None, typer.Option(metavar="ID", help="A participant's code.")]
 Timezone = Annotated[str | None, typer.Option(metavar="ZONE", help="Such as America/Lima.")]
 Group = Annotated[str | None, typer.Option(metavar="NAME", help="The participant's group.")]
-Treatment = Annotated[str | None, typer.Option(metavar="DATE", help="When their treatment began.")]
+Treatment = Annotated[
+    str | None, typer.Option(metavar="DATE", help="When their treatment began. It may have a time.")
+]
 KeepClips = Annotated[
     bool,
     typer.Option(
@@ -35,6 +41,8 @@ OFFER = (
     "can sound like a cough. To review by ear, add --screened: that keeps a second of real sound "
     "wherever nobody speaks, which may show who coughed"
 )
+Reason = Annotated[str | None, typer.Option(metavar="TEXT", help="Why, for the activity log.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Print the plan, and store nothing.")]
 Yes = Annotated[bool, typer.Option("--yes", help="Do not ask first.")]
 
 
@@ -45,6 +53,12 @@ def is_new(study: str) -> bool:
     return "://" not in study and not Path(study).exists()
 
 
-def others(arguments: Mapping[str, Any], *own: str) -> dict[str, Any]:
-    """A command's arguments that go, under the same names, to the method that it calls."""
-    return {name: value for name, value in arguments.items() if name not in own}
+def order_of(option: DateOrder | None) -> "times.Order | None":
+    return cast("times.Order | None", option and option.value)
+
+
+def open_study(path: str) -> "tussis.Study":
+    """Imported only now, to keep start-up short."""
+    from tussis.cli.commands.study.talking import study_at
+
+    return study_at(path)

@@ -62,12 +62,20 @@ def report(
 
     An option that is left out takes its value from the study's protocol.
     """
-    given = options.others(locals(), "study", "output")
-    from tussis.study.api import Study
-
-    own = Study(study)
-    own._say = lambda _, text: print(printable(text))
-    own.report(output, **given)
+    gist = options.open_study(study).report(
+        output,
+        participant=participant,
+        language=language,
+        include_flagged=include_flagged,
+        false_alarms=false_alarms,
+        min_level=min_level,
+        min_height=min_height,
+        night=night,
+        bout_gap=bout_gap,
+        bout_min=bout_min,
+    )
+    if gist:
+        print(printable(gist))
     print(f"Wrote {output}.")
 
 
@@ -100,16 +108,29 @@ def export(
       tussis study export clinic.db --table hourly -o hourly.csv
       tussis study export clinic.db --format fhir -o bundle.json
     """
-    given = options.others(locals(), "study", "table", "format", "output", "glossary")
-    from tussis.study.api import Study
     from tussis.study.export.writers import csv_rows
 
     format = format or (Format.JSON if output and output.suffix.lower() == ".json" else Format.CSV)
     with printing_to(output, for_excel=glossary or format == "csv"):
         if glossary:
             sys.stdout.write(csv_rows([("column", "meaning"), *GLOSSARY[table].items()]))
-        else:
-            sys.stdout.writelines(Study(study)._export(str(table), format, **given))
+            return
+        own = options.open_study(study)
+        pieces = own.results.export(
+            str(table),
+            format,
+            participant,
+            include_flagged=include_flagged,
+            false_alarms=false_alarms,
+            min_level=min_level,
+            min_height=min_height,
+            night=night,
+            bout_gap=bout_gap,
+            bout_min=bout_min,
+        )
+        name = "fhir.json" if format == Format.FHIR else f"{table}.{format}"
+        own.access.note_download(name, participant)
+        sys.stdout.writelines(pieces)
 
 
 def protocol(
@@ -142,6 +163,7 @@ def protocol(
     night: Night = None,
     bout_gap: BoutGap = None,
     bout_min: BoutMin = None,
+    reason: options.Reason = None,
 ) -> None:
     """Show or change the settings that every page, report and export goes by.
 
@@ -150,10 +172,23 @@ def protocol(
       tussis study protocol clinic.db --expected-fall none --least-hours 4
       tussis study protocol trial.db --visits 14+-2,28 --control Placebo --endpoint bouts
     """
-    given = options.others(locals(), "study")
-    from tussis.study.api import Study
-
-    texts = Study(study).protocol(**given)
+    texts = options.open_study(study).protocol(
+        reason=reason,
+        endpoint=endpoint,
+        expected_fall=expected_fall,
+        expected_by=expected_by,
+        least_hours=least_hours,
+        silent_after=silent_after,
+        visits=visits,
+        control=control,
+        include_flagged=include_flagged,
+        false_alarms=false_alarms,
+        min_level=min_level,
+        min_height=min_height,
+        night=night,
+        bout_gap=bout_gap,
+        bout_min=bout_min,
+    )
     print_table(
         ["Setting", "Value"], [[k.replace("_", "-"), printable(v)] for k, v in texts.items()]
     )

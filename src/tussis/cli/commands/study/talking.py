@@ -1,0 +1,67 @@
+"""Telling the terminal what a study finds, as it finds it."""
+
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+
+import typer
+
+from tussis.basics.formats.output import printable
+from tussis.cli.output.console import FAILED, counting_bar, tell
+from tussis.study.adding.findings import REPLACEABLE, Finding, Status
+from tussis.study.api import Listener, Study
+
+
+class Terminal(Listener):
+    """`success` is its word for what was done. With none, it prints a plan."""
+
+    def __init__(self, success: str | None = "done") -> None:
+        self._success = success
+        self.counts = Counter[Status]()
+        self.could_replace = False
+
+    def tell(self, finding: Finding) -> None:
+        status = finding.status
+        self.counts[status] += 1
+        self.could_replace |= status == Status.CONFLICT and isinstance(finding, REPLACEABLE)
+        if self._success is None and status != Status.UNREADABLE:
+            print(f"{status}: {printable(str(finding))}", flush=True)
+        elif status in (Status.DONE, Status.SAME):
+            word = self._success if status == Status.DONE else "skipped"
+            print(f"{word}: {printable(str(finding))}", flush=True)
+        else:
+            tell("error" if status.is_left_out else status, str(finding))
+
+    def ask(self, question: str) -> str | None:
+        if not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
+            return None
+        lines = "\n".join(map(printable, question.rsplit("\n", 1)))
+        hint = "(as 2026-03-01 21:30, or Enter to skip)"
+        print(f"{lines} {hint} ", end="", file=sys.stderr, flush=True)
+        return sys.stdin.readline().strip()
+
+    def progress(self, title: str, total: int) -> AbstractContextManager[Callable[[], None]]:
+        return counting_bar(title, total)
+
+
+def study_at(path: str) -> Study:
+    return Study(path, listener=Terminal())
+
+
+@contextmanager
+def adding_to(path: str, success: str, dry_run: bool = False, remedy: str = "") -> Iterator[Study]:
+    """The command fails if anything was left out. `remedy` says how to settle a conflict."""
+    terminal = Terminal(None if dry_run else success)
+    yield Study(path, listener=terminal)
+    counts = terminal.counts
+    done, skipped = counts[Status.DONE], counts[Status.SAME]
+    failed = sum(count for status, count in counts.items() if status.is_left_out)
+    if terminal.could_replace:
+        tell("note", remedy)
+    if dry_run:
+        print("This was a dry run, and nothing was stored.")
+    elif success != "imported" and done + skipped + failed > 1:
+        print(f"{done} {success}, {skipped} already there, {failed} failed.")
+    if counts[Status.UNREADABLE] if dry_run else failed:
+        raise typer.Exit(FAILED)

@@ -1,0 +1,302 @@
+"""Planning and applying a table, a participant at a time, so that its size is no matter."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection
+
+from tussis.basics.dsp import Array
+from tussis.basics.formats.clocks import placed
+from tussis.basics.formats.cough_lists import CoughList
+from tussis.basics.formats.counts import CountTable
+from tussis.basics.formats.listings import MOST_NAMED, Details, Problems
+from tussis.basics.formats.times import zone_of
+from tussis.basics.language import tr
+from tussis.measures.hours import from_ms
+from tussis.study.actions import Action
+from tussis.study.adding import findings, periods, roster
+from tussis.study.adding.additions import TableAddition
+from tussis.study.adding.findings import Finding
+from tussis.study.adding.periods import Periods
+from tussis.study.adding.reading import unclear_rows
+from tussis.study.adding.roster import Roster
+from tussis.study.analysis.imported import meets_others
+from tussis.study.participant import Change, Participant
+from tussis.study.storage import activity, counts, given_details, participants, recordings
+from tussis.study.storage.activity import Author
+
+#: What a row is, against those of the study.
+NEW, SAME, GROWN, DIFFERENT = range(4)
+_OPTIONAL = ("bouts", "cough_seconds")
+
+
+def plan_table(connection: Connection, addition: TableAddition, may_replace: bool) -> list[Finding]:
+    planner = _Planner(connection, addition, may_replace)
+    for _ in planner.parts():
+        pass
+    return planner.findings(is_applied=False)
+
+
+def apply_table(
+    connection: Connection, author: Author, addition: TableAddition, may_replace: bool
+) -> list[Finding]:
+    """It is planned again under the write lock, so what goes in is what the findings say."""
+    planner, import_id = _Planner(connection, addition, may_replace), None
+    for part in planner.parts():
+        person = roster.admit(connection, author, part.details, part.zone)
+        import_id = import_id or counts.begin_import(connection, addition.name, addition.digest)
+        counts.put(connection, import_id, person.id, part.rows, part.whole_day, part.read_in)
+        if part.in_place_of:
+            for earlier in part.in_place_of:
+                given_details.take_back(connection, person.id, import_id=earlier)
+            counts.take_out(connection, part.in_place_of, person.id)
+            person = _rezoned(connection, author, person, part.zone)
+        fields = {"name": addition.name, "rows": len(part.rows), "replaced": part.replaced}
+        activity.log(connection, author, Action.TABLE_IMPORTED, person.id, **fields)
+        roster.give_details(
+            connection, author, person, part.details, may_replace, import_id=import_id
+        )
+    return planner.findings(is_applied=True)
+
+
+def _rezoned(connection: Connection, author: Author, person: Participant, zone: str) -> Participant:
+    changes = [Change("timezone", person.timezone, zone)] if zone != person.timezone else []
+    if changes:
+        activity.log(connection, author, Action.DETAILS_CHANGED, person.id, changes=changes)
+    return participants.change(connection, person.id, changes)
+
+
+def classify(rows: Array, stored: Array, whole_day: bool) -> tuple[Array, Array]:
+    """What each row is, and the place of the first stored row that it meets.
+
+    A row has grown if it has more time and no fewer coughs, as the last hour of an export does.
+    """
+    first, stop = counts.meetings(rows, stored, whole_day)
+    if not len(stored):
+        return np.full(len(rows), NEW), first
+    old = stored[first.clip(max=len(stored) - 1)]
+    is_its_own = (stop - first == 1) & (old["start_ms"] == rows["start_ms"])
+    longer_by = rows["monitored_seconds"] - old["monitored_seconds"]
+    agrees = (np.abs(longer_by) < 0.5) & (rows["coughs"] == old["coughs"])
+    adds_detail = np.zeros(len(rows), bool)
+    for name in _OPTIONAL:
+        agrees &= np.isnan(rows[name] + old[name]) | (rows[name] == old[name])
+        adds_detail |= np.isnan(old[name]) & ~np.isnan(rows[name])
+    has_grown = ((longer_by >= 0.5) & (rows["coughs"] >= old["coughs"])) | (agrees & adds_detail)
+    cases = [first == stop, is_its_own & has_grown, is_its_own & agrees]
+    return np.select(cases, [NEW, GROWN, SAME], DIFFERENT), first
+
+
+@dataclass(frozen=True)
+class _Part:
+    """What is to be stored for one participant."""
+
+    details: Details
+    #: Theirs, once it is applied.
+    zone: str
+    rows: Array
+    whole_day: bool
+    read_in: str | None
+    replaced: int
+    #: Earlier imports of the same file, whose times were read otherwise.
+    in_place_of: list[int]
+
+
+class _Planner:
+    def __init__(self, connection: Connection, addition: TableAddition, may_replace: bool) -> None:
+        self._connection, self._addition, self._may_replace = connection, addition, may_replace
+        self._source, self._roster = addition.source, Roster(connection)
+        table = addition.table
+        self._problems = Problems(Path(addition.source))
+        sessions = table.session_problems.path if isinstance(table, CoughList) else Path()
+        self._session_problems = Problems(sessions)
+        self._found: list[Finding] = []
+        self._rows = Counter[int]()
+        self._people = self._new_people = 0
+
+    def parts(self) -> Iterator[_Part]:
+        for listed in self._addition.people:
+            details = self._with_zone(listed)
+            if details is None:
+                continue
+            if refusal := self._roster.refusal(self._source, details):
+                self._found.append(refusal)
+            elif part := self._part(details):
+                yield part
+
+    def findings(self, is_applied: bool) -> list[Finding]:
+        found = [*unclear_rows(self._problems), *unclear_rows(self._session_problems), *self._found]
+        if (unnamed := self._rows[DIFFERENT] - MOST_NAMED) > 0 and not self._may_replace:
+            found.append(findings.MoreRowsDiffer(self._source, unnamed))
+        table = self._addition.table
+        if table is None and is_applied:
+            found.append(findings.PeopleAdded(self._source, self._new_people))
+        if table is None:
+            return found
+        replaced = self._rows[DIFFERENT] if self._may_replace else 0
+        has_news = self._rows[NEW] or self._rows[GROWN] or replaced
+        kind = findings.NewRows if has_news else findings.NoNewRows
+        totals = (findings.RowsImported if is_applied else kind)(
+            source=self._source,
+            people=self._people,
+            new=self._rows[NEW],
+            grown=self._rows[GROWN],
+            replaced=replaced,
+            same=self._rows[SAME],
+            empty=table.empty if isinstance(table, CountTable) else 0,
+        )
+        is_worth_saying = has_news or self._rows[SAME] or totals.empty
+        return [*found, totals] if is_worth_saying else found
+
+    def _with_zone(self, details: Details) -> Details | None:
+        """The table's own zone for them, or the user's, or one that fits their rows' offsets."""
+        table, zone = self._addition.table, details.timezone or self._addition.timezone
+        if zone or self._roster.stored(details.code) or table is None:
+            return replace(details, timezone=zone)
+        spool = table.rows if isinstance(table, CountTable) else table.starts
+        usual = self._roster.own_zone(details)
+        fitting = periods.zone_that_fits(spool.rows_of(details.code), usual)
+        if fitting is None:
+            cause = tr(
+                "the offsets of {code} fit no one time zone; name theirs with --timezone",
+                code=details.code,
+            )
+            self._found.append(findings.RefusedParticipant(self._source, cause))
+            return None
+        if fitting != usual:
+            if (note := findings.ZoneAssumed("", fitting, False)) not in self._found:
+                self._found.append(note)
+            return replace(details, usual_timezone=fitting)
+        return details
+
+    def _periods(self, details: Details, own_zone: str) -> Periods:
+        table, zone = self._addition.table, zone_of(self._reading_zone(details))
+        if table is None:
+            return Periods()
+        if isinstance(table, CountTable):
+            return periods.counted_periods(table, details.code, zone, self._problems)
+        problems = self._problems, self._session_problems
+        return periods.listed_periods(table, details.code, zone, zone_of(own_zone), *problems)
+
+    def _reading_zone(self, details: Details) -> str:
+        """A row that names no zone is read in the user's, before that of another row."""
+        return self._addition.timezone or self._roster.reading_zone(details)
+
+    def _part(self, details: Details) -> _Part | None:
+        code, person = details.code, self._roster.stored(details.code)
+        zone = self._roster.own_zone(details)
+        own = self._periods(details, zone)
+        if len(own.outside):
+            outside = findings.OutsideSessions(self._source, code, len(own.outside), own.outside[0])
+            self._found.append(outside)
+        table = self._addition.table
+        if table and not len(own.rows) and (self._problems.count or table.problems.count):
+            return None  # nobody is added for rows that were all left out
+        parts = counts.parts_of(self._connection, participant_id=person.id) if person else []
+        same_file = [part.import_id for part in parts if part.digest == self._addition.digest]
+        layers = np.zeros(0, counts.ROW)
+        if person and parts:
+            layers = counts.layers_of(self._connection, person.id, own.whole_day)
+        from_same_file = np.isin(layers["import_id"], same_file)
+        in_place_of = []
+        if not np.isin(layers["start_ms"][from_same_file], own.rows["start_ms"]).all():
+            if not self._may_replace:
+                self._found.append(findings.ReadOtherwise(self._source, code))
+                return None
+            self._found.append(findings.ReadAnew(self._source, code))
+            layers, in_place_of = layers[~from_same_file], same_file
+        stored = layers[counts.uncovered(layers, own.whole_day)]
+        if shifted := self._shifted(details, own, stored, parts):
+            self._found.append(shifted)
+            return None
+        if person and in_place_of and len(parts) == len(same_file):
+            zone = self._corrected_zone(person, details)
+        kinds = self._compare(details, own, stored, zone)
+        return self._accept(details, person, own, kinds, zone, bool(same_file), in_place_of)
+
+    def _corrected_zone(self, person: Participant, details: Details) -> str:
+        """Someone whom this file alone brought, in the wrong zone, now gets the right one."""
+        has_more = not person.came_with_data or recordings.recordings_of(
+            self._connection, person.id
+        )
+        if has_more or details.timezone in (None, person.timezone):
+            return person.timezone
+        change = Change("timezone", person.timezone, details.timezone)
+        self._found.append(findings.DetailsReplaced(self._source, person.code, (change,)))
+        return str(details.timezone)
+
+    def _shifted(
+        self, details: Details, own: Periods, stored: Array, parts: list[Any]
+    ) -> Finding | None:
+        """Whether these very counts are there at the times that another zone gives them."""
+        is_plain = ~np.isnan(own.clocks)
+        zones = {part.read_in for part in parts} - {None, self._reading_zone(details)}
+        for zone in sorted(zones) if is_plain.any() else ():
+            there = own.rows[is_plain]
+            elsewhere = placed(own.clocks[is_plain], zone_of(zone))[0]
+            has_moved = elsewhere != there["start_ms"]
+            there["start_ms"] = elsewhere
+            kinds = classify(there[has_moved], stored, whole_day=False)[0]
+            agree = (kinds == SAME) & (there["coughs"][has_moved] > 0)
+            as_read = classify(own.rows[is_plain], stored, whole_day=False)[0] == SAME
+            is_likelier = (kinds == SAME).sum() > max(as_read.sum(), (kinds == DIFFERENT).sum())
+            if agree.any() and is_likelier:
+                return findings.ThereInAnotherZone(self._source, details.code, zone)
+        return None
+
+    def _compare(self, details: Details, own: Periods, stored: Array, zone: str) -> Array:
+        kinds, met = classify(own.rows, stored, own.whole_day)
+        for at in np.flatnonzero(kinds == DIFFERENT)[: max(0, MOST_NAMED - self._rows[DIFFERENT])]:
+            new, old = own.rows[at], stored[met[at]]
+            start = int(new["start_ms"])
+            finding = (findings.RowReplaced if self._may_replace else findings.RowDiffers)(
+                source=self._source,
+                line=int(own.lines[at]),
+                code=details.code,
+                when=from_ms(start).date() if own.whole_day else from_ms(start, zone_of(zone)),
+                old=(float(old["coughs"]), float(old["monitored_seconds"])),
+                new=(float(new["coughs"]), float(new["monitored_seconds"])),
+            )
+            self._found.append(finding)
+        same = np.flatnonzero(kinds == SAME)  # these cover the old ones, so they must lose nothing
+        for name in ("monitored_seconds", *_OPTIONAL):
+            own.rows[name][same] = stored[name][met[same]]
+        lacks_device = same[np.equal(own.rows["device"][same], np.array(None))]
+        own.rows["device"][lacks_device] = stored["device"][met[lacks_device]]
+        self._rows.update(dict(enumerate(np.bincount(kinds).tolist())))
+        return kinds
+
+    def _accept(
+        self,
+        details: Details,
+        person: Participant | None,
+        own: Periods,
+        kinds: Array,
+        zone: str,
+        was_imported: bool,
+        in_place_of: list[int],
+    ) -> _Part | None:
+        self._people += 1
+        self._new_people += person is None
+        entered = list(self._roster.enter(self._source, details, self._may_replace))
+        self._found += entered
+        is_taken = (kinds != DIFFERENT) | self._may_replace
+        is_news = is_taken & (kinds != SAME)
+        changes_details = any(isinstance(one, findings.NewDetails) for one in entered)
+        adds_nothing = was_imported or (len(kinds) and not is_taken.any())
+        if adds_nothing and not (is_news.any() or changes_details or in_place_of):
+            return None
+        read_in = self._reading_zone(details) if not np.isnan(own.clocks).all() else None
+        if read_in and read_in != zone:
+            self._found.append(
+                findings.ReadInAnotherZone(self._source, details.code, read_in, zone)
+            )
+        if person and meets_others(self._connection, person, own.rows[is_news], own.whole_day):
+            self._found.append(findings.SharesTime(self._source, details.code))
+        replaced = int((is_taken & (kinds == DIFFERENT)).sum())
+        rows = own.rows[is_taken]
+        return _Part(details, zone, rows, own.whole_day, read_in, replaced, in_place_of)

@@ -1,0 +1,115 @@
+"""Taking an addition out again, with whatever it gave its participant."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+from typing import Any
+
+from sqlalchemy import Connection
+
+from tussis.basics.language import tr
+from tussis.errors import NotFoundError, TussisError
+from tussis.study.actions import Action
+from tussis.study.adding import findings
+from tussis.study.adding.findings import Finding
+from tussis.study.adding.reading import digest_of, is_table
+from tussis.study.participant import Change
+from tussis.study.storage import activity, counts, given_details, participants, recordings
+from tussis.study.storage.activity import Author
+from tussis.study.storage.recordings import KEY_LENGTH
+
+
+@dataclass(frozen=True)
+class Added:
+    """What one name stands for: a recording, the nights of an export, or a file's imports."""
+
+    name: str
+    recordings: Sequence[Any] = ()
+    imports: Sequence[Any] = ()
+
+
+def name_of_import(row: Any) -> str:
+    return row.name or tr("counts of {code} from an earlier release", code=row.code)
+
+
+def one_recording(connection: Connection, wanted: str) -> Any:
+    """By its key or its file's name. Of several of one name, a file that is there picks its own."""
+    found = recordings.named(connection, wanted)
+    if len(found) > 1 and Path(wanted).is_file():
+        digest = digest_of(Path(wanted))
+        found = [row for row in found if row.digest == digest] or found
+    if len(found) == 1:
+        return found[0]
+    keys = ", ".join(row.digest[:KEY_LENGTH] for row in found)
+    cause = (
+        f"several recordings have this name; use one of {keys}" if found else "no such recording"
+    )
+    raise TussisError(f"{wanted}: {cause}; see 'tussis study export STUDY --table recordings'")
+
+
+def find_added(connection: Connection, wanted: str) -> Added:
+    """A table is known by its content if it is still there, and else by its name or its key."""
+    name, listed = PurePath(wanted).name, counts.listed(connection)
+    if nights := recordings.brought_by(connection, name):
+        return Added(name, recordings=nights)
+    digest = digest_of(Path(wanted)) if listed and is_table(name) else wanted
+    imports = [row for row in listed if digest in (row.digest, row.digest[:KEY_LENGTH])]
+    imports = imports or [row for row in listed if row.name == name]
+    if len({row.digest for row in imports}) == 1:
+        return Added(name_of_import(imports[0]), imports=imports)
+    if not (imports or is_table(name)):
+        row = one_recording(connection, wanted)
+        return Added(row.name, recordings=[row])
+    cause = "several imports have this name" if imports else "no such import"
+    keys = dict.fromkeys(
+        f"{row.digest[:KEY_LENGTH]} ({name_of_import(row)}, {row.rows} rows)"
+        for row in imports or listed
+    )
+    choice = f"; use one of these keys, the latest first: {', '.join(keys)}" if keys else ""
+    raise TussisError(f"{wanted}: {cause}{choice}")
+
+
+def import_with_id(connection: Connection, id: int) -> Added:
+    listed = counts.listed(connection)
+    if not (found := [row for row in listed if row.id == id]):
+        raise NotFoundError(tr("There is no such import."))
+    return Added(name_of_import(found[0]), imports=found)
+
+
+def take_out(connection: Connection, author: Author, added: Added) -> Iterator[Finding]:
+    """Yields what else has changed by it."""
+    for row in added.recordings:
+        if recordings.by_digest(connection, row.digest):
+            changes = given_details.take_back(connection, row.participant_id, recording_id=row.id)
+            recordings.remove(connection, row)
+            action = Action.RECORDING_REMOVED
+            activity.log(connection, author, action, row.participant_id, recording=row.name)
+            yield from _afterwards(connection, author, row.participant_id, changes)
+    for row in added.imports:
+        for part in counts.parts_of(connection, import_id=row.id):
+            changes = given_details.take_back(connection, part.participant_id, import_id=row.id)
+            counts.take_out(connection, [row.id], part.participant_id)
+            name = row.name or row.digest[:KEY_LENGTH]
+            activity.log(connection, author, Action.IMPORT_REMOVED, part.participant_id, name=name)
+            yield from _afterwards(connection, author, part.participant_id, changes)
+
+
+def _afterwards(
+    connection: Connection, author: Author, participant_id: int, changes: list[Change]
+) -> Iterator[Finding]:
+    code = participants.with_id(connection, participant_id).code
+    if drop_if_empty(connection, author, participant_id):
+        yield findings.ParticipantDropped("", code)
+    elif changes:
+        activity.log(connection, author, Action.DETAILS_CHANGED, participant_id, changes=changes)
+        yield findings.DetailsReplaced("", code, tuple(changes))
+
+
+def drop_if_empty(connection: Connection, author: Author, participant_id: int) -> bool:
+    """Someone whom an addition brought goes with the last of their data."""
+    person = participants.by_id(connection, participant_id)
+    if not (person and person.came_with_data and participants.has_nothing(connection, person.id)):
+        return False
+    activity.log(connection, author, Action.PARTICIPANT_DROPPED, person.id)
+    participants.drop(connection, person)
+    return True

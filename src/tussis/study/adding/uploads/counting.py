@@ -1,0 +1,77 @@
+"""Counting a confirmed upload, and adding it to the study."""
+
+from collections.abc import Callable
+from concurrent.futures import wait
+
+from sqlalchemy import Connection
+
+from tussis.basics.language import tr
+from tussis.detection.batch import CountOptions
+from tussis.errors import TussisError
+from tussis.keeping.delivery.payload import Keep
+from tussis.study.adding import storing
+from tussis.study.adding.detector import as_the_study_counts
+from tussis.study.adding.findings import Finding, Status
+from tussis.study.adding.plan import make_plan
+from tussis.study.adding.uploads.upload import Upload
+from tussis.study.adding.uploads.worker import Worker, count
+from tussis.study.report import cohort
+from tussis.study.storage import participants, properties
+from tussis.study.storage.database import Database
+
+
+class Counter:
+    def __init__(self, database: Database, options: CountOptions, keep_clips: bool) -> None:
+        self._database, self._options, self.keep_clips = database, options, keep_clips
+        self.worker = Worker()
+
+    @property
+    def options(self) -> CountOptions:
+        with self._database.reading() as connection:
+            return as_the_study_counts(connection, self._options)
+
+    def add(self, upload: Upload, is_closing: Callable[[], bool]) -> list[Finding] | None:
+        """What came of it, or None if it was given up."""
+        found = self._add_nights(upload) if upload.nights else self._add_audio(upload, is_closing)
+        list(cohort.refresh(self._database, [upload.code]))
+        return found
+
+    def _add_nights(self, upload: Upload) -> list[Finding]:
+        plan = make_plan(self._database, upload.nights)
+        found = [*upload.read, *(own for own in plan.findings if own.status != Status.NEW)]
+        for night, zone in plan.nights:
+            found += storing.store_night(
+                self._database, upload.author, night, zone, lambda own: _check(own, upload)
+            )
+        return found
+
+    def _add_audio(self, upload: Upload, is_closing: Callable[[], bool]) -> list[Finding] | None:
+        assert upload.planned
+        with self._database.reading() as connection:
+            screened = upload.choices.allows_screened and properties.is_screened(connection)
+        size = upload.path.stat().st_size
+        future = self.worker.submit(
+            count, upload.path, self.options, Keep(self.keep_clips, screened)
+        )
+        while not wait([future], timeout=0.2).done:
+            upload.progress = min(1, self.worker.bytes_read[0] / size)
+            if upload.state != "counting" or is_closing():
+                return None
+            with self._database.reading() as connection:
+                _check(connection, upload)
+        *warnings, outcome = storing.store_audio(
+            self._database,
+            upload.author,
+            upload.planned,
+            future.result(),
+            lambda connection: _check(connection, upload),
+        )
+        left_out = [finding for finding in upload.findings if finding.status == Status.CONFLICT]
+        return [outcome, *warnings, *left_out]
+
+
+def _check(connection: Connection, upload: Upload) -> None:
+    if not (upload.person and participants.by_id(connection, upload.person.id)):
+        raise TussisError(tr("the participant has been erased"))
+    if upload.state != "counting":
+        raise TussisError(tr("it was discarded"))

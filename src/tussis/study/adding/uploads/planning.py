@@ -1,0 +1,110 @@
+"""Reading an upload, and planning it as a command would plan the same file."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from sqlalchemy import Connection
+
+from tussis.basics.formats.listings import Details
+from tussis.basics.language import tr
+from tussis.errors import TussisError
+from tussis.study.adding import findings, planning_audio, reading, tables
+from tussis.study.adding.additions import AudioAddition, TableAddition
+from tussis.study.adding.findings import Finding
+from tussis.study.adding.plan import make_plan
+from tussis.study.adding.roster import Roster
+from tussis.study.adding.series import part_of
+from tussis.study.adding.uploads.upload import TO_BE_COUNTED, Upload
+from tussis.study.storage.database import Database
+
+#: The page shows these in its own way.
+_SHOWN_ELSEWHERE = (findings.NewRecording, findings.NewParticipant, findings.ZoneAssumed)
+
+
+def addition_of(upload: Upload) -> AudioAddition:
+    return AudioAddition(
+        source=upload.name,
+        path=str(upload.path),
+        name=upload.file_name,
+        person=upload.details,
+        start=upload.listed.start if upload.listed else None,
+        start_source="manifest",
+    )
+
+
+def plan_recording(connection: Connection, upload: Upload, others: Iterable[Upload]) -> None:
+    """It is planned with those of the others that may be parts of the same recording."""
+    assert upload.identity
+    addition = addition_of(upload)
+    own_zone = Roster(connection).own_zone(addition.person)
+    upload.proposed = planning_audio.propose(addition, upload.identity, own_zone)
+    group = [upload, *(own for own in others if own is not upload and _may_be_parts(own, upload))]
+    proposed = [own.proposed for own in group if own.proposed]
+    for own, planned in zip(group, planning_audio.in_sequence(connection, proposed), strict=True):
+        if own is upload or own.state == "asking":
+            own.planned = planned
+            own.findings = _findings_of(connection, planned)
+
+
+def _may_be_parts(one: Upload, other: Upload) -> bool:
+    if not (one.state in TO_BE_COUNTED and one.proposed and other.proposed):
+        return False
+    if one.proposed.start is None or one.proposed.start != other.proposed.start:
+        return False
+    first, second = part_of(one.file_name), part_of(other.file_name)
+    return bool(first and second and first.series == second.series)
+
+
+def _findings_of(connection: Connection, planned: planning_audio.PlannedAudio) -> list[Finding]:
+    addition, people = planned.addition, Roster(connection)
+    found = list(planning_audio.findings_of(planned))
+    if addition.person.code:
+        refusal = people.refusal(addition.source, addition.person)
+        found += [refusal] if refusal else people.enter(addition.source, addition.person, False)
+    return [finding for finding in found if not isinstance(finding, _SHOWN_ELSEWHERE)]
+
+
+def plan_export(database: Database, upload: Upload) -> None:
+    upload.nights = [replace(night, person=upload.details) for night in upload.nights]
+    planned = make_plan(database, upload.nights).findings if upload.code else []
+    upload.findings = [*upload.read, *(f for f in planned if not isinstance(f, _SHOWN_ELSEWHERE))]
+
+
+def read_manifest(upload: Upload) -> None:
+    """Its rows keep their paths as it has them."""
+    given = reading.Given(Details(upload.code), order=upload.choices.order)
+    found, folder = list(reading.read_listed(upload.path, given)), upload.path.parent.as_posix()
+    upload.entries = [
+        replace(own, path=Path(own.path).as_posix().removeprefix(f"{folder}/"))
+        for own in found
+        if isinstance(own, AudioAddition)
+    ]
+    upload.read = [own for own in found if isinstance(own, Finding)]
+
+
+def read_table(upload: Upload, sessions: Upload | None = None) -> None:
+    name, order = upload.file_name, upload.choices.order
+    read: Sequence[reading.Read]
+    if upload.kind == "people":
+        read = list(reading.read_list(upload.path, name, None, order))
+    else:
+        read = reading.read_counts(
+            upload.path, name, sessions.path if sessions else None, None, order
+        )
+    (table,) = (own for own in read if isinstance(own, TableAddition))
+    if upload.choices.is_theirs and any(own.code != upload.code for own in table.people):
+        raise TussisError(
+            tr("its participant column must say {code} on every row", code=repr(upload.code))
+        )
+    people = tuple(replace(own, usual_timezone=upload.choices.timezone) for own in table.people)
+    upload.table = replace(table, people=people)
+    upload.read = [own for own in read if isinstance(own, Finding)]
+
+
+def plan_table(connection: Connection, upload: Upload) -> bool:
+    """Returns whether importing it would, or could be made to, change anything."""
+    assert upload.table
+    upload.findings = [*upload.read, *tables.plan_table(connection, upload.table, False)]
+    upload.findings.sort(key=lambda finding: not isinstance(finding, findings.NewRows))
+    return upload.can_replace or upload.has_news

@@ -1,0 +1,146 @@
+"""`Study.people`: participants, their details, and erasing them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from sqlalchemy import Connection
+
+from tussis.basics.language import tr, trn
+from tussis.errors import OutOfDateError, UsageError
+from tussis.study import erasure
+from tussis.study.actions import Action
+from tussis.study.adding import clock_times, roster
+from tussis.study.adding.reading import checked_details
+from tussis.study.api.handle import Handle
+from tussis.study.participant import Change, Participant
+from tussis.study.storage import activity, given_details, participants
+from tussis.study.storage.activity import Author
+
+
+@dataclass(frozen=True)
+class Changed:
+    person: Participant
+    changes: list[Change]
+    #: Recordings whose start was a clock time in another zone: those that now keep that time, and
+    #: those that were left at their moment, and so show another.
+    kept_clock_times: int = 0
+    shifted: int = 0
+
+    def effect_on_times(self) -> str:
+        if self.kept_clock_times:
+            return trn(
+                "{count} recording keeps its clock time in the new zone.",
+                "{count} recordings keep their clock times in the new zone.",
+                self.kept_clock_times,
+            )
+        if self.shifted and any(change.name == "timezone" for change in self.changes):
+            return trn(
+                "{count} recording was timed in another zone, and now shows another clock time.",
+                "{count} recordings were timed in another zone, and now show other clock times.",
+                self.shifted,
+            )
+        return ""
+
+
+class People:
+    def __init__(self, handle: Handle) -> None:
+        self._handle = handle
+
+    def __iter__(self) -> Iterator[Participant]:
+        with self._handle.reading() as connection:
+            return iter(participants.everyone(connection))
+
+    def with_id(self, id: int) -> Participant:
+        with self._handle.reading() as connection:
+            return participants.with_id(connection, id)
+
+    def get(self, code: str) -> Participant:
+        with self._handle.reading() as connection:
+            return participants.get(connection, code)
+
+    def find(self, code: str) -> Participant | None:
+        with self._handle.reading() as connection:
+            return participants.find(connection, code)
+
+    def usual_zone(self) -> str:
+        """That of most participants, which someone new gets unless they are given another."""
+        with self._handle.reading() as connection:
+            return participants.usual_zone(connection)
+
+    def ensure(self, code: str, timezone: str | None = None) -> Participant:
+        """They are added if they are not there. Nothing of theirs is changed."""
+        with self._handle.opened(create=True) as database:
+            with database.reading() as connection:
+                if person := participants.find(connection, code):
+                    return person
+            with database.writing() as connection:
+                usual = participants.usual_zone(connection)
+                person = participants.find(connection, code)
+                return person or _create(connection, self._handle.author(), code, timezone or usual)
+
+    def add(
+        self, code: str, timezone: str, group: str | None, treatment_start: str | None
+    ) -> Participant:
+        """Someone who must be new."""
+        if self.find(code):
+            raise UsageError(tr("there is already a participant {code}", code=repr(code)))
+        return self.save(
+            code, timezone=timezone, group=group, treatment_start=treatment_start
+        ).person
+
+    def save(
+        self,
+        code: str,
+        *,
+        timezone: str | None = None,
+        group: str | None = None,
+        treatment_start: str | date | None = None,
+        keep_clock_times: bool = False,
+        reason: str | None = None,
+        seen: str | None = None,
+    ) -> Changed:
+        """Add a participant, or change their details. None leaves one as it is, and "" clears it.
+
+        `seen` is the text of the details that the user was shown.
+        """
+        details = checked_details(code, timezone, group, treatment_start)
+        author = self._handle.author(reason)
+        with self._handle.writing(create=True) as connection:
+            person = participants.find(connection, details.code)
+            if person is None:
+                if not details.timezone:
+                    raise UsageError(tr("{code} is new, and needs a time zone", code=details.code))
+                person = _create(connection, author, details.code, details.timezone)
+            old, zone = person.details, details.timezone or person.timezone
+            if seen not in (None, str(old)):
+                raise OutOfDateError
+            cleared = {"group": group, "treatment_start": treatment_start}
+            new: dict[str, str | None] = {name: None for name, own in cleared.items() if own == ""}
+            new |= {"timezone": zone, **roster.stated(details, zone)}
+            differing = (name for name in old if name in new and old[name] != new[name])
+            changes = [Change(name, old[name], new[name]) for name in differing]
+            given_details.settle(connection, person.id, list(new))
+            participants.touch(connection, person.id, came_with_data=False)
+            person = participants.change(connection, person.id, changes)
+            if changes:
+                activity.log(connection, author, Action.DETAILS_CHANGED, person.id, changes=changes)
+            if keep_clock_times:
+                return Changed(person, changes, clock_times.keep_all(connection, author, person))
+            return Changed(person, changes, shifted=len(clock_times.shifted(connection, person)))
+
+    def erase(self, code: str, *, whole_log: bool = False) -> bool:
+        """Returns whether the study had anything of theirs. If this returns, all is gone."""
+        with self._handle.opened() as database:
+            return erasure.erase(database, self._handle.author(), code, whole_log)
+
+    def finish_erasing(self) -> bool:
+        """Clear away what an erasure that was held up has left. Returns whether there was any."""
+        with self._handle.opened() as database:
+            return erasure.finish(database)
+
+
+def _create(connection: Connection, author: Author, code: str, timezone: str) -> Participant:
+    person = participants.create(connection, code, timezone)
+    activity.log(connection, author, Action.PARTICIPANT_ADDED, person.id)
+    return person

@@ -1,0 +1,57 @@
+"""`Study.settings`: the protocol, what is kept of each event's sound, and the detector."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from tussis.errors import OutOfDateError
+from tussis.measures.protocol import Protocol
+from tussis.study.adding import detector
+from tussis.study.adding.detector import DetectorChoice
+from tussis.study.api.handle import Handle
+from tussis.study.storage import properties
+
+
+class Settings:
+    def __init__(self, handle: Handle) -> None:
+        self._handle = handle
+
+    def protocol(self) -> Protocol:
+        with self._handle.reading() as connection:
+            return properties.protocol_of(connection)
+
+    def change_protocol(
+        self, settings: Mapping[str, Any], reason: str | None = None, seen: str | None = None
+    ) -> None:
+        """`seen` is the text of the settings that the user was shown."""
+        Protocol().changed(**settings)  # so that a mistake makes no study
+        author = self._handle.author(reason)
+        with self._handle.writing(create=True) as connection:
+            if seen not in (None, str(properties.protocol_of(connection).texts())):
+                raise OutOfDateError
+            properties.change_protocol(connection, author, settings)
+
+    def sound(self) -> str | None:
+        """It is "screened" or "sketches", once the user has chosen."""
+        with self._handle.reading() as connection:
+            return properties.get(connection, properties.SOUND)
+
+    def choose_sound(self, screened: bool | None) -> bool:
+        """Returns whether screened sound is kept from now on. None leaves that as it is."""
+        if screened is not None:
+            with self._handle.writing() as connection:
+                properties.choose_sound(connection, self._handle.author(), screened)
+        return self.sound() == "screened"
+
+    def release(self) -> str:
+        """That whose models count for this study."""
+        with self._handle.reading() as connection:
+            return properties.release_of(connection)
+
+    def detector(self) -> DetectorChoice:
+        with self._handle.reading() as connection:
+            return detector.choice_of(connection)
+
+    def choose_detector(self, release: str, reason: str | None = None) -> None:
+        """For files, phones and devices, from now on. Nothing is counted again by it."""
+        with self._handle.writing() as connection:
+            detector.choose(connection, self._handle.author(reason), release)

@@ -1,0 +1,449 @@
+"""`tussis.Study`."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from copy import copy
+from dataclasses import replace
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+from tussis.basics.formats.output import check_writable, write_file
+from tussis.basics.formats.text import one_line
+from tussis.basics.formats.times import Order, parse_given, zone_of
+from tussis.basics.language import ENGLISH, mark, speaking
+from tussis.basics.parallel.cluster import workers
+from tussis.detection.batch import CountOptions
+from tussis.detection.detectors import NEWEST
+from tussis.detection.motion.check import FilePath, MotionFiles
+from tussis.errors import UsageError
+from tussis.keeping.delivery.payload import Keep
+from tussis.measures.protocol import Protocol
+from tussis.study.adding import findings, reading, runs
+from tussis.study.analysis.summary import summaries
+from tussis.study.api.access import Access
+from tussis.study.api.additions import Additions
+from tussis.study.api.handle import Handle, Listener
+from tussis.study.api.people import People
+from tussis.study.api.results import Results
+from tussis.study.api.reviews import Reviews
+from tussis.study.api.settings import Settings
+from tussis.study.export import tables
+from tussis.study.report.wording import conclusion_today
+from tussis.study.simulation import add_cohort
+from tussis.study.storage import participants, properties
+from tussis.study.storage.backup import back_up
+from tussis.study.storage.database import Database
+from tussis.study.teaching import learning
+
+Paths = FilePath | Sequence[FilePath]
+
+
+class Study:
+    """People followed over weeks: their recordings, counts and trends.
+
+    It is made when something is first added, and is open only during each call. In the methods
+    that add, a file or a row that fails does not stop the others: a `TussisError` at the end names
+    each one, and anything else that was wrong is a `UserWarning`.
+
+    Its parts `people`, `additions`, `reviews`, `access`, `settings` and `results` serve the
+    commands and the web app, and may change with them.
+
+    Args:
+        path: A SQLite file, or a PostgreSQL URL.
+        listener: Is told each finding as it comes, in place of those errors and warnings.
+
+    Example:
+        >>> study = tussis.Study("mine.db")
+        >>> study.add("night.wav", participant="P01", start="2026-03-01T21:30", timezone="UTC")
+        ['night.wav: P01, 11 coughs in 0:01:00, starting 2026-03-01T21:30:00+00:00 (from the option)']
+        >>> study.table("daily")[0]["coughs"]
+        11
+    """  # noqa: E501
+
+    def __init__(self, path: str | os.PathLike[str], *, listener: Listener | None = None) -> None:
+        self._attach(Handle(os.fspath(path), listener=listener))
+
+    def _attach(self, handle: Handle) -> "Study":
+        self._handle = handle
+        self.people, self.additions = People(handle), Additions(handle)
+        self.reviews, self.access = Reviews(handle), Access(handle)
+        self.settings, self.results = Settings(handle), Results(handle)
+        return self
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name!r}>"
+
+    @property
+    def name(self) -> str:
+        """Its path, or its URL with no password."""
+        return self._handle.path.rpartition("@")[2].partition("?")[0]
+
+    @contextmanager
+    def held_open(self, *, create: bool = False) -> Iterator["Study"]:
+        """Yields the same study, open throughout, for many calls in a row."""
+        with self._handle.opened(create) as database:
+            yield copy(self)._attach(replace(self._handle, database=database))
+
+    def acting_as(self, who: str) -> "Study":
+        """The same study, whose activity log gives this name for what is done."""
+        return copy(self)._attach(replace(self._handle, who=who))
+
+    def add(
+        self,
+        paths: Paths,
+        *,
+        participant: str | None = None,
+        start: str | datetime | None = None,
+        timezone: str | None = None,
+        group: str | None = None,
+        treatment_start: str | date | None = None,
+        date_order: Order | None = None,
+        keep_clips: bool = False,
+        screened: bool | None = None,
+        jobs: int = 1,
+        scheduler: str | None = None,
+        method: str | None = None,
+        model: FilePath | None = None,
+        threshold: float | None = None,
+        channel: int | None = None,
+        experimental: bool = False,
+        motion: Paths | None = None,
+        template: FilePath | None = None,
+        motion_offset: float = 0.0,
+        motion_rate: float | None = None,
+        dry_run: bool = False,
+    ) -> list[str]:
+        """Count recordings and add them. A file that is already there is skipped.
+
+        Args:
+            paths: Files, folders, manifests or lists of participants (CSV or xlsx), or the phone
+                page's exports.
+            participant: Their code, unless a manifest gives it.
+            start: When the one recording began, unless its metadata or its name says.
+            timezone: Such as "America/Lima". A new participant otherwise gets the study's usual
+                one, or in an empty study this computer's.
+            group: Their group, for comparisons.
+            treatment_start: The day that their treatment began, with the time of the first dose
+                if that is known.
+            date_order: "dmy", "mdy" or "ymd", for a date like 01/03/2026.
+            keep_clips: Keep a second or so of real sound at each event. It may hold speech.
+            screened: Keep each event's real sound where nobody speaks. The study remembers the
+                choice, and None leaves it as it is.
+            jobs: How many files to count at once. A script that sets it needs the usual
+                `if __name__ == "__main__":`.
+            scheduler: The address of a Dask cluster that sees the same files.
+            method: As for `detect`, as are the arguments from here to `motion_rate`.
+            dry_run: Store nothing, and return the plan: a line for each thing that is new, the
+                same, in conflict or unclear.
+
+        Returns:
+            A line on each recording that was added.
+
+        Example:
+            >>> tussis.Study("clinic.db").add("night.wav", participant="P01")  # it is there already
+            []
+        """
+        given = reading.Given(
+            person=reading.checked_details(
+                participant, timezone, group, treatment_start, date_order
+            ),
+            start=parse_given(start, date_order),
+            motion=MotionFiles.of(motion, template, motion_offset, motion_rate),
+            order=date_order,
+        )
+        counting = _counting(method, model, threshold, experimental, channel)
+        read, handle = reading.read_paths(_names(paths), given), self._handle
+        listener = handle.listener or Listener()
+
+        def warn(text: str) -> None:
+            handle.tell([findings.ReadersWarning("", text)])
+
+        with (
+            workers(jobs, scheduler, warn) as pool,
+            handle.opened(create=True, preview=dry_run) as database,
+        ):
+            if dry_run:
+                return handle.show_plan(runs.preview(database, read, pool))
+            keep = self._keep(database, keep_clips, screened)
+            work = runs.Work(counting, keep, pool, listener.ask, listener.progress)
+            return handle.tell(runs.add(database, handle.author(), read, work))
+
+    def import_counts(
+        self,
+        path: FilePath,
+        *,
+        timezone: str | None = None,
+        date_order: Order | None = None,
+        sessions: FilePath | None = None,
+        replace: bool = False,
+        dry_run: bool = False,
+        reason: str | None = None,
+    ) -> list[str]:
+        """Add another monitor's counts. Importing them twice stores them once.
+
+        Args:
+            path: A CSV or xlsx with `participant`, `hour` or `date`, `monitored_seconds` and
+                `coughs`. It may also have `bouts`, `cough_seconds`, `timezone`, `device`, `group`
+                and `treatment_start`.
+            timezone: That of new participants, and of any time without an offset.
+            date_order: As for `add`.
+            sessions: A table with the `participant`, `start` and `end` of what was monitored.
+                `path` then has a row for each cough, with its `participant` and `timestamp`.
+            replace: Let a row or a detail that differs take the old one's place. Otherwise it is
+                left out, and named.
+            dry_run: As for `add`.
+            reason: Why, for the activity log.
+
+        Returns:
+            A line that says how many rows were new.
+
+        Example:
+            >>> tussis.Study("other.db").import_counts("counts.csv", timezone="America/Lima")
+            ['counts.csv: 2 new rows of 1 participants']
+        """
+        zone, handle = zone_of(timezone).key if timezone else None, self._handle
+        parse_given(None, date_order)  # which refuses an order that there is not
+        author, monitored = handle.author(reason), Path(sessions) if sessions else None
+        read = reading.read_counts(Path(path), Path(path).name, monitored, zone, date_order)
+        with handle.opened(create=True, preview=dry_run) as database:
+            if dry_run:
+                return handle.show_plan(runs.preview(database, read, may_replace=replace))
+            return handle.tell(runs.add(database, author, read, may_replace=replace))
+
+    def remove(self, name: FilePath, *, reason: str | None = None) -> None:
+        """Take an addition out again, with its verdicts and the details that it alone gave.
+
+        A participant whom it brought, and who has nothing else, goes too.
+
+        Args:
+            name: A recording, a phone's export or an imported table, by its file or its key.
+            reason: Why, for the activity log.
+
+        Example:
+            >>> study = tussis.Study("clinic.db")
+            >>> _ = study.import_counts("counts.csv", timezone="America/Lima")
+            >>> study.remove("counts.csv")
+            >>> [row["participant"] for row in study.table("trends")]
+            ['P01']
+        """
+        self.additions.take_out(self.additions.find(os.fspath(name)), reason)
+
+    def recount(
+        self,
+        paths: Paths,
+        *,
+        keep_clips: bool = False,
+        screened: bool | None = None,
+        jobs: int = 1,
+        method: str | None = None,
+        model: FilePath | None = None,
+        threshold: float | None = None,
+        channel: int | None = None,
+        experimental: bool = False,
+        participant: str | None = None,
+        reason: str | None = None,
+    ) -> list[str]:
+        """Count the original files again, so that one model and threshold count them all.
+
+        The earlier detections stay, in the table "superseded". Verdicts carry over by onset.
+
+        Args:
+            paths: The files, wherever they are now, or their folders or manifests.
+            keep_clips: As for `add`, as are the arguments from here to `experimental`.
+            participant: Count only theirs. A personal model counts only its own participant's.
+            reason: Why, for the activity log.
+
+        Returns:
+            A line on each recording that was counted again.
+
+        Example:
+            >>> tussis.Study("clinic.db").recount("night.wav", threshold=0.2)
+            ['night.wav: P01, 11 coughs became 11']
+        """
+        counting = _counting(method, model, threshold, experimental, channel)
+        read, author = list(reading.files_to_recount(_names(paths))), self._handle.author(reason)
+        with self._handle.opened() as database, workers(jobs, None) as pool:
+            work = runs.Work(counting, self._keep(database, keep_clips, screened), pool)
+            return self._handle.tell(runs.count_again(database, author, read, work, participant))
+
+    def adapt(
+        self, participant: str, *, model: FilePath | None = None, drop: bool = False
+    ) -> learning.Lesson | None:
+        """Learn from one participant's verdicts on real sound, and recount if that does better.
+
+        Args:
+            participant: Their code.
+            model: The model that counted their recordings, if that is not the shipped one.
+            drop: Remove their personal model instead, and return None.
+
+        Returns:
+            `gain`, as `tussis.adapt` gives it, and `changes`: how many coughs the personal model
+            drops and how many near misses it counts, or None if it was not adopted.
+
+        Example:
+            >>> tussis.Study("clinic.db").adapt("P01", drop=True)
+        """
+        with self._handle.opened() as database:
+            with database.reading() as connection:
+                person = participants.get(connection, participant)
+            if drop:
+                learning.forget(database, person, self._handle.author())
+                return None
+            path = None if model is None else Path(model)
+            return learning.learn(database, person, path, self._handle.author())
+
+    def protocol(self, *, reason: str | None = None, **settings: Any) -> dict[str, str]:
+        """Read the study's protocol, after changing any settings that are named.
+
+        Args:
+            reason: Why they are changed, for the activity log.
+            **settings: `endpoint` ("coughs", "bouts" or "cough_seconds"); `expected_fall` in
+                percent, or "none"; `expected_by` and `silent_after` in days; `least_hours`;
+                `visits`, as "14+-2, 28"; `control`; `night`, as "22-6"; `false_alarms` an hour;
+                `min_level` and `min_height` in dB; `bout_gap` in seconds; `bout_min`;
+                `include_flagged`.
+
+        Returns:
+            Every setting, as text.
+
+        Example:
+            >>> tussis.Study("clinic.db").protocol(expected_fall="none")["endpoint"]
+            'coughs'
+        """
+        if given := {name: value for name, value in settings.items() if value is not None}:
+            self.settings.change_protocol(given, reason)
+        return self.settings.protocol().texts()
+
+    def detector(self, release: str | None = None, *, reason: str | None = None) -> str:
+        """The release whose models count for this study, after changing it if one is named.
+
+        An upgrade never changes it. Another counts differently, so `recount` after a change.
+
+        Args:
+            release: "0.1", "0.2", "1.0" or "newest".
+            reason: Why, for the activity log.
+
+        Example:
+            >>> tussis.Study("clinic.db").detector()
+            '1.0'
+        """
+        if release:
+            self.settings.choose_detector(NEWEST if release == "newest" else release, reason)
+        return self.settings.release()
+
+    def table(
+        self, name: str, *, participant: str | None = None, **settings: Any
+    ) -> list[dict[str, Any]]:
+        """One of the tables of `tussis study export`. `pandas.DataFrame` takes it as it is.
+
+        Args:
+            name: "events", "hourly", "daily", "sessions", "trends", "alerts", "comparison",
+                "recordings", "labels" or "superseded".
+            participant: One participant's code. By default, everyone.
+            **settings: Any of the protocol's, for this call alone.
+
+        Returns:
+            A dictionary a row. An unknown value is None.
+
+        Example:
+            >>> rows = tussis.Study("clinic.db").table("hourly", min_level=-35)
+            >>> rows[0]["hour"], rows[0]["coughs"]
+            ('2026-03-01T21:00:00-05:00', 11)
+        """
+        with self._handle.opened() as database:
+            return list(tables.rows(database, name, participant, _protocol(database, settings)))
+
+    def trend(self, participant: str, **settings: Any) -> dict[str, Any]:
+        """Whether one participant is coughing less.
+
+        Args:
+            participant: Their code.
+            **settings: Any of the protocol's, for this call alone.
+
+        Returns:
+            Their row of the table "trends", and `conclusion`, which says it in words.
+
+        Example:
+            >>> tussis.Study("clinic.db").trend("P01")["not_enough_data"]
+            'a baseline needs 30 usable minutes'
+        """
+        participant = one_line(participant, mark("a participant's code"))
+        with self._handle.opened() as database:
+            (summary,) = summaries(database, participant, _protocol(database, settings))
+        (row,), words = tables.records(summary, "trends"), conclusion_today(summary)
+        return row | {"conclusion": f"{words.headline}. {words.detail}"}
+
+    def report(
+        self,
+        path: FilePath,
+        *,
+        participant: str | None = None,
+        language: str = ENGLISH,
+        **settings: Any,
+    ) -> str | None:
+        """Write a printable page on one participant, or on all of them.
+
+        Args:
+            path: A name that ends in `.html`.
+            participant: Their code. By default, everyone.
+            language: "en" or "es", with any region whose numbers are wanted, as in "es-PE".
+            **settings: Any of the protocol's, for this call alone.
+
+        Returns:
+            Its conclusion, if it is about one participant.
+
+        Example:
+            >>> gist = tussis.Study("clinic.db").report("P01.html", participant="P01")
+        """
+        check_writable(output := Path(path))
+        if output.suffix.lower() not in (".html", ".htm"):
+            raise UsageError(f"{output}: a report's name must end in .html")
+        with speaking(language):
+            page, gist = self.results.report(participant, **settings)
+        write_file(output, page.encode())
+        self.access.note_download("report.html", participant)
+        return gist
+
+    def backup(self, target: FilePath) -> None:
+        """Copy the study while it is in use. It is not changed, nor even upgraded.
+
+        Args:
+            target: A new file, or the URL of an empty database.
+
+        Example:
+            >>> tussis.Study("clinic.db").backup("copy.db")
+        """
+        back_up(self._handle.path, os.fspath(target))
+
+    def simulate(self, *, participants: int, days: int, last_day: date, seed: int = 0) -> None:
+        """Fill an empty study with a simulated cohort, to try the reports and the web app."""
+        with self._handle.opened(create=True) as database:
+            add_cohort(database, participants, days, last_day, seed)
+
+    def _keep(self, database: Database, clips: bool, screened: bool | None) -> Keep:
+        settings = Settings(replace(self._handle, database=database))
+        return Keep(clips, settings.choose_sound(screened))
+
+
+def _counting(
+    method: str | None,
+    model: FilePath | None,
+    threshold: float | None,
+    experimental: bool,
+    channel: int | None,
+) -> CountOptions:
+    path = None if model is None else Path(model).absolute()
+    counting = CountOptions(method, path, threshold, experimental, channel)
+    counting.detector()  # so that a wrong one is refused before any work
+    return counting
+
+
+def _names(paths: Paths) -> list[str]:
+    return [os.fspath(own) for own in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+
+
+def _protocol(database: Database, settings: dict[str, Any]) -> Protocol:
+    with database.reading() as connection:
+        return properties.protocol_of(connection).changed(**settings)
