@@ -80,7 +80,7 @@ def test_postgresqls_statistics_forget_too(others, postgres_server):
     query = text("SELECT count(*) FROM pg_stats s WHERE CAST(s AS text) ~ 'withdrawn|2031-03'")
     with Database(study) as database, database.maintaining() as connection:
         connection.exec_driver_sql("ANALYZE")
-        assert connection.scalar(query) == 3
+        assert connection.scalar(query) == 4
         for number in range(2):
             erasure.erase(database, Author(), f"withdrawn-{number}")
         assert connection.scalar(query) == 0

@@ -37,7 +37,7 @@ def erase(database: Database, author: Author, code: str, whole_log: bool = False
     for copy in upgrade_copies.copies_of(database.path, names) if database.path else ():
         upgrade_copies.erase_from(copy, code, [row.digest for row in own], PATIENCE)
     with database.writing() as connection:
-        if not (activity.erase_former(connection, code) or person):
+        if not (activity.erase(connection, person.id if person else None, code) or person):
             return False
         if person:
             participants.erase(connection, person)

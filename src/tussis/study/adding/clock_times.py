@@ -51,4 +51,5 @@ def log_retiming(
     )
     changes = [Change("start", old, new)]
     action = Action.RECORDING_RETIMED
-    activity.log(connection, author, action, person.id, recording=recording.name, changes=changes)
+    named = recording.id, recording.name
+    activity.log(connection, author, action, person.id, named, changes=changes)

@@ -146,7 +146,7 @@ def _replace(database: Database, author: Author, digest: str, path: str, found: 
             author,
             Action.RECORDING_RECOUNTED,
             known.participant_id,
-            recording=known.name,
+            recording=(known.id, known.name),
             changes=[Change("coughs", str(before), str(after))],
         )
     return findings.Recounted(

@@ -90,7 +90,7 @@ def store_audio(
         person = roster.admit(connection, author, addition.person, planned.own_zone)
         warnings = list(_warnings(connection, addition.source, person, recording, found))
         id = _append(connection, person.id, recording, found)
-        activity.log(connection, author, Action.RECORDING_ADDED, person.id, recording=addition.name)
+        activity.log(connection, author, Action.RECORDING_ADDED, person.id, (id, addition.name))
         roster.give_details(
             connection, author, person, addition.person, addition.insists, recording_id=id
         )
@@ -157,9 +157,10 @@ def _extend(
     known = recordings.by_digest(connection, recording.digest)
     if known and (difference := recordings.conflict(known, recording, found)):
         raise TakenError(difference)
+    id = _append(connection, known.participant_id if known else participant_id, recording, found)
     if not known:
-        activity.log(connection, author, action, participant_id, recording=recording.name)
-    return _append(connection, known.participant_id if known else participant_id, recording, found)
+        activity.log(connection, author, action, participant_id, (id, recording.name))
+    return id
 
 
 def as_recording(digest: str, delivery: Delivery, device: str) -> Recording:

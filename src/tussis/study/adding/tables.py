@@ -55,7 +55,11 @@ def apply_table(
                 given_details.take_back(connection, person.id, import_id=earlier)
             counts.take_out(connection, part.in_place_of, person.id)
             person = _rezoned(connection, author, person, part.zone)
-        fields = {"name": addition.name, "rows": len(part.rows), "replaced": part.replaced}
+        fields: dict[str, Any] = {
+            "name": addition.name,
+            "rows": len(part.rows),
+            "replaced": part.replaced,
+        }
         activity.log(connection, author, Action.TABLE_IMPORTED, person.id, **fields)
         roster.give_details(
             connection, author, person, part.details, may_replace, import_id=import_id

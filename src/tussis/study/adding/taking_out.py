@@ -83,7 +83,7 @@ def take_out(connection: Connection, author: Author, added: Added) -> Iterator[F
             changes = given_details.take_back(connection, row.participant_id, recording_id=row.id)
             recordings.remove(connection, row)
             action = Action.RECORDING_REMOVED
-            activity.log(connection, author, action, row.participant_id, recording=row.name)
+            activity.log(connection, author, action, row.participant_id, (row.id, row.name))
             yield from _afterwards(connection, author, row.participant_id, changes)
     for row in added.imports:
         for part in counts.parts_of(connection, import_id=row.id):

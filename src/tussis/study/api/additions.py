@@ -118,9 +118,9 @@ class Additions:
             recordings.move(connection, recording, other.id)
             judge_again(connection, other.id, recording.id)
             # Two entries, so that neither's erasure leaves their code in the other's.
-            name = recording.name
-            activity.log(connection, author, Action.RECORDING_LEFT, owner.id, recording=name)
-            activity.log(connection, author, Action.RECORDING_ARRIVED, other.id, recording=name)
+            named = recording.id, recording.name
+            activity.log(connection, author, Action.RECORDING_LEFT, owner.id, named)
+            activity.log(connection, author, Action.RECORDING_ARRIVED, other.id, named)
             if keep_clock_time:
                 clock_times.keep(connection, author, *_afresh(connection, recording))
         return other

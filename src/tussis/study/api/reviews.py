@@ -102,5 +102,6 @@ class Reviews:
 
 def _log(connection: Connection, author: Author, event: Any, reviewer: str, verdict: str) -> None:
     action = Action.VERDICT_GIVEN if reviewer == author.who else Action.VERDICT_GIVEN_AS
-    fields = {"recording": event.recording_name, "number": event.number, "word": verdict}
-    activity.log(connection, author, action, event.participant_id, name=reviewer, **fields)
+    fields = {"number": event.number, "word": verdict, "name": reviewer}
+    recording = event.recording_id, event.recording_name
+    activity.log(connection, author, action, event.participant_id, recording, **fields)

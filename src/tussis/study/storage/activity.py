@@ -10,7 +10,7 @@ from sqlalchemy import Connection, delete, func, insert, select, update
 from tussis.basics.language import tr
 from tussis.errors import UsageError
 from tussis.study.actions import COMMAND_LINE, Action, Entry
-from tussis.study.storage.schema import activity, participants
+from tussis.study.storage.schema import activity, participants, recordings
 
 MAX_REASON = 500  # characters
 
@@ -37,9 +37,15 @@ def log(
     author: Author,
     action: Action,
     participant_id: int | None = None,
+    recording: tuple[int, str] | None = None,
     **fields: Any,
 ) -> None:
-    """An entry that holds anything of a participant's must name them, so that it goes with them."""
+    """An entry that holds anything of a participant's must name them, so that it goes with them.
+
+    `recording` is the id and the name of the one that it is about.
+    """
+    if recording:
+        fields["recording"] = recording[1]
     connection.execute(
         insert(activity).values(
             made_ms=now_ms(),
@@ -47,6 +53,7 @@ def log(
             reason=author.reason or None,
             action=str(action),
             participant_id=participant_id,
+            recording_id=recording[0] if recording else None,
             fields=json.dumps(fields),
         )
     )
@@ -82,9 +89,22 @@ def give_back(connection: Connection, participant_id: int, code: str) -> None:
     connection.execute(theirs.values(participant_id=participant_id, former_code=None))
 
 
-def erase_former(connection: Connection, code: str) -> bool:
-    """Whether the log held anything of someone who was taken out."""
-    return bool(connection.execute(delete(activity).where(activity.c.former_code == code)).rowcount)
+def erase(connection: Connection, participant_id: int | None, code: str) -> bool:
+    """Their entries, and those that others have on a recording which was theirs in the end.
+
+    Returns whether there were any. Someone who was taken out has no id.
+    """
+    theirs = activity.c.former_code == code
+    owned = select(recordings.c.id).where(recordings.c.participant_id == (participant_id or 0))
+    if participant_id:
+        theirs |= activity.c.participant_id == participant_id
+    removed = select(activity.c.recording_id).where(
+        theirs, activity.c.action == str(Action.RECORDING_REMOVED)
+    )
+    named = activity.c.recording_id.in_(owned) | activity.c.recording_id.in_(
+        removed.correlate(None)
+    )
+    return bool(connection.execute(delete(activity).where(theirs | named)).rowcount)
 
 
 def clear(connection: Connection) -> None:

@@ -93,7 +93,7 @@ def create(
 ) -> Participant:
     code = one_line(code, mark("a participant's code"))
     others = connection.execute(select(participants.c.code, participants.c.simulated))
-    check_new(code, simulated, others.tuples())
+    check_new(code, simulated, ((row.code, row.simulated) for row in others))
     connection.execute(
         insert(participants).values(
             code=code,
@@ -161,6 +161,4 @@ def drop(connection: Connection, person: Participant) -> None:
 
 def erase(connection: Connection, person: Participant) -> None:
     """Everything of theirs goes with them. `erasure.erase` also clears it from the files."""
-    log = schema.activity
-    connection.execute(delete(log).where(log.c.participant_id == person.id))
     connection.execute(delete(participants).where(participants.c.id == person.id))

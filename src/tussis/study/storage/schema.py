@@ -185,6 +185,8 @@ activity = Table(
     Column("reason", Text),
     # That of a participant who was taken out with their last data.
     Column("former_code", Text),
+    # The recording that it names, which may have been moved or removed since.
+    Column("recording_id", Integer),
 )
 
 # What found a recording's earlier events, before it was counted again.

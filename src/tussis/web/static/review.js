@@ -124,7 +124,11 @@ async function load() {
   const kappa = both?.kappa == null ? "" : ` (kappa ${number(both.kappa, 2)})`;
   const agreed = both && { share: Math.round(100 * both.share), all: both.events, kappa };
   $("agreement").textContent = both ? tr("Two reviewers agree on {share}% of {all} events{kappa}.", agreed) : "";
-  const third = trn("{count} disagreement awaits a third reviewer.", "{count} disagreements await a third reviewer.", found.for_a_third);
+  const third = trn(
+    "{count} disagreement awaits a third reviewer.",
+    "{count} disagreements await a third reviewer.",
+    found.for_a_third,
+  );
   $("third").textContent = found.for_a_third ? third : "";
 }
 

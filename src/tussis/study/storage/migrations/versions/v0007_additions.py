@@ -152,6 +152,7 @@ def _activity() -> None:
     op.execute("ALTER TABLE activity RENAME COLUMN detail TO fields")
     op.add_column("activity", sa.Column("reason", sa.Text()))
     op.add_column("activity", sa.Column("former_code", sa.Text()))
+    op.add_column("activity", sa.Column("recording_id", sa.Integer()))
     changed = []
     for id, sentence, detail in rows:
         matches = ((re.fullmatch(form, sentence), kind) for form, kind in _SENTENCES.items())
