@@ -1,0 +1,1 @@
+"""Training net's first stage: `python -m tussis.research.training.gate DATA... MODEL.onnx`."""

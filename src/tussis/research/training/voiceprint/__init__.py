@@ -1,0 +1,1 @@
+"""Training the voiceprint: `python -m tussis.research.training.voiceprint DATA... MODEL.onnx`."""
