@@ -11,12 +11,16 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
+from scipy.signal import lfilter
+from scipy.signal.windows import tukey
 
 from tussis.basics.dsp import Samples
+from tussis.basics.dsp.acoustics import at_level
 from tussis.hearing.file.audio import AudioFile
 from tussis.hearing.segments import read_mono
 from tussis.research.datasets.clip import ROOM, TEST_FOLD, Dataset
 from tussis.research.datasets.corpus import load_corpus
+from tussis.research.training.net.alterations import as_snore
 
 RATE = 16_000
 TUSSIS = (sys.executable, "-m", "tussis")
@@ -41,6 +45,28 @@ def busy_sound(corpus: Dataset, seconds: float = 1200) -> Samples:
         if sum(map(len, parts)) >= seconds * RATE:
             break
     return np.concatenate(parts)[: int(seconds * RATE)]
+
+
+def snoring(corpus: Dataset, seconds: float) -> Samples:
+    """Simulated: real breaths of fold 0 made to rattle, one every four seconds or so, over hiss.
+
+    The corpora have no real snores. Training makes its own in this way too, from other people.
+    """
+    rng = np.random.default_rng(0)
+    breaths = [
+        read(clip.path) for clip in corpus.in_folds([TEST_FOLD]) if clip.sound == "breathing"
+    ]
+    hiss = lfilter([1], [1, -0.9], rng.standard_normal(int(seconds * RATE)))
+    night, at = at_level(hiss.astype(np.float32), -60), 0
+    while at < len(night):
+        whole = breaths[rng.integers(len(breaths))]
+        loudest = int(np.abs(whole).argmax())
+        breath = whole[max(0, loudest - RATE) : loudest + RATE]
+        snore = at_level(as_snore(breath, rng), rng.uniform(-36, -28))
+        snore = snore * tukey(len(snore), 0.1).astype(np.float32)
+        night[at : at + len(snore)] += snore[: len(night) - at]
+        at += int(rng.uniform(3.5, 4.5) * RATE)
+    return night
 
 
 def write_repeated(path: Path, sound: Samples, seconds: float) -> Path:

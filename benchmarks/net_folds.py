@@ -1,11 +1,12 @@
 """Scores `net` on each kind of sound: out of fold, at equal false alarms and at its threshold.
 
-Each of folds 1 to 4 is scored by a model that left it out. Those are kept in a folder, so a
-stopped run goes on, and two recipes can be compared by their two folders.
+Each of folds 1 to 4 is scored by the member of the panel that left it out, from the folder that
+`tussis train net --panel` wrote. What each heard is kept there too, so a second run is quick.
 """
 
 import argparse
 import json
+import pickle
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -15,18 +16,18 @@ from pathlib import Path
 from benchmarks import kinds
 from benchmarks.common import heading, row
 from benchmarks.kinds import NATURAL, WITHOUT_COUGHS, Heard, counted, scored
-from tussis.detection.detectors.model import HEADER_KEY
-from tussis.detection.detectors.registry import load_detector
+from tussis.detection.adaptation.parts import with_part
+from tussis.detection.detectors import gate
+from tussis.detection.detectors.model import HEADER_KEY, parse_model
+from tussis.detection.detectors.registry import load_detector, make_detector
 from tussis.events import Label
 from tussis.measures.calibration import Calibration
 from tussis.measures.scoring import Score
-from tussis.research.datasets.clip import TEST_FOLD, TRAINING_FOLDS, Clip, Dataset
+from tussis.research.datasets.clip import TEST_FOLD, TRAINING_FOLDS, Clip
 from tussis.research.datasets.debian import is_debian
 from tussis.research.datasets.loading import load_dataset
-from tussis.research.training.job import Training
 from tussis.research.training.net.calibrating import outcomes
 from tussis.research.training.net.recipe import THRESHOLDS
-from tussis.research.training.trainers import train
 
 Kinds = Mapping[str, list[Heard]]
 BINS = (0.1, 0.3, 0.5, 0.7, 0.9, 1.001)
@@ -125,25 +126,28 @@ def calibrated(heard: Kinds, calibration: Calibration) -> Kinds:
     return {kind: list(map(one, own)) for kind, own in heard.items()}
 
 
-def out_of_fold(
-    data: Sequence[Dataset], clips: Sequence[Clip], folder: Path, effort: float
-) -> Kinds:
-    heard, job = defaultdict(list), Training(data, (), effort=effort, options={"hold_back": False})
-    folder.mkdir(exist_ok=True)
+def out_of_fold(clips: Sequence[Clip], folder: Path, first_stage: Path | None) -> Kinds:
+    heard = defaultdict(list)
     for fold in TRAINING_FOLDS:
-        path, progress = folder / f"fold-{fold}.onnx", folder / f"fold-{fold}.checkpoint"
-        if not path.exists():
-            folds = [other for other in TRAINING_FOLDS if other != fold]
-            own = replace(job, folds=folds, checkpoint=progress, resume=progress.exists())
-            path.write_bytes(train("net", own))
-            progress.unlink()
-        unseen = [clip for clip in clips if clip.fold == fold]
-        for kind, own_heard in kinds.hear(unseen, load_detector(None, path, 0)).items():
+        content = (folder / f"fold-{fold}.onnx").read_bytes()
+        if first_stage:
+            content = with_part(content, gate.METHOD, first_stage.read_bytes())
+        model = parse_model(content, f"fold {fold}")
+        kept = folder / f"heard-{model.id}.pickle"
+        if not kept.exists():
+            unseen = [clip for clip in clips if clip.fold == fold]
+            kept.write_bytes(pickle.dumps(kinds.hear(unseen, make_detector(model, 0))))
+        for kind, own_heard in pickle.loads(kept.read_bytes()).items():
             heard[kind] += own_heard
     return heard
 
 
-def stamp(path: Path, calibration: Calibration, thresholds: Mapping[Label, float]) -> None:
+def stamp(
+    path: Path,
+    calibration: Calibration,
+    thresholds: Mapping[Label, float],
+    first_stage: Path | None,
+) -> None:
     """The shipped model holds nobody back, so its scores take their meaning from here."""
     import onnx
 
@@ -151,21 +155,22 @@ def stamp(path: Path, calibration: Calibration, thresholds: Mapping[Label, float
     header = json.loads(model.metadata_props[0].value)
     header["thresholds"], header["settings"]["calibration"] = thresholds, calibration
     onnx.helper.set_model_props(model, {HEADER_KEY: json.dumps(header)})
-    onnx.save(model, path)
+    part = first_stage.read_bytes() if first_stage else None
+    path.write_bytes(with_part(model.SerializeToString(), gate.METHOD, part))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", nargs="+", type=Path, help="both corpora, and more to train on")
+    parser.add_argument("data", nargs="+", type=Path, help="both corpora")
     parser.add_argument("--models", type=Path, help="the folder of the four models")
-    parser.add_argument("--effort", type=float, default=0.15)
+    parser.add_argument("--gate", type=Path, help="the first stage, to go before each model")
     parser.add_argument("--stamp", type=Path, help="write the calibration into this model")
     parser.add_argument("--fold-0", type=Path, nargs="*", default=[], help="report on these models")
     given = parser.parse_args()
     data = [load_dataset(path) for path in given.data]
     clips = [clip for own in data if not is_debian(Path(own.name)) for clip in own.clips]
     if given.models:
-        heard = out_of_fold(data, clips, given.models, given.effort)
+        heard = out_of_fold(clips, given.models, given.gate)
         calibration = Calibration(
             *(round(x, 2) for x in Calibration.fit(*zip(*natural_mix(heard), strict=True)))
         )
@@ -176,7 +181,7 @@ def main() -> None:
         at_thresholds(heard, thresholds)
         reliability(heard)
         if given.stamp:
-            stamp(given.stamp, calibration, thresholds)
+            stamp(given.stamp, calibration, thresholds, given.gate)
     for path in given.fold_0:
         detector = load_detector(None, path, 0)
         heard = kinds.hear([clip for clip in clips if clip.fold == TEST_FOLD], detector)

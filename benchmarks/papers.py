@@ -13,7 +13,7 @@ from tussis.detection.detectors import DEFAULT, METHODS
 from tussis.detection.detectors.base import Detector
 from tussis.detection.detectors.model import parse_model
 from tussis.detection.detectors.registry import load_detector, make_detector
-from tussis.events import Coverage, Label
+from tussis.events import SYMPTOMS, Coverage, Label
 from tussis.measures.scoring import score
 from tussis.research.datasets.clip import ROOM, TRAINING_FOLDS, Clip
 from tussis.research.datasets.corpus import load_corpus
@@ -69,7 +69,7 @@ def experiment(name: str, job: Training, clips: list[Clip]) -> None:
 
 def confusions(clips: list[Clip]) -> None:
     """SymDetector's shipped model: each clip, by the symptom that scored highest in it."""
-    names, counts = [*Label, "nothing"], Counter[tuple[str, str]]()
+    names, counts = [*SYMPTOMS, "nothing"], Counter[tuple[str, str]]()
     for trial in trials(load_detector("symdetector", experimental=True), clips):
         best = max(trial.events, key=lambda event: event.score, default=None)
         truth = trial.clip.sound if trial.clip.sound in names else "nothing"

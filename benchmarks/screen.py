@@ -23,7 +23,7 @@ from benchmarks.common import RATE, heading, row
 from benchmarks.kinds import FIRST_NET, kind_of
 from benchmarks.yamnet import Yamnet
 from tussis.basics.dsp import Samples
-from tussis.basics.dsp.acoustics import reverberate
+from tussis.basics.dsp.acoustics import at_level, reverberate
 from tussis.detection.detectors.registry import load_detector
 from tussis.errors import TussisError
 from tussis.events import Event, Label
@@ -109,6 +109,19 @@ def coughs_kept(bench: Bench) -> None:
         row(kind, len(own), f"{np.count_nonzero(own) / len(own):.1%}", max(own))
 
 
+def beside_a_snorer(bench: Bench, night: Samples) -> None:
+    heading("Coughs on request, at -25 dB", "Counted", "Kept faithfully")
+    clips = [clip for clip in bench.clips if clip.has_coughs and not clip.natural][:COUGHS]
+    for name, share in (("Alone", 0), ("Beside a snorer (simulated)", 1)):
+        kept = []
+        for clip in clips:
+            sound = at_level(common.read(clip.path)[: 10 * RATE], -25)
+            sound = sound + share * night[bench.rng.integers(len(night) // 2) :][: len(sound)]
+            for event in coughs_of(bench.shipped.detect([sound])):
+                kept.append(bench.kept(Heard(name, sound, event, True))[1].screened is not None)
+        row(name, len(kept), f"{np.mean(kept):.1%}")
+
+
 def words_let_through(bench: Bench) -> None:
     heading("Said alone", "Files", "Speech let through")
     for source, name in _WORDS.items():
@@ -160,8 +173,10 @@ def judged(bench: Bench) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", nargs="+", type=lambda path: load_dataset(Path(path)))
-    bench = Bench([clip for own in parser.parse_args().data for clip in own.in_folds([TEST_FOLD])])
+    data = parser.parse_args().data
+    bench = Bench([clip for own in data for clip in own.in_folds([TEST_FOLD])])
     coughs_kept(bench)
+    beside_a_snorer(bench, common.snoring(data[0], 300))
     words_let_through(bench)
     judged(bench)
 

@@ -14,19 +14,19 @@ import httpx
 
 
 class Server:
-    def __init__(self, study, *options, port=0, env=None):
-        command = [
+    def __init__(self, study, *options, port=0, env=None, command="serve"):
+        arguments = [
             sys.executable,
             "-m",
             "tussis",
-            "serve",
+            command,
             *filter(None, [study]),
             "--port",
             port,
             *options,
         ]
         self.process = subprocess.Popen(
-            list(map(str, command)), stdout=subprocess.PIPE, text=True, env=env
+            list(map(str, arguments)), stdout=subprocess.PIPE, text=True, env=env
         )
         self._first = next(line for line in self.process.stdout if "http://" in line)
         self.url = re.search(r"http://[\d.]+:\d+", self._first)[0]

@@ -19,6 +19,8 @@ from tussis import Study
 from tussis.basics.dsp.resampling import resample
 from tussis.basics.formats.times import localise
 from tussis.detection.detectors import model_path
+from tussis.detection.verifying.plan import Mark
+from tussis.detection.verifying.work import Entry
 from tussis.events import Event, Label
 from tussis.hearing import Block, synthetic
 from tussis.keeping.delivery.payload import Detection, Origin, Payload, Recording, Stretch
@@ -120,6 +122,15 @@ def coughs_and_barks(each, seed):
         own = resample(synthetic.cough(rng), RATE * (1.25 if number >= each else 1), RATE)
         sound[round(start * RATE) :][: len(own)] += 0.3 * own / np.abs(own).max()
     return sound.astype(np.float32), sorted(starts[:each].tolist()), sorted(starts[each:].tolist())
+
+
+def listen(desk, listener, truth, until=float("inf")):
+    """Hear the first recording's queue up to a time, and mark the coughs that start at `truth`."""
+    for number, start, end, _ in desk.queue(listener, sittings=1):
+        times = [round(1000 * time) for time in truth if start <= 1000 * time < end]
+        if start < 1000 * until:
+            marks = [Mark(time, time + 250, "cough") for time in times]
+            desk.save(listener, number, Entry(listener.name, start, marks, is_heard=True))
 
 
 def onsets(result):

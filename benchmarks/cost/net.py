@@ -1,4 +1,4 @@
-"""`tussis count` against the first `net` and against bare decoding, on one core and on two.
+"""`tussis count` against 0.2's model and against bare decoding, on one core and on two.
 
 The contenders take turns, and each figure is the median of the rounds, since the speed of a shared
 machine drifts. Tussis is timed as a whole process. The bare loop has no start-up.
@@ -8,6 +8,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -24,12 +25,17 @@ from benchmarks.common import (
     heading,
     machine,
     measure,
+    read,
     row,
+    snoring,
     write_repeated,
 )
-from benchmarks.kinds import FIRST_NET
 from tussis.basics.dsp import Samples
 from tussis.basics.dsp.acoustics import at_level
+from tussis.detection.detectors import model_path
+from tussis.detection.detectors.registry import load_detector, make_detector
+from tussis.measures.counts import coughs_of
+from tussis.research.datasets.clip import TEST_FOLD, Dataset
 
 PART = 1200  # seconds of distinct sound, which the long files repeat
 CODECS = {"m4a": "-ar 44100 -b:a 64k", "mp3": "-ar 44100 -b:a 64k", "opus": "-b:a 24k"}
@@ -70,18 +76,28 @@ def medians(runs: Mapping[str, Callable[[], float]], rounds: int) -> dict[str, f
     return {name: median(taken[name] for taken in times) for name in runs}
 
 
-def against_the_first(folder: Path, sound: Samples, hours: int, rounds: int) -> None:
-    heading(f"{hours} h of WAV, seconds", "0.1's model", "One core", "Its speed", "Two cores", "MB")
-    for title, own in (("Unbroken sound", sound), ("95% room hiss (simulated)", night(sound))):
-        path = write_repeated(folder / "long.wav", own, hours * 3600)
+def against_the_last(folder: Path, sounds: Mapping[str, Samples], hours: int, rounds: int) -> None:
+    heading(f"{hours} h of WAV, seconds", "0.2's model", "One core", "Its speed", "Two cores", "MB")
+    for title, sound in sounds.items():
+        path = write_repeated(folder / "long.wav", sound, hours * 3600)
         runs = {
-            "first": partial(count, path, 1, "--model", FIRST_NET),
+            "last": partial(count, path, 1, "--model", model_path("net", "0.2")),
             "one": partial(count, path, 1),
             "two": partial(count, path, 2),
         }
-        first, one, two = medians(runs, rounds).values()
+        last, one, two = medians(runs, rounds).values()
         peak = measure(*TUSSIS, "count", path).megabytes
-        row(title, f"{first:.1f}", f"{one:.1f}", f"{first / one:.2f}", f"{two:.1f}", f"{peak:.0f}")
+        row(title, f"{last:.1f}", f"{one:.1f}", f"{last / one:.2f}", f"{two:.1f}", f"{peak:.0f}")
+
+
+def lost_to_the_gate(corpus: Dataset) -> None:
+    """On fold 0, which the gate never learnt from."""
+    gated = load_detector()
+    whole = make_detector(replace(gated.model, parts={}))
+    found = np.zeros(2, int)
+    for clip in (clip for clip in corpus.in_folds([TEST_FOLD]) if clip.has_coughs):
+        found += [len(coughs_of(d.detect([read(clip.path)]))) for d in (whole, gated)]
+    print(f"\nThe first stage loses {found[0] - found[1]} of the network's {found[0]} coughs.")
 
 
 def against_decoding(folder: Path, sound: Samples, rounds: int) -> None:
@@ -106,9 +122,15 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=1, help="the WAV, being quick, gets thrice")
     given = parser.parse_args()
     sound = busy_sound(given.corpus, PART)
+    sounds = {
+        "Unbroken sound": sound,
+        "Snores, one every 4 s (simulated)": snoring(given.corpus, PART),
+        "95% room hiss (simulated)": night(sound),
+    }
     print(machine())
+    lost_to_the_gate(given.corpus)
     with tempfile.TemporaryDirectory() as folder:
-        against_the_first(Path(folder), sound, given.hours, 3 * given.rounds)
+        against_the_last(Path(folder), sounds, given.hours, 3 * given.rounds)
         against_decoding(Path(folder), sound, given.rounds)
 
 

@@ -44,16 +44,17 @@ def commands(folder: Path) -> Path:
 
 
 def importing(folder: Path) -> None:
-    """A million hours: 100 people, for 417 days each."""
+    """250 MB of hours: 760 people, for 417 days each."""
     rng, counts = np.random.default_rng(0), folder / "counts.csv"
     hours = np.datetime64("2025-01-01T00:00") + np.arange(10_000).astype("m8[h]")
     with counts.open("w") as file:
         file.write("participant,hour,monitored_seconds,coughs\n")
-        for person in range(100):
+        for person in range(760):
             rows = zip(hours.astype(str), rng.poisson(10, len(hours)), strict=True)
-            file.writelines(f"P{person},{hour}Z,3600,{coughs}\n" for hour, coughs in rows)
+            file.writelines(f"P-{person:04},{hour}Z,3600,{coughs}\n" for hour, coughs in rows)
     cost = measure(*TUSSIS, "study", "import", folder / "counts.db", counts, "--timezone", "UTC")
-    print(f"\nA million hours were imported in {cost.seconds:.0f} s and {cost.megabytes:.0f} MB.")
+    size = counts.stat().st_size / 1e6
+    print(f"\n{size:.0f} MB of hours took {cost.seconds:.0f} s and {cost.megabytes:.0f} MB.")
 
 
 def slowest(action: Callable[[int], object], times: int = 10) -> str:
@@ -153,10 +154,15 @@ def many_devices(server: Server, study: Path) -> None:
 
 
 def main() -> None:
-    argparse.ArgumentParser(description=__doc__).parse_args()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=["import", "study"])
+    only = parser.parse_args().only
     print(machine())
     with tempfile.TemporaryDirectory() as folder:
-        importing(Path(folder))
+        if only != "study":
+            importing(Path(folder))
+        if only == "import":
+            return
         study = commands(Path(folder))
         with Server(study) as server:
             pages(server)

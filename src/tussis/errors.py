@@ -17,6 +17,10 @@ class UsageError(TussisError, ValueError):
     """A wrong argument or option, as opposed to a bad file."""
 
 
+class LockedError(TussisError):
+    """A study, or one of its recordings, is locked against changes."""
+
+
 class NotFoundError(TussisError):
     """What was asked for by its number is not in the study, or no longer."""
 

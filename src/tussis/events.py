@@ -10,7 +10,7 @@ Span = tuple[float, float]
 
 
 class Label(StrEnum):
-    """A symptom. Each compares equal to its name as a string.
+    """A symptom, or another person's cough. Each compares equal to its name as a string.
 
     Example:
         >>> Label.THROAT_CLEARING == "throat_clearing"
@@ -21,6 +21,16 @@ class Label(StrEnum):
     SNEEZE = "sneeze"
     SNIFFLE = "sniffle"
     THROAT_CLEARING = "throat_clearing"
+    #: Only a reviewer, or a personal model that was taught whose cough is whose, says this.
+    SOMEONE_ELSE = "someone else"
+
+
+SYMPTOMS = (Label.COUGH, Label.SNEEZE, Label.SNIFFLE, Label.THROAT_CLEARING)
+
+
+def symptom_of(label: Label) -> Label:
+    """What the detector heard, whoever made it."""
+    return Label.COUGH if label == Label.SOMEONE_ELSE else label
 
 
 @dataclass(frozen=True, order=True, slots=True)
@@ -36,6 +46,7 @@ class Event:
             with the cough, and False where there was no way to tell.
         level: That of its loudest 50 ms, in dB of full scale.
         height: How many dB that is above the background. Both are lower further away.
+        unsure_whose: True for a cough that is counted, though it could be someone else's.
 
     Example:
         >>> event = tussis.detect("night.wav").events[0]
@@ -50,6 +61,7 @@ class Event:
     verified: bool | None = None
     level: float | None = field(default=None, compare=False, kw_only=True)
     height: float | None = field(default=None, compare=False, kw_only=True)
+    unsure_whose: bool | None = field(default=None, compare=False, kw_only=True)
 
     def _shifted(self, seconds: float) -> Event:
         return replace(self, start=round(self.start + seconds, 3), end=round(self.end + seconds, 3))

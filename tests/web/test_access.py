@@ -17,8 +17,11 @@ PASSWORD = "a long enough password"
 CODE = "=SECRET <img src=x> \"'"
 OPEN = {"/sign-in", "/enter", "/api/v1/openapi.json", "/static/style.css", "/static/words.js"}
 OPEN |= {"/phone", "/phone/{name:path}", "/api/v1/pair"}
-FOR_THE_BLIND = r"/|/sign-out|/password|/events/.*|/participants/\{id\}/(review|candidates)"
+FOR_THE_BLIND = (
+    r"/|/worklist|/sign-out|/password|/events/.*|/participants/\{id\}/(review|candidates)"
+)
 FOR_REVIEWERS = rf"{FOR_THE_BLIND}|/comparison|/participants/\{{id\}}(/events|/nights)?"
+FOR_REVIEWERS += r"|/verify/.*|/uploads/originals/.*"
 DELIVERY = {
     "name": "phone",
     "start": "2026-04-01T10:00:00Z",

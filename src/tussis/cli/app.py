@@ -10,7 +10,7 @@ from tussis.cli.output.console import reporting_errors
 
 #: Each is a module of `commands`, with a function of that name or, for a group, an `app`.
 COMMANDS = (
-    *("count", "listen", "serve", "phone", "sketch", "play", "audit"),
+    *("count", "verify", "listen", "serve", "phone", "sketch", "play", "audit"),
     *("evaluate", "adapt", "train", "compare", "enrol", "demo", "study"),
 )
 

@@ -10,13 +10,16 @@ from numpy.typing import ArrayLike
 
 from tussis.basics.dsp import Samples
 from tussis.basics.dsp.buffer import RingBuffer
-from tussis.detection.detectors import method_of
+from tussis.basics.dsp.resampling import resample
+from tussis.detection.detectors import method_of, voiceprint
 from tussis.detection.detectors.base import Detector, needs_contact
 from tussis.detection.detectors.registry import for_stream, load_detector
 from tussis.detection.motion.check import FilePath, MotionFiles
 from tussis.detection.result import Result
+from tussis.detection.whose.sharing import Coughers
+from tussis.detection.whose.voices import Teller, Whose
 from tussis.errors import TussisError, UsageError
-from tussis.events import Event, Span
+from tussis.events import Event, Label, Span
 from tussis.hearing import Source
 from tussis.hearing.arrays import ArraySource, BlockSource
 from tussis.hearing.contact import Contact
@@ -32,7 +35,8 @@ class EventStream:
     """Iterates over a source's events, each with its level.
 
     The detector starts afresh after each gap. `covered` is told, again and again, how far the
-    current run's events are all out, and whether the run is over.
+    current run's events are all out, and whether the run is over. With `may_be_shared`, the
+    result says whether coughs of that score or more seem to be two people's.
     """
 
     def __init__(
@@ -44,6 +48,7 @@ class EventStream:
         contact_channel: int | None = None,
         taps: Sequence[Tap] = (),
         covered: Callable[[Span, bool], None] = lambda span, is_over: None,
+        may_be_shared: float | None = None,
     ) -> None:
         if channel is not None and channel < 1:
             raise UsageError(f"channels are numbered from 1, so there is no channel {channel}")
@@ -51,6 +56,8 @@ class EventStream:
         self._recent = RingBuffer(self._rate, detector.lag + BACKGROUND + 1)
         self._taps = [self._recent.hear, *taps]
         self._covered, self._heard = covered, 0.0
+        self._teller, self._coughers = Teller.of(detector.model), Coughers()
+        self._least_compared = None if self._teller else may_be_shared
         self._segments, self._contact = Segments(source, self._rate, channel), None
         if needs_contact(detector):
             if contact is None:
@@ -62,7 +69,7 @@ class EventStream:
             sound = self._tapped(start, blocks)
             both = self._contact.beside(start, sound) if self._contact else sound
             for event in self._detector.detect(both):
-                yield self._placed(event, start)
+                yield self._attributed(self._placed(event, start))
             self._covered((start, self._heard), True)
 
     def _placed(self, event: Event, run_start: float) -> Event:
@@ -72,6 +79,24 @@ class EventStream:
         sound = self._recent.sound(first, max(end - first, 0.001))
         level, height = level_and_height(sound, self._rate, end - start)
         return replace(event, start=round(start, 3), end=round(end, 3), level=level, height=height)
+
+    def _attributed(self, event: Event) -> Event:
+        if event.label != Label.COUGH:
+            return event
+        if self._teller:
+            whose = self._teller.whose(self._voice_at(event.start))
+            if whose == Whose.SOMEONE_ELSE:
+                return replace(event, label=Label.SOMEONE_ELSE)
+            return replace(event, unsure_whose=whose == Whose.UNSURE or None)
+        is_compared = self._least_compared is not None and event.score >= self._least_compared
+        if is_compared and self._coughers.wants(event.start):
+            self._coughers.hear(self._voice_at(event.start))
+        return event
+
+    def _voice_at(self, start: float) -> Samples:
+        lead, seconds = voiceprint.LEAD / voiceprint.RATE, voiceprint.LENGTH / voiceprint.RATE
+        sound = resample(self._recent.sound(start - lead, seconds), self._rate, voiceprint.RATE)
+        return voiceprint.cut(sound, voiceprint.LEAD)
 
     def _tapped(self, start: float, blocks: Iterable[Samples]) -> Iterator[Samples]:
         count = 0
@@ -94,6 +119,8 @@ class EventStream:
             method=self._detector.model.method,
             model=self._detector.model.id,
             thresholds=dict(self._detector.thresholds),
+            tells_whose=self._teller is not None,
+            seems_shared=self._coughers.seem_two,
         )
 
 
@@ -108,7 +135,8 @@ def run(
 ) -> Result:
     """The motion is read first, so that a fault in it shows before the audio is counted."""
     check = motion.read() if motion else None
-    stream = EventStream(source, detector, channel, contact, contact_channel)
+    least = detector.model.thresholds.get(Label.COUGH)
+    stream = EventStream(source, detector, channel, contact, contact_channel, may_be_shared=least)
     events = (event for event in stream if not limits or limits.admits(event))
     if check is None:
         return stream.result(list(events))

@@ -36,6 +36,9 @@ class Result:
         model: The start of its model file's SHA-256.
         thresholds: The symptoms that were listened for, and the lowest score reported for each.
         dropped: How many coughs the check of head motion dropped, or None if there was no check.
+        tells_whose: Whether the model was taught to tell another person's coughs. Those are then
+            events with the label "someone else", and are in no count of coughs.
+        seems_shared: Whether two people seem to cough in it. Both are counted.
 
     Example:
         >>> tussis.detect("night.wav")
@@ -50,6 +53,8 @@ class Result:
     model: str
     thresholds: dict[Label, float]
     dropped: int | None = None
+    tells_whose: bool = False
+    seems_shared: bool = False
 
     def summary(self, *, bout_gap: float = BOUT_GAP, bout_min: int = BOUT_MIN) -> dict[str, Any]:
         """The counts.
@@ -62,12 +67,18 @@ class Result:
             `duration_seconds`, `monitored_seconds`, `coughs`, `coughs_per_hour` (of monitored
             time), `bouts`, `cough_seconds` (seconds in which a cough starts), `sneezes`,
             `throat_clearings` and `sniffles`. A symptom that was not listened for is None.
+            If the model tells whose cough it is, also `someone_else`, and `unsure_whose`: how many
+            of the `coughs` could be someone else's.
 
         Example:
             >>> tussis.detect("night.wav").summary()["coughs_per_hour"]
             660.0
         """
-        return summarise(self.events, self.coverage, self.thresholds, bout_gap, bout_min)
+        counts = summarise(self.events, self.coverage, self.thresholds, bout_gap, bout_min)
+        if self.tells_whose:
+            counts["someone_else"] = sum(e.label == Label.SOMEONE_ELSE for e in self.events)
+            counts["unsure_whose"] = sum(bool(e.unsure_whose) for e in self.events)
+        return counts
 
     def bouts(self, *, bout_gap: float = BOUT_GAP, bout_min: int = BOUT_MIN) -> list[Bout]:
         """The runs of coughs that `summary` counts, with the same arguments.
@@ -161,6 +172,7 @@ class Result:
         picture = b64encode(rendered(self.plot(), "png")).decode()
         notes = [
             *self.warnings,
+            *notes_on_whose(self),
             f"Counted by {self.method}. This is a measurement, not a diagnosis.",
         ]
         return (
@@ -175,8 +187,25 @@ class _NoPandas(TussisError, ImportError):
     pass
 
 
+def notes_on_whose(result: Result) -> list[str]:
+    if result.seems_shared:
+        return [
+            f"{result.file}: two people seem to cough in it, and both are counted. Is the room "
+            "shared? If so, label ten coughs 'cough' and ten 'someone else', and run 'tussis adapt'"
+        ]
+    if not result.tells_whose:
+        return []
+    counts = result.summary()
+    return [
+        f"{result.file}: someone else's coughs, which are left out: {counts['someone_else']:,}. "
+        f"Counted, though they could be someone else's: {counts['unsure_whose']:,} of "
+        f"{counts['coughs']:,}"
+    ]
+
+
 def labels_of(result: Result, format: str) -> str:
     """Its events as "audacity", as "textgrid", or as rows of "csv"."""
     if format == "textgrid":
-        return to_textgrid(result.events, result.thresholds, result.coverage.duration)
+        tiers = [*result.thresholds, *([Label.SOMEONE_ELSE] if result.tells_whose else [])]
+        return to_textgrid(result.events, tiers, result.coverage.duration)
     return to_csv(result.file, result.events) if format == "csv" else to_audacity(result.events)

@@ -1,13 +1,15 @@
 """Recordings, and the labels of each: from files beside them, or one table for them all."""
 
+import math
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
 from tussis.basics.formats.labels import LabelledSpan, read_labels, symptom
+from tussis.basics.formats.labels.entries import HEARD, UNUSABLE, word
 from tussis.errors import TussisError
-from tussis.events import Annotation
+from tussis.events import Annotation, Span, subtract
 from tussis.hearing.file.folders import find_recordings
 
 _SUFFIXES = (".csv", ".tsv", ".textgrid", ".txt", ".table.1.selections.txt")
@@ -56,6 +58,22 @@ def annotations_of(entries: Sequence[LabelledSpan]) -> tuple[Annotation, ...]:
         if entry.start is not None and entry.end is not None and (label := symptom(entry.text))
     ]
     return tuple(sorted(marks))
+
+
+def heard_spans(entries: Sequence[LabelledSpan]) -> tuple[Span, ...] | None:
+    """The time in which every cough is marked, or None where the labels do not say."""
+    spans: dict[str, list[Span]] = {HEARD: [], UNUSABLE: []}
+    for entry in entries:
+        if is_of_time(entry):
+            spans[word(entry.text)].append((entry.start or 0, entry.end or 0))
+    if not spans[HEARD] and not spans[UNUSABLE]:
+        return None
+    has_marks = not all(map(is_of_time, entries))
+    return subtract(spans[HEARD] or [(0, math.inf)] * has_marks, spans[UNUSABLE])
+
+
+def is_of_time(entry: LabelledSpan) -> bool:
+    return word(entry.text) in (HEARD, UNUSABLE)
 
 
 def _beside(

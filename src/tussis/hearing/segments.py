@@ -1,6 +1,7 @@
 """From a source's blocks to unbroken runs of mono sound at one rate."""
 
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, groupby
 
 import numpy as np
@@ -120,3 +121,23 @@ def read_mono(
                     f"{source.name}: is too long for this; the limit is {clock(most_seconds)}"
                 )
     return np.concatenate(parts)
+
+
+def read_spans(source: Source, rate: int, spans: Sequence[Span]) -> Iterator[tuple[float, Samples]]:
+    """The start and the samples of each span, in order. No other sound is held."""
+    for origin, blocks in Segments(source, rate):
+        waiting = deque(span for span in spans if span[1] > origin)
+        parts: list[Samples] = []
+        count = 0
+        for block in blocks:
+            while waiting:
+                first, last = ((edge - origin) * rate - count for edge in waiting[0])
+                if first < len(block):
+                    parts.append(block[max(0, round(first)) : round(min(last, len(block)))])
+                if last > len(block):
+                    break
+                yield max(origin, waiting.popleft()[0]), np.concatenate(parts)
+                parts = []
+            count += len(block)
+        if parts:
+            yield max(origin, waiting[0][0]), np.concatenate(parts)

@@ -47,6 +47,11 @@ class Action(StrEnum):
     DOWNLOADED_ALL = auto()
     VERDICT_GIVEN = auto()
     VERDICT_GIVEN_AS = auto()
+    VERIFYING_BEGUN = auto()
+    RECORDING_LOCKED = auto()
+    RECORDING_UNLOCKED = auto()
+    STUDY_LOCKED = auto()
+    STUDY_UNLOCKED = auto()
     #: A sentence from an earlier release that is none of these.
     OTHER = auto()
 
@@ -84,13 +89,27 @@ _WORDS = {
     Action.DOWNLOADED_ALL: mark("downloaded {name} of everyone"),
     Action.VERDICT_GIVEN: mark("marked event {number} {word}"),
     Action.VERDICT_GIVEN_AS: mark("marked event {number} {word}, as {name}"),
+    Action.VERIFYING_BEGUN: mark("began to verify a recording"),
+    Action.RECORDING_LOCKED: mark("locked a recording"),
+    Action.RECORDING_UNLOCKED: mark("unlocked a recording"),
+    Action.STUDY_LOCKED: mark("locked the study"),
+    Action.STUDY_UNLOCKED: mark("unlocked the study"),
     Action.OTHER: "{name}",
 }
+#: What changes no data, or must always be possible. A lock refuses every other action.
+DESPITE_A_LOCK = frozenset(
+    {
+        *(Action.SIGNED_IN, Action.SIGN_IN_FAILED, Action.PASSWORD_CHANGED),
+        *(Action.ACCOUNT_SET, Action.ACCOUNT_REMOVED, Action.DEVICE_REVOKED),
+        *(Action.DOWNLOADED, Action.DOWNLOADED_ALL, Action.PARTICIPANT_ERASED),
+        *(Action.RECORDING_LOCKED, Action.STUDY_LOCKED, Action.STUDY_UNLOCKED),
+    }
+)
 #: The values of `{word}`, and the names of what can be changed, with spaces for underscores.
 _VOCABULARY = (
     *(mark("administrator"), mark("reviewer"), mark("blind")),
     *(mark("cough"), mark("sneeze"), mark("sniffle"), mark("throat clearing")),
-    *(mark("rejected"), mark("unsure"), mark("withdrawn")),
+    *(mark("rejected"), mark("unsure"), mark("withdrawn"), mark("someone else")),
     *(mark("time zone"), mark("group"), mark("treatment start"), mark("start"), mark("coughs")),
     *(mark("endpoint"), mark("expected fall"), mark("expected by"), mark("least hours")),
     *(mark("silent after"), mark("visits"), mark("control"), mark("night"), mark("false alarms")),

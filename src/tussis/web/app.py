@@ -6,13 +6,21 @@ from pathlib import Path
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse, Response
+from fastapi.responses import JSONResponse, RedirectResponse, Response
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from tussis.basics.language import LOCALES, sentence, tr
-from tussis.errors import NotAllowedError, NotFoundError, OutOfDateError, StorageError, TussisError
-from tussis.web.context import Site, render, templates
+from tussis.errors import (
+    LockedError,
+    NotAllowedError,
+    NotFoundError,
+    OutOfDateError,
+    StorageError,
+    TussisError,
+)
+from tussis.web.context import Site, VerifyingSite, render, templates
+from tussis.web.desks import ONLY_DESK
 from tussis.web.gate import Gate
 from tussis.web.routes import (
     accounts,
@@ -21,6 +29,7 @@ from tussis.web.routes import (
     api,
     downloads,
     entry,
+    originals,
     pages,
     phone,
     protocol,
@@ -28,16 +37,20 @@ from tussis.web.routes import (
     review,
     settings,
     teaching,
+    verify,
+    worklist,
 )
 
 _PAGES = (
     *(entry, accounts, pages, downloads, review, teaching),
     *(adding, recordings, settings, protocol, activity, phone),
+    *(verify, originals, worklist),
 )
 _STATUSES: dict[type, int] = {
     NotAllowedError: 403,
     NotFoundError: 404,
     OutOfDateError: 409,
+    LockedError: 423,
     StorageError: 503,
 }
 
@@ -51,10 +64,22 @@ def make_app(site: Site, names: Collection[str] = ()) -> FastAPI:
         docs_url=None,  # those pages load their scripts from elsewhere
         redoc_url=None,
     )
-    app.state.site = site
     app.include_router(api.router)
     for module in _PAGES:
         app.include_router(module.router, include_in_schema=False)
+    return _finished(app, site, names)
+
+
+def make_verifying_app(site: VerifyingSite) -> FastAPI:
+    app = FastAPI(openapi_url=None)
+    app.include_router(entry.router)
+    app.include_router(verify.router)
+    app.get("/")(lambda: RedirectResponse(f"/verify/{ONLY_DESK}", 303))
+    return _finished(app, site, names=())
+
+
+def _finished(app: FastAPI, site: Site | VerifyingSite, names: Collection[str]) -> FastAPI:
+    app.state.site = site
 
     @app.get("/static/style.css", include_in_schema=False)
     def style() -> Response:

@@ -24,6 +24,7 @@ from tussis.study.adding.uploads.queue import Uploads
 from tussis.study.api import Study
 from tussis.study.report.overview import CohortRows
 from tussis.study.report.pages import environment
+from tussis.web.desks import Desks
 from tussis.web.pairing import Pairings
 from tussis.web.sessions import Session, Sessions
 
@@ -38,10 +39,22 @@ class Site:
     #: Whether it is one person's own, and so opens on their nights.
     is_personal: bool = False
     pairings: Pairings = field(default_factory=Pairings)
+    desks: Desks = field(default_factory=Desks)
 
     @property
     def keeps_clips(self) -> bool:
         return self.uploads.counter.keep_clips
+
+
+@dataclass(frozen=True)
+class VerifyingSite:
+    """That of `tussis verify`, which has one desk and no other page."""
+
+    sessions: Sessions
+    desks: Desks
+    study = None
+    is_personal = True
+    keeps_clips = False
 
 
 @cache
@@ -82,6 +95,7 @@ def render(request: Request, template: str, status: int = 200, **values: Any) ->
         "keep_clips": request.app.state.site.keeps_clips,
         "path": request.url.path,
         "is_personal": request.app.state.site.is_personal,
+        "has_pages": request.app.state.site.study is not None,
         "other_languages": _in_other_languages(request),
         "words": for_scripts(language(), "web/"),
     }

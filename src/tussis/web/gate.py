@@ -42,7 +42,7 @@ def cookie_name(request: Request) -> str:
 
 class Gate:
     def __init__(
-        self, app: ASGIApp, study: Study, sessions: Sessions, names: Collection[str]
+        self, app: ASGIApp, study: Study | None, sessions: Sessions, names: Collection[str]
     ) -> None:
         self._app, self._study, self._sessions = app, study, sessions
         self._names = {"localhost", *(name.lower() for name in names)}
@@ -116,7 +116,8 @@ class Gate:
 
     def _device(self, request: Request) -> Any:
         scheme, _, token = request.headers.get("authorization", "").partition(" ")
-        device = scheme.lower() == "bearer" and self._study.access.device_with(token.strip())
+        study = self._study if scheme.lower() == "bearer" else None
+        device = study and study.access.device_with(token.strip())
         if not device:
             raise HTTPException(401, "Unknown or revoked token.", {"WWW-Authenticate": "Bearer"})
         return device

@@ -47,10 +47,14 @@ class TooManyTriesError(Exception):
 
 
 class Sessions:
-    """`announce` is given each one-time token. Without it there are none, and only accounts."""
+    """`announce` is given each one-time token. Without it there are none, and only accounts.
 
-    def __init__(self, study: Study, announce: Callable[[str], None] | None) -> None:
-        self._access, self._announce = study.access, announce
+    Without a study there are no accounts.
+    """
+
+    def __init__(self, study: Study | None, announce: Callable[[str], None] | None) -> None:
+        self._access: Any = study and study.access
+        self._announce = announce
         self._open: dict[str, Session] = {}
         self._tries: dict[str, list[float]] = {}
         self._lock = threading.Lock()
@@ -84,6 +88,8 @@ class Sessions:
         session.password_hash = self._access.change_password(session.name, session.role, new)
 
     def _account(self, name: str, password: str, address: str) -> Any:
+        if not self._access:
+            return None
         limits = {f"name {name[:200]}": TRIES_A_NAME, f"address {address}": TRIES_AN_ADDRESS}
         now = time.monotonic()
         with self._lock:  # counted before the check, so that tries in parallel count too
@@ -124,5 +130,6 @@ class Sessions:
     def _start(self, session: Session) -> str:
         cookie = secrets.token_urlsafe(32)
         self._open[cookie] = session
-        self._access.note_sign_in(session.name, succeeded=True)
+        if self._access:
+            self._access.note_sign_in(session.name, succeeded=True)
         return cookie

@@ -63,7 +63,7 @@ def test_a_new_study_is_offered_the_choice_once(demo_wav, tmp_path):
 
 def test_verdicts_teach_and_old_and_new_recordings_are_counted_alike(study, tmp_path):
     barks = add(study, tmp_path, 1, screened=True)
-    with pytest.raises(tussis.TussisError, match="so far there are 0 and 0"):
+    with pytest.raises(tussis.TussisError, match="so far there are 0, 0 and 0"):
         tussis.Study(study).adapt("P1")
     review(study, lambda offset: min(abs(offset - at) for at in barks) > 0.3)
     add(study, tmp_path, 2)

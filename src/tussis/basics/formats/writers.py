@@ -17,15 +17,18 @@ def csv_header(motion: bool = False) -> str:
 
 def to_csv(file: str, events: Iterable[Event]) -> str:
     """Rows to go under `csv_header`."""
+    return file_rows(file, map(_cells, events))
+
+
+def file_rows(file: str, rows: Iterable[Iterable[object]]) -> str:
+    """CSV, with the file's name before each row."""
     if len(file) > 1 and file[0] in "=+-@\t\r\n ":
         file = f"./{file}"  # the same path, which no spreadsheet takes for a formula
     text = io.StringIO()
     quoting: Literal[0, 1] = (
         csv.QUOTE_ALL if any(mark in file for mark in ";\t\r") else csv.QUOTE_MINIMAL
     )
-    csv.writer(text, lineterminator="\n", quoting=quoting).writerows(
-        (file, *_cells(event)) for event in events
-    )
+    csv.writer(text, lineterminator="\n", quoting=quoting).writerows((file, *row) for row in rows)
     return text.getvalue()
 
 

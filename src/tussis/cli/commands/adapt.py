@@ -28,7 +28,8 @@ def adapt(
     """Teach the detector one person's coughs, and the sounds that it wrongly counts for them.
 
     Label about 20 of each: "cough", and "rejected" or any other word. The other coughs need no
-    label. A study's labels table works too.
+    label. A study's labels table works too. In a shared room, label ten or more of the other
+    person's coughs "someone else": they are then left out, and reported apart.
 
     \b
     Example:

@@ -1,20 +1,15 @@
 """`tussis serve`."""
 
-import os
-import socket
-import sys
-import threading
-import webbrowser
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from tussis.cli import options
 from tussis.cli.commands.study.options import KeepClips, Screened, open_study
-from tussis.cli.output.console import on_stop, tell
-from tussis.errors import TussisError, UsageError, describe
+from tussis.cli.output.console import tell
+from tussis.errors import TussisError, UsageError
 
 if TYPE_CHECKING:
     from tussis.study.adding.uploads.queue import Uploads
@@ -52,8 +47,7 @@ def serve(
       tussis serve clinic.db
       tussis serve clinic.db --name cough.clinic.example   (behind a TLS proxy)
     """
-    import uvicorn
-
+    from tussis.cli.output.serving import Server
     from tussis.detection.batch import CountOptions
     from tussis.keeping.delivery.uplink import is_loopback
     from tussis.web import personal
@@ -68,65 +62,25 @@ def serve(
         if not is_local and not own.access.accounts():
             raise UsageError("serving others needs accounts; add one with 'tussis study account'")
         own.settings.choose_sound(screened)
-        listener = _listen(host, port)
-        address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
-        links: list[str] = []
-
-        def announce(token: str) -> None:
-            links.append(f"{address}/enter?token={token}")
-            print(
-                f"{'Open' if len(links) == 1 else 'For another browser, open'} {links[-1]}",
-                flush=True,
-            )
-
+        server = Server(host, port)
         try:
             own.people.finish_erasing()
         except TussisError as error:
             tell("warning", str(error))
-        with listener, _uploads(own.additions.uploads(counting, keep_clips)) as uploads:
-            sessions = Sessions(own, announce if is_local else None)
+        with server, _uploads(own.additions.uploads(counting, keep_clips)) as uploads:
+            sessions = Sessions(own, server.announce if is_local else None)
             site = Site(own, sessions, cohort_rows, uploads, is_personal=study is None)
             app = make_app(site, [host, *(name or ())])
             site.cohort_rows.current(patience=0)
-            where = "on this computer" if is_local else f"at {address}"
+            where = "on this computer" if is_local else f"at {server.address}"
             print(f"Serving {own.name} {where}. Ctrl-C stops.", flush=True)
             if not is_loopback(host):
                 tell(
                     "warning", "this is plain HTTP; put TLS in front of it, as docs/server.md shows"
                 )
             site.sessions.new_link()
-            if links and browser and sys.stdout.isatty():
-                _open(links[0])
-            # The access log would hold the one-time link and files' names.
-            config = uvicorn.Config(
-                app,
-                log_level="warning",
-                access_log=False,
-                server_header=False,
-                timeout_graceful_shutdown=5,
-            )
-            server = uvicorn.Server(config)
-            # Uvicorn raises a signal again once it has stopped. The uploads must still be deleted.
-            on_stop(lambda: setattr(server, "should_exit", True))
-            server.run([listener])
-
-
-def _listen(host: str, port: int) -> socket.socket:
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    try:
-        listener = socket.create_server((host, port), family=family, backlog=1024)
-    except OSError as error:
-        raise TussisError(
-            f"{host}:{port}: {describe(error)}; choose another with --port"
-        ) from error
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    return listener
-
-
-def _open(link: str) -> None:
-    """Not without a screen, where a text browser would take over the terminal."""
-    if sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys():
-        threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
+            with closing(site.desks):
+                server.run(app, browser)
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from tussis.basics.formats.output import below_common_folder, write_file
 from tussis.basics.formats.writers import csv_header
 from tussis.cli.output.console import print_table, tell
 from tussis.detection.batch import CountOptions, Outcome
-from tussis.detection.result import Result, labels_of
+from tussis.detection.result import Result, labels_of, notes_on_whose
 from tussis.errors import TussisError, UsageError, describe
 from tussis.events import clock
 from tussis.measures.counts import OTHER_SYMPTOMS, coughs_of, per_hour
@@ -63,6 +63,8 @@ class CountWriter:
             if outcome.dropped is not None:
                 heard = outcome.dropped + outcome.summary()["coughs"]
                 tell("note", f"the motion check dropped {outcome.dropped} of {heard} coughs")
+            for note in notes_on_whose(outcome):
+                tell("note", note)
             self.results.append(outcome)
             self._write(outcome)
         except TussisError as error:
@@ -114,6 +116,7 @@ class CountWriter:
                     "summary": result.summary(**self._bouts),
                     "coverage": result.coverage.spans,
                     "warnings": result.warnings,
+                    "seems_shared": result.seems_shared,
                     "events": [
                         {k: v for k, v in asdict(e).items() if v is not None} for e in result.events
                     ],
@@ -127,6 +130,8 @@ class CountWriter:
         detector = self._counting.detector()
         others = [name for label, name in OTHER_SYMPTOMS.items() if label in detector.thresholds]
         counts = ["bouts", "cough_seconds", *others, *["unverified"] * self._motion]
+        if self.results[0].tells_whose:
+            counts += ["someone_else", "unsure_whose"]
 
         def row(name: str, summary: dict[str, Any]) -> list[str]:
             coughs, seconds = summary["coughs"], summary["monitored_seconds"]

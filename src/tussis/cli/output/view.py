@@ -11,7 +11,7 @@ import numpy as np
 from tussis.basics.dsp import Samples
 from tussis.basics.formats.output import printable
 from tussis.cli.output.console import tell
-from tussis.events import Event, Label, Span, clock
+from tussis.events import SYMPTOMS, Event, Label, Span, clock
 from tussis.keeping.live.folder import EVENTS_HEADER, event_row, local_time
 from tussis.keeping.sketches.sketcher import Sketch
 
@@ -63,11 +63,14 @@ class View:
 
     @property
     def summary(self) -> str:
-        labels = [label for label in Label if self._counts[label] or label == Label.COUGH]
+        labels = [label for label in SYMPTOMS if self._counts[label] or label == Label.COUGH]
         counts = (
             f"{self._counts[s]} {s.replace('_', ' ')}{'s' * (self._counts[s] != 1)}" for s in labels
         )
-        return f"{', '.join(counts)} in {clock(self._monitored)} monitored"
+        summary = f"{', '.join(counts)} in {clock(self._monitored)} monitored"
+        if others := self._counts[Label.SOMEONE_ELSE]:
+            summary += f", and {others} of someone else's left out"
+        return summary
 
     def _panel(self) -> str:
         db = 20 * np.log10(self._peak + 1e-9)

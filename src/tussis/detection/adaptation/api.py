@@ -4,23 +4,28 @@ import hashlib
 import os
 import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from tussis.basics.formats.labels import LabelledSpan
 from tussis.basics.formats.labels.entries import meaning
 from tussis.basics.formats.output import check_writable, write_file
-from tussis.detection.adaptation.examples import Marks, examples_in
+from tussis.detection.adaptation.examples import Marks, examples_in, voice_samples
 from tussis.detection.adaptation.graph import Base
 from tussis.detection.adaptation.memory import MAX_EXAMPLES, Example, Gain, fit, held_back_gain
 from tussis.detection.detectors import DEFAULT, model_path
 from tussis.detection.detectors.net import SETTINGS
+from tussis.detection.detectors.registry import load_detector
 from tussis.detection.motion.check import FilePath
+from tussis.detection.whose.voices import ENOUGH_OF_EACH, LEAST_OF_EACH, Parting, Sample, Voices
 from tussis.errors import TussisError, UsageError
 from tussis.events import clock
 from tussis.hearing.file.audio import AudioFile
-from tussis.hearing.labelled import label_entries, recordings_in
+from tussis.hearing.labelled import heard_spans, is_of_time, label_entries, recordings_in
 from tussis.hearing.segments import Segments
+
+_FAINTEST_VOICE = 0.05  # the least score of a labelled cough that stands for its person
 
 
 def adapt(
@@ -39,8 +44,9 @@ def adapt(
         paths: Recordings, or folders of them.
         output: The model to write, which ends in `.onnx`. Give it to anything as `model`.
         labels: A label file, unless each recording has its own beside it. A span is a cough if
-            its label says so. With any other label, such as "rejected" or "dog", it is none,
-            and a word that is not known is named in a warning.
+            its label says so. Ten labelled "someone else", beside ten of their own, teach it
+            to leave another person's coughs out. With any other label, such as "rejected" or
+            "dog", it is none, and a word that is not known is named in a warning.
         complete: Whether every cough is labelled. If not, a sound that the model counts is left
             alone unless it has a label.
         model: The `net` model to start from, in place of the shipped one.
@@ -50,6 +56,7 @@ def adapt(
     Returns:
         The examples that were used, and the mistakes on them when each was held back:
         `coughs`, `rejected`, and as pairs of before and after, `missed` and `false_alarms`.
+        `whose` says how well someone else's coughs are told apart, if those were taught.
 
     Example:
         >>> tussis.adapt("night.wav", "mine.onnx").coughs
@@ -105,30 +112,69 @@ def write_adapted(
         notes += sound.warnings
     if all(example.is_cough is None for example in examples):
         raise TussisError(f"{paths[0]}: the labels mark nothing that the model can learn from")
-    gain = held_back_gain(examples)
-    notes += _advice(gain)
+    taught, parting = _voices(entries, model, channel, labels or paths[0])
+    gain = replace(held_back_gain(examples), whose=parting)
+    # Labels that only say whose cough is whose need change nothing in what is heard.
+    has_memory = not taught or bool(gain.rejected or gain.missed[0])
+    notes += (_advice(gain) if has_memory else []) + _advice_on_whose(parting)
     # By these a study knows whose model it is.
     recordings = [_digest(path) for path in entries if path.is_file()]
     details = {"coughs": gain.coughs, "rejected": gain.rejected, "recordings": recordings}
-    write_file(output, base.adapted(fit(examples), details))
+    write_file(output, base.adapted(fit(examples) if has_memory else None, details, taught))
     return gain
 
 
+def _voices(
+    entries: Mapping[Path, Sequence[LabelledSpan]],
+    model: Path | None,
+    channel: int | None,
+    source: Path,
+) -> tuple[Voices, Parting] | tuple[None, None]:
+    marked = {path: _marks(spans, complete=False) for path, spans in entries.items()}
+    if not any(marks.others for marks in marked.values()):
+        return None, None
+    detector, samples = load_detector(path=model, threshold=_FAINTEST_VOICE), list[Sample]()
+    for number, (path, marks) in enumerate(marked.items()):
+        if marks.coughs:
+            samples += voice_samples(detector, AudioFile(str(path)), channel, marks, number * 1e8)
+    theirs = sum(sample.is_theirs for sample in samples)
+    if min(theirs, len(samples) - theirs) < LEAST_OF_EACH:
+        raise TussisError(
+            f"{source}: telling people apart needs {LEAST_OF_EACH} coughs of each, and does best "
+            f"with {ENOUGH_OF_EACH} or more; {theirs} labelled 'cough' and "
+            f"{len(samples) - theirs} labelled 'someone else' were heard"
+        )
+    return Voices.fit(samples)
+
+
+def _advice_on_whose(parting: Parting | None) -> list[str]:
+    if parting is None:
+        return []
+    if not parting.is_clear:
+        return ["these people's coughs sound much alike, so expect mistakes; check the labels"]
+    if min(parting.theirs, parting.others) < ENOUGH_OF_EACH:
+        return [f"it tells people apart better with {ENOUGH_OF_EACH} coughs of each, or more"]
+    return []
+
+
 def _marks(entries: Sequence[LabelledSpan], complete: bool) -> Marks:
-    coughs, rejected = [], []
-    for entry in (entry for entry in entries if entry.start is not None):
+    coughs, others, rejected = [], [], []
+    for entry in (entry for entry in entries if entry.start is not None and not is_of_time(entry)):
         span = entry.start or 0.0, entry.end or entry.start or 0.0
         if meaning(entry.text) == "cough":
             coughs.append(span)
+        elif meaning(entry.text) == "someone else":
+            others.append(span)
         elif meaning(entry.text) != "doubt":
             rejected.append(span)
     # Labels that mark nothing at all say that the recording has no coughs.
-    return Marks(coughs, rejected, complete or all(entry.start is None for entry in entries))
+    is_complete = complete or all(entry.start is None for entry in entries)
+    return Marks([*coughs, *others], rejected, is_complete, others, heard_spans(entries))
 
 
 def _check_words(entries: Sequence[LabelledSpan], source: Path, notes: list[str]) -> None:
     """Say how each label that is not plain is taken. Unknown words alone would teach deafness."""
-    texts = Counter(entry.text for entry in entries if entry.start is not None)
+    texts = Counter(own.text for own in entries if own.start is not None and not is_of_time(own))
 
     def listed(wanted: str) -> str:
         own = [text for text, _ in texts.most_common() if meaning(text) == wanted]

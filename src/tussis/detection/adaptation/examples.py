@@ -7,10 +7,15 @@ from typing import Any
 import numpy as np
 
 from tussis.basics.dsp import Array, Samples
+from tussis.basics.dsp.buffer import RingBuffer
 from tussis.detection.adaptation.graph import FEATURES, Base
 from tussis.detection.adaptation.memory import Example
-from tussis.detection.detectors import net
-from tussis.events import Span
+from tussis.detection.detectors import net, voiceprint
+from tussis.detection.detectors.base import Detector
+from tussis.detection.pipeline import EventStream
+from tussis.detection.whose.voices import Sample
+from tussis.events import Label, Span
+from tussis.hearing import Source
 from tussis.measures.calibration import logit
 from tussis.measures.scoring import TOLERANCE
 
@@ -27,6 +32,10 @@ class Marks:
     rejected: Sequence[Span]
     #: Whether every cough is marked, so that all else is rejected.
     complete: bool = False
+    #: Those of the coughs that are someone else's.
+    others: Sequence[Span] = ()
+    #: Spans in which every cough is marked, though that is not so of the whole.
+    heard: Sequence[Span] | None = None
 
 
 @dataclass(frozen=True)
@@ -67,7 +76,7 @@ def examples_in(
     base: Base, session: Any, runs: Iterable[tuple[float, Iterable[Samples]]], marks: Marks
 ) -> list[Example]:
     """In order of time. A cough at which the network has no peak at all gives none."""
-    spans = [*marks.coughs, *marks.rejected]
+    spans = [*marks.coughs, *marks.rejected, *(marks.heard or ())]
 
     def heard() -> Iterator[Peaks]:
         for start, blocks in runs:
@@ -75,6 +84,8 @@ def examples_in(
             for part in peaks_in(session, blocks, wanted=wanted):
                 keep = _within(part.time + start, spans, _NEAR)
                 keep |= marks.complete & (part.cough >= _WORTH_REJECTING)
+                if marks.heard is not None:
+                    keep = _within(part.time + start, marks.heard, 0)
                 yield Peaks(part.time[keep] + start, part.cough[keep], part.values[keep])
 
     peaks = joined(heard())
@@ -82,7 +93,8 @@ def examples_in(
     free = ~_within(peaks.time, [(a, max(b, a + _COUGH)) for a, b in marks.coughs], TOLERANCE)
     rejected = {peaks.best(free & _within(peaks.time, [span], 0.1)) for span in marks.rejected}
     notable = free & (peaks.cough >= _WORTH_REJECTING)
-    notable &= marks.complete | _within(peaks.time, marks.rejected, 0.1)
+    is_all_known = marks.complete or marks.heard is not None
+    notable &= is_all_known | _within(peaks.time, marks.rejected, 0.1)
     chosen = coughs | rejected | set(np.flatnonzero(notable).tolist())
     margins = [logit(score) - base.threshold for score in peaks.cough.tolist()]
     return [
@@ -90,6 +102,23 @@ def examples_in(
         for at, margin in enumerate(margins)
         if at in chosen or (free[at] and margin < 0)
     ]
+
+
+def voice_samples(
+    detector: Detector, source: Source, channel: int | None, marks: Marks, origin: float
+) -> list[Sample]:
+    """Of each labelled cough that the detector times, cut as it will be when it is counted."""
+    recent = RingBuffer(voiceprint.RATE, detector.lag + 2)
+    starts, is_theirs = np.array([[span[0], span not in marks.others] for span in marks.coughs]).T
+    best: dict[int, tuple[float, Sample]] = {}
+    for event in EventStream(source, detector, channel, taps=[recent.hear]):
+        at = int(np.abs(starts - event.start).argmin())
+        is_marked = event.label == Label.COUGH and abs(starts[at] - event.start) <= TOLERANCE
+        if is_marked and (at not in best or event.score > best[at][0]):
+            sound = voiceprint.cut(recent.sound(event.start - 1, 2), voiceprint.RATE)
+            sample = Sample(voiceprint.of_sound(sound), bool(is_theirs[at]), origin + event.start)
+            best[at] = event.score, sample
+    return [sample for _, sample in best.values()]
 
 
 def _within(times: Array, spans: Sequence[Span], margin: float) -> Array:

@@ -19,8 +19,11 @@ from onnx import helper, numpy_helper
 
 from tussis.basics.dsp import Array
 from tussis.detection.adaptation.memory import SHARPNESS, Memory
+from tussis.detection.adaptation.parts import with_part
+from tussis.detection.detectors import gate
 from tussis.detection.detectors.model import HEADER_KEY, load_model
 from tussis.detection.detectors.runtime import open_session
+from tussis.detection.whose import voices
 from tussis.errors import TussisError
 from tussis.events import Label
 from tussis.measures.calibration import Calibration, logit
@@ -60,19 +63,28 @@ class Base:
         """A session that also gives each peak's `FEATURES`."""
         return _session(_with_features(self.content).model, FEATURES)
 
-    def adapted(self, memory: Memory, details: Mapping[str, Any]) -> bytes:
-        builder = _with_features(self.content)
-        _shift_scores(builder, memory)
+    def adapted(
+        self, memory: Memory | None, details: Mapping[str, Any], taught: voices.Voices | None = None
+    ) -> bytes:
+        """With a memory it has no first stage, which would hide the coughs that it has learnt."""
+        builder = _with_features(self.content) if memory else _Builder(self.content)
+        if memory:
+            _shift_scores(builder, memory)
         (entry,) = (entry for entry in builder.model.metadata_props if entry.key == HEADER_KEY)
         fields = json.loads(entry.value)
         fields["training"]["adapted"] = {"from": self.id, **details}
         entry.value = json.dumps(fields)
-        return builder.model.SerializeToString()
+        content = builder.model.SerializeToString()
+        if memory:
+            content = with_part(content, gate.METHOD, None)
+        return with_part(content, voices.PART, taught.packed()) if taught else content
 
 
 def shift_probe(adapted: bytes) -> Any:
-    """A session of an adapted model, which also gives each peak's `SHIFT` and its first scores."""
-    return _session(onnx.load_from_string(adapted), SHIFT, UNSHIFTED)
+    """A session that also gives each peak's `SHIFT` and first scores, or None without a memory."""
+    model = onnx.load_from_string(adapted)
+    has_memory = any(SHIFT in node.output for node in model.graph.node)
+    return _session(model, SHIFT, UNSHIFTED) if has_memory else None
 
 
 def _session(model: onnx.ModelProto, *outputs: str) -> Any:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tussis.basics.dsp import Array
+from tussis.detection.whose.voices import Parting
 
 MAX_EXAMPLES = 400
 #: How fast an example's pull fades, as the cosine of the angle to it falls from 1.
@@ -93,12 +94,15 @@ class Gain:
         rejected: How many are not.
         missed: The coughs that are not counted, before and after.
         false_alarms: The rejected sounds that are counted, before and after.
+        whose: If someone else's coughs were taught, how well they are told apart: of `theirs`
+            and `others`, `theirs_left_out` and `others_counted`.
     """
 
     coughs: int
     rejected: int
     missed: tuple[int, int]
     false_alarms: tuple[int, int]
+    whose: Parting | None = None
 
     @property
     def mistakes(self) -> tuple[int, int]:

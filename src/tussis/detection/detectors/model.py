@@ -4,12 +4,13 @@ A model that is one graph is a plain ONNX file, with a JSON header in its metada
 several parts is a NumPy archive of the header, arrays and ONNX graphs. Neither can hold code.
 """
 
+import base64
 import hashlib
 import io
 import json
 import zipfile
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,8 @@ from tussis.events import Label
 FORMAT = 1
 HEADER_KEY = "tussis"
 MAX_BYTES = 256 << 20
+#: With a name after it, the key in an ONNX file's metadata of another model, as base 64.
+PART_KEY = "tussis.part."
 _GRAPH = "graph."
 
 
@@ -41,6 +44,8 @@ class Model:
     arrays: Mapping[str, Array]
     #: ONNX Runtime sessions.
     graphs: Mapping[str, Any]
+    #: Models that work beside this one, by name.
+    parts: Mapping[str, "Model"] = field(default_factory=dict)
 
     def classify(self, graph: str, rows: Array) -> Array:
         """The scores of an exported scikit-learn classifier: rows by classes."""
@@ -92,6 +97,7 @@ def parse_model(content: bytes, name: str) -> Model:
     try:
         _check_size(len(content), name)
         arrays: dict[str, Array] = {}
+        parts: dict[str, Model] = {}
         if content.startswith(b"PK"):
             members = zipfile.ZipFile(io.BytesIO(content)).infolist()
             _check_size(sum(member.file_size for member in members), name)
@@ -104,8 +110,14 @@ def parse_model(content: bytes, name: str) -> Model:
             }
         else:
             session = open_session(content)
-            fields = _fields(session.get_modelmeta().custom_metadata_map[HEADER_KEY], name)
+            metadata = session.get_modelmeta().custom_metadata_map
+            fields = _fields(metadata[HEADER_KEY], name)
             graphs = {fields["method"]: session}
+            parts = {
+                key.removeprefix(PART_KEY): parse_model(base64.b64decode(text), name)
+                for key, text in metadata.items()
+                if key.startswith(PART_KEY)
+            }
         return Model(
             method=fields["method"],
             id=hashlib.sha256(content).hexdigest()[:12],
@@ -115,6 +127,7 @@ def parse_model(content: bytes, name: str) -> Model:
             training=fields["training"],
             arrays=arrays,
             graphs=graphs,
+            parts=parts,
         )
     except TussisError:
         raise

@@ -8,11 +8,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from tussis.basics.dsp import Array, Samples
 from tussis.basics.dsp.framing import Chunk, chunks, contiguous_regions, frames
 from tussis.basics.dsp.quiet import eventful
 from tussis.basics.dsp.spectral.spectra import band_power, decibels, mel_bank
 from tussis.basics.parallel.ordered import max_pending, ordered_map
+from tussis.detection.detectors import gate
 from tussis.detection.detectors.base import passing, scored
 from tussis.detection.detectors.model import Model
 from tussis.events import Event, Label
@@ -103,6 +106,7 @@ FILE = Pace(2048, SETTINGS.future + SETTINGS.max_length + SETTINGS.rival_gap)
 LIVE = Pace(4, SETTINGS.future + SETTINGS.rival_gap)
 STREAM = Pace(4, FILE.ahead)
 BEFORE = SETTINGS.past + SETTINGS.rival_gap  # steps
+_FRAMES_A_STEP = SETTINGS.step // SETTINGS.hop
 _LEAD_IN = BEFORE * SETTINGS.step + SETTINGS.window // 2  # samples
 
 
@@ -113,7 +117,7 @@ def pieces(blocks: Iterable[Samples], pace: Pace = FILE) -> Iterator[Chunk]:
 
 def network_input(chunk: Chunk) -> dict[str, Array]:
     bands = log_mel(chunk.data)
-    whole = len(bands) - len(bands) % (2 * SETTINGS.step // SETTINGS.hop)
+    whole = len(bands) - len(bands) % (2 * _FRAMES_A_STEP)
     return {"log_mel": bands[None, :whole]}
 
 
@@ -134,34 +138,73 @@ def candidates(
 
     With `rise_db`, the network is not run where no band rises that far above the background.
     """
-    find = partial(_find_where_eventful, session, rise_db) if rise_db else partial(_find, session)
+    find = partial(_find_where_eventful, session, rise_db, None)
     for events in ordered_map(find, pieces(blocks, pace), cores):
         yield from events
 
 
-def _find_where_eventful(session: Any, rise_db: float, chunk: Chunk) -> list[Event]:
-    """Each eventful stretch keeps all its context, so its events are those of the whole chunk."""
-    s, events = SETTINGS, []
-    lively = eventful(chunk.data[s.window // 2 :], s.sample_rate, s.step, rise_db)[BEFORE:]
-    context = len(chunk.data) - chunk.length
-    stretches: list[tuple[int, int]] = []
-    for first, last in contiguous_regions(lively[: -(-chunk.length // s.step)]):
-        start, end = (first - first % 2) * s.step, min((last + last % 2) * s.step, chunk.length)
-        if stretches and start - stretches[-1][1] < context:
-            start = stretches.pop()[0]
-        stretches.append((start, end))
-    for start, end in stretches:
-        data = chunk.data[start : end + context]
-        events += _find(
-            session, Chunk(chunk.start + start, end - start, data, chunk.available - start)
-        )
-    steps = (round((event.start * s.sample_rate - chunk.start) / s.step) for event in events)
-    return [event for event, step in zip(events, steps, strict=True) if lively[step]]
-
-
-def _find(session: Any, chunk: Chunk) -> list[Event]:
+def _lively(chunk: Chunk, rise_db: float) -> Array:
     s = SETTINGS
-    steps, scores, activity = session.run(None, network_input(chunk))
+    return eventful(chunk.data[s.window // 2 :], s.sample_rate, s.step, rise_db)[BEFORE:]
+
+
+def _find_where_eventful(
+    session: Any, rise_db: float | None, first_stage: gate.Gate | None, chunk: Chunk
+) -> list[Event]:
+    if not rise_db:
+        return _find(session, chunk)
+    lively, events = _lively(chunk, rise_db), []
+    for first, stretch in _stretches(chunk, lively):
+        if first_stage:
+            events += _find_where_passed(session, first_stage, stretch, lively[first:])
+        else:
+            events += _find(session, stretch)
+    return _starting_at(lively, chunk, events)
+
+
+def _find_where_passed(
+    session: Any, first_stage: gate.Gate, chunk: Chunk, lively: Array
+) -> list[Event]:
+    s, events = SETTINGS, []
+    bands = network_input(chunk)["log_mel"]
+    passed = first_stage.passes(bands)[BEFORE:]
+    both = min(len(passed), len(lively))
+    for first, stretch in _stretches(chunk, passed[:both] & lively[:both]):
+        frames_in_it = (len(stretch.data) - s.window) // s.hop + 1
+        whole = frames_in_it - frames_in_it % (2 * _FRAMES_A_STEP)
+        events += _find(session, stretch, bands[:, first * _FRAMES_A_STEP :][:, :whole])
+    return _starting_at(passed, chunk, events)
+
+
+def _stretches(chunk: Chunk, wanted: Array) -> Iterator[tuple[int, Chunk]]:
+    """The parts of a chunk that hold the wanted steps, each after its first step.
+
+    Each keeps all its context, so its events are those of the whole chunk.
+    """
+    s, context = SETTINGS, len(chunk.data) - chunk.length
+    spans: list[tuple[int, int]] = []
+    for first, last in contiguous_regions(wanted[: -(-chunk.length // s.step)]):
+        start, end = (first - first % 2) * s.step, min((last + last % 2) * s.step, chunk.length)
+        if spans and start - spans[-1][1] < context:
+            start = spans.pop()[0]
+        spans.append((start, end))
+    for start, end in spans:
+        data = chunk.data[start : end + context]
+        yield (
+            start // s.step,
+            Chunk(chunk.start + start, end - start, data, chunk.available - start),
+        )
+
+
+def _starting_at(wanted: Array, chunk: Chunk, events: Iterable[Event]) -> list[Event]:
+    s = SETTINGS
+    return [e for e in events if wanted[round((e.start * s.sample_rate - chunk.start) / s.step)]]
+
+
+def _find(session: Any, chunk: Chunk, bands: Array | None = None) -> list[Event]:
+    s = SETTINGS
+    heard = network_input(chunk) if bands is None else {"log_mel": bands}
+    steps, scores, activity = session.run(None, heard)
     columns = steps, scores.argmax(axis=1), scores.max(axis=1).astype(float).round(3)
     onsets = list(map(Onset, *(column.tolist() for column in columns)))
     last = (chunk.start + chunk.available) / s.sample_rate
@@ -195,10 +238,29 @@ class Net:
         steps = max_pending(self.cores) * self.pace.chunk + self.pace.ahead + 1
         self.lag = steps * SETTINGS.step_seconds
 
+    @property
+    def _first_stage(self) -> gate.Gate | None:
+        part = self.model.parts.get(gate.METHOD)
+        return gate.Gate(part) if part else None
+
     def detect(self, blocks: Iterable[Samples]) -> Iterator[Event]:
-        rise_db = self.model.settings.get("rise_db")
-        found = candidates(self.model.graphs["net"], blocks, self.pace, self.cores, rise_db)
-        return passing(map(self._calibrated, found), self.thresholds)
+        for events in ordered_map(self.events_in, pieces(blocks, self.pace), self.cores):
+            yield from events
+
+    def events_in(self, chunk: Chunk) -> list[Event]:
+        session, rise_db = self.model.graphs["net"], self.model.settings.get("rise_db")
+        found = _find_where_eventful(session, rise_db, self._first_stage, chunk)
+        return list(passing(map(self._calibrated, found), self.thresholds))
+
+    def activity_in(self, chunk: Chunk) -> Array:
+        """Classes by the chunk's own steps. It is 0 in steady sound, and has no first stage."""
+        s = SETTINGS
+        activity = np.zeros((len(LABELS), -(-chunk.length // s.step)), np.float32)
+        for first, stretch in _stretches(chunk, _lively(chunk, self.model.settings["rise_db"])):
+            (curves,) = self.model.graphs["net"].run(None, network_input(stretch))[2]
+            steps = -(-stretch.length // s.step)
+            activity[:, first : first + steps] = curves[:, BEFORE : BEFORE + steps]
+        return activity
 
     def _calibrated(self, event: Event) -> Event:
         """The other symptoms have too few examples for this."""

@@ -14,12 +14,16 @@ from tussis.basics.dsp.spectral.spectra import band_power, decibels, mel_bank
 from tussis.detection.detectors.model import Model, load_model
 
 METHOD = "voiceprint"
+PATH = Path(__file__).parents[2] / "models" / "voiceprint.onnx"
 RATE = 16_000  # Hz
 WINDOW, HOP, BANDS, FRAMES = 512, 160, 64, 44
 LEAD = 800  # samples before a cough's start
 LENGTH = WINDOW + HOP * (FRAMES - 1)  # samples, which is 0.46 s
+_RANGE_DB, _DECIBELS_A_UNIT = 45.0, 16.0
+_PHASES = (3, 10), (10, 20), (20, 34)  # frames: the burst, what follows, and any voicing
 
 
+@cache
 def bank() -> Array:
     return mel_bank(RATE, WINDOW, BANDS, 60.0, 7600.0)
 
@@ -39,9 +43,20 @@ def log_mel(sound: Samples, own_bank: Array | None = None) -> Array:
 
 @cache
 def shipped() -> Model:
-    return load_model(Path(__file__).parents[2] / "models" / "voiceprint.onnx")
+    return load_model(PATH)
 
 
-def embedded(model: Model, log_mels: Array) -> Array:
-    """From coughs by frames by bands, a vector of length 1 for each."""
-    return model.graphs[METHOD].run(None, {"log_mel": log_mels})[0]
+def of_sound(sound: Samples, model: Model | None = None) -> Array:
+    """From what `cut` gives. The nearer two are, the likelier that they are one person's.
+
+    Beside the network's vector stands the sound's plain spectrum. It tells of the room and of the
+    place in it as well as of the person, which helps where both people keep their places.
+    """
+    bands = log_mel(sound)
+    (learnt,) = (model or shipped()).graphs[METHOD].run(None, {"log_mel": bands[None]})[0]
+    decibels_down = np.maximum(bands - bands.max(), -_RANGE_DB)
+    whole = 10 * np.log10((10 ** (decibels_down / 10)).mean(axis=0))
+    phases = np.array([decibels_down[first:last].mean(axis=0) for first, last in _PHASES])
+    phases = phases.reshape(-1, 2).mean(axis=1)
+    spectra = [(own - own.mean()) / np.sqrt(len(own)) / _DECIBELS_A_UNIT for own in (whole, phases)]
+    return np.concatenate([learnt, *spectra])

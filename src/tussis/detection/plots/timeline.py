@@ -19,6 +19,7 @@ _COLOURS = {
     Label.SNEEZE: ORANGE,
     Label.THROAT_CLEARING: GREEN,
     Label.SNIFFLE: PURPLE,
+    Label.SOMEONE_ELSE: "grey",
 }
 _STEPS = {
     1: "second", 2: "2 seconds", 5: "5 seconds", 10: "10 seconds", 30: "30 seconds",

@@ -12,7 +12,7 @@ from tussis.detection.detectors import method_of
 from tussis.detection.detectors.base import Detector
 from tussis.detection.detectors.registry import make_detector
 from tussis.detection.pipeline import EventStream
-from tussis.events import Event, Label, Span
+from tussis.events import Event, Label, Span, symptom_of
 from tussis.hearing.file.audio import AudioFile
 from tussis.hearing.file.streams import Progress
 from tussis.keeping.delivery.payload import (
@@ -59,7 +59,7 @@ class Collector:
         self._levels.hear(start, samples)
 
     def is_near_miss(self, event: Event) -> bool:
-        return event.score < self._thresholds[event.label]
+        return event.score < self._thresholds[symptom_of(event.label)]
 
     def add(self, event: Event, is_anothers: bool = False) -> None:
         """Another person's cough is kept as a near miss, which a reviewer may yet accept."""
@@ -114,7 +114,13 @@ def analyse(
 ) -> Payload:
     """A whole file. This is all that a worker does."""
     collector, source = Collector(counting.detector(), keep), AudioFile(path, progress)
-    listening = EventStream(source, collector.detector, counting.channel, taps=[collector.hear])
+    listening = EventStream(
+        source,
+        collector.detector,
+        counting.channel,
+        taps=[collector.hear],
+        may_be_shared=collector.detector.model.thresholds.get(Label.COUGH),
+    )
     check = counting.motion.read() if counting.motion else None
     for event in listening:
         judged = check(event) if check and not collector.is_near_miss(event) else event
@@ -126,4 +132,5 @@ def analyse(
     if source.untriggered:  # its silence is a quiet room, and no dead microphone
         found.coverage = [stretch for stretch in found.coverage if stretch.kind != "dead"]
     found.warnings = result.warnings + (check.warnings(path) if check else [])
+    found.seems_shared = result.seems_shared
     return found

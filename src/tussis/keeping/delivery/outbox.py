@@ -39,7 +39,8 @@ def to_wire(recording: Recording, found: Payload) -> Body:
             **{
                 k: v
                 for k, v in asdict(d).items()
-                if k not in ("sketch", "clip", "length", "verified", "screened", "personal")
+                if k
+                not in ("sketch", "clip", "length", "verified", "screened", "personal", "whose")
             },
             "sketch": d.sketch
             and {"samples": d.length, "data": base64.b64encode(d.sketch).decode()},

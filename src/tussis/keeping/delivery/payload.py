@@ -27,6 +27,7 @@ class Detection:
     verified: bool | None = None  # by head motion
     screened: bytes | None = None
     personal: bool | None = None  # whether it counts, by the participant's personal model
+    whose: str | None = None  # by that model too, if it was taught to tell
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +67,8 @@ class Payload:
     detections: list[Detection] = field(default_factory=list)
     coverage: list[Stretch] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    #: Whether two people seem to cough in it.
+    seems_shared: bool = False
 
 
 @dataclass(frozen=True)

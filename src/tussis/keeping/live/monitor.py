@@ -5,7 +5,7 @@ from typing import Protocol
 
 from tussis.detection.detectors.base import Detector
 from tussis.detection.pipeline import EventStream, Tap
-from tussis.events import Event, Label, Span
+from tussis.events import Event, Label, Span, symptom_of
 from tussis.hearing import Source
 from tussis.keeping.sketches.codec import Codec
 from tussis.keeping.sketches.sketcher import Sketch, Sketcher
@@ -51,7 +51,7 @@ def monitor(
     taps = [*taps, *([sketcher.hear] if sketcher else [])]
     for event in EventStream(source, detector, channel, taps=taps, covered=covered):
         sketch = sketcher.sketch(event) if sketcher else None
-        counts = thresholds is None or event.score >= thresholds[event.label]
+        counts = thresholds is None or event.score >= thresholds[symptom_of(event.label)]
         for sink in sinks:
             if counts or sink.wants_near_misses:
                 sink.add(event, sketch)

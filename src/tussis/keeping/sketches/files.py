@@ -25,7 +25,7 @@ _SYNC = b"\xc0\x16"
 _FRAME = struct.Struct("<2scH")  # sync, kind, size; the body and a CRC-32 follow
 _EVENT = struct.Struct("<ddBHdH")  # start, end, label, score in thousandths, sound's start, length
 _SPAN = struct.Struct("<dd")
-_LABELS = (Label.COUGH, Label.SNEEZE, Label.SNIFFLE, Label.THROAT_CLEARING)
+_LABELS = (Label.COUGH, Label.SNEEZE, Label.SNIFFLE, Label.THROAT_CLEARING, Label.SOMEONE_ELSE)
 
 
 class SketchWriter:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from tussis.errors import TussisError
-from tussis.events import Annotation, Label, clock
+from tussis.events import SYMPTOMS, Annotation, Label, Span, clock
 
 FOLDS = 5
 TEST_FOLD = 0
@@ -17,7 +17,7 @@ ROOM = "impulse_response"
 Family = Literal["speech", "body", "other"]
 
 _BODY_SOUNDS = {
-    *Label,
+    *SYMPTOMS,
     *("baby_cry", "breathing", "burp", "crying", "gasp", "grunt", "hum", "laughter"),
     *("nose_breath", "shout", "sigh", "snoring", "vocal_burst"),
 }
@@ -41,6 +41,8 @@ class Clip:
     motion_rate: float | None = None  # Hz, where those files have no time column
     #: Whether its sounds came by themselves, and were neither asked for nor acted.
     natural: bool = False
+    #: The spans in which every cough is marked, if that is not all of it. The rest is unknown.
+    heard: tuple[Span, ...] | None = None
 
     @property
     def has_coughs(self) -> bool:

@@ -6,7 +6,13 @@ from pathlib import Path
 
 from tussis.basics.formats.labels import LabelledSpan, symptom
 from tussis.errors import TussisError
-from tussis.hearing.labelled import annotations_of, label_entries, recordings_in
+from tussis.hearing.labelled import (
+    annotations_of,
+    heard_spans,
+    is_of_time,
+    label_entries,
+    recordings_in,
+)
 from tussis.research.datasets.clip import Clip, Dataset, deal_folds
 
 
@@ -18,7 +24,8 @@ def load_labelled(data: Path, labels: Path | None = None, tier: str | None = Non
     recordings = [path for path in recordings if path not in contacts.values()]
     warnings: list[str] = []
     entries = label_entries([data], recordings, labels, tier, warnings)
-    texts = Counter(e.text for own in entries.values() for e in own if not symptom(e.text))
+    of_sounds = (entry for own in entries.values() for entry in own if not is_of_time(entry))
+    texts = Counter(entry.text for entry in of_sounds if not symptom(entry.text))
     if texts:
         listed = ", ".join(f"{text!r} ({count})" for text, count in texts.most_common(8))
         warnings.append(f"these labels name no symptom and are ignored: {listed}")
@@ -33,10 +40,16 @@ def load_labelled(data: Path, labels: Path | None = None, tier: str | None = Non
             annotations_of(entries[path]),
             contact=contacts.get(path.with_suffix("")),
             motion=_motion_files(path),
+            heard=heard_spans(entries[path]),
         )
         for path in recordings
         if path in entries
     ]
+    if any(clip.heard is not None for clip in clips):
+        warnings.append(
+            "only the time that was heard is used. If that was chosen for its likely coughs, as "
+            "'tussis verify' chooses, false alarms an hour read far too high; take its own figure"
+        )
     for clip in clips:
         onsets = [(mark.start, mark.label) for mark in clip.annotations or ()]
         if len(set(onsets)) < len(onsets):

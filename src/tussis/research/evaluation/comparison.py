@@ -9,7 +9,7 @@ import numpy as np
 from tussis.detection.detectors import METHODS, method_of
 from tussis.detection.detectors.base import Detector
 from tussis.detection.detectors.registry import load_detector
-from tussis.events import Label
+from tussis.events import SYMPTOMS, Label
 from tussis.research.datasets.clip import Dataset
 from tussis.research.evaluation.api import Progress
 from tussis.research.evaluation.papers import Figures, own_measure
@@ -81,7 +81,7 @@ def compare(
 def score_method(name: str, method: str, trials: Sequence[Trial]) -> MethodScore:
     """`trials` hold every candidate, whatever its score."""
     reported = [trial.reported() for trial in trials]
-    labels = [label for label in Label if any(label in trial.thresholds for trial in trials)]
+    labels = [label for label in SYMPTOMS if any(label in trial.thresholds for trial in trials)]
     curve, remaining = [], [trial for trial in trials if not trial.in_noise]
     for threshold in np.arange(1, 50) / 50:
         remaining = [trial.above(threshold) for trial in remaining]

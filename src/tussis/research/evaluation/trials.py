@@ -2,14 +2,18 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
+
+import numpy as np
 
 from tussis.detection.detectors.base import Detector, needs_contact, passing
 from tussis.detection.detectors.model import Model
 from tussis.detection.pipeline import run
 from tussis.errors import TussisError
-from tussis.events import Coverage, Event, Label
+from tussis.events import Coverage, Event, Label, subtract
 from tussis.hearing.arrays import ArraySource
 from tussis.hearing.file.audio import AudioFile
+from tussis.measures.hours import inside
 from tussis.measures.scoring import Tally
 from tussis.research.datasets.clip import ROOM, Clip, Dataset
 from tussis.research.evaluation import noise
@@ -38,6 +42,15 @@ class Trial:
             if mark.label == label and not any(start <= mark.start < end for start, end in gaps)
         ]
         return Tally.of(self.clip.group, self.coverage.seconds, self.onsets(label), true)
+
+    def where_heard(self) -> "Trial":
+        """Time that nobody heard holds neither hits nor false alarms."""
+        if self.clip.heard is None:
+            return self
+        spans = subtract(self.coverage.spans, subtract(self.coverage.spans, self.clip.heard))
+        is_heard = inside(np.array([event.start for event in self.events]), spans)
+        events = list(compress(self.events, is_heard))
+        return replace(self, events=events, coverage=Coverage(spans, self.coverage.duration))
 
     def reported(self) -> "Trial":
         return replace(self, events=list(passing(self.events, self.thresholds)))
@@ -79,7 +92,7 @@ def run_trials(
                 contact = AudioFile(str(clip.contact)) if clip.contact else None
                 result = run(AudioFile(str(clip.path)), detector, channel, contact)
                 clip.check_labels_fit(result.coverage.duration)
-                trials.done.append(Trial(clip, result.events, result.coverage, own))
+                trials.done.append(Trial(clip, result.events, result.coverage, own).where_heard())
                 trials.warnings += result.warnings
             for mix in rooms.plays(clip) if clip.annotations and in_noise else ():
                 result = run(ArraySource(mix, noise.RATE), detector)

@@ -12,7 +12,7 @@ from tussis.detection.detectors.model import Model
 from tussis.errors import TussisError, UsageError
 from tussis.events import Label
 from tussis.hearing.file.audio import AudioFile
-from tussis.hearing.segments import read_mono
+from tussis.hearing.segments import read_mono, read_spans
 from tussis.research.datasets.clip import Clip, Dataset
 from tussis.research.training.bursts import loud_bursts
 
@@ -88,12 +88,27 @@ class Training:
         seconds = 0.0
         with self.stage("Reading", len(clips)) as advance:
             for clip in clips:
-                samples = self.read(clip.path, rate)
-                seconds += len(samples) / rate
-                if seconds > MAX_HOURS * 3600:
-                    raise TussisError(f"{clip.path}: takes the training audio past {MAX_HOURS} h")
-                clip.check_labels_fit(len(samples) / rate)
-                if by_energy and clip.has_coughs:
-                    clip = replace(clip, annotations=loud_bursts(samples, rate, Label.COUGH))
-                yield clip, samples
+                for part, samples in self._heard_parts(clip, rate):
+                    seconds += len(samples) / rate
+                    if seconds > MAX_HOURS * 3600:
+                        raise TussisError(
+                            f"{clip.path}: takes the training audio past {MAX_HOURS} h"
+                        )
+                    part.check_labels_fit(len(samples) / rate)
+                    if by_energy and part.has_coughs:
+                        part = replace(part, annotations=loud_bursts(samples, rate, Label.COUGH))
+                    yield part, samples
                 advance()
+
+    def _heard_parts(self, clip: Clip, rate: int) -> Iterator[tuple[Clip, Samples]]:
+        """Each span that was heard is a clip of its own, so that no other time is a negative."""
+        if clip.heard is None:
+            yield clip, self.read(clip.path, rate)
+            return
+        for start, samples in read_spans(AudioFile(str(clip.path)), rate, clip.heard):
+            marks = tuple(
+                replace(mark, start=mark.start - start, end=mark.end - start)
+                for mark in clip.annotations or ()
+                if start <= mark.start < start + len(samples) / rate
+            )
+            yield replace(clip, annotations=marks, heard=None, contact=None), samples

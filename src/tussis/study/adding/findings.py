@@ -66,6 +66,17 @@ class ReadersWarning(Finding):
 
 
 @dataclass(frozen=True)
+class SeemsShared(Finding):
+    status = Status.WARNING
+
+    def words(self) -> str:
+        return tr(
+            "two people seem to cough in it, and both are counted. Is the room shared? If so, "
+            "review ten coughs of each, mark the other's “someone else”, and teach the detector"
+        )
+
+
+@dataclass(frozen=True)
 class BadRow(Finding):
     status = Status.UNCLEAR
     line: int

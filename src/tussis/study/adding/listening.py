@@ -6,7 +6,7 @@ from pathlib import Path
 
 from platformdirs import user_state_path
 
-from tussis.errors import NotFoundError, StorageError
+from tussis.errors import LockedError, NotFoundError, StorageError
 from tussis.keeping.delivery.outbox import Body, Outbox, Unreachable, Unwanted, from_wire
 from tussis.study.adding.storing import store_delivery
 from tussis.study.participant import Participant
@@ -29,7 +29,7 @@ def study_outbox(
             store_delivery(database, Author(), person.id, *from_wire(digest, body))
         except NotFoundError as error:
             raise Unwanted(f"{person.code} has been erased from the study") from error
-        except StorageError as error:
+        except (StorageError, LockedError) as error:
             raise Unreachable(str(error)) from error
 
     return Outbox(send, queue or queue_path(database, person.id), notify, pause=0.5)

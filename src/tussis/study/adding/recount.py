@@ -135,7 +135,12 @@ def _replace(database: Database, author: Author, digest: str, path: str, found: 
                 pairs[index], kept = len(new), kept + 1
                 new.append(
                     replace(
-                        event, number=first + len(new), near_miss=True, sketch=sketch, personal=None
+                        event,
+                        number=first + len(new),
+                        near_miss=True,
+                        sketch=sketch,
+                        personal=None,
+                        whose=None,
                     )
                 )
             carried += [(new[pairs[index]].number, row) for row in own.values() if index in pairs]

@@ -114,6 +114,8 @@ def _warnings(
     connection: Connection, source: str, person: Participant, recording: Recording, found: Payload
 ) -> Iterator[Finding]:
     yield from (findings.ReadersWarning("", warning) for warning in found.warnings)
+    if found.seems_shared:
+        yield findings.SeemsShared(source)
     heard = _spans(found, "heard", recording.start_ms)
     shared = _seconds(heard) - _seconds(subtract(heard, heard_spans(connection, person.id)))
     if shared >= 1:

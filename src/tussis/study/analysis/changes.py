@@ -14,6 +14,7 @@ from tussis.study.analysis.history import History
 _PARTS = {
     "monitor": mark("The monitor changed on {date}."),
     "model": mark("The model changed on {date}."),
+    "verifying": mark("Counting changed between the detector and a listener on {date}."),
     "device": mark("The device changed on {date}."),
     "microphone": mark("The microphone changed on {date}."),
     "threshold": mark("The threshold changed on {date}."),
@@ -25,7 +26,10 @@ def _ways(history: History) -> Iterator[tuple[int, str, object]]:
     """When, which part of the measuring, and what it was."""
     for row in history.recordings.values():
         yield row.start_ms, "monitor", "Tussis"
-        yield row.start_ms, "model", (row.method, row.model)
+        is_verified = row.id in history.by_ear.recordings
+        yield row.start_ms, "verifying", is_verified
+        if not is_verified:
+            yield row.start_ms, "model", (row.method, row.model)
         if device := row.device or (row.start_source == "clock" and row.name):
             # Release 0.1 kept only a microphone's name, which tells nothing against the rest.
             yield row.start_ms, "device" if row.device else "microphone", device

@@ -6,19 +6,20 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection, Integer, case, cast, func, select
 
 from tussis.basics.dsp import Array
+from tussis.detection.verifying.work import Work
 from tussis.events import Label, Span, merge, subtract
 from tussis.keeping.delivery.payload import CLOCKS_DIFFER_MS
 from tussis.measures.hours import LABELS, inside
 from tussis.measures.loudness import LevelLimits
 from tussis.measures.quality import REASONS
 from tussis.study.participant import Participant
-from tussis.study.storage import acknowledgements
+from tussis.study.storage import acknowledgements, listenings
 from tussis.study.storage.counts import Count, counts_of
 from tussis.study.storage.personal_models import adopted
 from tussis.study.storage.recordings import recordings_of
@@ -31,6 +32,28 @@ _UNMEASURED = -9999
 #: recording has already covered.
 PLACES = ("good", *REASONS, "overlap")
 GOOD, OVERLAP = 0, len(PLACES) - 1
+
+
+class Verified(NamedTuple):
+    """The listeners' marks in the recordings that have been verified whole, in order of time."""
+
+    #: The ids of those recordings. Their marks stand in for the detector's events.
+    recordings: frozenset[int]
+    #: Their time, by place, as in `History.spans`.
+    spans: dict[str, tuple[Span, ...]]
+    recording: Array
+    start: Array
+    end: Array
+    label: Array
+    place: Array
+
+
+class Counted(NamedTuple):
+    """Events that count, whoever found them, in order of time."""
+
+    start: Array
+    end: Array
+    label: Array
 
 
 @dataclass(frozen=True)
@@ -51,6 +74,8 @@ class History:
     level: Array  # NaN where it was not measured, as is the height
     height: Array
     verified: Array  # 1 or 0 by head motion, or NONE where that was not checked
+    #: Whether the personal model counts it, though it could be someone else's.
+    unsure_whose: Array
     place: Array
     #: Whether an imported count with more monitored time stands for its hour or day.
     outranked: Array
@@ -60,6 +85,7 @@ class History:
     sampled: Array
     #: Each reviewer's standing verdict, the first reviewer's first.
     verdicts: dict[EventKey, dict[str, Any]]
+    by_ear: Verified
     imported: list[Count]
     #: The personal model's row, if they have one, and the recordings in which it judged any event.
     personal: Any
@@ -76,9 +102,28 @@ class History:
         given = [id << 32 | number for id, number in self.verdicts]
         return np.flatnonzero(np.isin(self.recording << 32 | self.number, given)).tolist()
 
+    @cached_property
+    def is_replaced(self) -> Array:
+        """Whether its recording has been verified."""
+        return np.isin(self.recording, list(self.by_ear.recordings))
+
     def usable(self, include_flagged: bool) -> Array:
         is_fit = self.place < OVERLAP if include_flagged else self.place == GOOD
-        return is_fit & ~self.outranked
+        return is_fit & ~self.outranked & ~self.is_replaced
+
+    def usable_by_ear(self, include_flagged: bool) -> Array:
+        places = list(self.spans) if include_flagged else ["good"]
+        spans = merge(span for place in places for span in self.spans[place])
+        return (self.by_ear.place < OVERLAP) & inside(self.by_ear.start, spans)
+
+    def counted(self, include_flagged: bool) -> Counted:
+        detected, marked = self.usable(include_flagged), self.usable_by_ear(include_flagged)
+        start, end, label = (
+            np.append(getattr(self, name)[detected], getattr(self.by_ear, name)[marked])
+            for name in Counted._fields
+        )
+        order = np.argsort(start, kind="stable")
+        return Counted(start[order], end[order], label[order])
 
     def outranked_in(self, spans: tuple[Span, ...]) -> "History":
         left = {place: subtract(own, spans) for place, own in self.spans.items()}
@@ -109,9 +154,15 @@ def heard_spans(connection: Connection, participant_id: int) -> tuple[Span, ...]
 def load_history(connection: Connection, person: Participant) -> History:
     mine = recordings.c.participant_id == person.id
     own = {row.id: row for row in recordings_of(connection, person.id)}
-    shares = _share_out(connection, own, mine)
+    works = listenings.works(connection, mine)
+    whole = {id: work for id, work in works.items() if work.is_whole}
+    shares = _share_out(connection, own, mine, whole)
 
-    code = case({str(label): i for i, label in enumerate(LABELS)}, value=events.c.label)
+    # What the personal model takes for another person's cough stands as if so detected.
+    heard_as = case(
+        (events.c.whose == str(Label.SOMEONE_ELSE), events.c.whose), else_=events.c.label
+    )
+    code = case({str(label): i for i, label in enumerate(LABELS)}, value=heard_as)
     start = recordings.c.start_ms
     columns = (
         *(
@@ -131,6 +182,7 @@ def load_history(connection: Connection, person: Participant) -> History:
         ),
         func.coalesce(cast(events.c.verified, Integer), NONE),
         cast(events.c.personal.is_not(None), Integer),
+        case((events.c.whose == "unsure", 1), else_=0),
     )
     found = connection.execute(
         select(*columns)
@@ -183,12 +235,14 @@ def load_history(connection: Connection, person: Participant) -> History:
         level=level,
         height=height,
         verified=t[9],
+        unsure_whose=(t[11] > 0) & ~reviewed[order],
         place=place[order],
         outranked=np.zeros(len(table), bool),
         label=label[order],
         reviewed=reviewed[order],
         sampled=sampled[order],
         verdicts=standing,
+        by_ear=_verified(own, whole, shares),
         imported=counts_of(connection, person.id),
         personal=personal,
         judged=set(np.unique(t[0][t[10] > 0]).tolist()),
@@ -196,10 +250,31 @@ def load_history(connection: Connection, person: Participant) -> History:
     )
 
 
+def _verified(
+    rows: dict[int, Any], works: dict[int, Work], shares: dict[int, dict[str, tuple[Span, ...]]]
+) -> Verified:
+    marks = [
+        (rows[id].start_ms + mark.start, rows[id].start_ms + mark.end, id, LABELS.index(mark.label))
+        for id, work in works.items()
+        for mark in work.marks()
+    ]
+    start, end, recording, label = np.array(sorted(marks), np.int64).reshape(-1, 4).T
+    place = np.full(len(start), OVERLAP)
+    for id in works:
+        for name, spans in shares[id].items():
+            place[(recording == id) & inside(start, spans)] = PLACES.index(name)
+    by_place = {
+        name: merge(span for id in works for span in shares[id].get(name, ()))
+        for name in PLACES[:-1]
+    }
+    return Verified(frozenset(works), by_place, recording, start, end, label, place)
+
+
 def _share_out(
-    connection: Connection, own: dict[int, Any], mine: Any
+    connection: Connection, own: dict[int, Any], mine: Any, verified: dict[int, Work]
 ) -> dict[int, dict[str, tuple[Span, ...]]]:
-    """Give each moment to one recording: a good one before a flagged one, then the earliest.
+    """Give each moment to one recording: a good one before a flagged one, then a verified one,
+    and then the earliest.
 
     ::
 
@@ -213,10 +288,13 @@ def _share_out(
         start, end = own[id].start_ms + a, min(own[id].start_ms + b, believed[id])
         if start < end:
             kinds[id, kind].append((start, end))
+    for id, work in verified.items():
+        unusable = [(own[id].start_ms + a, own[id].start_ms + b) for a, b in work.spans(True)]
+        kinds[id, "heard"] = list(subtract(kinds[id, "heard"], unusable))
     shares: dict[int, dict[str, tuple[Span, ...]]] = defaultdict(dict)
     taken: tuple[Span, ...] = ()
     for place in PLACES[:-1]:
-        for id in own:
+        for id in sorted(own, key=lambda id: id not in verified):
             heard = kinds[id, "heard"]
             if place == "good":
                 offered = subtract(

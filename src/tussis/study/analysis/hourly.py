@@ -11,7 +11,7 @@ from datetime import datetime, time, timedelta
 import numpy as np
 
 from tussis.basics.dsp import Array
-from tussis.events import Label, Span, merge
+from tussis.events import Label, Span, merge, subtract
 from tussis.measures.hours import (
     HOUR,
     LABELS,
@@ -26,10 +26,11 @@ from tussis.measures.hours import (
 )
 from tussis.measures.protocol import Protocol
 from tussis.measures.quality import REASONS
-from tussis.study.analysis.history import GOOD, OVERLAP, History
+from tussis.study.analysis.history import History
 from tussis.study.storage.counts import Count
 
 _COUGH = LABELS.index(Label.COUGH)
+_SOMEONE_ELSE = LABELS.index(Label.SOMEONE_ELSE)
 _IMPORTED = ("monitored_seconds", "coughs", "bouts", "cough_seconds")
 _UNIX_DAY = 719_163  # the ordinal of 1970-01-01
 _NEARLY = 0.95
@@ -60,12 +61,19 @@ def hours_of(h: History, protocol: Protocol) -> Hours:
     edges, starts = _edges(h)
     use, coughs = h.usable(protocol.include_flagged), h.label == _COUGH
     sample = use & h.sampled & (h.detected == _COUGH) & ~h.near_miss
-    is_flagged = (h.place > GOOD) & (h.place < OVERLAP) & ~h.outranked
+    counted, anywhere = h.counted(protocol.include_flagged), h.counted(include_flagged=True)
+    flagged = merge(span for reason in REASONS for span in h.spans[reason])
+    is_flagged_cough = (anywhere.label == _COUGH) & inside(anywhere.start, flagged)
+    monitored = _counted_spans(h, protocol)
+    by_ear = merge(span for spans in h.by_ear.spans.values() for span in spans)
     columns = {
-        "monitored_seconds": seconds_within(_counted_spans(h, protocol), edges),
-        **symptom_columns(h.start[use], h.end[use], h.label[use], edges, protocol),
+        "monitored_seconds": seconds_within(monitored, edges),
+        "verified_seconds": seconds_within(subtract(by_ear, subtract(by_ear, monitored)), edges),
+        **symptom_columns(*counted, edges, protocol),
         **{f"{reason}_seconds": seconds_within(h.spans[reason], edges) for reason in REASONS},
-        "flagged_coughs": count_within(h.start[coughs & is_flagged], edges),
+        "someone_else": count_within(counted.start[counted.label == _SOMEONE_ELSE], edges),
+        "unsure_whose": count_within(h.start[use & coughs & h.unsure_whose], edges),
+        "flagged_coughs": count_within(anywhere.start[is_flagged_cough], edges),
         "unreviewed": count_within(h.start[use & coughs & ~h.reviewed], edges),
         "right": count_within(h.start[sample & coughs], edges),
         "wrong": count_within(h.start[sample & ~coughs], edges),

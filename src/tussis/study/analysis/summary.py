@@ -9,7 +9,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from tussis.basics.dsp import Array
-from tussis.basics.language import language, tr
+from tussis.basics.language import language, number, tr
 from tussis.measures.alerts import Alert
 from tussis.measures.counts import OTHER_SYMPTOMS
 from tussis.measures.groups import at_visits
@@ -99,9 +99,9 @@ class Summary:
         first, last = np.full(len(days), np.inf), np.full(len(days), -1.0)
         np.minimum.at(first, index, columns["hour"])
         np.maximum.at(last, index, columns["hour"])
-        for at, number in enumerate(days.tolist()):
+        for at, study_day in enumerate(days.tolist()):
             span = (int(first[at]), int(last[at])) if first[at] >= 0 else None
-            yield number, span, {name: own[at] for name, own in totals.items()}
+            yield study_day, span, {name: own[at] for name, own in totals.items()}
 
     @cached_property
     def last_data(self) -> date | None:
@@ -180,6 +180,40 @@ class Summary:
             said = [changes_of(self.history), sketch_warning(self.corrected_by_sketches)]
             self._warnings[language()] = " ".join(filter(None, said)) or None
         return self._warnings[language()]
+
+    @property
+    def counted_by(self) -> str:
+        """It is "detector", "listener" or "both". Another monitor is a detector."""
+        verified = self.daily["verified_seconds"].sum()
+        if not verified:
+            return "detector"
+        return "listener" if verified > self.daily["monitored_seconds"].sum() - 1 else "both"
+
+    @property
+    def on_counting(self) -> str:
+        """What is said beside their counts, of who made them."""
+        if self.counted_by == "both":
+            return tr(
+                "Verified by ear: {count} of {all} recordings. The rest are automatic counts.",
+                count=len(self.history.by_ear.recordings),
+                all=len(self.history.recordings),
+            )
+        if self.counted_by == "listener":
+            return tr("These counts were verified by ear.")
+        return tr("These counts are automatic, and have not been verified by ear.")
+
+    @property
+    def on_whose(self) -> str | None:
+        """What is said beside their counts, where anyone else's coughs have been told apart."""
+        others, unsure = (int(self.daily[name].sum()) for name in ("someone_else", "unsure_whose"))
+        if not others and not unsure:
+            return None
+        said = tr("Someone else's coughs, which are left out: {count}.", count=number(others))
+        if unsure:
+            said += " " + tr(
+                "Counted, though they could be someone else's: {count}.", count=number(unsure)
+            )
+        return said
 
     @property
     def models(self) -> list[str]:

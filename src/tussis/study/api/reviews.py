@@ -11,11 +11,13 @@ from tussis.basics.formats.tables import read_table
 from tussis.basics.formats.text import key
 from tussis.basics.language import tr
 from tussis.errors import NotFoundError, OutOfDateError, TussisError
+from tussis.events import Label
 from tussis.study.actions import Action
 from tussis.study.analysis.summary import Summary
 from tussis.study.api.handle import Handle
 from tussis.study.review.batches import Reviewer, Wish, batch_for
 from tussis.study.review.candidates import sound_of
+from tussis.study.review.worklist import Due, due_for
 from tussis.study.storage import acknowledgements, activity, participants, personal_models
 from tussis.study.storage.activity import Author
 from tussis.study.storage.verdicts import find_event, give_verdict, standing_on
@@ -26,8 +28,8 @@ from tussis.study.teaching import learning
 class Teaching:
     #: The personal model's row, if they have one.
     adopted: Any
-    #: How many verdicts on real sound say that it is a cough, and that it is not.
-    verdicts: tuple[int, int]
+    #: How many verdicts on real sound say each thing.
+    verdicts: learning.Verdicts
 
 
 class Reviews:
@@ -59,7 +61,7 @@ class Reviews:
         author = self._handle.author(reason)
         with self._handle.writing() as connection:
             for row in rows:
-                verdict = key(row["verdict"])
+                verdict = key(row["verdict"]).replace("someone_else", Label.SOMEONE_ELSE)
                 try:
                     found = give_verdict(
                         connection, row["event"].lower(), reviewer, verdict, sampled
@@ -93,6 +95,10 @@ class Reviews:
             activity.log(
                 connection, author, Action.ALERT_ACKNOWLEDGED, person.id, note=note or None
             )
+
+    def worklist(self, reviewer: Reviewer) -> list[Due]:
+        with self._handle.reading() as connection:
+            return due_for(connection, reviewer)
 
     def teaching(self, participant_id: int) -> Teaching:
         with self._handle.reading() as connection:

@@ -29,6 +29,7 @@ from tussis.study.api.people import People
 from tussis.study.api.results import Results
 from tussis.study.api.reviews import Reviews
 from tussis.study.api.settings import Settings
+from tussis.study.api.verifying import Verifying
 from tussis.study.export import tables
 from tussis.study.report.wording import conclusion_today
 from tussis.study.simulation import add_cohort
@@ -47,8 +48,8 @@ class Study:
     that add, a file or a row that fails does not stop the others: a `TussisError` at the end names
     each one, and anything else that was wrong is a `UserWarning`.
 
-    Its parts `people`, `additions`, `reviews`, `access`, `settings` and `results` serve the
-    commands and the web app, and may change with them.
+    Its parts `people`, `additions`, `reviews`, `verifying`, `access`, `settings` and `results`
+    serve the commands and the web app, and may change with them.
 
     Args:
         path: A SQLite file, or a PostgreSQL URL.
@@ -70,6 +71,7 @@ class Study:
         self.people, self.additions = People(handle), Additions(handle)
         self.reviews, self.access = Reviews(handle), Access(handle)
         self.settings, self.results = Settings(handle), Results(handle)
+        self.verifying = Verifying(handle)
         return self
 
     def __repr__(self) -> str:
@@ -281,6 +283,7 @@ class Study:
         Returns:
             `gain`, as `tussis.adapt` gives it, and `changes`: how many coughs the personal model
             drops and how many near misses it counts, or None if it was not adopted.
+            `someone_elses` is how many it leaves out as another person's, if it learnt that.
 
         Example:
             >>> tussis.Study("clinic.db").adapt("P01", drop=True)
@@ -333,6 +336,25 @@ class Study:
             self.settings.choose_detector(NEWEST if release == "newest" else release, reason)
         return self.settings.release()
 
+    def lock(self, recording: str | None = None, *, reason: str | None = None) -> None:
+        """Refuse every change to one recording, or to the whole study. Erasure still works.
+
+        Args:
+            recording: Its file's name, or its key. By default, the study.
+            reason: Why, for the activity log.
+
+        Example:
+            >>> tussis.Study("clinic.db").lock()
+            >>> tussis.Study("clinic.db").unlock(reason="A late recording")
+        """
+        found = self.additions.find_recording(recording) if recording else None
+        self.verifying.set_lock(found and found.id, is_locked=True, reason=reason)
+
+    def unlock(self, recording: str | None = None, *, reason: str) -> None:
+        """Undo `lock`. The reason goes in the activity log."""
+        found = self.additions.find_recording(recording) if recording else None
+        self.verifying.set_lock(found and found.id, is_locked=False, reason=reason)
+
     def table(
         self, name: str, *, participant: str | None = None, **settings: Any
     ) -> list[dict[str, Any]]:
@@ -340,7 +362,7 @@ class Study:
 
         Args:
             name: "events", "hourly", "daily", "sessions", "trends", "alerts", "comparison",
-                "recordings", "labels" or "superseded".
+                "recordings", "labels", "accuracy" or "superseded".
             participant: One participant's code. By default, everyone.
             **settings: Any of the protocol's, for this call alone.
 

@@ -18,6 +18,12 @@ _COUNTS = {
 _SIMULATED = {"simulated": "True where the data is made up."}
 _WARNING = {"warning": "Any change of model, threshold or device, or a correction by sketches."}
 _IMPORTED = {"imported_seconds": "The part of the monitored time that another monitor counted."}
+_VERIFIED = {"verified_seconds": "The part of the monitored time that a listener counted."}
+_COUNTED_BY = {"counted_by": "detector, or listener where the count was verified by ear, or both."}
+_WHOSE = {
+    "someone_else": "Other people's coughs, by verdict or personal model. They are not in coughs.",
+    "unsure_whose": "Those of the coughs that the personal model thinks could be someone else's.",
+}
 _PARTS = {
     f"{part}_{name}": f"As {name}, {when}."
     for part, when in (
@@ -31,7 +37,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
     "events": {
         **_WHO,
         "time": "The onset, ISO 8601 in the participant's time with its offset.",
-        "label": "The symptom, after verdicts. For what was rejected, the detector's.",
+        "label": "The symptom or someone else, after verdicts. If rejected, the detector's.",
         "score": "The detector's score, 0 to 1.",
         "seconds": "How long it lasts.",
         "level": "Its loudest 50 ms, in dB of full scale. Empty where it was not measured.",
@@ -48,6 +54,8 @@ GLOSSARY: dict[str, dict[str, str]] = {
         **_SIMULATED,
         "motion": "verified or unverified, where head motion was checked.",
         **_WARNING,
+        "unsure_whose": "True where the personal model thinks that it could be someone else's.",
+        "counted_by": "detector or listener. In a verified recording only the listener's count.",
     },
     "hourly": {
         **_WHO,
@@ -56,6 +64,8 @@ GLOSSARY: dict[str, dict[str, str]] = {
         **_SIMULATED,
         **_IMPORTED,
         **_WARNING,
+        **_WHOSE,
+        **_VERIFIED,
     },
     "daily": {
         **_WHO,
@@ -70,6 +80,8 @@ GLOSSARY: dict[str, dict[str, str]] = {
         **_SIMULATED,
         **_IMPORTED,
         **_WARNING,
+        **_WHOSE,
+        **_VERIFIED,
     },
     "sessions": {
         **_WHO,
@@ -83,6 +95,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         **_SIMULATED,
         **_IMPORTED,
         **_WARNING,
+        **_VERIFIED,
     },
     "trends": {
         **_WHO,
@@ -105,6 +118,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "baseline_late_by": "Days of treatment before the baseline, if none was recorded in time.",
         "too_few": "Whether a rise, or a lack of a fall, could be false alarms alone.",
         **_WARNING,
+        **_COUNTED_BY,
     },
     "alerts": {
         **_WHO,
@@ -149,6 +163,8 @@ GLOSSARY: dict[str, dict[str, str]] = {
         **_SIMULATED,
         "device": "The microphone, or the file's form and maker's tags.",
         **_WARNING,
+        **_COUNTED_BY,
+        "locked": "Whether it is locked against changes.",
     },
     "labels": {
         **_WHO,
@@ -165,6 +181,17 @@ GLOSSARY: dict[str, dict[str, str]] = {
         **_SIMULATED,
         "sound": "What was kept to listen to: clip, screened or sketch.",
         "deciding": "Whether the verdict settled a disagreement.",
+    },
+    "accuracy": {
+        "measure": "What is estimated. docs/verifying.md defines each.",
+        "value": "The estimate, for the recordings of which some was verified by ear.",
+        "low": "The lower end of its 95% interval, where it has one.",
+        "high": "The upper end.",
+        "participants": "How many people those recordings are of.",
+        "recordings": "How many there are.",
+        "monitored_hours": "Their usable time.",
+        "minutes_heard": "The part of that which was heard.",
+        "model": "The models that were measured.",
     },
     "superseded": {
         **_WHO,

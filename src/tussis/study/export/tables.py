@@ -1,5 +1,6 @@
 """The tidy tables of a study. `glossary` names their columns."""
 
+import heapq
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import astuple
@@ -9,6 +10,7 @@ import numpy as np
 
 from tussis.basics.dsp import Array
 from tussis.errors import UsageError
+from tussis.events import Label
 from tussis.measures.counts import OTHER_SYMPTOMS, per_hour
 from tussis.measures.hours import LABELS, from_ms
 from tussis.measures.protocol import Protocol
@@ -20,8 +22,10 @@ from tussis.study.storage.database import Database
 from tussis.study.storage.recordings import KEY_LENGTH
 from tussis.study.storage.recounts import superseded
 from tussis.study.storage.verdicts import event_id, opinions
+from tussis.study.verifying.accuracy import StudyAccuracy, study_accuracy
 
 Record = dict[str, Any]
+_APART = ("flagged_coughs", "someone_else", "unsure_whose")
 _COUNTED = ("coughs", "cough_seconds", "bouts")
 
 
@@ -44,6 +48,7 @@ def _counts(summary: Summary, row: Mapping[str, float], prefix: str = "") -> Rec
         f"{prefix}coughs_per_hour": _rounded(per_hour(row[f"{prefix}coughs"], seconds)),
         **{name: int(value) for name, value in values.items() if not math.isnan(value)},
         "imported_seconds": _seconds(row["imported_seconds"]),
+        "verified_seconds": _seconds(row["verified_seconds"]),
     }
 
 
@@ -52,7 +57,8 @@ def _measures(summary: Summary, columns: Mapping[str, Array]) -> Iterator[tuple[
     for values in zip(*(column.tolist() for column in columns.values()), strict=True):
         row = dict(zip(columns, values, strict=True))
         flagged = {f"{place}_seconds": round(row[f"{place}_seconds"], 3) for place in PLACES[1:-1]}
-        yield row, _counts(summary, row) | flagged | {"flagged_coughs": int(row["flagged_coughs"])}
+        apart = {name: int(row[name]) for name in _APART}
+        yield row, _counts(summary, row) | flagged | apart
 
 
 def _sessions(summary: Summary) -> Iterator[Record]:
@@ -107,13 +113,37 @@ def _daily(summary: Summary) -> Iterator[Record]:
 
 
 def _events(summary: Summary) -> Iterator[Record]:
+    found = heapq.merge(_detections(summary), _marks(summary), key=lambda pair: pair[0])
+    return (record for _, record in found)
+
+
+def _marks(summary: Summary) -> Iterator[tuple[int, Record]]:
+    h, marks = summary.history, summary.history.by_ear
+    counted = h.usable_by_ear(summary.protocol.include_flagged)
+    for i in np.flatnonzero(marks.place != OVERLAP).tolist():
+        recording, start = h.recordings[marks.recording[i]], int(marks.start[i])
+        record = {
+            "time": from_ms(start, summary.person.zone).isoformat(timespec="milliseconds"),
+            "label": str(LABELS[marks.label[i]]),
+            "seconds": (int(marks.end[i]) - start) / 1000,
+            "counted": bool(counted[i]) and LABELS[marks.label[i]] != Label.SOMEONE_ELSE,
+            "quality": PLACES[marks.place[i]],
+            "recording": recording.digest[:KEY_LENGTH],
+            "offset": (start - recording.start_ms) / 1000,
+            "counted_by": "listener",
+        }
+        yield start, record
+
+
+def _detections(summary: Summary) -> Iterator[tuple[int, Record]]:
     """Without the near misses that nobody accepted, and the doubles of overlapping time."""
     h, zone = summary.history, summary.person.zone
     counted = h.usable(summary.protocol.include_flagged) & (h.label != NONE)
+    counted &= h.label != LABELS.index(Label.SOMEONE_ELSE)
     for i in np.flatnonzero((h.place != OVERLAP) & (~h.near_miss | (h.label != NONE))).tolist():
         recording, number, start = h.recordings[h.recording[i]], int(h.number[i]), int(h.start[i])
         first = h.verdict_on(i)
-        yield {
+        record = {
             "time": from_ms(start, zone).isoformat(timespec="milliseconds"),
             "label": str(LABELS[h.detected[i] if h.label[i] == NONE else h.label[i]]),
             "score": float(h.score[i]),
@@ -130,7 +160,10 @@ def _events(summary: Summary) -> Iterator[Record]:
             "level": None if np.isnan(h.level[i]) else float(h.level[i]),
             "height": None if np.isnan(h.height[i]) else float(h.height[i]),
             "motion": {1: "verified", 0: "unverified"}.get(int(h.verified[i])),
+            "unsure_whose": bool(h.unsure_whose[i]),
+            "counted_by": "detector",
         }
+        yield start, record
 
 
 def _trends(summary: Summary) -> Iterator[Record]:
@@ -146,6 +179,7 @@ def _trends(summary: Summary) -> Iterator[Record]:
         "endpoint": summary.protocol.endpoint,
         "baseline_late_by": trend.late,
         "too_few": trend.is_too_few,
+        "counted_by": summary.counted_by,
     }
     if trend.ratio and trend.baseline and trend.recent:
         ends = {"percent": trend.ratio.value, "low": trend.ratio.low, "high": trend.ratio.high}
@@ -161,7 +195,13 @@ def _trends(summary: Summary) -> Iterator[Record]:
 def _recordings(summary: Summary) -> Iterator[Record]:
     for row in summary.history.recordings.values():
         start = from_ms(row.start_ms, summary.person.zone).isoformat(timespec="seconds")
-        yield {**row._mapping, "recording": row.digest[:KEY_LENGTH], "start": start}
+        yield {
+            **row._mapping,
+            "recording": row.digest[:KEY_LENGTH],
+            "start": start,
+            "counted_by": "listener" if row.id in summary.history.by_ear.recordings else "detector",
+            "locked": row.is_locked,
+        }
 
 
 def _labels(summary: Summary) -> Iterator[Record]:
@@ -239,10 +279,29 @@ def _comparison(found: Iterable[Summary], protocol: Protocol) -> Iterator[Record
         yield dict(zip(GLOSSARY["comparison"], values, strict=True))
 
 
+def _accuracy(found: StudyAccuracy | None) -> Iterator[Record]:
+    if found is None:
+        return
+    for measure, figure in found.figures().items():
+        yield {
+            "measure": measure,
+            "value": _rounded(figure.value),
+            "low": _rounded(figure.low),
+            "high": _rounded(figure.high),
+            "participants": found.people,
+            "recordings": found.recordings,
+            "monitored_hours": _rounded(found.estimate.seconds / 3600),
+            "minutes_heard": _rounded(found.estimate.seconds_heard / 60),
+            "model": " ".join(found.models),
+        }
+
+
 def rows(database: Database, table: str, code: str | None, protocol: Protocol) -> Iterator[Record]:
     """A wrong name is refused at once, and the rows are made as they are asked for."""
     if table not in GLOSSARY:
         raise UsageError(f"there is no table {table!r}; choose from {', '.join(GLOSSARY)}")
+    if table == "accuracy":
+        return _accuracy(study_accuracy(database, code))
     found = summaries(database, code, protocol)
     if table == "comparison":
         if code:

@@ -112,6 +112,10 @@ def _timeline(summary: Summary, night: Night) -> list[list[Slot]]:
     for at in np.flatnonzero(counted & (h.start >= edges[0]) & (h.start < edges[-1])):
         id = event_id(h.recordings[h.recording[at]].digest, int(h.number[at]))
         slots[int(h.start[at] - edges[0]) // SLOT].coughs.append((id, from_ms(h.start[at], zone)))
+    ear = h.by_ear
+    marked = h.usable_by_ear(flagged) & (ear.label == LABELS.index(Label.COUGH))
+    for start in ear.start[marked & (ear.start >= edges[0]) & (ear.start < edges[-1])].tolist():
+        slots[int(start - edges[0]) // SLOT].coughs.append(("", from_ms(start, zone)))
     rows = [slots[at : at + 12] for at in range(0, len(slots), 12)]
     return rows if any(slot.is_monitored for slot in slots) else []
 
@@ -131,6 +135,8 @@ def night_facts(summary: Summary, chosen: date | None) -> dict[str, Any]:
         "compared": _compared(nights[at], nights[:at]),
         "course": _course(summary),
         "warning": summary.warning,
+        "on_whose": summary.on_whose,
+        "on_counting": summary.on_counting,
         "nights": nights[first:end][::-1],
         "highest": max(1.0, *(own.rate for own in nights[first:end])),
         "earlier": nights[first - 1].date if first else None,

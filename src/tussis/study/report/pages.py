@@ -34,6 +34,7 @@ from tussis.study.report.wording import amount, by_night, conclusion_today, perc
 from tussis.study.review.agreement import agreement
 from tussis.study.storage import acknowledgements, participants
 from tussis.study.storage.database import Database
+from tussis.study.verifying.accuracy import StudyAccuracy, study_accuracy
 
 #: Acknowledgements, by participant and alert.
 Noted = Mapping[tuple[int, str | None], Any]
@@ -93,6 +94,8 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
         "protocol": summary.protocol,
         "conclusion": conclusion_today(summary),
         "warning": summary.warning,
+        "on_whose": summary.on_whose,
+        "on_counting": summary.on_counting,
         "is_night": by_night(summary),
         "sessions": len(sessions),
         "latest": sessions[-_LISTED:],
@@ -136,11 +139,13 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
     }
 
 
-def participant_report(summary: Summary, served: bool = False) -> str:
+def participant_report(
+    summary: Summary, accuracy: StudyAccuracy | None = None, served: bool = False
+) -> str:
     """One that is `served` opens the browser's print dialog."""
     template = environment().get_template("participant_report.html")
     details = {"today": date.today(), "simulated": summary.person.simulated, "served": served}
-    return template.render(participant_facts(summary), **details)
+    return template.render(participant_facts(summary), accuracy=accuracy, **details)
 
 
 def alert_facts(rows: Sequence[CohortRow], noted: Noted) -> dict[str, Any]:
@@ -176,10 +181,15 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
 
 
 def cohort_report(
-    rows: Sequence[CohortRow], protocol: Protocol, noted: Noted, served: bool = False
+    rows: Sequence[CohortRow],
+    protocol: Protocol,
+    noted: Noted,
+    accuracy: StudyAccuracy | None = None,
+    served: bool = False,
 ) -> str:
     template = environment().get_template("cohort_report.html")
-    return template.render(cohort_facts(rows, protocol) | alert_facts(rows, noted), served=served)
+    facts = cohort_facts(rows, protocol) | alert_facts(rows, noted)
+    return template.render(facts, accuracy=accuracy, served=served)
 
 
 def report(database: Database, code: str | None, protocol: Protocol) -> tuple[str, str | None]:
@@ -187,9 +197,10 @@ def report(database: Database, code: str | None, protocol: Protocol) -> tuple[st
     with database.reading() as connection:
         is_alone = len(participants.everyone(connection)) == 1
         noted = acknowledgements.all_of(connection)
-    found = summaries(database, code, protocol)
+    found, accuracy = summaries(database, code, protocol), study_accuracy(database, code)
     if not (code or is_alone) or (summary := next(found, None)) is None:
-        return cohort_report([CohortRow.of(summary) for summary in found], protocol, noted), None
+        rows = [CohortRow.of(summary) for summary in found]
+        return cohort_report(rows, protocol, noted, accuracy), None
     words = conclusion_today(summary)
     gist = f"{summary.person.code}: {words.headline}. {words.detail} {summary.warning or ''}"
-    return participant_report(summary), gist.strip()
+    return participant_report(summary, accuracy), gist.strip()

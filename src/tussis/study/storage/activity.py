@@ -9,7 +9,8 @@ from sqlalchemy import Connection, delete, func, insert, select, update
 
 from tussis.basics.language import tr
 from tussis.errors import UsageError
-from tussis.study.actions import COMMAND_LINE, Action, Entry
+from tussis.study.actions import COMMAND_LINE, DESPITE_A_LOCK, Action, Entry
+from tussis.study.storage import locks
 from tussis.study.storage.schema import activity, participants, recordings
 
 MAX_REASON = 500  # characters
@@ -42,8 +43,11 @@ def log(
 ) -> None:
     """An entry that holds anything of a participant's must name them, so that it goes with them.
 
-    `recording` is the id and the name of the one that it is about.
+    `recording` is the id and the name of the one that it is about. Every change is logged, in
+    its own transaction, so this is also where a lock refuses it.
     """
+    if action not in DESPITE_A_LOCK:
+        locks.check(connection, recording[0] if recording else None)
     if recording:
         fields["recording"] = recording[1]
     connection.execute(

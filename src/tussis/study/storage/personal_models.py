@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, delete, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
 
+from tussis.events import Label
+from tussis.study.storage import locks
 from tussis.study.storage.activity import now_ms
 from tussis.study.storage.participants import touch
 from tussis.study.storage.schema import events, personal_models, recordings
@@ -33,9 +35,10 @@ def adopt(
 
 def drop(connection: Connection, participant_id: int) -> None:
     """Every event then counts as the detector said."""
+    locks.check_all_of(connection, participant_id)
     theirs = select(recordings.c.id).where(recordings.c.participant_id == participant_id)
     judged = events.c.recording_id.in_(theirs), events.c.personal.is_not(None)
-    connection.execute(update(events).where(*judged).values(personal=None))
+    connection.execute(update(events).where(*judged).values(personal=None, whose=None))
     own = personal_models.c.participant_id == participant_id
     connection.execute(delete(personal_models).where(own))
     touch(connection, participant_id)
@@ -48,11 +51,24 @@ def changes(connection: Connection, participant_id: int) -> tuple[int, int]:
     return counted.count(False), counted.count(True)
 
 
+def someone_elses(connection: Connection, participant_id: int) -> int:
+    """How many of the coughs that it hears it leaves out as another person's."""
+    theirs = recordings.c.participant_id == participant_id, events.c.personal
+    query = select(func.count()).select_from(events.join(recordings))
+    return connection.scalar(query.where(*theirs, events.c.whose == str(Label.SOMEONE_ELSE))) or 0
+
+
 def set_decisions(
-    connection: Connection, participant_id: int, counts: Mapping[tuple[int, int], bool]
+    connection: Connection,
+    participant_id: int,
+    decisions: Mapping[tuple[int, int], tuple[bool, str | None]],
 ) -> None:
-    """Whether each event counts, by its recording's id and its number."""
+    """Whether each event is a cough, and whose, by its recording's id and its number."""
     one = events.c.recording_id == bindparam("owner"), events.c.number == bindparam("place")
-    if rows := [{"owner": a, "place": b, "personal": own} for (a, b), own in counts.items()]:
+    rows = [
+        {"owner": recording_id, "place": number, "personal": is_cough, "whose": whose}
+        for (recording_id, number), (is_cough, whose) in decisions.items()
+    ]
+    if rows:
         connection.execute(update(events).where(*one), rows)
         touch(connection, participant_id)

@@ -10,7 +10,9 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from tussis.basics.formats.output import printable
 from tussis.errors import TussisError
+from tussis.events import Label
 from tussis.keeping.delivery.payload import Payload, Recording
+from tussis.study.storage import locks
 from tussis.study.storage.activity import now_ms
 from tussis.study.storage.participants import touch
 from tussis.study.storage.schema import coverage, events, participants, recordings, sounds
@@ -49,6 +51,7 @@ def append(
     known = by_digest(connection, recording.digest)
     if known and known.participant_id != participant_id:
         raise TussisError(f"{recording.name}: belongs to another participant")
+    locks.check(connection, known.id if known else None)
     if known:
         id = known.id
         connection.execute(
@@ -138,6 +141,7 @@ def page_of(
         events.c.number >= recordings.c.first_number,
         events.c.label == "cough",
         func.coalesce(events.c.personal, ~events.c.near_miss),
+        events.c.whose.is_distinct_from(str(Label.SOMEONE_ELSE)),
     )
     query = select(
         *(recordings, *participants.c["code", "timezone", "simulated"]),
@@ -181,7 +185,7 @@ def retime(connection: Connection, recording: Any, start_ms: int, read_in: str |
 def move(connection: Connection, recording: Any, participant_id: int) -> None:
     """Its verdicts go with it. The word of the first participant's personal model does not."""
     own = update(events).where(events.c.recording_id == recording.id)
-    connection.execute(own.values(personal=None))
+    connection.execute(own.values(personal=None, whose=None))
     change = update(recordings).where(recordings.c.id == recording.id)
     connection.execute(change.values(participant_id=participant_id))
     for id in (recording.participant_id, participant_id):
@@ -189,5 +193,6 @@ def move(connection: Connection, recording: Any, participant_id: int) -> None:
 
 
 def remove(connection: Connection, recording: Any) -> None:
+    locks.check(connection, recording.id)
     connection.execute(delete(recordings).where(recordings.c.id == recording.id))
     touch(connection, recording.participant_id)

@@ -86,6 +86,7 @@ recordings = Table(
     Column("read_in", Text),
     # The name of the phone's export that brought it.
     Column("came_in", Text),
+    _flag("is_locked"),
     sqlite_autoincrement=True,
 )
 
@@ -116,6 +117,8 @@ events = Table(
     Column("verified", Boolean),
     # Whether it counts, by the participant's personal model. That stands in for `near_miss`.
     Column("personal", Boolean),
+    # By that model too, if it was taught to tell: "theirs", "unsure" or "someone else".
+    Column("whose", Text),
     sqlite_with_rowid=False,
 )
 
@@ -287,6 +290,32 @@ acknowledgements = Table(
     Column("who", Text, nullable=False),
     Column("note", Text, nullable=False),
     Column("made_ms", BigInteger, nullable=False),
+)
+
+listening_plans = Table(
+    "listening_plans",
+    metadata,
+    _owner("recording", primary_key=True),
+    # JSON: the stretches to play, and the detector's marks when verifying began.
+    Column("plan", Text, nullable=False),
+    # Recordings whose stretches were drawn together share it.
+    Column("draw", Text, nullable=False),
+)
+
+# A listener's word on one stretch. A later row replaces it, and none is edited.
+listenings = Table(
+    "listenings",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _owner("recording", index=True),
+    Column("listener", Text, nullable=False),
+    Column("start_ms", BigInteger, nullable=False),
+    Column("marks", Text, nullable=False),
+    _flag("is_heard"),
+    _flag("is_unusable"),
+    _flag("settles"),
+    Column("made_ms", BigInteger, nullable=False),
+    sqlite_autoincrement=True,
 )
 
 properties = Table(

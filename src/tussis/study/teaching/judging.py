@@ -8,14 +8,17 @@ the trend comparable.
 import json
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, select
 
-from tussis.detection.detectors.model import HEADER_KEY
+from tussis.detection.detectors import voiceprint
+from tussis.detection.detectors.model import parse_model
+from tussis.detection.whose.voices import Teller
 from tussis.events import Label
 from tussis.keeping.delivery.payload import Payload
 from tussis.keeping.sketches.codec import RATE
+from tussis.keeping.sketches.faithful import Faithful
 from tussis.measures.calibration import logit
 from tussis.study.storage import personal_models
 from tussis.study.storage.database import Database
@@ -26,23 +29,38 @@ from tussis.study.storage.verdicts import EventKey
 _KEPT_JUDGES = 16
 
 
+class Decision(NamedTuple):
+    is_cough: bool
+    #: None unless the model was taught to tell.
+    whose: str | None
+
+
 class Judge:
     def __init__(self, content: bytes) -> None:
-        from tussis.detection.adaptation.graph import SHIFT, UNSHIFTED, shift_probe
+        from tussis.detection.adaptation.graph import shift_probe
 
-        self._session, self._outputs = shift_probe(content), (UNSHIFTED, SHIFT)
-        header = json.loads(self._session.get_modelmeta().custom_metadata_map[HEADER_KEY])
-        self._slope = header["settings"].get("calibration", [1])[0]
+        model = parse_model(content, "the personal model")
+        self._session, self._teller = shift_probe(content), Teller.of(model)
+        self._slope = model.settings.get("calibration", [1])[0]
 
-    def counts(self, event: Any, threshold: float) -> bool | None:
+    def decide(self, event: Any, threshold: float) -> Decision | None:
         """Of a `Detection`, or a row like one. None leaves it as the detector said."""
-        from tussis.detection.adaptation.examples import at_onset
-
         if not is_open_to_judging(event, threshold) or not (sound := real_sound(event)):
             return None
-        shift = at_onset(self._session, sound.samples, sound.lead / RATE, self._outputs)
-        margin = margin_of(event.score, threshold, self._slope)
-        return margin + (0 if shift is None else float(shift[0])) >= 0
+        is_cough = margin_of(event.score, threshold, self._slope) + self._shift(sound) >= 0
+        if self._teller is None:
+            return Decision(is_cough, whose=None)
+        whose = self._teller.whose(voiceprint.cut(sound.samples, sound.lead))
+        return Decision(is_cough, str(whose))
+
+    def _shift(self, sound: Faithful) -> float:
+        from tussis.detection.adaptation.examples import at_onset
+        from tussis.detection.adaptation.graph import SHIFT, UNSHIFTED
+
+        if self._session is None:
+            return 0.0
+        shift = at_onset(self._session, sound.samples, sound.lead / RATE, (UNSHIFTED, SHIFT))
+        return 0.0 if shift is None else float(shift[0])
 
 
 def is_open_to_judging(event: Any, threshold: float) -> bool:
@@ -58,6 +76,7 @@ def with_real_sound(connection: Connection, participant_id: int, model: str, *mo
     """The coughs and near misses of one model, in order of time, each with its `threshold`."""
     query = (
         select(events, sounds.c.clip, sounds.c.screened, recordings.c.thresholds)
+        .add_columns(recordings.c.start_ms.label("recording_start_ms"))
         .select_from(events.join(sounds).join(recordings))
         .where(recordings.c.participant_id == participant_id, recordings.c.model == model, *more)
         .where(events.c.number >= recordings.c.first_number, events.c.label == str(Label.COUGH))
@@ -90,17 +109,21 @@ def judged(database: Database, participant_id: int | None, found: Payload) -> Pa
             return found
         judge = _judge(connection, participant_id, own.model)
     threshold = found.origin.thresholds[Label.COUGH]
-    detections = [replace(d, personal=judge.counts(d, threshold)) for d in found.detections]
-    return replace(found, detections=detections)
+    detections = []
+    for detection in found.detections:
+        is_cough, whose = judge.decide(detection, threshold) or (None, None)
+        detections.append(replace(detection, personal=is_cough, whose=whose))
+    is_taught = any(detection.whose for detection in detections)
+    return replace(found, detections=detections, seems_shared=found.seems_shared and not is_taught)
 
 
 def decisions(
     connection: Connection, judge: Judge, participant_id: int, base: str, *more: Any
-) -> dict[EventKey, bool]:
-    """Whether each stored event counts, where that can be judged."""
+) -> dict[EventKey, Decision]:
+    """On each stored event that can be judged."""
     rows = with_real_sound(connection, participant_id, base, *more)
-    said = {(row.recording_id, row.number): judge.counts(row, threshold) for row, threshold in rows}
-    return {key: counts for key, counts in said.items() if counts is not None}
+    said = {(row.recording_id, row.number): judge.decide(row, threshold) for row, threshold in rows}
+    return {key: decision for key, decision in said.items() if decision}
 
 
 def judge_again(

@@ -1,14 +1,15 @@
 """Learning from one participant's verdicts, and adopting the result if it is better."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from sqlalchemy import Connection
 
 from tussis.basics.language import tr
-from tussis.detection.detectors import DEFAULT, model_path
+from tussis.detection.detectors import DEFAULT, model_path, voiceprint
+from tussis.detection.whose import voices
 from tussis.errors import TussisError
 from tussis.events import Label
 from tussis.keeping.sketches.codec import RATE
@@ -43,6 +44,24 @@ class Lesson:
     #: How many of the detector's coughs the model drops, and of its near misses it counts.
     #: None if it was no better, and so was not adopted.
     changes: tuple[int, int] | None
+    #: How many coughs it leaves out as another person's. None unless it has learnt to.
+    someone_elses: int | None = None
+
+
+class Verdicts(NamedTuple):
+    """How many verdicts on real sound say each thing."""
+
+    theirs: int
+    rejected: int
+    someone_else: int
+
+    @property
+    def can_teach_sounds(self) -> bool:
+        return min(self.theirs + self.someone_else, self.rejected) >= LEAST_OF_EACH
+
+    @property
+    def can_teach_whose(self) -> bool:
+        return min(self.theirs, self.someone_else) >= voices.LEAST_OF_EACH
 
 
 def learn(database: Database, person: Participant, model: Path | None, author: Author) -> Lesson:
@@ -52,22 +71,32 @@ def learn(database: Database, person: Participant, model: Path | None, author: A
 
     with database.reading() as connection:
         base = Base.load(model or model_path(DEFAULT, properties.release_of(connection)))
-        examples = _examples(connection, person.id, base)
-    coughs = sum(example.is_cough is True for example in examples)
-    if min(coughs, len(examples) - coughs) < LEAST_OF_EACH:
+        examples, samples = _examples(connection, person.id, base)
+    theirs = sum(sample.is_theirs for sample in samples)
+    given = Verdicts(theirs, len(examples) - len(samples), len(samples) - theirs)
+    if not (given.can_teach_sounds or given.can_teach_whose):
         raise TussisError(
             tr(
-                "teaching needs {least} accepted coughs and {least} rejected ones, with their real "
-                "sound, from today's detector; so far there are {coughs} and {rejected}",
+                "teaching needs {least} accepted coughs, and as many that were rejected or are "
+                "someone else's, with their real sound, from today's detector; so far there are "
+                "{coughs}, {rejected} and {others}",
                 least=LEAST_OF_EACH,
-                coughs=coughs,
-                rejected=len(examples) - coughs,
+                coughs=given.theirs,
+                rejected=given.rejected,
+                others=given.someone_else,
             )
         )
-    gain = held_back_gain(examples)
-    if gain.mistakes[0] - gain.mistakes[1] < LEAST_GAIN:
+    taught, parting = voices.Voices.fit(samples) if given.can_teach_whose else (None, None)
+    gain = replace(held_back_gain(examples), whose=parting)
+    hears_better = given.can_teach_sounds and gain.mistakes[0] - gain.mistakes[1] >= LEAST_GAIN
+    tells_whose = parting is not None and parting.is_clear
+    if not (hears_better or tells_whose):
         return Lesson(gain, None)
-    content = base.adapted(fit(examples), {"coughs": gain.coughs, "rejected": gain.rejected})
+    content = base.adapted(
+        memory=fit(examples) if hears_better else None,
+        details={"coughs": gain.coughs, "rejected": gain.rejected},
+        taught=taught if tells_whose else None,
+    )
     id = hashlib.sha256(content).hexdigest()[:12]
     with database.reading() as connection:  # the slow part holds up no writer
         found = decisions(connection, Judge(content), person.id, base.id)
@@ -78,15 +107,16 @@ def learn(database: Database, person: Participant, model: Path | None, author: A
         personal_models.set_decisions(connection, person.id, found)
         judge_again(connection, person.id)  # what came meanwhile
         activity.log(connection, author, Action.MODEL_ADOPTED, person.id, note=id)
-        return Lesson(gain, personal_models.changes(connection, person.id))
+        left_out = personal_models.someone_elses(connection, person.id) if tells_whose else None
+        return Lesson(gain, personal_models.changes(connection, person.id), left_out)
 
 
-def usable_verdicts(connection: Connection, participant_id: int) -> tuple[int, int]:
-    """How many with real sound say that it is a cough, and that it is not."""
+def usable_verdicts(connection: Connection, participant_id: int) -> Verdicts:
     standing = standing_verdicts(connection, schema.recordings.c.participant_id == participant_id)
     rows = filter(None, map(final, standing.values()))
-    said = [row.verdict == Label.COUGH for row in rows if row.kind in ("clip", "screened")]
-    return said.count(True), said.count(False)
+    said = [row.verdict for row in rows if row.kind in ("clip", "screened")]
+    theirs, others = said.count(Label.COUGH), said.count(Label.SOMEONE_ELSE)
+    return Verdicts(theirs, len(said) - theirs - others, others)
 
 
 def forget(database: Database, person: Participant, author: Author) -> None:
@@ -95,17 +125,26 @@ def forget(database: Database, person: Participant, author: Author) -> None:
         activity.log(connection, author, Action.MODEL_DROPPED, person.id)
 
 
-def _examples(connection: Connection, participant_id: int, base: "Base") -> list["Example"]:
+def _examples(
+    connection: Connection, participant_id: int, base: "Base"
+) -> tuple[list["Example"], list[voices.Sample]]:
+    """Of every sound with a verdict, and of the coughs among them, whoever's they are."""
     from tussis.detection.adaptation.examples import at_onset
     from tussis.detection.adaptation.memory import Example
 
     standing = standing_verdicts(connection, schema.recordings.c.participant_id == participant_id)
-    session, examples = base.probe(), []
+    session, examples, samples = base.probe(), [], []
     for row, threshold in with_real_sound(connection, participant_id, base.id):
         verdict = final(standing.get((row.recording_id, row.number), {}))
         if verdict and is_open_to_judging(row, threshold) and (sound := real_sound(row)):
             features = at_onset(session, sound.samples, sound.lead / RATE)
             margin = margin_of(row.score, threshold, base.calibration.slope)
-            if features is not None:
-                examples.append(Example(features, margin, verdict.verdict == Label.COUGH))
-    return examples
+            if features is None:
+                continue
+            is_cough = verdict.verdict in (Label.COUGH, Label.SOMEONE_ELSE)
+            examples.append(Example(features, margin, is_cough))
+            if is_cough:
+                vector = voiceprint.of_sound(voiceprint.cut(sound.samples, sound.lead))
+                seconds = (row.recording_start_ms + row.start_ms) / 1000
+                samples.append(voices.Sample(vector, verdict.verdict == Label.COUGH, seconds))
+    return examples, samples

@@ -3,6 +3,7 @@
 import shutil
 from dataclasses import replace
 from datetime import date, datetime, tzinfo
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, HTTPException, Query
@@ -107,25 +108,34 @@ async def upload(
 
 async def _receive(visit: Visit, name: str, person: Participant | None, choices: Choices) -> Upload:
     """The file goes to the disk as it comes."""
-    uploads, size = visit.site.uploads, int(visit.request.headers.get("content-length", 0))
-    if size + _SPARE > shutil.disk_usage(uploads.folder).free:
-        raise HTTPException(507, tr("There is not enough room on the disk for this file."))
+    uploads = visit.site.uploads
+    check_room(visit)
     arriving = uploads.begin(printable(name), person, choices, visit.session.name)
     try:
-        with arriving.path.open("xb") as file:
-            async for part in visit.request.stream():
-                await run_in_threadpool(file.write, part)
+        await write_body(visit, arriving.path)
     except BaseException as error:
         uploads.discard(arriving)
-        if isinstance(error, OSError):
-            raise HTTPException(
-                507, tr("It could not be saved: {cause}.", cause=describe(error))
-            ) from error
         if isinstance(error, ClientDisconnect):
             return arriving
         raise
     await run_in_threadpool(uploads.arrived, arriving)
     return arriving
+
+
+def check_room(visit: Visit) -> None:
+    size = int(visit.request.headers.get("content-length", 0))
+    if size + _SPARE > shutil.disk_usage(visit.site.uploads.folder).free:
+        raise HTTPException(507, tr("There is not enough room on the disk for this file."))
+
+
+async def write_body(visit: Visit, path: Path) -> None:
+    try:
+        with path.open("xb") as file:
+            async for part in visit.request.stream():
+                await run_in_threadpool(file.write, part)
+    except OSError as error:
+        cause = tr("It could not be saved: {cause}.", cause=describe(error))
+        raise HTTPException(507, cause) from error
 
 
 def _start_text(upload: Upload) -> str | None:

@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Path, Request
 from fastapi.security import HTTPBearer
 
+from tussis.errors import LockedError
 from tussis.keeping.delivery.wire import ID, Delivery
 from tussis.study.adding.storing import TakenError
 
@@ -37,6 +38,8 @@ def deliver(
         request.app.state.site.study.additions.receive(request.state.device, id, delivery)
     except TakenError as error:
         raise HTTPException(409, f"This id is taken by a recording with {error}.") from error
+    except LockedError as error:  # so that even an old device keeps it, and tries again
+        raise HTTPException(503, str(error)) from error
 
 
 @router.get("/detector", responses={401: {"description": "Unknown or revoked token."}})

@@ -49,11 +49,13 @@ def printable_report(visit: Administrator, participant: int | None = None) -> Re
         study.access.note_download("report.html")
         rows = visit.site.cohort_rows.current(patience=None)[0]
         noted = study.results.acknowledgements()
-        page = cohort_report(rows, study.settings.protocol(), noted, served=True)
+        page = cohort_report(
+            rows, study.settings.protocol(), noted, study.verifying.accuracy(), True
+        )
     else:
         summary = study.results.summary(participant)
         study.access.note_download("report.html", summary.person.code)
-        page = participant_report(summary, served=True)
+        page = participant_report(summary, study.verifying.accuracy(summary.person.code), True)
     return HTMLResponse(page, headers={"Content-Security-Policy": _REPORT_POLICY})
 
 

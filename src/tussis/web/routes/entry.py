@@ -4,7 +4,7 @@ from fastapi import APIRouter, Request
 from fastapi.responses import RedirectResponse, Response
 
 from tussis.basics.language import tr
-from tussis.web.context import Anyone, Site, render
+from tussis.web.context import Site, render
 from tussis.web.gate import cookie_name
 from tussis.web.sessions import TooManyTriesError
 
@@ -18,7 +18,7 @@ def _form(request: Request, status: int = 200, problem: str = "") -> Response:
         "sign_in.html",
         status,
         problem=problem,
-        accounts=bool(site.study.access.accounts()),
+        accounts=bool(site.study and site.study.access.accounts()),
         links=site.sessions.uses_links,
     )
 
@@ -62,8 +62,8 @@ def sign_in(request: Request) -> Response:
 
 
 @router.post("/sign-out")
-def sign_out(visit: Anyone) -> Response:
-    visit.site.sessions.end(visit.request.cookies[cookie_name(visit.request)])
+def sign_out(request: Request) -> Response:
+    request.app.state.site.sessions.end(request.cookies[cookie_name(request)])
     response = RedirectResponse("/sign-in", 303)
-    response.delete_cookie(cookie_name(visit.request))
+    response.delete_cookie(cookie_name(request))
     return response

@@ -22,6 +22,7 @@ def show(visit: Administrator) -> Response:
         sound=settings.sound(),
         detector=settings.detector(),
         seen=str(texts),
+        is_locked=visit.study.verifying.is_locked(),
         endpoints=[(name, unit_of(name).capitalize()) for name in ENDPOINTS],
     )
 
@@ -44,3 +45,9 @@ def use_newest_detector(visit: Administrator) -> Response:
     visit.study.settings.choose_detector(NEWEST, visit.reason)
     visit.notify(tr("New recordings are now counted by the newest detector."))
     return RedirectResponse("/", 303)
+
+
+@router.post("/lock")
+def lock(visit: Administrator) -> Response:
+    visit.study.verifying.set_lock(None, visit.field("locked") == "true", visit.reason)
+    return RedirectResponse("/protocol", 303)

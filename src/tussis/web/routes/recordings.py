@@ -27,6 +27,7 @@ def listed(visit: Administrator, participant: int | None = None, first: First = 
         more=first + _PAGE if len(rows) > _PAGE else None,
         imports=[] if first else study.additions.imports(participant),
         people=everyone,
+        verified=study.verifying.verified_coughs([row.id for row in rows]),
         simulated=any(row.simulated for row in rows),
         **whose,
     )
@@ -62,6 +63,13 @@ def move(visit: Administrator, id: int, recording: int) -> Response:
 def remove(visit: Administrator, id: int, recording: int) -> Response:
     found = visit.study.additions.recording(id, recording)
     _take_out(visit, Added(found.name, recordings=[found]))
+    return _back(visit, id)
+
+
+@router.post(f"{_ONE}/lock")
+def lock(visit: Administrator, id: int, recording: int) -> Response:
+    found = visit.study.additions.recording(id, recording)
+    visit.study.verifying.set_lock(found.id, visit.field("locked") == "true", visit.reason)
     return _back(visit, id)
 
 

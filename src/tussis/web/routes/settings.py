@@ -79,6 +79,7 @@ def erase(visit: Administrator, id: int) -> Response:
     if visit.field("code") != person.code:
         raise UsageError(tr("nothing was erased, because the code that you typed is not theirs"))
     visit.site.uploads.discard_all_of(person.code)
+    visit.site.desks.close_all(of=person.id)
     people.erase(person.code, whole_log=visit.site.is_personal and len(list(people)) == 1)
     visit.notify(
         tr(

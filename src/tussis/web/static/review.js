@@ -5,12 +5,21 @@ import { get, post } from "./server.js";
 import { amount, number, tr, trn } from "./words.js";
 
 const $ = (id) => document.getElementById(id);
-const KEYS = { n: "rejected", x: "unsure", c: "cough", s: "sneeze", t: "throat_clearing", f: "sniffle" };
+const KEYS = {
+  n: "rejected",
+  x: "unsure",
+  c: "cough",
+  s: "sneeze",
+  t: "throat_clearing",
+  f: "sniffle",
+  o: "someone else",
+};
 const WORDS = {
   cough: tr("cough"),
   sneeze: tr("sneeze"),
   throat_clearing: tr("throat clearing"),
   sniffle: tr("sniffle"),
+  "someone else": tr("someone else"),
   rejected: tr("rejected"),
   unsure: tr("unsure"),
 };
@@ -19,6 +28,7 @@ const QUESTIONS = {
   sneeze: tr("Is this a sneeze?"),
   throat_clearing: tr("Is this a throat clearing?"),
   sniffle: tr("Is this a sniffle?"),
+  "someone else": tr("Is this someone else's cough?"),
 };
 const ALT = $("picture").alt;
 

@@ -10,6 +10,8 @@ from tussis.basics.formats.text import key
 from tussis.basics.formats.times import plain_text
 from tussis.events import Label
 
+#: Labels of spans of time. Where any is heard, every cough in it is marked, and no other is known.
+HEARD, UNUSABLE = "heard", "unusable"
 #: English, Spanish, Portuguese, French, German and Italian.
 _WORDS = {
     Label.COUGH: r"cough(s|ing)?|tos(es|ses?)?|toux|husten",
@@ -26,6 +28,11 @@ _QUALITY = (
 _DOUBT = (
     r"unsure|cannot_tell|not_sure|unclear|unknown|doubt\w*|maybe\w*|possibl\w*|withdrawn|dudos[ao]"
     r"|duda|quizas?|posible|no_se|duvid\w+|talvez|incert\w+|doute\w*|peut_etre|unklar|vielleicht"
+)
+#: With or without a word for a cough beside it.
+_SOMEONE_ELSE = (
+    r"some_?(one|body)_?else(_?s)?|(an)?other_person(_?s)?|otra_persona|outra_pessoa"
+    r"|quelqu_?un_d_?autre|autre_personne|jemand_ander\w+|andere_person|qualcun_altro"
 )
 #: The usual words for what is no cough.
 _REJECTION = (
@@ -63,7 +70,7 @@ def symptom(text: str) -> Label | None:
     return next((label for label, form in _WORDS.items() if re.fullmatch(form, bare)), None)
 
 
-def meaning(text: str) -> Literal["cough", "no cough", "doubt", "unknown"]:
+def meaning(text: str) -> Literal["cough", "someone else", "no cough", "doubt", "unknown"]:
     """What a label says of whether its sound is a cough.
 
     >>> [meaning(text) for text in ("tos fuerte", "dudosa", "cough?", "no es tos", "blender")]
@@ -76,6 +83,8 @@ def meaning(text: str) -> Literal["cough", "no cough", "doubt", "unknown"]:
 
     if holds(_DOUBT) or "?" in text:
         return "doubt"
+    if holds(_SOMEONE_ELSE):
+        return "someone else"
     if label := symptom(text):
         return "cough" if label == Label.COUGH else "no cough"
     names_a_cough = holds(_WORDS[Label.COUGH]) or "cough" in name

@@ -217,3 +217,7 @@ def adapt(
         print("\nThat is not clearly better, so nothing was changed.")
     else:
         print("\nAdopted. It drops {} coughs, and counts {} near misses.".format(*lesson.changes))
+    if lesson.someone_elses is not None:
+        print(f"It leaves out {lesson.someone_elses} coughs as someone else's.")
+    elif lesson.changes and lesson.gain.whose:
+        print("The people's coughs sound too alike to tell apart, so all of them still count.")

@@ -91,11 +91,34 @@ def verdicts(
 ) -> None:
     """Record verdicts from a table, such as the events export with its verdict column filled in.
 
-    A verdict is cough, sneeze, sniffle, throat_clearing, rejected or unsure. If a row is wrong,
-    none is recorded.
+    A verdict is cough, sneeze, sniffle, throat_clearing, someone else, rejected or unsure. If a row
+    is wrong, none is recorded.
     """
     count = options.open_study(study).reviews.import_verdicts(file, reviewer, random_sample, reason)
     print(f"Recorded {count} verdicts.")
+
+
+LockedRecording = Annotated[
+    str | None, typer.Argument(metavar="[RECORDING]", help="Its name or key.  [default: the study]")
+]
+
+
+def lock(
+    study: options.Study, recording: LockedRecording = None, reason: options.Reason = None
+) -> None:
+    """Refuse every change to a recording, or to the whole study. Erasing a person still works."""
+    options.open_study(study).lock(recording, reason=reason)
+    print(f"{printable(recording or 'The study')} is locked.")
+
+
+def unlock(
+    study: options.Study,
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why, for the activity log.")],
+    recording: LockedRecording = None,
+) -> None:
+    """Allow changes again."""
+    options.open_study(study).unlock(recording, reason=reason)
+    print(f"{printable(recording or 'The study')} is unlocked.")
 
 
 def remove(

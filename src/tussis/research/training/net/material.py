@@ -9,7 +9,7 @@ import numpy as np
 
 from tussis.basics.dsp import Array, Samples
 from tussis.detection.detectors.net import SETTINGS
-from tussis.events import Annotation, Label, Span
+from tussis.events import SYMPTOMS, Annotation, Label, Span
 from tussis.research.datasets.clip import ROOM, Clip
 from tussis.research.training.bursts import loud_bursts
 from tussis.research.training.net.effects import effect
@@ -21,7 +21,7 @@ SYNTHETIC = "synthetic"
 
 _POOL_OF_SOUND = {
     **{name: name for name in ("speech", "laughter", "music", "other", "vocal_burst", ROOM)},
-    **{str(label): str(label) for label in Label if label != Label.COUGH},
+    **{str(label): str(label) for label in SYMPTOMS if label != Label.COUGH},
     **dict.fromkeys(("baby_cry", "crying"), "crying"),
     **dict.fromkeys(("breathing", "nose_breath", "gasp", "sigh", "snoring"), "breath"),
     **dict.fromkeys(("grunt", "shout", "hum", "burp"), "voice"),
@@ -54,7 +54,7 @@ def takes_of(clip: Clip, samples: Samples) -> list[Take]:
         coughs = NATURAL if clip.natural else TIMED
         by_label = [
             replace(whole, pool=coughs if label == Label.COUGH else str(label))
-            for label in Label
+            for label in SYMPTOMS
             if any(mark.label == label for mark in marks)
         ]
         # In a long recording, the time between the events is the source of negatives.
@@ -62,7 +62,7 @@ def takes_of(clip: Clip, samples: Samples) -> list[Take]:
     if clip.sound == Label.COUGH:
         return [Take(clip, samples, UNTIMED)]
     pool = _POOL_OF_SOUND.get(clip.sound, "household")
-    if clip.sound in set(Label):
+    if clip.sound in SYMPTOMS:
         return [Take(clip, samples, pool, loud_bursts(samples, RATE, Label(clip.sound)))]
     return [Take(clip, samples, pool)]
 

@@ -9,7 +9,7 @@ from sklearn.preprocessing import StandardScaler
 
 from tussis.basics.dsp import Array
 from tussis.detection.detectors.papers.drugman import FEATURES, Settings, features
-from tussis.events import Label
+from tussis.events import SYMPTOMS, Label
 from tussis.research.training.job import Training
 from tussis.research.training.papers.examples import Example, subsample
 from tussis.research.training.papers.fitted import Fitted, export, stacked
@@ -29,7 +29,7 @@ def kinds_of(example: Example, energy: Array, s: Settings) -> Array:
         kinds[sounding] = SPEECH
     elif example.clip.family == "body" and example.clip.annotations is None:
         kinds[sounding] = ALIKE
-    for label in Label:
+    for label in SYMPTOMS:
         kinds[example.during(times, label)] = ALIKE
     for cough in example.of(Label.COUGH):
         # Labels open a little before the sound does, so the phase starts where the energy arrives.

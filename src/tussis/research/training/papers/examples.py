@@ -9,7 +9,7 @@ import numpy as np
 from tussis.basics.dsp import Array, Samples
 from tussis.basics.dsp.acoustics import active_power, at_level, reverberate
 from tussis.basics.dsp.resampling import resample
-from tussis.events import Annotation, Label
+from tussis.events import SYMPTOMS, Annotation, Label
 from tussis.research.datasets.clip import ROOM, Clip
 from tussis.research.training.bursts import loud_bursts
 from tussis.research.training.job import Training
@@ -58,7 +58,7 @@ def gather(job: Training, rate: int, contact: bool) -> tuple[list[Example], list
             rooms.append(samples[: rate // 2])
             continue
         marks = clip.annotations or ()
-        if clip.annotations is None and clip.sound in set(Label):
+        if clip.annotations is None and clip.sound in SYMPTOMS:
             marks = loud_bursts(samples, rate, Label(clip.sound))
         if contact:
             if clip.contact is None:
@@ -89,7 +89,7 @@ def _sample(job: Training, rng: np.random.Generator) -> dict[Clip, float]:
         if clip.annotations is None and not (has_times and clip.has_coughs):
             kinds[clip.source, clip.sound].append(clip)
     for (_, sound), clips in kinds.items():
-        most = _MOST_SYMPTOMS if sound in set(Label) else _MOST_CLIPS.get(sound, _MOST_OTHER)
+        most = _MOST_SYMPTOMS if sound in SYMPTOMS else _MOST_CLIPS.get(sound, _MOST_OTHER)
         chosen = rng.permutation(len(clips))[: max(1, round(most * job.effort))]
         timed |= {clips[i]: len(clips) / len(chosen) for i in chosen}
     return timed

@@ -1,4 +1,4 @@
-"""What the five methods' training shares: examples, a threshold from unseen people, a file."""
+"""What the five methods' training shares: examples, their papers' thresholds, a file."""
 
 import warnings
 from collections.abc import Iterator, Sequence
@@ -13,9 +13,8 @@ from tussis.basics.dsp import Samples
 from tussis.detection.detectors import method_of
 from tussis.detection.detectors.model import header, pack, parse_model
 from tussis.detection.detectors.registry import detector_module, make_detector
-from tussis.events import Label
+from tussis.events import SYMPTOMS, Label
 from tussis.measures.counts import coughs_of
-from tussis.measures.scoring import Tally
 from tussis.research.datasets.clip import deal_folds
 from tussis.research.training.job import MIN_PEOPLE, Training
 from tussis.research.training.papers.examples import Example, gather, varied
@@ -23,24 +22,31 @@ from tussis.research.training.papers.fitted import Fitted, TooLittleDataError
 
 _THRESHOLDS = np.round(np.arange(0.1, 0.99, 0.01), 2)
 _USUAL = 0.5
-_LEAST_SENSITIVITY = 0.7
+#: Each paper's own decision, on the scale of its score. `drugman`'s is a working point to be found.
+_PUBLISHED = {
+    "larson": 0.25,  # the vote for a cough need be only a third of the vote against
+    "symdetector": 0.5,  # it wins both of its contests
+    "tracey": 0.5,  # the classifier's outputs are positive on average
+    "coughbuddy": 0.5,  # most trees vote for it
+}
 
 
 def train(method: str, job: Training) -> bytes:
     settings = replace(detector_module(method).Settings(), **job.options)
     examples, rooms = gather(job, settings.sample_rate, getattr(settings, "contact", False))
-    people = {s: {e.clip.group for e in examples if e.of(s)} for s in Label}
+    people = {s: {e.clip.group for e in examples if e.of(s)} for s in SYMPTOMS}
 
     # A fifth of the people who cough, and of the rest, are set aside to choose the threshold.
     others = {example.clip.group for example in examples} - people[Label.COUGH]
     folds = deal_folds(people[Label.COUGH]) | deal_folds(others)
     unseen = [example for example in examples if folds[example.clip.group] == 2]
-    thresholds = dict.fromkeys(Label, _USUAL)
+    thresholds = dict.fromkeys(SYMPTOMS, _USUAL)
+    thresholds[Label.COUGH] = _PUBLISHED.get(method, _USUAL)
     try:
-        if len(people[Label.COUGH]) > 1:
+        if method not in _PUBLISHED and len(people[Label.COUGH]) > 1:
             seen = [example for example in examples if folds[example.clip.group] != 2]
             trial = _fit(method, seen, rooms, settings, job, "Fitting, for the threshold")
-            thresholds[Label.COUGH] = _threshold(method, trial, unseen, job)
+            thresholds[Label.COUGH] = _working_point(method, trial, unseen, job)
     except TooLittleDataError:
         pass  # the whole of the data may yet be enough
     try:
@@ -83,28 +89,26 @@ def _packed(
     return pack(text, fitted.arrays, fitted.graphs)
 
 
-def _threshold(method: str, fitted: Fitted, unseen: Sequence[Example], job: Training) -> float:
-    """The one with the best F1, with the sample's false alarms scaled up to all the audio.
+def _working_point(method: str, fitted: Fitted, unseen: Sequence[Example], job: Training) -> float:
+    """The paper's compromise, where misses and false alarms are as many as each other.
 
-    Hours without coughs would push it up until most coughs were missed, which no paper
-    accepts, so it must keep a stated share of them. These methods miss most natural coughs at any
-    threshold, so that share is of the others, where there are any.
+    Like the paper's, it is found on sounds that people made on request, each heard once. Hours of
+    other sound would push it up until most natural coughs were missed.
     """
-    model = parse_model(_packed(method, fitted, job, dict.fromkeys(Label, _USUAL), set()), method)
+    model = parse_model(
+        _packed(method, fitted, job, dict.fromkeys(SYMPTOMS, _USUAL), set()), method
+    )
     detector = make_detector(model, float(_THRESHOLDS[0]))
-    counts = np.zeros((2, len(_THRESHOLDS), 3))  # of sound that was asked for, and of natural
-    with job.stage("Choosing the threshold", len(unseen)) as advance:
-        for example in unseen:
-            true = [mark.start for mark in example.of(Label.COUGH)]
-            coughs = coughs_of(detector.detect([example.samples]))
-            for row, threshold in zip(counts[int(example.clip.natural)], _THRESHOLDS, strict=True):
-                tally = Tally.of("", 0, (c.start for c in coughs if c.score >= threshold), true)
-                row += tally.hits, tally.true, tally.detected * example.stands_for
+    requested = [e for e in unseen if not e.clip.natural and e.clip.family != "other"]
+    examples = requested if any(example.marks for example in requested) else unseen
+    true_coughs, detected = 0, np.zeros(len(_THRESHOLDS))
+    with job.stage("Choosing the threshold", len(examples)) as advance:
+        for example in examples:
+            true_coughs += len(example.of(Label.COUGH))
+            for cough in coughs_of(detector.detect([example.samples])):
+                detected += cough.score >= _THRESHOLDS
             advance()
-    kept, of, _ = counts[0 if counts[0, 0, 1] else 1].T
-    enough = kept >= min(_LEAST_SENSITIVITY * of[0], kept[0])
-    hits, true_coughs, detected = counts.sum(axis=0).T
-    f1 = np.where(enough, 2 * hits / (true_coughs + detected), -1)
-    # The middle of the plateau, which is steadier than its highest point.
-    near_best = _THRESHOLDS[f1 >= f1.max() - 0.01]
-    return float(near_best[len(near_best) // 2])
+    # Misses equal false alarms just where as many coughs are detected as there are.
+    apart = np.abs(detected - true_coughs)
+    nearest = _THRESHOLDS[apart == apart.min()]
+    return float(nearest[len(nearest) // 2])

@@ -15,7 +15,7 @@ from tussis.basics.dsp.framing import frames
 from tussis.basics.dsp.spectral.features import rms
 from tussis.detection.detectors.papers import symdetector as method
 from tussis.detection.detectors.papers.symdetector import CATEGORIES, FEATURES, NOTHING, Settings
-from tussis.events import Label
+from tussis.events import SYMPTOMS, Label
 from tussis.research.training.job import Training
 from tussis.research.training.papers.examples import Example, subsample
 from tussis.research.training.papers.fitted import Fitted, export, stacked
@@ -74,7 +74,7 @@ def coarse_limits(symptoms: Array, category: str) -> Array:
 
 def _rare_in_quiet(examples: Sequence[Example], s: Settings) -> Iterator[Example]:
     """The gate drops most short clips. A rare symptom cannot spare any, so quiet follows each."""
-    for label in (label for label in Label if label != Label.COUGH):
+    for label in (label for label in SYMPTOMS if label != Label.COUGH):
         if len(own := [example for example in examples if example.of(label)]) < _RARE:
             for example in own:
                 yield replace(example, samples=np.pad(example.samples, (0, 4 * s.sample_rate)))
@@ -98,7 +98,9 @@ def fit(
     rows = {name: np.array(own) for name, own in found.items() if len(own) >= 3}
     for name in (Label.COUGH, NOTHING):
         stacked([np.array(found[name])], "coughs" if name != NOTHING else "other sudden sounds")
-    fitted = Fitted(settings={"first_level": s.first_level}, labels=[x for x in Label if x in rows])
+    fitted = Fitted(
+        settings={"first_level": s.first_level}, labels=[x for x in SYMPTOMS if x in rows]
+    )
     for category, symptoms in CATEGORIES.items():
         own = {str(name): rows[name] for name in symptoms if name in rows}
         if not own:

@@ -103,6 +103,10 @@ class Uploads:
         self.all[upload.id] = upload
         return upload
 
+    def path_for(self, participant_id: int) -> Path:
+        """For other sound of theirs, which a stop or an erasure then deletes too."""
+        return uploads.sound_path(self.folder, secrets.token_hex(8), participant_id)
+
     def arrived(self, upload: Upload) -> None:
         """Find what it is, and plan it for the user to confirm."""
         self._last_arrival = time.monotonic()

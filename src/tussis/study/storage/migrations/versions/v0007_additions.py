@@ -66,6 +66,7 @@ def upgrade() -> None:
     _imports()
     _activity()
     _detector()
+    _listenings()
 
 
 def _people_and_recordings() -> None:
@@ -75,6 +76,7 @@ def _people_and_recordings() -> None:
     op.add_column("recordings", sa.Column("read_in", sa.Text()))
     op.add_column("recordings", sa.Column("came_in", sa.Text()))
     op.add_column("devices", _flag("is_phone"))
+    op.add_column("events", sa.Column("whose", sa.Text()))
     _run("UPDATE devices SET is_phone = (name LIKE 'Phone %')")
     _run(
         "UPDATE recordings SET read_in = (SELECT timezone FROM participants WHERE participants.id "
@@ -170,3 +172,26 @@ def _detector() -> None:
     if _run("SELECT 1 FROM participants").first():
         release = next((releases[model] for model in models if model in releases), "0.2")
         _run("INSERT INTO properties VALUES ('detector', :release)", {"release": release})
+
+
+def _listenings() -> None:
+    op.add_column("recordings", _flag("is_locked"))
+    op.create_table(
+        "listening_plans",
+        _owner("recording", primary_key=True),
+        sa.Column("plan", sa.Text(), nullable=False),
+        sa.Column("draw", sa.Text(), nullable=False),
+    )
+    op.create_table(
+        "listenings",
+        sa.Column("id", sa.Integer(), primary_key=True),
+        _owner("recording", nullable=False, index=True),
+        sa.Column("listener", sa.Text(), nullable=False),
+        sa.Column("start_ms", sa.BigInteger(), nullable=False),
+        sa.Column("marks", sa.Text(), nullable=False),
+        _flag("is_heard"),
+        _flag("is_unusable"),
+        _flag("settles"),
+        sa.Column("made_ms", sa.BigInteger(), nullable=False),
+        sqlite_autoincrement=True,
+    )

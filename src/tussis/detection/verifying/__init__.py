@@ -1,0 +1,1 @@
+"""Verifying a count by ear: what to play, what listeners marked, and what follows from it."""

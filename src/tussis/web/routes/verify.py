@@ -1,0 +1,118 @@
+"""Verifying by ear. `tussis verify` serves these routes alone, so none of them needs a study."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from fastapi import APIRouter, Depends, HTTPException, Query, Request
+from fastapi.responses import Response
+from pydantic import TypeAdapter, ValidationError
+
+from tussis.basics.formats.text import one_line
+from tussis.basics.language import mark, tr
+from tussis.detection.verifying.desk import Desk, Listener, Mode, Outcome
+from tussis.detection.verifying.plan import Mark
+from tussis.detection.verifying.work import Entry
+from tussis.errors import UsageError
+from tussis.keeping.sketches.playback import wav_header
+from tussis.web.context import render
+from tussis.web.sessions import Session
+
+_MARKS = TypeAdapter(list[Mark])
+
+
+def _sighted(request: Request) -> Session:
+    """A recording's name, date and whole count are all in view."""
+    session: Session = request.state.session
+    if session.is_blind:
+        raise HTTPException(403, tr("Your account is kept blind to groups and trends."))
+    return session
+
+
+router = APIRouter(prefix="/verify/{id}", dependencies=[Depends(_sighted)])
+
+
+def _desk(request: Request, id: int) -> Desk:
+    return request.app.state.site.desks.desk(id)
+
+
+def _listener(request: Request, mode: Mode = "count", listener: str = "") -> Listener:
+    """An account listens under its own name."""
+    session: Session = request.state.session
+    is_named = listener.strip() and session.password_hash is None
+    name = one_line(listener, mark("a reviewer's name")) if is_named else session.name
+    return Listener(name, mode, may_overrule=session.is_administrator)
+
+
+OpenDesk = Annotated[Desk, Depends(_desk)]
+Who = Annotated[Listener, Depends(_listener)]
+
+
+@router.get("")
+def page(request: Request, id: int) -> Response:
+    site = request.app.state.site
+    opening = site.desks.find(id)
+    if opening and opening.desk:
+        files = [(own.name, own.plan.duration) for own in opening.desk.recordings]
+        return render(request, "verify.html", id=id, files=files)
+    if site.study is None:
+        raise HTTPException(404, "Not Found")
+    recording = site.study.verifying.recording(id)
+    is_reading = bool(opening and not opening.problem)
+    return render(request, "original.html", recording=recording, is_reading=is_reading)
+
+
+@router.get("/queue")
+def queue(desk: OpenDesk, who: Who, sittings: Annotated[int, Query(ge=1, le=1000)] = 1) -> Any:
+    return desk.queue(who, sittings)
+
+
+@router.get("/map")
+def overview(desk: OpenDesk, who: Who, file: int) -> Any:
+    return desk.overview(who, file)
+
+
+@router.get("/stretch")
+def stretch(desk: OpenDesk, who: Who, file: int, at: int, hide: bool = False) -> Any:
+    return desk.stretch(who, file, at, hides=hide)
+
+
+@router.get("/sound.wav")
+def sound(desk: OpenDesk, file: int, at: int) -> Response:
+    """At full scale, so that a faint recording loses nothing to 16 bits."""
+    samples = desk.sound(file, at)
+    data = np.round(samples * 32_000 / (np.abs(samples).max() + 1e-6)).astype("<i2").tobytes()
+    return Response(wav_header(len(data)) + data, media_type="audio/wav")
+
+
+@router.post("/stretch", status_code=204)
+def save(request: Request, desk: OpenDesk, who: Who, file: int, at: int) -> None:
+    form = request.state.form
+    try:
+        marks = _MARKS.validate_json(form.get("marks", ""))
+    except ValidationError as error:
+        raise UsageError(tr("these marks do not fit the stretch; reload the page")) from error
+    is_heard, is_unusable = form.get("heard") == "true", form.get("unusable") == "true"
+    desk.save(who, file, Entry(who.name, at, marks, is_heard, is_unusable))
+
+
+@router.post("/unusable", status_code=204)
+def set_unusable(desk: OpenDesk, who: Who, file: int, start: int, end: int, on: bool) -> None:
+    desk.set_unusable(who, file, start, end, is_unusable=on)
+
+
+@router.get("/outcome")
+def outcome(desk: OpenDesk, who: Who) -> Outcome:
+    return desk.outcome(who)
+
+
+@router.get("/labels.csv")
+def labels(request: Request, desk: OpenDesk, id: int) -> Response:
+    """For an administrator alone, since a second listener must not see the first one's marks."""
+    session, study = request.state.session, request.app.state.site.study
+    if not session.is_administrator:
+        raise HTTPException(403, tr("Only an administrator can do this."))
+    if study:
+        code = study.people.with_id(study.verifying.recording(id).participant_id).code
+        study.acting_as(session.name).access.note_download("verified.csv", code)
+    headers = {"Content-Disposition": 'attachment; filename="verified.csv"'}
+    return Response(desk.labels(), headers=headers, media_type="text/csv")

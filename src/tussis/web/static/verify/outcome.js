@@ -1,0 +1,59 @@
+// What the listening so far shows, in words and figures.
+
+import { amount, number, tr, trn } from "../words.js";
+
+const $ = (id) => document.getElementById(id);
+const percent = (share) => `${number(100 * share)}%`;
+const range = ({ low, high }, form) => tr("{first} to {last}", { first: form(low), last: form(high) });
+
+function element(tag, text, className = "") {
+  return Object.assign(document.createElement(tag), { textContent: text, className });
+}
+
+function line(title, figure, form) {
+  const row = document.createElement("tr");
+  row.append(
+    element("th", title),
+    element("td", form(figure.value), "number"),
+    element("td", range(figure, form), "number"),
+  );
+  return row;
+}
+
+function onAgreement({ coughs, shared, unsettled }) {
+  const said = tr("The two listeners marked {first} and {second} coughs, and agree on {shared}.", {
+    first: number(coughs[0]),
+    second: number(coughs[1]),
+    shared: number(shared),
+  });
+  return `${said} ${trn("{count} stretch is left to settle.", "{count} stretches are left to settle.", unsettled)}`;
+}
+
+export function showOutcome(outcome, canGoOn) {
+  const { accuracy, after_another_sitting: later, agreement } = outcome;
+  const remarks = [];
+  $("headline").textContent = outcome.is_whole
+    ? trn("{count} cough, verified by ear", "{count} coughs, verified by ear", outcome.coughs)
+    : trn("{count} cough in what has been heard", "{count} coughs in what has been heard", outcome.coughs);
+  $("figures").hidden = !accuracy;
+  remarks.push(tr("In all the usable time, the detector counted {count}.", { count: number(outcome.detected) }));
+  if (accuracy) {
+    $("figures").tBodies[0].replaceChildren(
+      ...(accuracy.share_found ? [line(tr("Share of coughs found"), accuracy.share_found, percent)] : []),
+      line(tr("False alarms an hour"), accuracy.false_alarms_per_hour, amount),
+      line(tr("Coughs an hour, corrected"), accuracy.coughs_per_hour, amount),
+      line(tr("More coughs, unheard, in the time that is passed over"), accuracy.coughs_passed_over, number),
+    );
+  } else {
+    remarks.push(tr("Too little has been drawn at random to estimate the rest. “Measure it” does that soonest."));
+  }
+  if (later && canGoOn) {
+    const interval = range(later.coughs_per_hour, amount);
+    remarks.push(tr("Another quarter of an hour would narrow the corrected rate to about {interval}.", { interval }));
+  }
+  if (agreement) remarks.push(onAgreement(agreement));
+  $("remarks").replaceChildren(...remarks.map((text) => element("p", text)));
+  $("more").hidden = !(later && canGoOn);
+  $("outcome").hidden = false;
+  $("outcome").scrollIntoView({ block: "nearest" });
+}

@@ -1,0 +1,119 @@
+"""Real Chromium, with a listener who knows the truth."""
+
+import csv
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import tussis
+from tests.server import Server
+from tests.support import RATE, column, onsets, write
+from tests.visitor import Visitor
+from tussis.hearing import synthetic
+from tussis.measures.scoring import match
+
+expect.set_options(timeout=90_000)
+
+
+@pytest.fixture(scope="module")
+def hard(real, tmp_path_factory):
+    """Twelve seconds of real coughs, of which the detector finds some and misses some."""
+    sound, starts = real
+    for first in range(0, len(sound) // RATE, 6):
+        part = sound[first * RATE :][: 12 * RATE]
+        truth = [t - first for t in starts if first <= t < first + 12]
+        hits = len(match(onsets(tussis.detect(part, RATE)), truth))
+        if 3 <= hits < len(truth) and min(np.diff([0, *truth, 12])) > 0.15:
+            return write(tmp_path_factory.mktemp("hard") / "hard.wav", part), truth
+    pytest.fail("the detector misses nothing")
+
+
+def place(page):
+    return tuple(int(page.get_attribute("#desk", f"data-{name}")) for name in ("start", "end"))
+
+
+def begin(page):
+    page.get_by_role("button", name="Start listening").click()
+    page.wait_for_selector("#desk[data-start]")
+
+
+def mark_this_stretch(page, truth):
+    """From the keyboard alone. Returns whether there is another."""
+    page.keyboard.press("ArrowLeft")  # which pauses
+    start, end = place(page)
+    for _ in range(8):
+        page.keyboard.press("n")
+        page.keyboard.press("d")
+    for time in (round(1000 * own) for own in truth if start <= 1000 * own < end):
+        page.keyboard.press("Home")
+        for key in ["ArrowRight"] * round((time - start) / 50) + ["c"]:
+            page.keyboard.press(key)
+    page.keyboard.press("Enter")
+    page.wait_for_selector(f"#desk:not([data-start='{start}']), #outcome:not([hidden])")
+    page.keyboard.press("ArrowLeft")
+    expect(page.locator("#saved")).to_have_text("Saved")
+    return page.locator("#outcome").is_hidden()
+
+
+def test_a_count_ends_exact_across_a_reload_and_a_killed_server(chromium, hard, tmp_path):
+    (wav, truth), labels = hard, tmp_path / "labels.csv"
+    visitor = Visitor(chromium, "http://127.0.0.1")
+    page = visitor.page
+    with Server(wav, "-o", labels, command="verify") as server:
+        page.goto(server.link())
+        expect(page.get_by_text("You will hear speech")).to_be_visible()
+        visitor.check()
+        begin(page)
+        assert mark_this_stretch(page, truth)
+        second = place(page)
+        page.reload()
+        begin(page)
+        assert place(page) == second
+        page.keyboard.press("ArrowLeft")
+        server.kill()
+        page.keyboard.press("c")
+        expect(page.locator("#saved")).to_have_text("Not saved")
+    page.on("dialog", lambda dialog: dialog.accept())
+    with Server(wav, "-o", labels, command="verify") as server:
+        page.goto(server.link())
+        begin(page)
+        assert place(page) == second
+        while mark_this_stretch(page, truth):
+            pass
+        expect(page.locator("#headline")).to_have_text(f"{len(truth)} coughs, verified by ear")
+    rows = csv.DictReader(labels.open(encoding="utf-8-sig"))
+    marked = [float(row["start"]) for row in rows if row["label"] == "cough"]
+    assert marked == pytest.approx(truth, abs=0.05)
+    assert sorted(path.suffix for path in tmp_path.iterdir() if path.suffix != ".lock") == [
+        ".csv",
+        ".work",
+    ]
+    tussis.adapt(wav, model := tmp_path / "m.onnx", labels=labels)
+    before, after = (match(onsets(tussis.detect(wav, model=own)), truth) for own in (None, model))
+    assert len(after) >= len(before)
+
+
+def test_the_web_app_asks_for_the_original_and_keeps_no_sound(chromium, demo_wav, tmp_path):
+    wav = write(tmp_path / "2026-03-01 21.00.wav", synthetic.recording([1.0, 1.6], seconds=3))
+    tussis.Study(study := tmp_path / "s.db").add(wav, participant="P1", timezone="UTC")
+    with Server(study) as server:
+        visitor = Visitor(chromium, server.url)
+        page = visitor.page
+        page.goto(server.link())
+        page.goto("/recordings")
+        page.get_by_role("link", name="Verify by ear").click()
+        page.set_input_files("#file", demo_wav)
+        expect(page.locator("#problem")).to_contain_text("not the file that was counted")
+        page.set_input_files("#file", wav.rename(tmp_path / "renamed.wav"))
+        begin(page)
+        while page.locator("#outcome").is_hidden() and place(page)[1] < 1000:
+            page.wait_for_timeout(20)
+        for key in ("n", "x", "z", "n", "o", "u", "z", "Enter"):
+            page.keyboard.press(key)
+        expect(page.locator("#headline")).to_have_text("1 cough, verified by ear")
+        page.get_by_role("button", name="Close the file").click()
+        expect(page.get_by_text("has been deleted from the server")).to_be_visible()
+        visitor.check()
+        assert [path.name for path in (tmp_path / "s.db.uploads").iterdir()] == ["lock"]
+    assert column(study, "daily", "coughs", "someone_else", "verified_seconds") == [(1, 1, 3)]
