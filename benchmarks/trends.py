@@ -2,17 +2,20 @@
 
 import argparse
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.common import heading, row
+from tussis import Study
 from tussis.measures.protocol import Protocol
 from tussis.measures.sessions import Sessions, session_days
-from tussis.measures.trend import LEAST_COUGHS, Trend, baseline_of, find_trend, looks
+from tussis.measures.trend import Trend, find_trend
+from tussis.study.analysis.summary import summaries
 from tussis.study.patients import FALSE_ALARMS, SCHEDULES, SENSITIVITY, Patient
+from tussis.study.storage.database import Database
 
 PROTOCOL = Protocol()
 
@@ -65,6 +68,12 @@ def tripling_caught(kind: Patient, count: int) -> float:
     )
 
 
+def slow_relapse_caught(kind: Patient, count: int) -> float:
+    """From 40 an hour to 4, and then slowly to 28, among those who recorded to the end."""
+    seen = cohort(replace(kind, course="creeps back", baseline=40), count, 165)
+    return float(np.mean([ever(trend, "rising") for trend, own in seen if own.day[-1] > 150] or 0))
+
+
 def not_falling(
     kind: Patient, course: str, count: int, last: int, protocol: Protocol = PROTOCOL
 ) -> float:
@@ -82,6 +91,7 @@ def simulated(count: int) -> None:
             *(
                 "Ever rising",
                 "Tripling caught",
+                "Slow relapse caught",
                 "Not falling: stays",
                 "halves",
                 "halves, then level",
@@ -92,38 +102,67 @@ def simulated(count: int) -> None:
             # The median of so wide a spread is slow to settle.
             settled = no_change(kind, count * (6 if wanders else 2))
             median, *shares = (*settled, tripling_caught(kind, count))
+            shares.append(slow_relapse_caught(kind, count // 3))
             for course, last in (("stays", 21), ("halves", 21), ("levels off", 44)):
                 shares.append(not_falling(kind, course, count, last))
             row(name, f"{median:.2f}", *(f"{share:.0%}" for share in shares))
 
 
-def real(path: Path, zone: str) -> None:
+def real_people(path: Path, zone: str) -> list[Sessions]:
     """People with no treatment, whose cough may well have changed, as with a cold."""
-    import tussis
-    from tussis.study.analysis.summary import summaries
-    from tussis.study.storage.database import Database
-
-    excluded, rising, days = [], [], []
     with tempfile.TemporaryDirectory() as folder:
-        tussis.Study(Path(folder, "s.db")).import_counts(path, timezone=zone)
+        Study(Path(folder, "s.db")).import_counts(path, timezone=zone)
         with Database(Path(folder, "s.db")) as database:
-            for summary in summaries(database, None, PROTOCOL):
-                sessions = summary.sessions
-                rising.append(ever(summary.trend, "rising"))
-                days.append(len(sessions))
-                seen = looks(sessions, baseline_of(sessions, False)[0], 0)
-                enough = np.maximum(seen.earlier.count, seen.later.count) >= LEAST_COUGHS
-                differs = (seen.bound(-1, 0.975) > 1) | (seen.bound(1, 0.975) < 1)
-                excluded.append(differs[seen.comparable & enough])
-    judged = np.concatenate(excluded)
-    heading("Real counts", "Figure")
-    row("People, and their nights or days", f"{len(rising)}, {sum(days):,}")
-    row(
-        "Looks with enough coughs, and their people",
-        f"{len(judged):,}, {sum(map(bool, map(len, excluded)))}",
-    )
-    row("Of those, intervals that exclude no change", f"{judged.mean():.0%}")
-    row("People ever called rising", f"{sum(rising)} of {len(rising)}")
+            return [summary.sessions for summary in summaries(database, None, PROTOCOL)]
+
+
+def rising_days(sessions: Sessions) -> list[tuple[int, float]]:
+    alerts = find_trend(sessions, False, PROTOCOL).alerts
+    return [(own.raised, np.inf if own.cleared is None else own.cleared) for own in alerts]
+
+
+def with_changes_added(people: Sequence[Sessions], least_rate: float) -> dict[str, float]:
+    """A change is added at each week of each person who has a month of sessions around it."""
+    months, alerts, triplings, single_days = 0.0, 0, [], []
+    for own in people:
+        if len(own) < 21 or own.count.sum() / own.length.sum() < least_rate:
+            continue
+        untouched = rising_days(own)
+        months, alerts = months + len(own) / 30.4, alerts + len(untouched)
+        for at in range(14, len(own), 7):
+            day = own.day[at]
+            before, after = (np.abs(own.day - day - shift) < 7.5 for shift in (-7.5, 6.5))
+            is_alerted = any(raised <= day + 14 and cleared > day for raised, cleared in untouched)
+            if min(before.sum(), after.sum()) < 7 or is_alerted:
+                continue
+            for found, factor in (
+                (triplings, np.where(own.day >= day, 3, 1)),
+                (single_days, np.where(own.day == day, 10, 1)),
+            ):
+                changed = replace(own, counts=own.counts * factor[:, None]).where(
+                    own.day < day + 14
+                )
+                found.append(any(raised >= day for raised, _ in rising_days(changed)))
+    return {
+        "Patient-months": months,
+        "Alerts a patient-month, with nothing added": alerts / months,
+        "Changes added": len(triplings),
+        "Lasting triplings caught in 14 days": float(np.mean(triplings)),
+        "Single tenfold days alerted": float(np.mean(single_days)),
+    }
+
+
+def real(path: Path, zone: str) -> None:
+    people = real_people(path, zone)
+    columns = [with_changes_added(people, least_rate) for least_rate in (0, 1, 2)]
+    heading("Real counts, with 21 sessions or more", "All", "1 an hour or more", "2 or more")
+    for name in columns[0]:
+        row(name, *(f"{column[name]:.3g}" for column in columns))
+    ends = (own.where(np.arange(len(own)) <= at) for own in people for at in range(9, len(own), 7))
+    trends = [own for end in ends if (own := find_trend(end, False, PROTOCOL)).ratio]
+    plain = np.mean([not own.ratio.low <= 1 <= own.ratio.high for own in trends if own.ratio])
+    wide = np.mean([own.is_beyond_wandering for own in trends])
+    print(f"\nOf {len(trends)} looks, {plain:.0%} exclude no change; {wide:.0%} beyond wandering.")
 
 
 def main() -> None:

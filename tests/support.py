@@ -27,6 +27,7 @@ from tussis.keeping.delivery.payload import Detection, Origin, Payload, Recordin
 from tussis.measures.hours import to_ms
 from tussis.study.storage import recordings
 from tussis.study.storage.database import Database
+from tussis.study.storage.schema import participants
 from tussis.study.tables import read_study
 
 SHARED = Path(__file__).parents[2] / "shared"
@@ -174,8 +175,11 @@ def put(
     spans = [("heard", 0, 3600 * hours), *flags]
     found.coverage = [Stretch(kind, round(1000 * a), round(1000 * b)) for kind, a, b in spans]
     digest = hashlib.sha256(f"{code} {start}".encode()).hexdigest()
+    simulated = details.pop("simulated", False)
     person = Study(study).people.save(code, timezone=zone, **details).person
     with Database(study) as database, database.writing() as connection:
+        if simulated:
+            connection.execute(participants.update().filter_by(id=person.id).values(simulated=True))
         moment = localise(datetime.fromisoformat(start), person.zone)
         recording = Recording(digest, f"{start[:13]}.wav", to_ms(moment), "option", device)
         recordings.append(connection, person.id, recording, found)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from benchmarks.trends import sessions_of
-from tests.support import need_module
-from tussis.measures.groups import Measured, compare_groups, day_by_day, geometric_mean, group_curve
+from tussis.measures.groups import Measured, day_by_day, geometric_mean, group_curve
+from tussis.measures.sessions import Sessions
 from tussis.study.patients import Patient, Schedule
 
 
@@ -26,21 +26,10 @@ def test_a_group_that_coughs_two_an_hour_however_briefly_it_is_heard(hours):
     assert np.mean([curve[day].value for day in range(9)]) == pytest.approx(2, abs=0.25)
 
 
-def test_the_comparison_is_that_of_statsmodels():
-    need_module("statsmodels")
-    import pandas
-    from statsmodels.formula.api import ols
+def test_recordings_of_a_minute_do_not_move_a_groups_curve():
+    def person(hours, rate):
+        columns = {"hours": np.full(3, hours), "counts": np.full(3, hours * rate)}
+        return day_by_day(Sessions.of(np.arange(3), np.full(3, 9), columns), 0)
 
-    rng = np.random.default_rng(0)
-    table = pandas.DataFrame(
-        {"arm": rng.choice(["a", "placebo", "z"], 40), "x": rng.normal(2, 1, 40)}
-    )
-    table["y"] = 0.7 * table.x - 0.5 * (table.arm == "z") + rng.normal(0, 0.6, 40)
-    rates = {arm: np.exp(own[["x", "y"]].to_numpy()).tolist() for arm, own in table.groupby("arm")}
-    fitted = ols("y ~ C(arm, Treatment('placebo')) + x", table).fit()
-    ours = list(compare_groups(rates, "placebo"))
-    assert [own.group for own in ours] == ["a", "z"]
-    for at, own in enumerate(ours, 1):
-        expected = np.exp([fitted.params.iloc[at], *fitted.conf_int().iloc[at]])
-        assert [own.ratio.value, own.ratio.low, own.ratio.high] == pytest.approx(expected)
-        assert own.p_value == pytest.approx(fitted.pvalues.iloc[at])
+    usual = [person(1, rate) for rate in (4, 5, 6)]
+    assert group_curve([*usual, person(1 / 60, 180)]) == group_curve(usual)

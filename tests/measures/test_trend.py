@@ -4,7 +4,7 @@ import pytest
 from benchmarks.trends import no_change, not_falling, sessions_of, tripling_caught
 from tussis.measures.protocol import Protocol
 from tussis.measures.sessions import Sessions, session_days
-from tussis.measures.trend import find_trend
+from tussis.measures.trend import Lack, find_trend
 from tussis.study.patients import SCHEDULES, Patient
 
 
@@ -35,7 +35,7 @@ def history(found):
 
 def test_a_fall_and_a_plateau():
     fall = trend(steady({d: 40 * 0.5 ** (max(d, 0) / 14) for d in range(-2, 29)}))
-    assert (fall.baseline.first, fall.baseline.last, fall.recent.first) == (-2, 0, 25)
+    assert (fall.baseline.first, fall.baseline.last, fall.recent.first) == (-2, -1, 25)
     assert fall.ratio.value == pytest.approx(0.27, abs=0.01) and fall.responder and not fall.alerts
     flat = [history(trend(steady(dict.fromkeys(range(n + 1), 40)))) for n in (13, 14, 30)]
     assert flat == [[], [("not falling", 14, None)], [("not falling", 14, None)]]
@@ -54,7 +54,7 @@ def test_alerts_are_raised_stand_and_are_cleared():
         assert last < risen or then.alert.raised == risen
 
 
-def test_a_slow_rise_shows_against_the_baseline():
+def test_a_slow_rise_shows_against_the_lasting_best():
     found = trend(steady({d: 10 * 1.015**d for d in range(120)}), on_treatment=False)
     assert found.alert.kind == "rising"
 
@@ -62,14 +62,14 @@ def test_a_slow_rise_shows_against_the_baseline():
 @pytest.mark.parametrize(
     ("sessions", "lacking"),
     [
-        (steady({}), "no usable time"),
-        (steady({0: 40}), "after the baseline"),
-        (steady({0: 0, 14: 0}), "under 10 coughs"),
+        (steady({}), Lack.NOTHING),
+        (steady({0: 40}), Lack.NO_COMPARISON),
+        (steady({0: 0, 14: 0}), Lack.TOO_FEW),
     ],
 )
 def test_not_enough_data(sessions, lacking):
     found = trend(sessions)
-    assert lacking in found.lacking and found.ratio is None and found.alert is None
+    assert found.lacking == lacking and found.ratio is None and found.alert is None
 
 
 def test_nights_are_compared_with_the_nights_of_whole_days():
@@ -81,7 +81,7 @@ def test_nights_are_compared_with_the_nights_of_whole_days():
 
 def test_brief_visits_need_not_share_their_hour():
     assert trend(steady({0: 40, 14: 20}, lambda day: [9 + day // 14])).responder
-    assert trend(steady({0: 40, 14: 20}, lambda day: [9 + day // 2])).is_unlike
+    assert trend(steady({0: 40, 14: 20}, lambda day: [9 + day // 2])).lacking == Lack.UNLIKE
 
 
 def test_false_alarms_are_taken_off_by_a_rate_or_by_samples_on_both_sides():
@@ -122,3 +122,66 @@ def test_simulated_steady_patients_looked_at_daily():
     assert (
         not_falling(kind, "levels off", 100, 44) < 0.2 < 0.6 < not_falling(kind, "stays", 100, 21)
     )
+
+
+def test_a_baseline_is_the_latest_days_before_the_dose_within_the_window():
+    def baseline(days, **settings):
+        found = trend(steady(dict.fromkeys(days, 20)), **settings)
+        return found.baseline_kind, found.baseline.first, found.baseline.last
+
+    assert baseline([-21, 1, 14]) == ("before treatment", -21, -21)
+    assert baseline([-21, -2, -1, 0, 14]) == ("before treatment", -2, -1)
+    assert baseline([-40, 0, 1, 14]) == ("day of the dose", 0, 0)
+    assert baseline([-21, 1, 14], baseline_window=14) == ("late", 1, 1)
+
+
+def test_a_late_baseline_is_expected_to_show_only_the_rest_of_the_fall():
+    def alerts(first, level):
+        return history(
+            trend(steady({d: 400 if d < first + 3 else level for d in range(first, 40)}))
+        )
+
+    assert alerts(0, 300) and not alerts(6, 300)
+    assert alerts(6, 400) and not alerts(8, 400)
+
+
+@pytest.mark.parametrize("odd_day", [-1, 10, 26, 28])
+@pytest.mark.parametrize("rate", [100, 1.5])
+def test_one_day_never_decides(odd_day, rate):
+    found = trend(steady(dict.fromkeys(range(-3, 29), 10) | {odd_day: rate}), expected_fall=None)
+    assert found.unusual == (odd_day,) and not found.alerts
+    assert found.ratio.value == pytest.approx(1, abs=0.05)
+
+
+def test_a_fall_on_the_day_after_the_first_dose_is_no_unusual_baseline():
+    found = trend(steady({-1: 100} | dict.fromkeys(range(1, 15), 10)))
+    assert not found.unusual and found.responder and found.is_beyond_wandering
+
+
+def test_a_slow_relapse_is_rising_and_a_rise_that_has_turned_is_still_raised():
+    creeping = {d: 40 if d < 0 else 4 * 7 ** np.clip((d - 50) / 110, 0, 1) for d in range(-3, 160)}
+    assert (trend(steady(creeping)).alert.kind, trend(steady(creeping)).alert.has_eased) == (
+        "rising",
+        False,
+    )
+    turned = {d: 10 if d < 23 else max(14, 60 * 0.89 ** max(0, d - 30)) for d in range(46)}
+    assert trend(steady(turned), on_treatment=False).alert.has_eased
+
+
+def test_a_sudden_silence_clears_nothing_and_ends_when_coughs_return():
+    rates = {d: 21 if d < 17 else 0 for d in range(-3, 21)}
+    found = trend(steady(rates))
+    assert (found.silent_since, found.ratio, found.alert.kind) == (17, None, "not falling")
+    again = trend(steady(rates | {21: 21}))
+    assert again.silent == (17, 18, 19, 20) and again.ratio.value == pytest.approx(1, abs=0.02)
+    assert not trend(steady({d: 21 * 0.7 ** max(0, d) for d in range(-3, 21)})).silent
+
+
+def test_a_halving_is_within_wandering():
+    found = trend(steady({d: 40 if d < 0 else 20 for d in range(-3, 15)}))
+    assert found.ratio.high < 1 and found.is_beyond_wandering is False
+
+
+def test_nothing_left_after_false_alarms_is_no_responder():
+    found = trend(steady({d: 1.9 if d < 0 else 1 for d in range(-3, 20)}), false_alarms=2)
+    assert found.is_too_few and found.responder is None

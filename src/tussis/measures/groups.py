@@ -1,17 +1,15 @@
-"""Groups of people: their typical rate day by day, and one group against another at a visit."""
+"""A group's typical rate, day by day."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import digamma, polygamma, stdtr, stdtrit
+from scipy.special import digamma, polygamma, stdtrit
 
-from tussis.measures.protocol import Protocol, Visit
-from tussis.measures.rates import Contrast, Interval, Ranges, smoothed
+from tussis.measures.baseline import LEAST_HOURS
+from tussis.measures.rates import Interval, smoothed
 from tussis.measures.sessions import Sessions
-from tussis.measures.trend import LEAST_HOURS, baseline_of
 
 _FEWEST = 3  # people
 
@@ -24,7 +22,9 @@ class Measured(NamedTuple):
     relative: float = 0.0
 
 
-def day_by_day(sessions: Sessions, false_alarms: float) -> dict[int, Measured]:
+def day_by_day(every: Sessions, false_alarms: float) -> dict[int, Measured]:
+    """A recording of a minute or two is made when someone coughs, and is left out."""
+    sessions = every.where(every.lasts(LEAST_HOURS))
     if not len(sessions):
         return {}
     rates = smoothed(sessions, false_alarms)
@@ -63,64 +63,3 @@ def group_curve(people: Iterable[Mapping[int, Measured]]) -> dict[int, Interval]
         for day, rate in rates.items():
             by_day[day].append(rate)
     return {d: geometric_mean(own) for d, own in sorted(by_day.items()) if len(own) >= _FEWEST}
-
-
-def at_visits(
-    sessions: Sessions, on_treatment: bool, protocol: Protocol
-) -> dict[Visit, tuple[float, float]]:
-    """One person's rates at baseline and at each visit, in like hours.
-
-    Half a count is added to each, so that it has a log. A late baseline has been changed by the
-    treatment, and so gives nothing.
-    """
-    if not len(sessions) or not protocol.visits:
-        return {}
-    baseline, late = baseline_of(sessions, on_treatment)
-    days, windows = np.array(protocol.visits).T
-    start, stop = Ranges.of_days(sessions, days - windows, days + windows)
-    start = np.maximum(start, baseline.stop)
-    seen = Contrast(
-        sessions, baseline, Ranges(start, np.maximum(start, stop)), protocol.false_alarms
-    )
-    before, after = (own.value + 0.5 / own.exposure for own in (seen.earlier, seen.later))
-    usable = seen.comparable & (seen.hours >= LEAST_HOURS - 1e-6) & (not late)
-    return {protocol.visits[i]: (float(before[i]), float(after[i])) for i in np.flatnonzero(usable)}
-
-
-@dataclass(frozen=True)
-class GroupRatio:
-    group: str
-    people: int
-    controls: int
-    #: Geometric means at the visit, as they are.
-    mean: float
-    control_mean: float
-    #: Adjusted for baseline.
-    ratio: Interval
-    p_value: float
-
-
-def compare_groups(
-    rates: Mapping[str, Sequence[tuple[float, float]]], control: str
-) -> Iterator[GroupRatio]:
-    """Analysis of covariance: the log rate at the visit, by group and log rate at baseline."""
-    others = sorted(name for name, own in rates.items() if name != control and len(own) > 1)
-    if not others or len(rates.get(control, ())) < 2:
-        return
-    names = np.array([name for name in (control, *others) for _ in rates[name]])
-    before, after = np.log([pair for name in (control, *others) for pair in rates[name]]).T
-    design = np.column_stack([*(names == name for name in others), np.ones(len(names)), before])
-    if np.linalg.matrix_rank(design) < design.shape[1]:  # baseline tells nothing beyond the group
-        design = design[:, :-1]
-    effects, free = np.linalg.lstsq(design, after)[0], len(names) - design.shape[1]
-    residual = np.square(after - design @ effects).sum() / free
-    errors = np.sqrt(residual * np.linalg.inv(design.T @ design).diagonal())
-    for name, effect, error in zip(others, effects, errors, strict=False):
-        ends = np.exp(effect + stdtrit(free, 0.975) * error * np.array([0, -1, 1]))
-        yield GroupRatio(
-            *(name, len(rates[name]), len(rates[control])),
-            float(np.exp(after[names == name].mean())),
-            float(np.exp(after[names == control].mean())),
-            Interval(*ends.tolist()),
-            float(2 * stdtr(free, -abs(effect) / max(error, 1e-12))),
-        )

@@ -12,9 +12,8 @@ from tussis.errors import UsageError
 from tussis.measures.counts import BOUT_GAP, BOUT_MIN, check_bout_rule
 from tussis.measures.loudness import LevelLimits
 
-ENDPOINTS = ("coughs", "bouts", "cough_seconds")
+ENDPOINTS = ("coughs", "bouts", "cough_seconds", "awake_coughs", "asleep_coughs")
 _WINDOW = 3  # days either side of a visit, unless it gives its own
-_TEXTS = ("endpoint", "control")
 
 
 class Visit(NamedTuple):
@@ -45,6 +44,10 @@ class Protocol:
     bout_gap: float = BOUT_GAP
     bout_min: int = BOUT_MIN
     include_flagged: bool = False
+    #: Days before the first dose in which a baseline may lie.
+    baseline_window: int = 28
+    #: Whether daily totals of part of a day are known to be at like hours, as each night's are.
+    partial_days: bool = False
 
     def __post_init__(self) -> None:
         check_bout_rule(self.bout_gap, self.bout_min)
@@ -61,6 +64,7 @@ class Protocol:
                 99,
             ),
             (tr("the day of the expected fall"), self.expected_by, 4, 1000),
+            (tr("the baseline's window"), self.baseline_window, 1, 1000),
             (tr("the least hours"), self.least_hours, 0, 24),
             (tr("the days of silence"), self.silent_after, 1, 10_000),
             (tr("the false alarms an hour"), self.false_alarms, 0, 1000),
@@ -119,11 +123,14 @@ def _read(name: str, text: str) -> Any:
     text, usual = text.strip(), getattr(Protocol, name)
     if text.lower() in ("", "none") and (usual is None or name in ("expected_fall", "visits")):
         return () if name == "visits" else None
-    if name in _TEXTS:
-        return text if name == "control" else re.sub("[- ]", "_", text.lower())
-    if name == "include_flagged":
+    if name == "control":
+        return text
+    if name == "endpoint":
+        endpoint = re.sub("[- ]", "_", text.lower()).removesuffix("_per_hour")
+        return f"{endpoint}_coughs" if endpoint in ("awake", "asleep") else endpoint
+    if isinstance(usual, bool):
         if text.lower() not in ("true", "false"):
-            raise UsageError(f"include flagged is true or false, not {text!r}")
+            raise UsageError(f"{name.replace('_', ' ')} is true or false, not {text!r}")
         return text.lower() == "true"
     if name == "night":
         if not (found := re.fullmatch(r"(\d\d?)(?::00)?-(\d\d?)(?::00)?", text)):

@@ -8,24 +8,22 @@
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
 from tussis.basics.dsp import Array
+from tussis.measures import variability
 
 #: Stands for the hour of a count that is known only for a whole day.
 WHOLE_DAY = 24
-_BREAK = 3  # hours without sound that do not end a session
-_REMNANT = 4  # hours past a whole number of days that still belong to the last
-_SMALL_HOURS, _LONGEST_NIGHT = 5, 14  # a night that begins after midnight is the evening's
-#: With few sessions, a person's own spread is unknown. This stands in, with the weight of three.
-USUAL_SPREAD, _USUAL_WEIGHT = 0.3, 3.0
-_USUAL_BURSTINESS = 4.0  # where bouts were not counted
-_NEIGHBOURS = 8  # days
-_BLOCK, _RHYTHM_PRIOR = 3, 10.0  # hours that share a level, and coughs that draw it to the mean
+LONGEST_BREAK = 3  # hours without sound that do not end a session
+REMNANT = 4  # hours past a whole number of days that still belong to the last
+#: A night that begins before this hour, and lasts less than this many, is the evening's.
+SMALL_HOURS, LONGEST_NIGHT = 5, 14
+#: A daily total of fewer hours could be of the day or of the night.
+FULL_DAY = 20
 
 
 def session_days(day: Array, clock: Array) -> Array:
@@ -34,16 +32,19 @@ def session_days(day: Array, clock: Array) -> Array:
     >>> session_days(np.array([0, 0, 1, 2, 2]), np.array([22, 23, 0, 1, 2])).tolist()
     [0, 0, 0, 1, 1]
     """
-    hour, labels = 24 * day + clock, day.copy()
+    session_day = day.copy()
     hourly = np.flatnonzero(clock != WHOLE_DAY)
-    breaks = np.flatnonzero(np.diff(hour[hourly]) > _BREAK + 1) + 1
-    for a, b in pairwise([0, *breaks, len(hourly)] if len(hourly) else []):
-        own = hourly[a:b]
-        since = hour[own] - hour[own[0]]
-        is_late_night = clock[own[0]] < _SMALL_HOURS and since[-1] < _LONGEST_NIGHT
-        days = np.minimum(since // 24, max(0, since[-1] - _REMNANT) // 24)
-        labels[own] = day[own[0]] + np.maximum(days, 0) - is_late_night
-    return labels
+    hour = 24 * day + clock
+    after_a_break = np.flatnonzero(np.diff(hour[hourly]) > LONGEST_BREAK + 1) + 1
+    for run in np.split(hourly, after_a_break) if len(hourly) else []:
+        first = run[0]
+        hours_in = hour[run] - hour[first]
+        last_whole_day = max(0, hours_in[-1] - REMNANT) // 24
+        days_in = np.clip(hours_in // 24, 0, last_whole_day)
+        began_after_midnight = clock[first] < SMALL_HOURS and hours_in[-1] < LONGEST_NIGHT
+        first_day = day[first] - 1 if began_after_midnight else day[first]
+        session_day[run] = first_day + days_in
+    return session_day
 
 
 @dataclass(frozen=True)
@@ -69,82 +70,68 @@ class Sessions:
 
         The columns are `hours` and `counts`, and any of the other fields.
         """
-        days, index = np.unique(day, return_inverse=True)
-        cell, width = index * (WHOLE_DAY + 1) + clock, WHOLE_DAY + 1
-        hours, counts = (
-            np.bincount(cell, columns[name], len(days) * width).reshape(-1, width).astype(float)
-            for name in ("hours", "counts")
+        days, session = np.unique(day, return_inverse=True)
+        width = WHOLE_DAY + 1
+
+        def by_clock(name: str) -> Array:
+            sums = np.bincount(session * width + clock, columns[name], len(days) * width)
+            return sums.reshape(-1, width).astype(float)
+
+        def by_session(name: str, if_absent: float) -> Array:
+            return np.bincount(session, columns.get(name, np.full(len(day), if_absent)), len(days))
+
+        every = cls(
+            day=days,
+            hours=by_clock("hours"),
+            counts=by_clock("counts"),
+            bouts=by_session("bouts", if_absent=np.nan),
+            unreviewed=by_session("unreviewed", if_absent=0),
+            right=by_session("right", if_absent=0),
+            wrong=by_session("wrong", if_absent=0),
         )
-        absent = {"bouts": np.nan, "unreviewed": 0, "right": 0, "wrong": 0}
-        rest = (
-            np.bincount(index, columns.get(name, np.full(len(day), fill)), len(days))
-            for name, fill in absent.items()
-        )
-        valid = hours.sum(axis=1) >= least_hours - 1e-6
-        return cls(*(values[valid] for values in (days, hours, counts, *rest)))
+        return every.where(every.lasts(least_hours))
+
+    def where(self, chosen: Array) -> "Sessions":
+        return Sessions(**{own.name: getattr(self, own.name)[chosen] for own in fields(self)})
 
     def __len__(self) -> int:
         return len(self.day)
 
+    @cached_property
+    def length(self) -> Array:
+        """In hours."""
+        return self.hours.sum(axis=1)
+
+    @cached_property
+    def count(self) -> Array:
+        return self.counts.sum(axis=1)
+
+    def lasts(self, hours: float) -> Array:
+        return self.length >= hours - 1e-6
+
+    @property
+    def has_unknown_hours(self) -> Array:
+        return (self.hours[:, WHOLE_DAY] > 0) & ~self.lasts(FULL_DAY)
+
     def total(self, name: str, start: Array, stop: Array) -> Array:
         """A field's sum over each range of sessions."""
-        sums = self._sums[name]
+        sums = self._running_sums[name]
         return np.maximum(sums[stop] - sums[start], 0).round(9)
 
     @cached_property
-    def _sums(self) -> dict[str, Array]:
-        length = self.hours.sum(axis=1)
-        fields = {**vars(self), "length": length, "length_squared": length**2}
-        names = ("hours", "counts", "unreviewed", "right", "wrong", "length", "length_squared")
-        return {n: np.insert(fields[n].cumsum(axis=0), 0, 0, axis=0) for n in names}
+    def _running_sums(self) -> dict[str, Array]:
+        names = ("hours", "counts", "unreviewed", "right", "wrong", "length")
+        summed = {name: getattr(self, name) for name in names} | {"length_squared": self.length**2}
+        return {name: np.insert(own.cumsum(axis=0), 0, 0, axis=0) for name, own in summed.items()}
 
     @cached_property
     def burstiness(self) -> Array:
-        """A count's variance over its mean, as known after each session.
-
-        It comes from the differences between neighbouring hours. With few of those, the mean size
-        of a bout stands in: geometric sizes give 2m - 1.
-        """
-        y, full = self.counts[:, :WHOLE_DAY], np.abs(self.hours[:, :WHOLE_DAY] - 1) < 0.1
-        pairs, following = full & np.roll(full, 1, axis=1), np.roll(y, 1, axis=1)
-        squares, sums, free = (
-            (values * pairs).sum(axis=1).cumsum()
-            for values in ((y - following) ** 2, y + following, (y + following > 0) / 2)
-        )
-        known = ~np.isnan(self.bouts)
-        size = ((self.counts.sum(axis=1) * known).cumsum() + (_USUAL_BURSTINESS + 1) / 2) / (
-            np.nancumsum(self.bouts) + 1
-        )
-        measured = squares / np.maximum(sums, 1)
-        return np.maximum(1, (free * measured + 10 * (2 * size - 1)) / (free + 10))
+        return variability.burstiness(self.hours, self.counts, self.bouts)
 
     @cached_property
     def spread(self) -> tuple[Array, Array]:
-        """How the log rate varies between sessions, and the degrees of freedom, after each one.
-
-        It comes from neighbours, in the hours that they share.
-        """
-        shared, burstiness = np.minimum(self.hours[1:], self.hours[:-1]), self.burstiness[1:]
-        rates = self.counts / np.maximum(self.hours, 1e-9)
-        a, b = ((own * shared).sum(axis=1) / burstiness for own in (rates[1:], rates[:-1]))
-        near = (np.diff(self.day) <= _NEIGHBOURS) & (a + b > 0)
-        noise = 1 / (a + 0.5) + 1 / (b + 0.5)
-        # A true jump is no measure of the usual step, so each step's say is limited.
-        steps = np.minimum(np.log((a + 0.5) / (b + 0.5)) ** 2, 1.2 + 6 * noise)
-        # A sparse pair is mostly chance, and says little. Pairs share sessions, hence two thirds.
-        weights = near * 2 / 3 * (2 * USUAL_SPREAD**2 / (2 * USUAL_SPREAD**2 + noise)) ** 2
-        freedom = _USUAL_WEIGHT + np.append(0, weights.cumsum())
-        own = np.maximum(0, np.append(0, (weights * (steps - noise)).cumsum()) / 2)
-        return np.sqrt((own + _USUAL_WEIGHT * USUAL_SPREAD**2) / freedom), freedom
+        return variability.spread(self.day, self.hours, self.counts, self.burstiness)
 
     @cached_property
     def exposure(self) -> Array:
-        """Each session's hours, weighted by the person's daily rhythm. Charts use it."""
-        starts = np.arange(0, WHOLE_DAY + 1, _BLOCK)
-        hours, counts = (np.add.reduceat(own, starts, axis=1) for own in (self.hours, self.counts))
-        rhythm = np.ones(len(starts))
-        for _ in range(12 * bool(len(self))):  # a Poisson model, by session and by block
-            expected = counts.sum(axis=1) / (hours @ rhythm) @ hours
-            rhythm = (counts.sum(axis=0) + _RHYTHM_PRIOR) / (expected + _RHYTHM_PRIOR)
-            rhythm /= np.average(rhythm, weights=hours.sum(axis=0))
-        return hours @ rhythm
+        return variability.exposure(self.hours, self.counts)

@@ -1,33 +1,44 @@
 """Is the cough getting better? The change from baseline, the responder rule, and the alerts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import StrEnum
 
 import numpy as np
 
+from tussis.basics.dsp import Array
 from tussis.basics.language import mark
-from tussis.measures.alerts import FEWEST, SOLID_HOURS, Alert, failures_to_fall, rises
+from tussis.measures import doubts
+from tussis.measures.alerts import FEWEST, Alert, failures_to_fall, rises
+from tussis.measures.baseline import LEAST_HOURS, SOLID_HOURS, Baseline, baseline_of
 from tussis.measures.protocol import Protocol
 from tussis.measures.rates import Contrast, Interval, Ranges, Rates
-from tussis.measures.sessions import Sessions
+from tussis.measures.sessions import FULL_DAY, Sessions
+from tussis.measures.variability import wandering
 
 RESPONDER = 0.7  # of baseline, or less
 RECENT_DAYS, WIDEST_DAYS = 4, 14
-BASELINE_DAYS = 14  # before treatment, at most
-FIRST_DAYS = 3  # that are the baseline, where there is none before treatment
-LEAST_HOURS, LEAST_COUGHS = 0.5, 10
+LEAST_COUGHS = 10
+#: The fields of a lack's words, beside the endpoint's `unit`.
+LIMITS = {"minutes": round(60 * LEAST_HOURS), "count": LEAST_COUGHS, "hours": FULL_DAY}
 
-#: Why there may be no estimate, and the values of the fields.
-LACKS = _NOTHING, _NO_BASELINE, _NO_COMPARISON, _UNLIKE, _TOO_FEW = (
-    mark("no usable time has been recorded"),
-    mark("a baseline needs {minutes} usable minutes"),
-    mark("a comparison needs {minutes} usable minutes after the baseline"),
-    mark(
+
+class Lack(StrEnum):
+    """Why there is no estimate."""
+
+    NOTHING = mark("no usable time has been recorded")
+    NO_BASELINE = mark("a baseline needs {minutes} usable minutes")
+    NO_COMPARISON = mark("a comparison needs {minutes} usable minutes after the baseline")
+    UNLIKE = mark(
         "the baseline and the recent recordings are at different hours, and these hours cannot be "
         "compared"
-    ),
-    mark("there are under {count} {unit} both at baseline and now"),
-)
-LIMITS = {"minutes": round(60 * LEAST_HOURS), "count": LEAST_COUGHS}
+    )
+    UNKNOWN_HOURS = mark(
+        "daily totals of under {hours} hours do not say which hours they cover, so they cannot be "
+        "compared; import them by the hour, or say in the protocol that the hours are alike"
+    )
+    TOO_FEW = mark("there are under {count} {unit} both at baseline and now")
+    FALSE_ALARMS = mark("too few {unit} are left, once false alarms are taken off")
+    SILENT = mark("the count dropped suddenly to almost nothing")
 
 
 @dataclass(frozen=True)
@@ -42,18 +53,24 @@ class Period:
 class Trend:
     """Days count from the start of treatment, or from the first day recorded."""
 
-    #: Why there is no estimate. The next three fields are then empty.
-    lacking: str | None = None
+    #: Why there is no estimate. The next four fields are then empty.
+    lacking: Lack | None = None
     baseline: Period | None = None
     recent: Period | None = None
-    #: The recent rate over the baseline's.
+    #: The recent rate over the baseline's, and the same with an interval that allows for wandering.
     ratio: Interval | None = None
+    ratio_with_wandering: Interval | None = None
     #: All that were ever raised, the earliest first.
     alerts: tuple[Alert, ...] = ()
+    baseline_kind: str | None = None
     #: The day of treatment on which the baseline begins, if nothing was recorded in time.
     late: int = 0
-    #: Whether there is no estimate because the two periods are at different hours.
-    is_unlike: bool = False
+    #: The days of the sessions that were left out, for each reason.
+    unusual: tuple[int, ...] = ()
+    silent: tuple[int, ...] = ()
+    unknown_hours: tuple[int, ...] = ()
+    #: The first day of a silence that lasts to the last session.
+    silent_since: int | None = None
     #: The hours of the clock that were compared, if a good part of either period was left out.
     like_hours: tuple[int, ...] = ()
     #: Whether a rise, or a lack of a fall, could be false alarms alone.
@@ -67,89 +84,124 @@ class Trend:
         return None if self.ratio is None else self.ratio.value <= RESPONDER
 
     @property
+    def is_beyond_wandering(self) -> bool | None:
+        ratio = self.ratio_with_wandering
+        return None if ratio is None else not ratio.low <= 1 <= ratio.high
+
+    @property
     def alert(self) -> Alert | None:
         """The one that stands. A rise comes before a failure to fall."""
         standing = (alert for alert in self.alerts if alert.cleared is None)
         return max(standing, key=lambda alert: alert.kind == "rising", default=None)
 
 
-def baseline_of(sessions: Sessions, on_treatment: bool) -> tuple[Ranges, int]:
-    """The sessions of the baseline, and how many days late it is.
-
-    It runs up to and with the day that treatment starts, and two days more if that is too little.
-    Failing that, it is the last days before treatment, or else the first days recorded.
-    """
-    day = sessions.day
-    for last in range(3 * on_treatment):
-        chosen = Ranges.of_days(sessions, -BASELINE_DAYS, last)
-        hours = sessions.total("length", *chosen)[0]
-        if hours >= SOLID_HOURS - 1e-6 or (last == 2 and hours >= LEAST_HOURS - 1e-6):
-            return chosen, 0
-    if on_treatment and day[0] < -BASELINE_DAYS:
-        last = int(day[day <= 0][-1])
-        chosen = Ranges.of_days(sessions, last - BASELINE_DAYS, last)
-        if sessions.total("length", *chosen)[0] >= LEAST_HOURS:
-            return chosen, 0
-    # A few minutes' trial must not be the whole baseline for ever.
-    enough = np.flatnonzero(sessions.hours.sum(axis=1).cumsum() >= LEAST_HOURS - 1e-6)
-    first = int(day[enough[0]] if len(enough) else day[0])
-    # It is never more than the first half of all the days.
-    length = min(FIRST_DAYS - 1, max(0, int(day[-1]) - first - 1) // 2)
-    return Ranges.of_days(sessions, day[0], first + length), max(0, first) * on_treatment
-
-
-def looks(sessions: Sessions, baseline: Ranges, false_alarms: float) -> Contrast:
+def looks(sessions: Sessions, baseline: Baseline, false_alarms: float) -> Contrast:
     """For each session after the baseline, the days up to it against the baseline."""
-    day, stop = sessions.day, np.arange(baseline.stop[0], len(sessions)) + 1
+    day, stop = sessions.day, np.arange(baseline.stop, len(sessions)) + 1
     start = day.searchsorted(day[stop - 1] - RECENT_DAYS + 1)
     # A short recording today must not hide what a long one said a few days ago.
-    so_far = np.append(0, sessions.hours.sum(axis=1).cumsum())
+    so_far = np.append(0, sessions.length.cumsum())
     enough = so_far.searchsorted(so_far[stop] - SOLID_HOURS + 1e-6, "right") - 1
-    can_widen = (enough >= baseline.stop[0]) & (day[enough] >= day[stop - 1] - WIDEST_DAYS)
-    start = np.maximum(np.where(can_widen, np.minimum(start, enough), start), baseline.stop[0])
-    return Contrast(sessions, baseline, Ranges(start, stop), false_alarms)
+    can_widen = (enough >= baseline.stop) & (day[enough] >= day[stop - 1] - WIDEST_DAYS)
+    start = np.maximum(np.where(can_widen, np.minimum(start, enough), start), baseline.stop)
+    return Contrast(sessions, baseline.ranges, Ranges(start, stop), false_alarms)
 
 
-def find_trend(sessions: Sessions, on_treatment: bool, protocol: Protocol) -> Trend:
-    def lack(message: str) -> str:
-        return message.format(**LIMITS, unit=protocol.endpoint.replace("_", " "))
+def find_trend(every: Sessions, on_treatment: bool, protocol: Protocol) -> Trend:
+    if not len(every):
+        return Trend(Lack.NOTHING)
+    has_unknown_hours = every.has_unknown_hours & (not protocol.partial_days)
+    timed = every.where(~has_unknown_hours)
+    is_silent = doubts.silent(timed)
+    heard = timed.where(~is_silent)
+    is_unusual = doubts.unusual(heard, on_treatment)
+    usual = heard.where(~is_unusual)
 
-    if not len(sessions):
-        return Trend(lack(_NOTHING))
-    baseline, late = baseline_of(sessions, on_treatment)
-    if sessions.total("length", *baseline)[0] < LEAST_HOURS - 1e-6:
-        return Trend(lack(_NO_BASELINE))
-    if baseline.stop[0] == len(sessions):
-        return Trend(lack(_NO_COMPARISON), late=late)
+    # Medians need no day left out, and so no later day can change what they said.
+    rising, is_small_rise = rises(heard.where(heard.lasts(LEAST_HOURS)), protocol.false_alarms)
+    trend = _since_baseline(usual, on_treatment, protocol, is_small_rise)
+    if _hangs_on_unknown_hours(every, has_unknown_hours, on_treatment, protocol):
+        trend = Trend(Lack.UNKNOWN_HOURS)
+    silent_since = None
+    if len(timed) and is_silent[-1]:
+        silent_since = int(timed.day[np.flatnonzero(~is_silent)[-1] + 1])
+        trend = Trend(Lack.SILENT, alerts=trend.alerts)
+    return replace(
+        trend,
+        alerts=tuple(sorted([*rising, *trend.alerts], key=lambda alert: alert.raised)),
+        unusual=tuple(heard.day[is_unusual].tolist()),
+        silent=tuple(timed.day[is_silent].tolist()),
+        unknown_hours=tuple(every.day[has_unknown_hours].tolist()),
+        silent_since=silent_since,
+    )
+
+
+def _hangs_on_unknown_hours(
+    sessions: Sessions, has_unknown_hours: Array, on_treatment: bool, protocol: Protocol
+) -> bool:
+    """Whether the whole baseline before treatment, or the whole last week, is of such totals."""
+    baseline = baseline_of(sessions, on_treatment, protocol.baseline_window)
+    if baseline and on_treatment and has_unknown_hours[baseline.start : baseline.stop].all():
+        return True
+    return bool(has_unknown_hours[sessions.day > sessions.day[-1] - 7].all())
+
+
+def _since_baseline(
+    sessions: Sessions, on_treatment: bool, protocol: Protocol, is_small_rise: bool
+) -> Trend:
+    baseline = baseline_of(sessions, on_treatment, protocol.baseline_window)
+    if baseline is None:
+        return Trend(Lack.NO_BASELINE)
+    known = Trend(Lack.NO_COMPARISON, baseline_kind=baseline.kind, late=baseline.late)
+    if baseline.stop == len(sessions):
+        return known
     seen = looks(sessions, baseline, protocol.false_alarms)
-    alerts, is_too_few = rises(sessions, seen, protocol)
+    long_enough = np.flatnonzero(seen.later.hours >= LEAST_HOURS - 1e-6)
+    if not len(long_enough):
+        return known
     if on_treatment:
-        alerts += failures_to_fall(sessions, seen, protocol, late)
-    history = tuple(sorted(alerts, key=lambda alert: alert.raised))
-    judged = np.flatnonzero(seen.later.hours >= LEAST_HOURS - 1e-6)
-    if not len(judged):
-        return Trend(lack(_NO_COMPARISON), late=late)
-    now = int(judged[-1])
-    if not seen.comparable[now]:
-        return Trend(lack(_UNLIKE), alerts=history, late=late, is_unlike=True)
-    if max(seen.earlier.count[now], seen.later.count[now]) < LEAST_COUGHS - 1e-6:
-        return Trend(lack(_TOO_FEW), alerts=history, late=late)
+        known = replace(known, alerts=tuple(failures_to_fall(sessions, baseline, seen, protocol)))
+    now = int(long_enough[-1])
+    if lack := _lack_at(seen, now):
+        return replace(known, lacking=lack, is_too_few=lack == Lack.FALSE_ALARMS)
 
-    def period(ranges: Ranges, rates: Rates) -> Period:
-        days = sessions.day[ranges.start[now] : ranges.stop[now]]
-        return Period(int(days[0]), int(days[-1]), len(days), rates.interval(now))
-
-    used = (sessions.total("hours", *own)[now] for own in seen.ranges)
-    is_part = any(hours[seen.clock[now]].sum() < 0.9 * hours.sum() for hours in used)
-    ratio, is_low = seen.interval(now), seen.later.value[now] < FEWEST and not seen.corrected[now]
-    return Trend(
-        baseline=period(seen.ranges[0], seen.earlier),
-        recent=period(seen.ranges[1], seen.later),
+    earlier = _period(sessions, seen.ranges[0], seen.earlier, now)
+    recent = _period(sessions, seen.ranges[1], seen.later, now)
+    ratio = seen.interval(now)
+    days_apart = (recent.first + recent.last - earlier.first - earlier.last) / 2
+    hours = [sessions.total("hours", *ranges)[now] for ranges in seen.ranges]
+    is_in_part = any(own[seen.clock[now]].sum() < 0.9 * own.sum() for own in hours)
+    is_low = recent.rate.value < FEWEST and not seen.corrected[now]
+    return replace(
+        known,
+        lacking=None,
+        baseline=earlier,
+        recent=recent,
         ratio=ratio,
-        alerts=history,
-        late=late,
-        like_hours=tuple(np.flatnonzero(seen.clock[now]).tolist()) if is_part else (),
-        is_too_few=bool(is_low and (is_too_few or ratio.value > RESPONDER)),
+        ratio_with_wandering=_widened(ratio, 1.96 * wandering(days_apart)),
+        like_hours=tuple(np.flatnonzero(seen.clock[now]).tolist()) if is_in_part else (),
+        is_too_few=bool(is_low and (is_small_rise or ratio.value > RESPONDER)),
         is_corrected=bool(seen.corrected[now]),
         is_half_sampled=bool(seen.is_half_sampled[now]),
     )
+
+
+def _lack_at(seen: Contrast, look: int) -> Lack | None:
+    sides = seen.earlier, seen.later
+    if not seen.comparable[look]:
+        return Lack.UNLIKE
+    if max(side.count[look] for side in sides) < LEAST_COUGHS - 1e-6:
+        return Lack.TOO_FEW
+    if max(side.value[look] for side in sides) < seen.later.false_alarms[look] / 2:
+        return Lack.FALSE_ALARMS
+    return None
+
+
+def _period(sessions: Sessions, ranges: Ranges, rates: Rates, look: int) -> Period:
+    days = sessions.day[ranges.start[look] : ranges.stop[look]]
+    return Period(int(days[0]), int(days[-1]), len(days), rates.interval(look))
+
+
+def _widened(ratio: Interval, log_reach: float) -> Interval:
+    down, up = (np.hypot(np.log(end / ratio.value), log_reach) for end in (ratio.low, ratio.high))
+    return Interval(ratio.value, float(ratio.value / np.exp(down)), float(ratio.value * np.exp(up)))

@@ -47,6 +47,9 @@ class Action(StrEnum):
     DOWNLOADED_ALL = auto()
     VERDICT_GIVEN = auto()
     VERDICT_GIVEN_AS = auto()
+    DIARY_IMPORTED = auto()
+    DIARY_WRITTEN = auto()
+    PERIODS_SET = auto()
     VERIFYING_BEGUN = auto()
     RECORDING_LOCKED = auto()
     RECORDING_UNLOCKED = auto()
@@ -89,6 +92,9 @@ _WORDS = {
     Action.DOWNLOADED_ALL: mark("downloaded {name} of everyone"),
     Action.VERDICT_GIVEN: mark("marked event {number} {word}"),
     Action.VERDICT_GIVEN_AS: mark("marked event {number} {word}, as {name}"),
+    Action.DIARY_IMPORTED: mark("imported the diary {name}"),
+    Action.DIARY_WRITTEN: mark("wrote in the diary for {name}"),
+    Action.PERIODS_SET: mark("set the periods, from {name}"),
     Action.VERIFYING_BEGUN: mark("began to verify a recording"),
     Action.RECORDING_LOCKED: mark("locked a recording"),
     Action.RECORDING_UNLOCKED: mark("unlocked a recording"),
@@ -115,7 +121,9 @@ _VOCABULARY = (
     *(mark("silent after"), mark("visits"), mark("control"), mark("night"), mark("false alarms")),
     *(mark("min level"), mark("min height"), mark("bout gap"), mark("bout min")),
     *(mark("include flagged"), mark("release"), mark("none"), mark("true"), mark("false")),
-    *(mark("bouts"), mark("cough seconds")),
+    *(mark("bouts"), mark("cough seconds"), mark("awake coughs"), mark("asleep coughs")),
+    *(mark("baseline window"), mark("partial days"), mark("periods")),
+    *(mark("went to bed"), mark("got up"), mark("severity"), mark("note")),
 )
 
 
@@ -156,7 +164,7 @@ def term(name: str) -> str:
 
 def changes_in_words(changes: Iterable[Sequence[str | None]]) -> str:
     def value(name: str | None, text: str | None) -> str:
-        is_the_users = name in ("group", "control")
+        is_the_users = name in ("group", "control", "note", "periods")
         return tr("none") if text is None else text if is_the_users else term(text)
 
     return "; ".join(

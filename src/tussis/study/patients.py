@@ -7,12 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tussis.basics.dsp import Array
+from tussis.measures.variability import DRIFT, MEMORY
 
 #: Of `net` out of fold: on natural coughs, and an hour if half of it is talk and household sound.
 SENSITIVITY, FALSE_ALARMS = 0.67, 2.0
-#: Real patients' log rates differ by 0.44 a day apart, and by 0.79 ten days apart. With a spread of
-#: 0.26, a drift of this size and this memory gives both.
-_DRIFT, _MEMORY = 0.82, 22.0  # and days
 
 #: The true rate as a share of baseline, by the day of treatment.
 COURSES: dict[str, Callable[[Array], Array]] = {
@@ -20,6 +18,10 @@ COURSES: dict[str, Callable[[Array], Array]] = {
     "levels off": lambda day: 0.5 ** (np.clip(day, 0, 14) / 14),
     "stays": lambda day: np.ones(np.shape(day)),
     "triples": lambda day: np.where(day >= 35, 3.0, 1),
+    # A tenth by day 21, and from day 50 a sevenfold rise over a hundred days.
+    "creeps back": lambda day: (
+        0.1 ** np.clip(day / 21, 0, 1) * 7 ** np.clip((day - 50) / 100, 0, 1)
+    ),
     "relapses": lambda day: (
         0.5 ** (np.clip(np.minimum(day, 56 - 2 * day), -7, 21) / 10 * (day > 0))
     ),
@@ -76,8 +78,8 @@ class Patient:
         log_level = rng.normal(-(self.spread**2) / 2, self.spread, len(days))
         if self.wanders:
             drift = 0.0
-            for at, kept in enumerate(np.exp(-np.diff(days, prepend=-np.inf) / _MEMORY)):
-                drift = kept * drift + _DRIFT * np.sqrt(1 - kept**2) * rng.normal()
+            for at, kept in enumerate(np.exp(-np.diff(days, prepend=-np.inf) / MEMORY)):
+                drift = kept * drift + DRIFT * np.sqrt(1 - kept**2) * rng.normal()
                 log_level[at] += drift
         rate = (self.baseline * COURSES[self.course](days) * np.exp(log_level))[index]
         rate *= (1 + 0.7 * np.cos(2 * np.pi * (hour - 14) / 24)) * rng.gamma(4, 1 / 4, len(hour))
@@ -92,7 +94,7 @@ class Patient:
 
     def _hours(self, last: int, rng: np.random.Generator) -> tuple[Array, Array]:
         s = self.schedule
-        first = -int(rng.integers(3)) if s.first_day is None else s.first_day
+        first = -1 - int(rng.integers(3)) if s.first_day is None else s.first_day
         end = min(last, first + rng.geometric(s.dropout)) if s.dropout else last
         days = np.arange(first, end + 1, s.every)
         days = days[(rng.random(len(days)) >= s.absence) | (days == first) | (days == last)]

@@ -27,6 +27,7 @@ from tussis.web.routes import (
     activity,
     adding,
     api,
+    diary,
     downloads,
     entry,
     originals,
@@ -44,7 +45,7 @@ from tussis.web.routes import (
 _PAGES = (
     *(entry, accounts, pages, downloads, review, teaching),
     *(adding, recordings, settings, protocol, activity, phone),
-    *(verify, originals, worklist),
+    *(verify, originals, worklist, diary),
 )
 _STATUSES: dict[type, int] = {
     NotAllowedError: 403,

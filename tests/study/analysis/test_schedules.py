@@ -83,7 +83,7 @@ def test_four_silent_months_come_near_the_top(path):
             page = server.client(link=True).get("/")
     last = long_ago + timedelta(17)
     said = ("Not falling", f"{last.day} {last:%b %Y}", "Fallen")
-    assert sorted(said, key=page.text.index) == list(said)
+    assert sorted(said, key=page.text.rindex) == list(said)
     assert page.text.count('silent">Stopped sending') == 1
 
 
@@ -97,7 +97,7 @@ def test_halving_and_then_staying_level_is_no_alert(path):
 
 def test_a_rise_among_false_alarms_is_too_few_to_tell(path):
     for day in range(48):
-        record(path, day, 0, 24, 20 if day < 3 else 0.2 if day < 42 else 1, zero=DAY_0)
+        record(path, day, 0, 24, max(0.2, 20 * 0.7**day) if day < 42 else 1, zero=DAY_0)
     trend = Study(path).trend("P1")
     assert trend["alert"] is None and "too few to tell from false alarms" in trend["conclusion"]
 

@@ -62,9 +62,11 @@ class Probes:
             seeker = _Seeker(path, stack)
             for start, probe in self._spread + self._last:
                 around = seeker.read(start - _MOST_LAG, 2 * _MOST_LAG + len(probe) / RATE)
-                at = int(np.abs(correlate(around, probe, "valid")).argmax())
-                found = around[at : at + len(probe)]
-                if abs(found @ probe) <= 0.8 * np.linalg.norm(found) * np.linalg.norm(probe):
+                energy = np.append(0, np.square(around, dtype=float).cumsum())
+                norms = np.sqrt(energy[len(probe) :] - energy[: -len(probe)] + 1e-18)
+                likeness = np.abs(correlate(around.astype(float), probe, "valid")) / norms
+                at = int(likeness.argmax())
+                if likeness[at] <= 0.8 * np.linalg.norm(probe):
                     return None
                 lags.append(at / RATE - _MOST_LAG)
             if lags and max(lags) - min(lags) < 0.02:

@@ -7,6 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection
 
+from tussis.basics.formats.output import printable
 from tussis.basics.language import tr
 from tussis.errors import NotFoundError, TussisError
 from tussis.study.actions import Action
@@ -14,7 +15,7 @@ from tussis.study.adding import findings
 from tussis.study.adding.findings import Finding
 from tussis.study.adding.reading import digest_of, is_table
 from tussis.study.participant import Change
-from tussis.study.storage import activity, counts, given_details, participants, recordings
+from tussis.study.storage import activity, counts, diaries, given_details, participants, recordings
 from tussis.study.storage.activity import Author
 from tussis.study.storage.recordings import KEY_LENGTH
 
@@ -26,6 +27,8 @@ class Added:
     name: str
     recordings: Sequence[Any] = ()
     imports: Sequence[Any] = ()
+    #: The ids of those with a diary or periods from a file of this name.
+    diarists: Sequence[int] = ()
 
 
 def name_of_import(row: Any) -> str:
@@ -55,6 +58,8 @@ def find_added(connection: Connection, wanted: str) -> Added:
     digest = digest_of(Path(wanted)) if listed and is_table(name) else wanted
     imports = [row for row in listed if digest in (row.digest, row.digest[:KEY_LENGTH])]
     imports = imports or [row for row in listed if row.name == name]
+    if not imports and (diarists := diaries.people_in(connection, printable(name))):
+        return Added(printable(name), diarists=sorted(diarists))
     if len({row.digest for row in imports}) == 1:
         return Added(name_of_import(imports[0]), imports=imports)
     if not (imports or is_table(name)):
@@ -85,6 +90,10 @@ def take_out(connection: Connection, author: Author, added: Added) -> Iterator[F
             action = Action.RECORDING_REMOVED
             activity.log(connection, author, action, row.participant_id, (row.id, row.name))
             yield from _afterwards(connection, author, row.participant_id, changes)
+    for id in added.diarists:
+        diaries.take_out(connection, id, added.name)
+        activity.log(connection, author, Action.IMPORT_REMOVED, id, name=added.name)
+        yield from _afterwards(connection, author, id, [])
     for row in added.imports:
         for part in counts.parts_of(connection, import_id=row.id):
             changes = given_details.take_back(connection, part.participant_id, import_id=row.id)

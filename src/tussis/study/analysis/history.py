@@ -15,12 +15,15 @@ from tussis.basics.dsp import Array
 from tussis.detection.verifying.work import Work
 from tussis.events import Label, Span, merge, subtract
 from tussis.keeping.delivery.payload import CLOCKS_DIFFER_MS
+from tussis.measures.diary import DiaryEntry
 from tussis.measures.hours import LABELS, inside
 from tussis.measures.loudness import LevelLimits
+from tussis.measures.protocol import Protocol
 from tussis.measures.quality import REASONS
 from tussis.study.participant import Participant
-from tussis.study.storage import acknowledgements, listenings
+from tussis.study.storage import acknowledgements, diaries, listenings, properties
 from tussis.study.storage.counts import Count, counts_of
+from tussis.study.storage.diaries import DatedPeriod
 from tussis.study.storage.personal_models import adopted
 from tussis.study.storage.recordings import recordings_of
 from tussis.study.storage.schema import coverage, events, recordings
@@ -92,6 +95,9 @@ class History:
     judged: set[int]
     #: Who has seen each alert and what they noted, by its key.
     acknowledgements: dict[str, Any]
+    diary: list[DiaryEntry]
+    periods: list[DatedPeriod]
+    former_protocols: list[tuple[int, Protocol]]
 
     def verdict_on(self, index: int | np.integer[Any]) -> Any:
         """The one that counts, or None."""
@@ -247,6 +253,9 @@ def load_history(connection: Connection, person: Participant) -> History:
         personal=personal,
         judged=set(np.unique(t[0][t[10] > 0]).tolist()),
         acknowledgements=acknowledgements.of_participant(connection, person.id),
+        diary=diaries.entries_of(connection, person.id),
+        periods=diaries.periods_of(connection, person.id),
+        former_protocols=properties.former_protocols(connection),
     )
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from tussis.basics.dsp import Array
 from tussis.events import Label, Span, merge, subtract
+from tussis.measures.diary import awake_and_asleep
 from tussis.measures.hours import (
     HOUR,
     LABELS,
@@ -79,7 +80,19 @@ def hours_of(h: History, protocol: Protocol) -> Hours:
         "wrong": count_within(h.start[sample & ~coughs], edges),
     }
     imported = _by_hour(_imported(h, whole_day=False), edges)
-    return Hours(starts, edges, _filled_in(columns, imported))
+    filled = _filled_in(columns, imported)
+    cough_starts = counted.start[counted.label == _COUGH]
+    states = awake_and_asleep(h.diary, h.person.zone)
+    for state, spans in zip(("awake", "asleep"), states, strict=True):
+        recorded = subtract(spans, subtract(spans, monitored))
+        # Of an imported hour only the total is known, so it must lie wholly in one state.
+        is_whole = seconds_within(spans, edges) >= np.diff(edges) / 1000
+        is_imported = is_whole & (filled["imported_seconds"] > 0)
+        seconds = seconds_within(recorded, edges)
+        count = count_within(cough_starts[inside(cough_starts, spans)], edges)
+        filled[f"{state}_seconds"] = np.where(is_imported, filled["imported_seconds"], seconds)
+        filled[f"{state}_coughs"] = np.where(is_imported, filled["coughs"], count)
+    return Hours(starts, edges, filled)
 
 
 def days_of(h: History, hours: Hours) -> dict[str, Array]:

@@ -1,7 +1,7 @@
 """Every measure of one participant. Exports, reports and pages all read them from here."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -12,11 +12,12 @@ from tussis.basics.dsp import Array
 from tussis.basics.language import language, number, tr
 from tussis.measures.alerts import Alert
 from tussis.measures.counts import OTHER_SYMPTOMS
-from tussis.measures.groups import at_visits
-from tussis.measures.protocol import Protocol, Visit
+from tussis.measures.hours import from_ms, to_ms
+from tussis.measures.protocol import Protocol
 from tussis.measures.rates import LEAST_SAMPLE, SAMPLE_REACH, Correction, Interval, Ranges, smoothed
 from tussis.measures.sessions import WHOLE_DAY, Sessions, session_days
 from tussis.measures.trend import Trend, find_trend
+from tussis.measures.visits import AtVisit, TreatmentPeriod, at_visits
 from tussis.study.analysis.changes import changes_of
 from tussis.study.analysis.history import History, load_history
 from tussis.study.analysis.hourly import days_of, hours_of, with_one_source
@@ -25,11 +26,13 @@ from tussis.study.storage import participants, properties
 from tussis.study.storage.database import Database
 
 _DRAWS = 4000
+_OF_COUNTING = ("min_level", "min_height", "bout_gap", "bout_min", "include_flagged")
 _BY_PART = ("monitored_seconds", "coughs", "cough_seconds", "bouts", *OTHER_SYMPTOMS.values())
 
 
 class Summary:
     def __init__(self, history: History, protocol: Protocol) -> None:
+        self._as_stored = history
         self.history = with_one_source(history.without_faint(protocol.limits), protocol)
         self.person, self.protocol = history.person, protocol
         self.hours = hours_of(self.history, protocol)
@@ -67,9 +70,21 @@ class Summary:
         return session_days(day, clock), clock, {name: own[on] for name, own in columns.items()}
 
     @cached_property
+    def treatment_start(self) -> date | None:
+        periods = self.history.periods
+        return periods[0].start if periods else self.person.treatment_start
+
+    @cached_property
     def day_zero(self) -> date:
-        first = self.dates[0] if self.dates else date.min
-        return self.person.treatment_start or first
+        return self.treatment_start or (self.dates[0] if self.dates else date.min)
+
+    @cached_property
+    def _first_dose_ms(self) -> int | None:
+        person = self.person
+        if not person.treatment_time or person.treatment_start != self.day_zero:
+            return None
+        clock = time.fromisoformat(person.treatment_time)
+        return to_ms(datetime.combine(self.day_zero, clock, person.zone))
 
     def date_of(self, day: int) -> date:
         return self.day_zero + timedelta(int(day))
@@ -81,13 +96,24 @@ class Summary:
     @cached_property
     def sessions(self) -> Sessions:
         """Those that the protocol admits, with its endpoint."""
-        day, clock, columns = self._monitored
-        counts = columns[self.protocol.endpoint]
-        known = ~np.isnan(counts)
-        own = columns | {"hours": columns["monitored_seconds"] / 3600, "counts": counts}
-        own = {name: values[known] for name, values in own.items()}
-        day = day[known] - self.day_zero.toordinal()
-        return Sessions.of(day, clock[known], own, self.protocol.least_hours)
+        return self._sessions_under(self.protocol)
+
+    def _sessions_under(self, protocol: Protocol) -> Sessions:
+        ordinal, clock, columns = self._monitored
+        day = ordinal - self.day_zero.toordinal()
+        if self._first_dose_ms is not None:  # a session that holds the dose is cut at its hour
+            is_before = self.hours.edges[columns["hour"] + 1] <= self._first_dose_ms
+            by_dose = np.where(is_before, np.minimum(day, -1), np.maximum(day, 0))
+            day = np.where(clock == WHOLE_DAY, day, by_dose)
+        counts, seconds = columns[protocol.endpoint], columns["monitored_seconds"]
+        if protocol.endpoint in ("awake_coughs", "asleep_coughs"):
+            seconds = columns[protocol.endpoint.replace("coughs", "seconds")]
+            share = counts / np.maximum(columns["coughs"], 1)
+            columns = columns | {name: share * columns[name] for name in ("bouts", "unreviewed")}
+        is_known = ~np.isnan(counts) & (seconds > 0)
+        columns = columns | {"hours": seconds / 3600, "counts": counts}
+        known = {name: values[is_known] for name, values in columns.items()}
+        return Sessions.of(day[is_known], clock[is_known], known, protocol.least_hours)
 
     def by_session(self) -> Iterator[tuple[int, tuple[int, int] | None, dict[str, float]]]:
         """For every session: its day, its first and last hour's index if known, and its totals."""
@@ -141,12 +167,40 @@ class Summary:
 
     @cached_property
     def trend(self) -> Trend:
-        return find_trend(self.sessions, self.person.treatment_start is not None, self.protocol)
+        return find_trend(self.sessions, self.treatment_start is not None, self.protocol)
 
-    @property
-    def visit_rates(self) -> dict[Visit, tuple[float, float]]:
-        """Their rates at baseline and at each visit that they have."""
-        return at_visits(self.sessions, self.person.treatment_start is not None, self.protocol)
+    @cached_property
+    def visits(self) -> list[AtVisit]:
+        """As of the last data. `as_of_today` tells a missed one from one that is not yet due."""
+        periods = [
+            TreatmentPeriod((period.start - self.day_zero).days, period.treatment)
+            for period in self.history.periods
+        ]
+        periods = periods or ([TreatmentPeriod(0)] if self.treatment_start else [])
+        # With the time of the dose known, all that is left of its day has been treated.
+        may_use_dose_day = self._first_dose_ms is None
+        return at_visits(self.sessions, periods, self.protocol, may_use_dose_day)
+
+    @cached_property
+    def alerts_as_they_were(self) -> tuple[date, tuple[Alert, ...]] | None:
+        """When a change of protocol last altered their alerts, and what they were until then."""
+        for changed_ms, former in self.history.former_protocols:
+            changed = from_ms(changed_ms, self.person.zone).date()
+            if changed_ms < (self.person.added_ms or 0) or not self.dates:
+                return None
+            then, now = (
+                tuple(alert for alert in alerts if self.date_of(alert.raised) <= changed)
+                for alerts in (self._alerts_under(former), self.trend.alerts)
+            )
+            if list(map(self._key_of, then)) != list(map(self._key_of, now)):
+                return changed, then
+        return None
+
+    def _alerts_under(self, protocol: Protocol) -> tuple[Alert, ...]:
+        if any(getattr(protocol, name) != getattr(self.protocol, name) for name in _OF_COUNTING):
+            return Summary(self._as_stored, protocol).trend.alerts
+        sessions = self._sessions_under(protocol)
+        return find_trend(sessions, self.treatment_start is not None, protocol).alerts
 
     @property
     def alert_key(self) -> str | None:
@@ -163,8 +217,10 @@ class Summary:
     def curve(self) -> dict[int, Interval]:
         if not len(self.sessions):
             return {}
-        rates = smoothed(self.sessions, self.protocol.false_alarms)
-        return dict(zip(self.sessions.day.tolist(), rates.intervals(), strict=True))
+        left_out = [*self.trend.unusual, *self.trend.silent]
+        usual = self.sessions.where(~np.isin(self.sessions.day, left_out))
+        rates = smoothed(usual, self.protocol.false_alarms)
+        return dict(zip(usual.day.tolist(), rates.intervals(), strict=True))
 
     @cached_property
     def corrected_by_sketches(self) -> tuple[int, int] | None:

@@ -24,6 +24,7 @@ from tussis.study.adding import findings, reading, runs
 from tussis.study.analysis.summary import summaries
 from tussis.study.api.access import Access
 from tussis.study.api.additions import Additions
+from tussis.study.api.diaries import Diaries
 from tussis.study.api.handle import Handle, Listener
 from tussis.study.api.people import People
 from tussis.study.api.results import Results
@@ -48,8 +49,8 @@ class Study:
     that add, a file or a row that fails does not stop the others: a `TussisError` at the end names
     each one, and anything else that was wrong is a `UserWarning`.
 
-    Its parts `people`, `additions`, `reviews`, `verifying`, `access`, `settings` and `results`
-    serve the commands and the web app, and may change with them.
+    Its parts `people`, `additions`, `reviews`, `verifying`, `diaries`, `access`, `settings` and
+    `results` serve the commands and the web app, and may change with them.
 
     Args:
         path: A SQLite file, or a PostgreSQL URL.
@@ -71,7 +72,7 @@ class Study:
         self.people, self.additions = People(handle), Additions(handle)
         self.reviews, self.access = Reviews(handle), Access(handle)
         self.settings, self.results = Settings(handle), Results(handle)
-        self.verifying = Verifying(handle)
+        self.verifying, self.diaries = Verifying(handle), Diaries(handle)
         return self
 
     def __repr__(self) -> str:
@@ -214,6 +215,41 @@ class Study:
                 return handle.show_plan(runs.preview(database, read, may_replace=replace))
             return handle.tell(runs.add(database, author, read, may_replace=replace))
 
+    def diary(
+        self,
+        path: FilePath,
+        *,
+        date_order: Order | None = None,
+        replace: bool = False,
+        dry_run: bool = False,
+        reason: str | None = None,
+    ) -> list[str]:
+        """Add a diary, which gives awake and asleep rates, and notes on the trend.
+
+        Args:
+            path: A table of `participant`, `date`, and any of `went_to_bed`, `got_up`, `severity`
+                and `note`. The two times begin and end the night of that date.
+            date_order: As for `import_counts`, as are the arguments after it.
+        """
+        return self.diaries.add_file("diary", Path(path), date_order, replace, dry_run, reason)
+
+    def periods(
+        self,
+        path: FilePath,
+        *,
+        date_order: Order | None = None,
+        replace: bool = False,
+        dry_run: bool = False,
+        reason: str | None = None,
+    ) -> list[str]:
+        """Give a crossover's periods. The comparison is then of treatments, within each person.
+
+        Args:
+            path: A table of `participant`, `treatment` and `start`, the day of its first dose.
+            date_order: As for `import_counts`, as are the arguments after it.
+        """
+        return self.diaries.add_file("periods", Path(path), date_order, replace, dry_run, reason)
+
     def remove(self, name: FilePath, *, reason: str | None = None) -> None:
         """Take an addition out again, with its verdicts and the details that it alone gave.
 
@@ -302,7 +338,8 @@ class Study:
 
         Args:
             reason: Why they are changed, for the activity log.
-            **settings: `endpoint` ("coughs", "bouts" or "cough_seconds"); `expected_fall` in
+            **settings: `endpoint` ("coughs", "bouts", "cough_seconds", "awake_coughs" or
+                "asleep_coughs"); `baseline_window` in days; `partial_days`; `expected_fall` in
                 percent, or "none"; `expected_by` and `silent_after` in days; `least_hours`;
                 `visits`, as "14+-2, 28"; `control`; `night`, as "22-6"; `false_alarms` an hour;
                 `min_level` and `min_height` in dB; `bout_gap` in seconds; `bout_min`;
@@ -362,7 +399,7 @@ class Study:
 
         Args:
             name: "events", "hourly", "daily", "sessions", "trends", "alerts", "comparison",
-                "recordings", "labels", "accuracy" or "superseded".
+                "visits", "diary", "recordings", "labels", "accuracy" or "superseded".
             participant: One participant's code. By default, everyone.
             **settings: Any of the protocol's, for this call alone.
 

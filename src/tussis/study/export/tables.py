@@ -3,7 +3,6 @@
 import heapq
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import astuple
 from typing import Any
 
 import numpy as np
@@ -14,10 +13,12 @@ from tussis.events import Label
 from tussis.measures.counts import OTHER_SYMPTOMS, per_hour
 from tussis.measures.hours import LABELS, from_ms
 from tussis.measures.protocol import Protocol
-from tussis.study.analysis.comparison import Comparison
+from tussis.measures.visits import RESPONSES, AtVisit
+from tussis.study.analysis.comparison import Comparison, as_of_today
 from tussis.study.analysis.history import NONE, OVERLAP, PLACES
 from tussis.study.analysis.summary import Summary, summaries
 from tussis.study.export.glossary import GLOSSARY
+from tussis.study.report.wording import conclusion_today, lack_in_english, on_protocol
 from tussis.study.storage.database import Database
 from tussis.study.storage.recordings import KEY_LENGTH
 from tussis.study.storage.recounts import superseded
@@ -31,6 +32,10 @@ _COUNTED = ("coughs", "cough_seconds", "bouts")
 
 def _rounded(value: float | None) -> float | None:
     return None if value is None else round(value, 3)
+
+
+def _percent(ratio: float) -> float:
+    return round(100 * (ratio - 1), 1) + 0  # so that it is never -0.0
 
 
 def _seconds(seconds: float) -> float:
@@ -63,13 +68,21 @@ def _measures(summary: Summary, columns: Mapping[str, Array]) -> Iterator[tuple[
 
 def _sessions(summary: Summary) -> Iterator[Record]:
     used, hours, zone = set(summary.sessions.day.tolist()), summary.hours, summary.person.zone
+    trend = summary.trend
+    reasons = {
+        "unusual": trend.unusual,
+        "silent": trend.silent,
+        "unknown hours": trend.unknown_hours,
+    }
+    doubts = {day: reason for reason, days in reasons.items() for day in days}
     for day, span, totals in summary.by_session():
         yield _counts(summary, totals) | {
             "date": summary.date_of(day).isoformat(),
             "first_hour": span and hours.starts[span[0]].isoformat(),
             "end": span and from_ms(hours.edges[span[1] + 1], zone).isoformat(),
             "study_day": day,
-            "in_trend": day in used,
+            "in_trend": day in used and day not in doubts,
+            "left_out_as": doubts.get(day),
         }
 
 
@@ -88,6 +101,7 @@ def _alerts(summary: Summary) -> Iterator[Record]:
             else summary.date_of(alert.cleared).isoformat(),
             "earlier_per_hour": _rounded(alert.earlier),
             "per_hour": _rounded(alert.later),
+            "revised": on_protocol(summary),
         }
 
 
@@ -101,6 +115,10 @@ def _hourly(summary: Summary) -> Iterator[Record]:
 def _daily(summary: Summary) -> Iterator[Record]:
     for index, (row, record) in enumerate(_measures(summary, summary.daily)):
         record |= _counts(summary, row, "day_") | _counts(summary, row, "night_")
+        for state in ("awake", "asleep"):
+            rate = per_hour(row[f"{state}_coughs"], row[f"{state}_seconds"])
+            record[f"{state}_coughs_per_hour"] = _rounded(rate)
+            record[f"{state}_monitored_seconds"] = _seconds(row[f"{state}_seconds"])
         if better := summary.corrected(index):
             record["corrected_per_hour"] = _rounded(better.value)
             record["corrected_low"], record["corrected_high"] = map(
@@ -171,7 +189,7 @@ def _trends(summary: Summary) -> Iterator[Record]:
     record: Record = {
         "timezone": person.timezone,
         "treatment_start": person.treatment_start and person.treatment_start.isoformat(),
-        "not_enough_data": trend.lacking,
+        "not_enough_data": lack_in_english(summary),
         "responder": trend.responder,
         "alert": trend.alert and trend.alert.kind,
         "alert_since": trend.alert and summary.date_of(trend.alert.raised).isoformat(),
@@ -180,14 +198,22 @@ def _trends(summary: Summary) -> Iterator[Record]:
         "baseline_late_by": trend.late,
         "too_few": trend.is_too_few,
         "counted_by": summary.counted_by,
+        "baseline": trend.baseline_kind,
+        "beyond_wandering": trend.is_beyond_wandering,
+        "unusual_days": len(trend.unusual),
+        "silent_since": None
+        if trend.silent_since is None
+        else summary.date_of(trend.silent_since).isoformat(),
+        "corrected": trend.is_corrected,
+        "status": conclusion_today(summary).status,
     }
     if trend.ratio and trend.baseline and trend.recent:
         ends = {"percent": trend.ratio.value, "low": trend.ratio.low, "high": trend.ratio.high}
-        record |= {
-            f"change_{name}": round(100 * (ratio - 1), 1) + 0 for name, ratio in ends.items()
-        }
+        record |= {f"change_{name}": _percent(ratio) for name, ratio in ends.items()}
         record["baseline_per_hour"] = _rounded(trend.baseline.rate.value)
         record["recent_per_hour"] = _rounded(trend.recent.rate.value)
+        if wide := trend.ratio_with_wandering:
+            record["wandering_low"], record["wandering_high"] = map(_percent, (wide.low, wide.high))
         record["recent_day"] = trend.recent.last
     yield record
 
@@ -225,6 +251,36 @@ def _labels(summary: Summary) -> Iterator[Record]:
         }
 
 
+def _visits_today(summary: Summary) -> list[AtVisit]:
+    return as_of_today(
+        summary.visits, summary.day_zero if summary.dates else summary.treatment_start
+    )
+
+
+def _visits(summary: Summary) -> Iterator[Record]:
+    for visit in _visits_today(summary):
+        yield {
+            "visit_day": visit.visit_day,
+            "per_hour": _rounded(visit.rate),
+            "baseline_per_hour": _rounded(visit.baseline),
+            "status": visit.status,
+            "change_percent": visit.ratio and _percent(visit.ratio),
+            **{f"responder_{fall}": visit.has_fallen(fall) for fall in RESPONSES},
+            "sessions": visit.sessions,
+            "monitored_hours": _rounded(visit.hours),
+            "count": round(visit.count) if visit.sessions else None,
+            "period": visit.period,
+            "treatment": visit.treatment,
+            "endpoint": summary.protocol.endpoint,
+        }
+
+
+def _diary(summary: Summary) -> Iterator[Record]:
+    for entry in summary.history.diary:
+        severity = None if entry.severity is None else _seconds(entry.severity)
+        yield entry._asdict() | {"date": entry.date.isoformat(), "severity": severity}
+
+
 _TABLES: dict[str, Callable[[Summary], Iterator[Record]]] = {
     "events": _events,
     "hourly": _hourly,
@@ -232,6 +288,8 @@ _TABLES: dict[str, Callable[[Summary], Iterator[Record]]] = {
     "sessions": _sessions,
     "trends": _trends,
     "alerts": _alerts,
+    "visits": _visits,
+    "diary": _diary,
     "recordings": _recordings,
     "labels": _labels,
 }
@@ -268,15 +326,25 @@ def _superseded(database: Database, summary: Summary) -> Iterator[Record]:
 def _comparison(found: Iterable[Summary], protocol: Protocol) -> Iterator[Record]:
     comparison = Comparison(protocol)
     for summary in found:
-        comparison.add(summary.person, summary.visit_rates, summary.warning)
-    for visit, own in comparison:
-        values = (
-            *(visit.day, own.group, comparison.control, own.people, own.controls),
-            *(round(x, 4) for x in (own.mean, own.control_mean, *astuple(own.ratio))),
-            *(float(f"{own.p_value:.3g}"), protocol.endpoint),
-            *(comparison.simulated, comparison.warning),
-        )
-        yield dict(zip(GLOSSARY["comparison"], values, strict=True))
+        comparison.add(summary.person, _visits_today(summary), summary.warning)
+    for own in comparison.ratios():
+        yield {
+            "visit_day": own.visit_day,
+            "group": own.group,
+            "control": comparison.control,
+            "participants": own.people,
+            "control_participants": own.controls,
+            "geometric_mean": round(own.mean, 4),
+            "control_geometric_mean": round(own.control_mean, 4),
+            "ratio": round(own.ratio.value, 4),
+            "ratio_low": round(own.ratio.low, 4),
+            "ratio_high": round(own.ratio.high, 4),
+            "p_value": float(f"{own.p_value:.3g}"),
+            "endpoint": protocol.endpoint,
+            "simulated": comparison.simulated,
+            "warning": comparison.warning,
+            "model": own.model,
+        }
 
 
 def _accuracy(found: StudyAccuracy | None) -> Iterator[Record]:

@@ -1,5 +1,6 @@
 """The geometry of the charts. `templates/charts.html` draws it, for reports and pages alike."""
 
+import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from tussis.basics.language import day_name, mark, number, tr, trn
+from tussis.measures.diary import DiaryEntry
 from tussis.measures.quality import REASONS
 from tussis.measures.rates import Interval
 from tussis.study.analysis.summary import Summary
@@ -16,6 +18,7 @@ from tussis.study.report.wording import amount
 
 WIDTH, HEIGHT = 720, 282
 LEFT, RIGHT, TOP, BOTTOM = 54, 690, 28, 228
+FIRST_HOUR = 12  # of a row of the heat map
 _JOINED = 4  # days; a line is not drawn across a longer gap
 
 
@@ -41,6 +44,11 @@ class Chart:
     y_ticks: list[tuple[float, str]]
     #: Where treatment starts.
     zero: float | None
+    #: Dots that are left out of the line, and a diary's severity on a scale of its own.
+    rings: Sequence[tuple[float, float, str]] = ()
+    severity: Sequence[tuple[float, float, str]] = ()
+    #: Where each of a diary's notes stands, its number, and its text.
+    notes: Sequence[tuple[float, int, str]] = ()
 
 
 def line_chart(
@@ -48,11 +56,16 @@ def line_chart(
     dots: Mapping[int, float],
     day_zero: date | None,
     mark_zero: bool,
+    left_out: Mapping[int, float] | None = None,
+    diary: Sequence[DiaryEntry] = (),
 ) -> Chart | None:
     """Coughs an hour by day. The days are labelled with dates if `day_zero` is given."""
     days = [day for curve in curves.values() for day in curve]
     if not days:
         return None
+    entries = {(entry.date - day_zero).days: entry for entry in diary if day_zero}
+    near = [day for day in entries if min(days) - 7 <= day <= max(days) + 7]
+    days += [*(left_out or ()), *near]
     first, last = min(days) - 0.5, max(days) + 0.5
     tops = [min(i.high, 2 * i.value + 1) for curve in curves.values() for i in curve.values()]
     y_step = _round_step(max([*tops, *dots.values(), 1]) / 5)
@@ -102,6 +115,20 @@ def line_chart(
             for rate in np.arange(0, y_max + y_step / 2, y_step).round(6)
         ],
         x(0) if mark_zero and first < 0 < last else None,
+        rings=[
+            (x(day), y(rate), tr("{day}: {rate} an hour", day=name(day), rate=amount(rate)))
+            for day, rate in (left_out or {}).items()
+        ],
+        severity=[
+            (x(day), y(y_max * severity / 100), f"{name(day)}: {number(severity)}")
+            for day in near
+            if (severity := entries[day].severity) is not None
+        ],
+        notes=[
+            (x(day), place, entries[day].note or "")
+            for place, day in enumerate((day for day in entries if entries[day].note), 1)
+            if day in near
+        ],
     )
 
 
@@ -111,8 +138,15 @@ def _joined_days(days: Sequence[int]) -> list[Sequence[int]]:
 
 
 def trend_chart(summary: Summary) -> Chart | None:
-    on_treatment = summary.person.treatment_start is not None
-    return line_chart({"": summary.curve}, summary.rates, summary.day_zero, on_treatment)
+    doubted = {*summary.trend.unusual, *summary.trend.silent}
+    return line_chart(
+        curves={"": summary.curve},
+        dots={day: rate for day, rate in summary.rates.items() if day not in doubted},
+        day_zero=summary.day_zero,
+        mark_zero=summary.treatment_start is not None,
+        left_out={day: rate for day, rate in summary.rates.items() if day in doubted},
+        diary=summary.history.diary,
+    )
 
 
 def sparkline(rates: Mapping[int, float]) -> str:
@@ -134,11 +168,16 @@ class Cell:
 
 @dataclass(frozen=True, slots=True)
 class HeatRow:
-    date: date
+    date: datetime.date
     cells: list[Cell]
     coughs: int | None
     #: Days without a recording just before this one.
     skipped: int
+
+    def place_of(self, column: int) -> tuple[datetime.date, int]:
+        """The calendar day and the hour of one of its cells."""
+        days, hour = divmod(FIRST_HOUR + column, 24)
+        return self.date + timedelta(days), hour
 
 
 @dataclass(frozen=True)
@@ -153,14 +192,17 @@ class HeatMap:
 
 
 def heat_map(summary: Summary) -> HeatMap:
-    """An hour that the clocks repeat shares one cell, at the rate of both."""
-    hours, (dates, index) = summary.hours, summary.hours.days
+    """A row runs from noon to noon, so that each night is whole.
+
+    An hour that the clocks repeat shares one cell, at the rate of both.
+    """
+    hours, (days, index) = summary.hours, summary.hours.days
+    dates = [days[0] - timedelta(1), *days] if days else []
+    cell_of_hour = 24 * (index + 1) + hours.clock - FIRST_HOUR
 
     def grid(*names: str) -> list[list[Any]]:
         values = sum(hours.columns[name] for name in names)
-        return (
-            np.bincount(24 * index + hours.clock, values, 24 * len(dates)).reshape(-1, 24).tolist()
-        )
+        return np.bincount(cell_of_hour, values, 24 * len(dates)).reshape(-1, 24).tolist()
 
     seconds, coughs = grid("monitored_seconds"), grid("coughs")
     flagged = grid(*(f"{reason}_seconds" for reason in REASONS))
@@ -187,7 +229,7 @@ def heat_map(summary: Summary) -> HeatMap:
 
     for day, on, count, bad in zip(dates, seconds, coughs, flagged, strict=True):
         if any(on) or any(bad):
-            cells = list(map(cell, range(24), on, count, bad))
+            cells = list(map(cell, np.roll(range(24), -FIRST_HOUR).tolist(), on, count, bad))
             rows.append(HeatRow(day, cells, int(sum(count)) if any(on) else None, skipped))
-        skipped = 0 if any(on) or any(bad) else skipped + 1
+        skipped = 0 if any(on) or any(bad) or not rows else skipped + 1
     return HeatMap(rows, steps)

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, astuple, dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -13,8 +13,9 @@ from tussis._version import __version__
 from tussis.basics.language import ENGLISH, language, languages, speaking
 from tussis.errors import StorageError
 from tussis.measures.groups import Measured, day_by_day
-from tussis.measures.protocol import Protocol, Visit
-from tussis.study.analysis.comparison import Comparison
+from tussis.measures.protocol import Protocol
+from tussis.measures.visits import AtVisit
+from tussis.study.analysis.comparison import Comparison, as_of_today
 from tussis.study.analysis.summary import Summary
 from tussis.study.participant import Participant
 from tussis.study.report import charts
@@ -23,8 +24,9 @@ from tussis.study.storage import participants
 from tussis.study.storage.database import Database
 
 _COVERAGE_DAYS = 7
+_DATES = ("last_day", "alert_since", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 3 {' '.join(languages())}"
+_MAKER = f"{__version__} 4 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,8 @@ class CohortRow:
     conclusion: Conclusion
     warning: str | None
     models: list[str]
-    responder: bool | None
+    #: The recent rate an hour, and that over the baseline's.
+    rate: float | None
     ratio: float | None
     sparkline: str
     last_day: date | None
@@ -44,8 +47,10 @@ class CohortRow:
     alert_since: date | None
     #: What tells the standing alert from any other.
     alert_key: str | None
-    #: For each visit that they have: its day, its window, and their rates at baseline and then.
-    visits: list[list[float]]
+    treatment_start: date | None
+    day_zero: date | None
+    #: The fields of each `AtVisit`.
+    visits: list[Any]
     #: Their rates day by day, as JSON, which only a report needs to read.
     days: str
 
@@ -56,14 +61,16 @@ class CohortRow:
         return cls(
             person=summary.person,
             **_words(summary),
-            responder=trend.responder,
+            rate=trend.recent.rate.value if trend.recent else None,
             ratio=trend.ratio.value if trend.ratio else None,
             sparkline=charts.sparkline(summary.rates),
             last_day=summary.last_data,
             hours_a_day=float(week.mean() / 3600) if len(week) else 0.0,
             alert_since=since,
             alert_key=summary.alert_key,
-            visits=[[*visit, *rates] for visit, rates in summary.visit_rates.items()],
+            treatment_start=summary.treatment_start,
+            day_zero=summary.day_zero if summary.dates else summary.treatment_start,
+            visits=[astuple(visit) for visit in summary.visits],
             days=json.dumps(day_by_day(summary.sessions, summary.protocol.false_alarms)),
         )
 
@@ -72,8 +79,7 @@ class CohortRow:
         return {int(day): Measured(*own) for day, own in json.loads(self.days).items()}
 
     def treatment_day(self, today: date) -> int | None:
-        start = self.person.treatment_start
-        return (today - start).days if start else None
+        return (today - self.treatment_start).days if self.treatment_start else None
 
     def quiet_days(self, today: date) -> int | None:
         since = silent_since(self.person, self.last_day)
@@ -101,7 +107,7 @@ def from_json(person: Participant, text: str | None) -> tuple[CohortRow | None, 
     if not text or (saved := json.loads(text)).get("maker") != _MAKER:
         return None, False
     words, rest = saved["words"][language()], saved["rest"]
-    days = {k: rest[k] and date.fromisoformat(rest[k]) for k in ("last_day", "alert_since")}
+    days = {k: rest[k] and date.fromisoformat(rest[k]) for k in _DATES}
     own = {"person": person, "conclusion": Conclusion(**words["conclusion"])}
     return CohortRow(**words | rest | days | own), saved["revision"] == person.revision
 
@@ -119,8 +125,8 @@ def by_attention(rows: Iterable[CohortRow], silent_after: int) -> list[CohortRow
 def comparison_of(rows: Iterable[CohortRow], protocol: Protocol) -> Comparison:
     comparison = Comparison(protocol)
     for row in rows:
-        rates = {Visit(int(day), int(window)): (a, b) for day, window, a, b in row.visits}
-        comparison.add(row.person, rates, row.warning)
+        visits = as_of_today([AtVisit(*fields) for fields in row.visits], row.day_zero)
+        comparison.add(row.person, visits, row.warning)
     return comparison
 
 

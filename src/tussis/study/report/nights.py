@@ -10,8 +10,10 @@ import numpy as np
 from tussis.basics.language import day_name, mark, tr, trn
 from tussis.events import Label
 from tussis.measures.hours import LABELS, from_ms, seconds_within
+from tussis.measures.trend import Lack
 from tussis.study.analysis.summary import Summary
-from tussis.study.report.wording import amount, by_night, percent
+from tussis.study.report import charts
+from tussis.study.report.wording import amount, by_night, conclusion, on_wandering, percent
 from tussis.study.storage.verdicts import event_id
 
 SLOT = 300_000  # ms in a cell of the timeline
@@ -70,12 +72,11 @@ def _compared(night: Night, earlier: list[Night]) -> str:
     usual = median(rates)
     ratio, rate = (night.rate + 0.01) / (usual + 0.01), amount(usual)
     if 1 / _ALIKE <= ratio <= _ALIKE or abs(night.rate - usual) * night.hours < 3:
-        return tr("That is about the same as before, when it was {rate} an hour.", rate=rate)
-    said = tr(
-        "Before, it was about {rate} an hour, so that is {change}.",
-        rate=rate,
-        change=percent(ratio),
-    )
+        return tr("That is about the usual {rate} an hour.", rate=rate)
+    if ratio < 1:
+        said = tr("That is fewer than the usual {rate} an hour.", rate=rate)
+    else:
+        said = tr("That is more than the usual {rate} an hour.", rate=rate)
     if len(rates) >= 3 and night.rate < min(rates):
         return f"{said} " + tr("It is the lowest of the last {count}.", count=len(rates) + 1)
     if len(rates) >= 3 and night.rate > max(rates):
@@ -84,14 +85,14 @@ def _compared(night: Night, earlier: list[Night]) -> str:
 
 
 def _course(summary: Summary) -> str:
-    trend = summary.trend
-    if trend.alert and trend.alert.kind == "rising":
-        return tr("Taken together, the latest recordings show clearly more coughing than before.")
-    if trend.ratio and trend.ratio.high < 1:
-        return tr(
-            "Taken together, the latest recordings show clearly less coughing than the first."
-        )
-    return tr("Coughing varies a lot by itself, so a single recording says little.")
+    """The same answer as on the full page and in the report."""
+    trend, words = summary.trend, conclusion(summary)
+    if trend.lacking == Lack.SILENT:
+        return words.detail
+    if trend.ratio is None:
+        return tr("Coughing varies a lot by itself, so a single recording says little.")
+    change = tr("Lately against the baseline: {change}.", change=percent(trend.ratio.value))
+    return " ".join(filter(None, [f"{words.headline}.", change, on_wandering(trend)]))
 
 
 def _timeline(summary: Summary, night: Night) -> list[list[Slot]]:
@@ -134,6 +135,10 @@ def night_facts(summary: Summary, chosen: date | None) -> dict[str, Any]:
         "headline": _headline(nights[at], today, by_night(summary)),
         "compared": _compared(nights[at], nights[:at]),
         "course": _course(summary),
+        "tone": conclusion(summary).tone,
+        "chart": charts.trend_chart(summary) if len(nights) > 1 else None,
+        "notes": [entry for entry in summary.history.diary if entry.note],
+        "entry": next((own for own in summary.history.diary if own.date == nights[at].date), None),
         "warning": summary.warning,
         "on_whose": summary.on_whose,
         "on_counting": summary.on_counting,

@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import cache
 from typing import Any
@@ -30,7 +31,15 @@ from tussis.study.actions import who_name
 from tussis.study.analysis.summary import Summary, summaries
 from tussis.study.report import charts
 from tussis.study.report.cohort import CohortRow, by_attention, comparison_of
-from tussis.study.report.wording import amount, by_night, conclusion_today, percent, unit_of
+from tussis.study.report.selection import has_stopped
+from tussis.study.report.wording import (
+    amount,
+    by_night,
+    conclusion_today,
+    on_protocol,
+    percent,
+    unit_of,
+)
 from tussis.study.review.agreement import agreement
 from tussis.study.storage import acknowledgements, participants
 from tussis.study.storage.database import Database
@@ -40,6 +49,7 @@ from tussis.study.verifying.accuracy import StudyAccuracy, study_accuracy
 Noted = Mapping[tuple[int, str | None], Any]
 _GROUPS_A_CHART = 4
 _LISTED = 14  # sessions
+_PRINTED_SESSIONS, _PRINTED_DAYS = 7, 28  # so that a report fits two pages
 _SYMPTOMS = {
     "sneezes": mark("Sneezes"),
     "throat_clearings": mark("Throat clearings"),
@@ -84,8 +94,11 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
             over -= total["imported_seconds"]
         return title, bool(part), count, None if math.isnan(count) else per_hour(count, over)
 
+    # The trend's own rates, wherever reviews make them differ from the plain count.
+    is_corrected = summary.history.sampled.any() and summary.protocol.endpoint == "coughs"
+    corrected = summary.rates if is_corrected and total["wrong"] else {}
     sessions = [
-        (summary.date_of(day), own["monitored_seconds"] / 3600, own["coughs"])
+        (summary.date_of(day), own["monitored_seconds"] / 3600, own["coughs"], corrected.get(day))
         for day, _, own in summary.by_session()
     ]
     others = [name for label, name in OTHER_SYMPTOMS.items() if label in history.listened_for]
@@ -99,6 +112,12 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
         "is_night": by_night(summary),
         "sessions": len(sessions),
         "latest": sessions[-_LISTED:],
+        "has_corrected": bool(corrected),
+        "unusual": {summary.date_of(day) for day in summary.trend.unusual},
+        "silent": {summary.date_of(day) for day in summary.trend.silent},
+        "on_protocol": on_protocol(summary),
+        "periods": history.periods,
+        "notes": [entry for entry in history.diary if entry.note],
         "alerts": [
             (
                 alert.kind,
@@ -114,6 +133,11 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
             counted(tr("Coughs"), "coughs"),
             counted(tr("by day"), "coughs", "day_"),
             counted(tr("at night"), "coughs", "night_"),
+            *(
+                (title, True, total[f"{state}_coughs"], per_hour(total[f"{state}_coughs"], over))
+                for title, state in ((tr("awake"), "awake"), (tr("asleep"), "asleep"))
+                if (over := total[f"{state}_seconds"])
+            ),
             counted(tr("Bouts"), "bouts"),
             counted(tr("Cough seconds"), "cough_seconds"),
             *(counted(tr(_SYMPTOMS[name]), name) for name in others),
@@ -145,7 +169,14 @@ def participant_report(
     """One that is `served` opens the browser's print dialog."""
     template = environment().get_template("participant_report.html")
     details = {"today": date.today(), "simulated": summary.person.simulated, "served": served}
-    return template.render(participant_facts(summary), accuracy=accuracy, **details)
+    facts = participant_facts(summary)
+    brief = {
+        "latest": facts["latest"][-_PRINTED_SESSIONS:],
+        "heat": replace(facts["heat"], rows=facts["heat"].rows[-_PRINTED_DAYS:]),
+        "is_heat_cut": len(facts["heat"].rows) > _PRINTED_DAYS,
+        "is_corrected": summary.trend.is_corrected,
+    }
+    return template.render(facts | brief, accuracy=accuracy, **details)
 
 
 def alert_facts(rows: Sequence[CohortRow], noted: Noted) -> dict[str, Any]:
@@ -165,12 +196,16 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
     return {
         "cohort_rows": listed,
         "tones": Counter(row.conclusion.tone for row in listed),
+        "findings": Counter(row.conclusion.finding for row in listed),
+        "stopped": sum(has_stopped(row, date.today(), protocol.silent_after) for row in listed),
+        "attendance": comparison.attendance(),
+        "is_crossover": comparison.is_crossover,
         "groups": groups,
         "charts": [
             charts.line_chart(dict(curves[at : at + _GROUPS_A_CHART]), {}, None, mark_zero=False)
             for at in range(0, len(curves), _GROUPS_A_CHART)
         ],
-        "ratios": list(comparison),
+        "ratios": comparison.ratios(),
         "control": comparison.control,
         "warning": comparison.warning,
         "models": sorted({model for row in rows for model in row.models}),

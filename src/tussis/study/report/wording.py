@@ -7,16 +7,22 @@ from datetime import date
 import numpy as np
 
 from tussis.basics.dsp.framing import contiguous_regions
-from tussis.basics.language import day_name, mark, number, sentence, tr
+from tussis.basics.language import day_name, mark, number, sentence, tr, trn
 from tussis.measures.alerts import FEWEST, Alert
 from tussis.measures.hours import from_ms
-from tussis.measures.trend import LACKS, LIMITS, Trend
+from tussis.measures.trend import LIMITS, Lack, Trend
 from tussis.study.analysis.summary import Summary
 from tussis.study.participant import Participant
 
 #: The tones, in the order in which they need attention.
 ATTENTION = ("alert", "silent", "neutral", "unknown", "good")
-_UNITS = {"coughs": mark("coughs"), "bouts": mark("bouts"), "cough_seconds": mark("cough seconds")}
+_UNITS = {
+    "coughs": mark("coughs"),
+    "bouts": mark("bouts"),
+    "cough_seconds": mark("cough seconds"),
+    "awake_coughs": mark("awake coughs"),
+    "asleep_coughs": mark("asleep coughs"),
+}
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,10 @@ class Conclusion:
     status: str
     headline: str
     detail: str
+    #: What the data showed, however old it is: "alert", "fallen", "higher", "unclear" or "unknown".
+    finding: str = "unknown"
+    #: For someone who has stopped sending, their status then.
+    last_status: str | None = None
 
     def on(
         self, today: date, person: Participant, last_data: date | None, silent_after: int
@@ -43,7 +53,10 @@ class Conclusion:
         if self.tone == "alert":
             return replace(self, detail=f"{self.detail} {silence}.")
         then = tr("As of then: {headline}.", headline=self.headline)
-        return Conclusion("silent", tr("Stopped sending"), silence, f"{then} {self.detail}")
+        detail = f"{then} {self.detail}"
+        return Conclusion(
+            "silent", tr("Stopped sending"), silence, detail, self.finding, self.status
+        )
 
 
 def silent_since(person: Participant, last_data: date | None) -> date | None:
@@ -107,10 +120,39 @@ def notes_of(summary: Summary) -> Iterator[str]:
             "{day}, are the baseline. Any fall before them is not seen.",
             day=trend.late,
         )
+    if trend.baseline_kind == "day of the dose":
+        yield tr(
+            "Nothing was recorded before treatment, so the day of the first dose is the baseline. "
+            "Any fall on that day is not seen."
+        )
+    if trend.unusual:
+        yield trn(
+            "{count} unusual day is left out: {dates}.",
+            "{count} unusual days are left out, the latest being {dates}.",
+            len(trend.unusual),
+            dates=day_name(summary.date_of(trend.unusual[-1])),
+        )
+    if trend.silent and trend.silent_since is None:
+        yield trn(
+            "{count} day of sudden silence is left out.",
+            "{count} days of sudden silence are left out.",
+            len(trend.silent),
+        )
+    if trend.unknown_hours and trend.lacking != Lack.UNKNOWN_HOURS:
+        yield trn(
+            "{count} total for part of a day is left out, since its hours are unknown.",
+            "{count} totals for part of a day are left out, since their hours are unknown.",
+            len(trend.unknown_hours),
+        )
+    if trend.is_corrected:
+        yield tr("Both rates are corrected by a random sample of reviews.")
+    elif trend.ratio and summary.protocol.false_alarms:
+        rate = number(summary.protocol.false_alarms, None)
+        yield tr("{rate} false alarms an hour were taken off both.", rate=rate)
     if trend.like_hours:
         hours = _hours(trend.like_hours)
         yield tr("Only the hours that both periods share are compared: {hours}.", hours=hours)
-    if trend.is_too_few:
+    if trend.is_too_few and trend.ratio:
         yield tr(
             "Under {rate} an hour is too few to tell from false alarms; review a sample.",
             rate=number(FEWEST, None),
@@ -149,9 +191,13 @@ def _estimate(summary: Summary, trend: Trend) -> str:
             coughs=number(coughs),
             hours=number(seconds / 3600, 1),
         )
-        endpoint = summary.protocol.endpoint
-        english = {lack.format(**LIMITS, unit=_UNITS[endpoint]): lack for lack in LACKS}
-        cause = tr(english[str(trend.lacking)], **LIMITS, unit=unit_of(endpoint))
+        cause = tr(str(trend.lacking), **LIMITS, unit=unit_of(summary.protocol.endpoint))
+        if trend.silent_since is not None:
+            return tr(
+                "On {date} the count dropped suddenly to almost nothing. Is the device on, near "
+                "the person, and uncovered? These days are left out until coughs are heard again.",
+                date=day_name(summary.date_of(trend.silent_since)),
+            )
         return sentence(cause) + f" {so_far}" * bool(seconds)
     before, now, ratio = trend.baseline, trend.recent, trend.ratio
     return tr(
@@ -168,26 +214,46 @@ def _estimate(summary: Summary, trend: Trend) -> str:
     )
 
 
-def _verdict(trend: Trend) -> tuple[str, str, str]:
+def lack_in_english(summary: Summary) -> str | None:
+    lack, unit = summary.trend.lacking, _UNITS[summary.protocol.endpoint]
+    return lack and lack.format(**LIMITS, unit=unit)
+
+
+def _verdict(trend: Trend) -> tuple[str, str, str, str]:
+    """The finding, the tone, the status and the headline."""
+    if trend.alert and trend.alert.has_eased:
+        return "alert", "alert", tr("Still raised"), tr("The cough is still raised")
     if trend.alert and trend.alert.kind == "rising":
-        return "alert", tr("Rising"), tr("The cough is rising")
+        return "alert", "alert", tr("Rising"), tr("The cough is rising")
     if trend.alert:
-        return "alert", tr("Not falling"), tr("The cough has not fallen as expected")
-    if trend.is_unlike:
-        return "unknown", tr("Different hours"), tr("These hours cannot be compared")
-    if not trend.ratio:
-        return "unknown", tr("Not enough data"), tr("Not enough data to tell a trend")
-    if trend.ratio.high < 1:
-        return "good", tr("Fallen"), tr("The cough has fallen")
+        return "alert", "alert", tr("Not falling"), tr("The cough has not fallen as expected")
+    if trend.lacking == Lack.SILENT:
+        return "unknown", "silent", tr("Check the device"), tr("Check the device")
+    if trend.lacking in (Lack.UNLIKE, Lack.UNKNOWN_HOURS):
+        status = tr("Different hours") if trend.lacking == Lack.UNLIKE else tr("Unknown hours")
+        return "unknown", "unknown", status, tr("These hours cannot be compared")
+    if trend.ratio and trend.ratio.high < 1:
+        return "fallen", "good", tr("Fallen"), tr("The cough has fallen")
     if trend.is_too_few:
         few = tr("There are too few coughs to tell from false alarms")
-        return "unknown", tr("Too few to tell"), few
+        return "unknown", "unknown", tr("Too few to tell"), few
+    if not trend.ratio:
+        return "unknown", "unknown", tr("Not enough data"), tr("Not enough data to tell a trend")
     if trend.ratio.low > 1:
-        return "neutral", tr("Higher"), tr("The cough is higher than at baseline")
+        return "higher", "neutral", tr("Higher"), tr("The cough is higher than at baseline")
     if trend.responder:
         likely = tr("The cough has probably fallen, but it is not yet certain")
-        return "neutral", tr("Probably fallen"), likely
-    return "neutral", tr("No clear change"), tr("There is no clear change")
+        return "unclear", "neutral", tr("Probably fallen"), likely
+    return "unclear", "neutral", tr("No clear change"), tr("There is no clear change")
+
+
+def on_wandering(trend: Trend) -> str | None:
+    """For a change that would otherwise be taken for an effect."""
+    if trend.ratio is None or not (trend.responder or trend.ratio.high < 1 or trend.ratio.low > 1):
+        return None
+    if trend.is_beyond_wandering:
+        return tr("That is beyond how far cough wanders without treatment.")
+    return tr("Cough can wander that far without treatment.")
 
 
 def conclusion(summary: Summary) -> Conclusion:
@@ -197,8 +263,29 @@ def conclusion(summary: Summary) -> Conclusion:
     sentences.append(_estimate(summary, trend))
     if trend.responder and not trend.alert:
         sentences.append(tr("The estimate meets the responder rule, a fall of 30% or more."))
-    detail = " ".join([*sentences, *notes_of(summary)])
-    return Conclusion(*_verdict(trend), detail)
+    sentences += filter(None, [on_wandering(trend), *notes_of(summary)])
+    finding, tone, status, headline = _verdict(trend)
+    if summary.treatment_start and trend.ratio and not trend.alert:
+        sentences.append(tr("No alert does not mean that the treatment is working."))
+    return Conclusion(tone, status, headline, " ".join(sentences), finding)
+
+
+def alert_name(alert: Alert) -> str:
+    return tr("Rising") if alert.kind == "rising" else tr("Not falling")
+
+
+def on_protocol(summary: Summary) -> str | None:
+    """That their alerts are not what they were."""
+    if summary.alerts_as_they_were is None:
+        return None
+    changed, alerts = summary.alerts_as_they_were
+    each = (f"{alert_name(own)}, {day_name(summary.date_of(own.raised))}" for own in alerts)
+    return tr(
+        "The protocol was changed on {date}, and the alerts were worked out again. Until then they "
+        "were: {alerts}.",
+        date=day_name(changed),
+        alerts="; ".join(each) or tr("none"),
+    )
 
 
 def conclusion_today(summary: Summary) -> Conclusion:

@@ -19,6 +19,9 @@ ID = "id"
 #: Is set from an erasure until the files have been cleared of what it deleted.
 UNSCRUBBED = "unscrubbed"
 _PROTOCOL = "protocol"
+#: The last few, as JSON pairs of when each was changed and what it was until then.
+_FORMER_PROTOCOLS = "former protocols"
+_MOST_FORMER = 3
 #: "screened" or "sketches", once the user has chosen.
 SOUND = "sound"
 #: The release whose models count for it, from its first recording on.
@@ -71,10 +74,22 @@ def protocol_of(connection: Connection) -> Protocol:
     return Protocol().changed(**json.loads(get(connection, _PROTOCOL) or "{}"))
 
 
+def former_protocols(connection: Connection) -> list[tuple[int, Protocol]]:
+    """The latest first, each after the instant at which it was changed."""
+    kept = json.loads(get(connection, _FORMER_PROTOCOLS) or "[]")
+    return [(changed_ms, Protocol().changed(**texts)) for changed_ms, texts in kept]
+
+
 def change_protocol(connection: Connection, author: Author, settings: Mapping[str, Any]) -> None:
     protocol = protocol_of(connection)
     old, new = protocol.texts(), protocol.changed(**settings).texts()
     if changes := [Change(name, old[name], new[name]) for name in old if old[name] != new[name]]:
         put(connection, _PROTOCOL, json.dumps(new))
+        if participants.everyone(connection):
+            former = [
+                [activity.now_ms(), old],
+                *json.loads(get(connection, _FORMER_PROTOCOLS) or "[]"),
+            ]
+            put(connection, _FORMER_PROTOCOLS, json.dumps(former[:_MOST_FORMER]))
         participants.touch_all(connection)
         activity.log(connection, author, Action.PROTOCOL_CHANGED, changes=changes)

@@ -318,6 +318,32 @@ listenings = Table(
     sqlite_autoincrement=True,
 )
 
+# A later row stands in for an earlier one of its day. `came_in` names the file that brought it.
+diary = Table(
+    "diary",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _owner("participant", index=True),
+    Column("date", Date, nullable=False),
+    Column("went_to_bed", Text),
+    Column("got_up", Text),
+    Column("severity", Double),
+    Column("note", Text),
+    Column("came_in", Text),
+    sqlite_autoincrement=True,
+)
+
+# Likewise. Each row has all of one person's periods, as JSON pairs of a date and a treatment.
+periods = Table(
+    "periods",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _owner("participant", index=True),
+    Column("periods", Text, nullable=False),
+    Column("came_in", Text, nullable=False),
+    sqlite_autoincrement=True,
+)
+
 properties = Table(
     "properties",
     metadata,

@@ -136,7 +136,8 @@ def export(
 def protocol(
     study: options.Study,
     endpoint: Annotated[
-        str | None, typer.Option(metavar="NAME", help="coughs, bouts or cough_seconds.")
+        str | None,
+        typer.Option(metavar="NAME", help="coughs, bouts, cough_seconds, awake or asleep."),
     ] = None,
     expected_fall: Annotated[
         str | None, typer.Option(metavar="PERCENT", help="That treatment should bring, or none.")
@@ -163,6 +164,13 @@ def protocol(
     night: Night = None,
     bout_gap: BoutGap = None,
     bout_min: BoutMin = None,
+    baseline_window: Annotated[
+        int | None, typer.Option(metavar="DAYS", help="How long before treatment it may lie.")
+    ] = None,
+    partial_days: Annotated[
+        bool | None,
+        typer.Option(help="Daily totals of under 20 hours are all at like hours, as nights are."),
+    ] = None,
     reason: options.Reason = None,
 ) -> None:
     """Show or change the settings that every page, report and export goes by.
@@ -174,6 +182,8 @@ def protocol(
     """
     texts = options.open_study(study).protocol(
         reason=reason,
+        baseline_window=baseline_window,
+        partial_days=partial_days,
         endpoint=endpoint,
         expected_fall=expected_fall,
         expected_by=expected_by,

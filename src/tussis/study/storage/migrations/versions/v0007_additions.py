@@ -67,6 +67,7 @@ def upgrade() -> None:
     _activity()
     _detector()
     _listenings()
+    _diaries()
 
 
 def _people_and_recordings() -> None:
@@ -193,5 +194,28 @@ def _listenings() -> None:
         _flag("is_unusable"),
         _flag("settles"),
         sa.Column("made_ms", sa.BigInteger(), nullable=False),
+        sqlite_autoincrement=True,
+    )
+
+
+def _diaries() -> None:
+    op.create_table(
+        "diary",
+        sa.Column("id", sa.Integer(), primary_key=True),
+        _owner("participant", nullable=False, index=True),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("went_to_bed", sa.Text()),
+        sa.Column("got_up", sa.Text()),
+        sa.Column("severity", sa.Double()),
+        sa.Column("note", sa.Text()),
+        sa.Column("came_in", sa.Text()),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "periods",
+        sa.Column("id", sa.Integer(), primary_key=True),
+        _owner("participant", nullable=False, index=True),
+        sa.Column("periods", sa.Text(), nullable=False),
+        sa.Column("came_in", sa.Text(), nullable=False),
         sqlite_autoincrement=True,
     )
