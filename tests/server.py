@@ -81,12 +81,13 @@ def browser(*flags):
 
 
 @contextmanager
-def static_site(folder):
-    """Any plain host, on loopback."""
+def static_site(folder, asked=None):
+    """Any plain host, on loopback. The paths that it is asked for are added to `asked`."""
 
     class Quiet(SimpleHTTPRequestHandler):
         def log_message(self, *_):
-            pass
+            if asked is not None:
+                asked.append(getattr(self, "path", ""))
 
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=folder)) as host:
         threading.Thread(target=host.serve_forever, daemon=True).start()

@@ -18,7 +18,11 @@ from tests.support import RATE, SHIPPED, column, convert, onsets, write
 from tests.visitor import Visitor
 from tussis.basics.dsp.resampling import resample
 from tussis.detection.batch import CountOptions
+from tussis.detection.detectors.net import log_mel
+from tussis.detection.detectors.speech import LENGTH, load_screen
 from tussis.hearing import synthetic
+from tussis.hearing.file.audio import AudioFile
+from tussis.hearing.segments import read_mono
 from tussis.keeping.delivery.collector import analyse
 from tussis.keeping.sketches.api import make_codec
 from tussis.measures.scoring import match
@@ -147,6 +151,29 @@ def test_live_events_levels_and_sketches_are_those_of_python(chromium, site, rea
         assert agreement(rows, tussis.detect(sound, rate, model=SHIPPED).events) >= 0.9
 
 
+def test_its_speech_screen_and_its_likenesses_are_those_of_python(chromium, site, corpus, real):
+    talk = next(clip for clip in corpus.in_folds([0]) if clip.sound == "speech")
+    windows = [read_mono(AudioFile(str(talk.path)), RATE)[:LENGTH], real[0][RATE:][:LENGTH]]
+    page, codec = opened(chromium, site).page, make_codec(None)
+    sketch = codec.encode(cough := real[0][round(real[1][0] * RATE) :][:5000])
+    scores, sound = page.evaluate(
+        """async ([windows, sketch]) => {
+          const model = await (await import("./detector/model.js")).loadModel();
+          const score = (await import("./detector/screen.js")).speechScore(model);
+          const sound = (await import("./detector/voice.js")).voiced(model, sketch);
+          return [windows.map((own) => score(Float32Array.from(own))), [...sound]];
+        }""",
+        [
+            [window.tolist() for window in windows],
+            {"samples": len(cough), "data": base64.b64encode(sketch).decode()},
+        ],
+    )
+    assert scores == pytest.approx(list(map(load_screen().speech, windows)), abs=0.002)
+    assert scores[0] > 0.9
+    spectra = [log_mel(np.float32(own)) for own in (sound, codec.decode(sketch, len(cough)))]
+    assert np.corrcoef(*(own.ravel() for own in spectra))[0, 1] > 0.85
+
+
 def test_lost_time_and_a_muted_microphone_are_gaps_and_noise_is_flagged(chromium, site):
     sound = np.random.default_rng(0).normal(0, 1e-3, 40 * RATE)
     sound[5 * RATE : 6 * RATE] = sound[10 * RATE : 15 * RATE] = 0
@@ -251,6 +278,7 @@ def test_a_night_with_no_network_and_a_reload_reaches_the_study_once(playwright,
             nurse.check()
             page.evaluate(LOSE_AN_ANSWER)
             page.goto(link)
+            page.get_by_role("button", name="they are mine").click()
             expect(page.locator("#paired")).to_contain_text(
                 re.compile("Waiting to be sent.*cannot be reached")
             )

@@ -27,7 +27,7 @@ def test_the_site_is_small_whole_and_of_the_model(tmp_path):
     files = {
         p.relative_to(tmp_path / "site").as_posix(): p for p in (tmp_path / "site").rglob("*.*")
     }
-    assert sum(path.stat().st_size for path in files.values()) < 4e6
+    assert sum(path.stat().st_size for path in files.values()) < 5.5e6
     described = json.loads(files["model.json"].read_text())["detector"]
     assert described["model"] == load_model(SHIPPED).id and "sniffle" not in described["thresholds"]
     kept = json.loads(files.pop("service-worker.js").read_text().partition("\n")[0][13:-1])["files"]
@@ -50,7 +50,7 @@ def test_an_export_is_added_once_and_to_one_participant(study, tmp_path):
     for text, cause in [
         (json.dumps(EXPORT), "already in the study, as P1's"),
         (json.dumps(EXPORT)[:-9], "not a whole export"),
-        (json.dumps(EXPORT | {"version": 2}), "newer version"),
+        (json.dumps(EXPORT | {"version": 3}), "newer version"),
         (json.dumps(EXPORT).replace("2026", "2099"), "in the future"),
     ]:
         path.write_text(text)

@@ -16,7 +16,7 @@ from tussis.web.app import make_app
 PASSWORD = "a long enough password"
 CODE = "=SECRET <img src=x> \"'"
 OPEN = {"/sign-in", "/enter", "/api/v1/openapi.json", "/static/style.css", "/static/words.js"}
-OPEN |= {"/phone", "/phone/{name:path}", "/api/v1/pair"}
+OPEN |= {"/phone", "/phone/{name:path}", "/api/v1/pair", "/api/v1/offer"}
 FOR_THE_BLIND = (
     r"/|/worklist|/sign-out|/password|/events/.*|/participants/\{id\}/(review|candidates)"
 )
@@ -195,7 +195,7 @@ def test_a_token_writes_to_one_participant_until_it_is_revoked(site):
     tussis("study", "device", site.study, "other", "--revoke", 2)
     assert client.put(RECORDING, json=DELIVERY).status_code == 401
     paths = client.get("/api/v1/openapi.json").json()["paths"]
-    assert list(paths) == ["/api/v1/recordings/{id}", "/api/v1/detector"]
+    assert list(paths) == ["/api/v1/recordings/{id}", "/api/v1/held", "/api/v1/detector"]
 
 
 def test_what_a_device_cannot_have_heard_is_refused_with_the_reason(tmp_path):

@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 
 from tussis._version import __version__
-from tussis.basics.dsp import levels, quiet
-from tussis.detection.detectors import DEFAULT, model_path, net
+from tussis.basics.dsp import Array, levels, quiet
+from tussis.detection.adaptation.parts import part_of
+from tussis.detection.detectors import DEFAULT, gate, model_path, net, speech
+from tussis.detection.detectors.model import parse_model
 from tussis.detection.detectors.registry import load_detector
 from tussis.hearing.microphone import clock
 from tussis.keeping.delivery.collector import NEAR_MISS
-from tussis.keeping.sketches import codec, sketcher
+from tussis.keeping.sketches import codec, faithful, sketcher
 from tussis.keeping.sketches.api import make_codec
-from tussis.measures import loudness, quality
+from tussis.measures import doubts, loudness, quality, sessions, usual
 from tussis.phone.graph import Weights, folded
 
 #: Steps that are decided at a time. Fewer would show a cough sooner, and cost more battery.
@@ -31,7 +33,7 @@ def describe_model(path: Path | None, threshold: float | None) -> tuple[dict[str
     model, weights, s, sketches = detector.model, Weights(), net.SETTINGS, make_codec(None)
     silence = np.zeros(2 * (PACE.chunk + PACE.ahead) * s.step, np.float32)
     example = net.network_input(next(net.pieces([silence], PACE)))["log_mel"]
-    described = {
+    described: dict[str, Any] = {
         "detector": {
             "method": model.method,
             "model": model.id,
@@ -69,6 +71,40 @@ def describe_model(path: Path | None, threshold: float | None) -> tuple[dict[str
             **_constants(levels, "FRAME", "PIECE", "LAST_BIT"),
         },
         "clock": _constants(clock, "LATE", "MUTED_AFTER"),
+        "screen": _screen(weights),
+        "gate": _gate(part_of(path.read_bytes(), gate.METHOD), example, weights),
         "graph": folded(path.read_bytes(), example, weights, str(path)),
     }
     return described, bytes(weights.content)
+
+
+def usual_rules() -> dict[str, Any]:
+    """The numbers by which "My nights" cuts nights and compares them."""
+    return {
+        **_constants(usual, "LEAST_FOR_A_RATE", "NIGHT_SHARE", "EVENING", "MORNING", "USUAL_OF"),
+        **_constants(usual, "ALIKE", "FEW_COUGHS", "LEAST_NIGHTS", "LEAST_HOURS", "FEWEST"),
+        **_constants(usual, "QUICK_DAYS", "QUICK_RATIO", "REFERENCE_DAYS"),
+        **_constants(doubts, "SILENT", "LEAST_EXPECTED"),
+        **_constants(sessions, "LONGEST_BREAK", "REMNANT", "SMALL_HOURS", "LONGEST_NIGHT"),
+    }
+
+
+def _gate(content: bytes | None, example: Array, weights: Weights) -> dict[str, Any] | None:
+    if content is None:
+        return None
+    return {
+        "least": parse_model(content, gate.METHOD).settings["least"],
+        "reach": gate.REACH,
+        "graph": folded(content, example, weights, gate.METHOD),
+    }
+
+
+def _screen(weights: Weights) -> dict[str, Any]:
+    s, model = net.SETTINGS, speech.load_screen().model
+    example = np.zeros((1, speech.LENGTH // s.hop, s.bands), np.float32)
+    return {
+        **_constants(speech, "BEFORE", "LENGTH"),
+        **_constants(faithful, "LEAD", "SHORTEST", "LONGEST", "TAIL"),
+        "most_speech": model.settings["most_speech"],
+        "graph": folded(speech.SHIPPED.read_bytes(), example, weights, speech.METHOD),
+    }

@@ -49,6 +49,7 @@ class Action(StrEnum):
     VERDICT_GIVEN_AS = auto()
     DIARY_IMPORTED = auto()
     DIARY_WRITTEN = auto()
+    REMARKS_RECEIVED = auto()
     PERIODS_SET = auto()
     VERIFYING_BEGUN = auto()
     RECORDING_LOCKED = auto()
@@ -94,6 +95,7 @@ _WORDS = {
     Action.VERDICT_GIVEN_AS: mark("marked event {number} {word}, as {name}"),
     Action.DIARY_IMPORTED: mark("imported the diary {name}"),
     Action.DIARY_WRITTEN: mark("wrote in the diary for {name}"),
+    Action.REMARKS_RECEIVED: mark("brought the patient's own corrections or diary"),
     Action.PERIODS_SET: mark("set the periods, from {name}"),
     Action.VERIFYING_BEGUN: mark("began to verify a recording"),
     Action.RECORDING_LOCKED: mark("locked a recording"),

@@ -19,7 +19,7 @@ from tussis.study.api import Study
 from tussis.web.sessions import Sessions
 
 MAX_FORM, MAX_API, MAX_UPLOAD = 64 << 10, 2 << 20, 20 * 10**9  # bytes
-OPEN = ("/sign-in", "/enter", "/api/v1/openapi.json", "/api/v1/pair", "/phone")
+OPEN = ("/sign-in", "/enter", "/api/v1/openapi.json", "/api/v1/offer", "/api/v1/pair", "/phone")
 OPEN_FOLDERS = ("/static/", "/phone/")
 LANGUAGE_COOKIE = "tussis_language"
 HEADERS = {

@@ -44,10 +44,16 @@ class Pairings:
             self._offers[_key(code)] = Offer(participant_id, who, now + LASTS)
         return "-".join(code[at : at + 4] for at in range(0, _LENGTH, 4))
 
+    def look_up(self, code: str) -> Offer | None:
+        return _if_in_time(self._offers.get(_key(code)))
+
     def take(self, code: str) -> Offer | None:
         with self._lock:
-            offer = self._offers.pop(_key(code), None)
-        return offer if offer and offer.until > time.time() else None
+            return _if_in_time(self._offers.pop(_key(code), None))
+
+
+def _if_in_time(offer: Offer | None) -> Offer | None:
+    return offer if offer and offer.until > time.time() else None
 
 
 def qr_code(text: str) -> Markup:

@@ -16,3 +16,9 @@ def with_part(content: bytes, name: str, part: bytes | None) -> bytes:
         metadata[PART_KEY + name] = base64.b64encode(part).decode()
     onnx.helper.set_model_props(model, metadata)
     return model.SerializeToString()
+
+
+def part_of(content: bytes, name: str) -> bytes | None:
+    entries = onnx.load_from_string(content).metadata_props
+    found = (base64.b64decode(entry.value) for entry in entries if entry.key == PART_KEY + name)
+    return next(found, None)

@@ -18,6 +18,7 @@ from tussis.detection.detectors.model import Model, load_model
 from tussis.detection.detectors.net import SETTINGS, log_mel
 
 METHOD = "screen"
+SHIPPED = Path(__file__).parents[2] / "models" / "screen.onnx"
 BEFORE, AFTER = 1.45, 1.35  # seconds
 LENGTH = round((BEFORE + AFTER) * SETTINGS.sample_rate)  # samples
 
@@ -40,4 +41,4 @@ class SpeechScreen:
 
 @cache
 def load_screen() -> SpeechScreen:
-    return SpeechScreen(load_model(Path(__file__).parents[2] / "models" / "screen.onnx"))
+    return SpeechScreen(load_model(SHIPPED))

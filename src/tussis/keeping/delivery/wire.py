@@ -1,11 +1,13 @@
 """A delivery as JSON, checked. The API takes it, and a phone's export holds it."""
 
+import datetime
 import hashlib
 import time
 from typing import Annotated, Literal, Self
 
 from pydantic import AwareDatetime, Base64Bytes, BaseModel, ConfigDict, Field, model_validator
 
+from tussis.basics.formats.diaries import MAX_NOTE
 from tussis.events import Label
 from tussis.keeping.delivery.outbox import MAX_ITEMS
 from tussis.keeping.delivery.payload import CLOCKS_DIFFER_MS, Detection, Origin, Payload, Stretch
@@ -19,6 +21,7 @@ Milliseconds = Annotated[
     int, Field(ge=0, le=2 * 366 * 86_400_000, description="From the recording's start.")
 ]
 Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")]
+Number = Annotated[int, Field(ge=0, lt=10**9)]
 Score = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -90,12 +93,34 @@ class Detector(_Strict):
     ] = None
 
 
+class Morning(_Strict):
+    """A diary entry. The date is that of the evening before."""
+
+    date: datetime.date
+    severity: Annotated[float | None, Field(ge=0, le=100)] = None
+    note: Annotated[str | None, Field(max_length=MAX_NOTE, pattern=r"^[^\x00-\x1f]*$")] = None
+
+
+class Remarks(_Strict):
+    """All that the patient has said of a recording. The latest replaces any earlier."""
+
+    made_ms: Annotated[int, Field(ge=1, lt=2**53)]
+    verdicts: Annotated[
+        dict[Number, Literal["rejected", "someone else"]], Field(description="By event.")
+    ] = {}
+    mornings: Annotated[list[Morning], Field(max_length=MAX_ITEMS)] = []
+
+
 class Delivery(_Strict):
     name: Name
     start: AwareDatetime
     detector: Detector
     events: Annotated[list[Event], Field(max_length=MAX_ITEMS)] = []
     coverage: Annotated[list[Coverage], Field(max_length=MAX_ITEMS)] = []
+    follows: Annotated[
+        Number, Field(description="The study must already hold every event under this number.")
+    ] = 0
+    remarks: Remarks | None = None
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

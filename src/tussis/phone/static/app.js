@@ -1,40 +1,36 @@
-// The page: its buttons, and what it shows.
+// The page: which screen it shows, and the buttons that belong to none.
 
-import { advice, status } from "./advice.js";
-import { coughsIn, fileCard, nightCards, othersIn } from "./cards.js";
+import { onKeeping } from "./advice.js";
+import * as bedside from "./bedside.js";
+import { check } from "./check.js";
+import * as clinic from "./clinic.js";
 import { on } from "./counter.js";
-import { pair, sendAll, unsent } from "./delivery.js";
+import { showDoctor } from "./doctor.js";
+import { $, announceChange, say, telling } from "./elements.js";
 import { exportCsv, exportStudy } from "./exports.js";
 import { countFile } from "./files.js";
+import { showHome } from "./home.js";
 import * as microphone from "./microphone.js";
-import { nightsOf, noonOf } from "./nights.js";
+import { showNight } from "./night.js";
+import { DAY, nightsOf } from "./nights.js";
+import * as playback from "./playback.js";
+import { coughs } from "./sentences.js";
 import * as store from "./store.js";
+import { keepUpToDate } from "./updates.js";
 import { speak, tr, trn } from "./words.js";
 
-const DIM_AFTER = 20_000; // ms without a touch
 const SEND_EVERY = 30_000; // ms
-const SHOWN = 60; // nights
-
-const $ = (/** @type {string} */ id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
+const SOUND_DAYS = 14;
 const WORDS = JSON.parse($("words").textContent ?? "{}");
 const LONGEST = Number($("file").dataset.longest);
 
-let [dimmer, lastSent, sendingTrouble] = [0, 0, ""];
+const otherTabs = new BroadcastChannel("tussis");
 /** Files are counted one after another, and an export waits for them. @type {Promise<unknown>} */
 let counting = Promise.resolve();
 /** @type {Promise<unknown>} */
-let sending = Promise.resolve();
-
-/** Shows a failure where the user was working. @param {string} id @param {() => Promise<unknown>} work */
-async function telling(id, work) {
-  $(id).textContent = "";
-  try {
-    await work();
-    await showData();
-  } catch (error) {
-    $(id).textContent = error instanceof Error ? error.message : `${error}`;
-  }
-}
+let showing = Promise.resolve();
+/** @type {import("./nights.js").Night[]} */
+let nights = [];
 
 /** @param {string} code */
 function translate(code) {
@@ -44,89 +40,33 @@ function translate(code) {
   speak(navigator.languages.find((tag) => tag.startsWith(`${code}-`) && code !== "en") ?? code, WORDS[code]);
   for (const own of /** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll("[data-tr]"))) {
     own.dataset.tr ||= own.textContent ?? "";
-    own.textContent = tr(own.dataset.tr, { minutes: LONGEST });
+    own.textContent = tr(own.dataset.tr, { minutes: LONGEST, days: SOUND_DAYS });
   }
 }
 
-function wake() {
-  clearTimeout(dimmer);
-  $("dark").hidden = true;
-  if (microphone.state.phase === "off") return;
-  dimmer = setTimeout(() => {
-    $("dark").hidden = false;
-  }, DIM_AFTER);
-}
-
-/** @param {string} id @param {string} text */
-function say(id, text) {
-  if ($(id).textContent !== text) $(id).textContent = text; // or a screen reader would say it again
-}
-
-function showMicrophone() {
-  const { state } = microphone;
-  const wasOff = document.body.dataset.phase === "off";
-  document.body.dataset.phase = state.phase;
-  say("listen", state.phase === "off" ? tr("Start listening") : tr("Stop"));
-  say("status", status(state));
-  say("advice", advice(state).join(" "));
-  say("faint", state.phase === "listening" ? tr("Listening") : tr("Not listening. Tap the screen."));
-  if (wasOff !== (state.phase === "off")) wake();
-}
-
-async function showClinic() {
-  const due = await unsent();
-  /** @type {store.Recording[]} */
-  const waiting = due?.recordings ?? [];
-  const events = waiting.reduce((sum, own) => sum + own.events - own.sent.events, 0);
-  const said = waiting.length
-    ? trn(
-        "Waiting to be sent: the latest listening, with {count} event.",
-        "Waiting to be sent: the latest listening, with {count} events.",
-        events,
-      )
-    : tr("Everything has been sent.");
-  say("paired", due ? `${tr("Paired with the clinic.")} ${said} ${waiting.length ? sendingTrouble : ""}` : "");
-  $("pairing").hidden = Boolean(due) && !sendingTrouble;
-}
-
 async function showData() {
-  if (!$("dark").hidden) return;
-  const all = await store.recordings();
-  const nights = nightsOf(all).slice(0, SHOWN);
-  const tonight = nights.find((night) => night.noon === noonOf(Date.now()));
-  $("tonight").hidden = !tonight && microphone.state.phase === "off";
-  say("coughs", coughsIn(tonight?.counts ?? {}));
-  say("others", othersIn(tonight?.counts ?? {}));
-  $("nights").replaceChildren(...nightCards(nights));
-  $("none").hidden = nights.length > 0;
-  $("files").replaceChildren(
-    ...all
-      .filter((own) => own.file)
-      .reverse()
-      .map(fileCard),
-  );
-  $("fragile").hidden = !nights.length || Boolean(await navigator.storage?.persisted?.());
-  if ($("clinic")) await showClinic();
+  if (bedside.isDark()) return;
+  const { pairing, theirs, others, files } = await store.listening();
+  nights = nightsOf(await Promise.all(theirs.map(store.completed)));
+  await clinic.show(nights, others, pairing);
+  const night = nights.find(({ date }) => location.hash === `#night=${date}`);
+  const screen = night ? "night" : location.hash === "#doctor" ? "doctor" : "home";
+  if (document.body.dataset.screen !== screen) scrollTo(0, 0);
+  document.body.dataset.screen = screen;
+  const last = nights.at(-1);
+  const isTonight = last && Date.now() - (last.clock.at(-1)?.extent[1] ?? 0) < DAY / 8;
+  say("coughs", coughs(isTonight ? last.coughs : 0));
+  showHome(nights, files, Boolean(pairing));
+  if (night) showNight(night, nights, Boolean(pairing));
+  if (screen === "doctor") showDoctor(nights);
+  $("keeps-sound").checked = Boolean(await store.setting("keeps sound"));
+  if (document.activeElement !== $("name")) $("name").value = (await store.setting("printed name")) ?? "";
+  say("fragile", !nights.length || (await navigator.storage?.persisted?.()) ? "" : onKeeping());
 }
 
-function send() {
-  lastSent = Date.now();
-  sending = sending.then(() =>
-    telling("trouble", async () => {
-      sendingTrouble = await sendAll();
-    }),
-  );
-}
-
-/** @param {string} code */
-const pairWith = (code) => telling("refused", () => pair(code).then(send));
-
-/** The code comes after a #, which no server sees. It is taken out of the address at once. */
-function pairFromLink() {
-  const code = new URLSearchParams(location.hash.slice(1)).get("pair");
-  if (!code || !$("clinic")) return;
-  history.replaceState(null, "", location.pathname);
-  pairWith(code).then(() => $("clinic").scrollIntoView());
+function refresh() {
+  showing = showing.then(showData).catch((error) => say("trouble", `${error}`));
+  return showing;
 }
 
 /** @param {File} file */
@@ -137,59 +77,89 @@ async function count(file) {
     .finally(() => Object.assign($("progress"), { hidden: true }));
 }
 
-$("listen").addEventListener("click", async () => {
-  if (microphone.state.phase === "off") {
-    navigator.storage?.persist?.();
-    await microphone.start();
-  } else {
-    await microphone.stop();
-  }
-  send();
-});
-$("dark").addEventListener("click", () => {
-  wake();
-  send();
-});
-// While it is black, only a whole tap wakes it, so that the tap cannot land on a button.
-for (const name of ["pointerdown", "keydown", "scroll"]) {
-  addEventListener(name, () => ($("dark").hidden || name === "keydown") && wake());
+/** @param {number} days */
+async function removeSoundsAfter(days) {
+  const old = (await store.recordings()).filter((own) => !days || own.start < Date.now() - days * DAY);
+  await store.removeSounds(old.map((own) => own.id));
 }
+
+async function chooseSound() {
+  if ($("keeps-sound").checked) return store.keep("keeps sound", true);
+  await store.forget("keeps sound");
+  await removeSoundsAfter(0);
+}
+
+async function erase() {
+  await refresh();
+  const unsent = (await store.setting("pairing")) ? clinic.countUnsent(nights) : 0;
+  const lost = trn(
+    "{count} night has not been sent, and will be lost.",
+    "{count} nights have not been sent, and will be lost.",
+    unsent,
+  );
+  const question = tr("Erase every night on this phone, and its pairing? What the clinic has received stays there.");
+  if (!confirm(unsent ? `${lost} ${question}` : question)) return;
+  otherTabs.postMessage("erased");
+  await Promise.all([microphone.stop(), counting]);
+  await store.erase();
+}
+
+/** @type {Record<string, () => Promise<unknown>>} */
+const BUTTONS = {
+  csv: () => counting.then(exportCsv),
+  study: exportStudy,
+  erase,
+  check,
+  all: async () => $("all").setAttribute("aria-expanded", "true"),
+  print: async () => print(),
+};
+for (const [id, action] of Object.entries(BUTTONS)) $(id).addEventListener("click", () => telling("trouble", action));
+$("keeps-sound").addEventListener("change", () => telling("trouble", chooseSound));
+$("name").addEventListener("change", () => telling("trouble", () => store.keep("printed name", $("name").value)));
+$("chart").addEventListener("click", ({ target }) => {
+  const date = /** @type {Element} */ (target).getAttribute("data-date");
+  if (date) location.hash = `night=${date}`;
+});
 $("file").addEventListener("change", () => {
   for (const file of [...($("file").files ?? [])]) counting = counting.then(() => telling("unread", () => count(file)));
   $("file").value = "";
 });
-$("csv").addEventListener("click", () => telling("trouble", () => counting.then(exportCsv)));
-$("study").addEventListener("click", () => telling("trouble", exportStudy));
-$("erase").addEventListener("click", () => {
-  if (!confirm(tr("Erase every night on this phone, and its pairing? What the clinic has received stays there.")))
-    return;
-  telling("trouble", () => Promise.all([microphone.stop(), counting, sending]).then(store.erase));
-});
-$("pairing")?.addEventListener("submit", (event) => {
-  event.preventDefault();
-  pairWith($("code").value);
-});
 $("language").addEventListener("change", () => {
-  localStorage.setItem("tussis language", $("language").value);
   translate($("language").value);
-  showMicrophone();
-  send();
+  bedside.show();
+  announceChange();
+  localStorage.setItem("tussis language", $("language").value);
 });
-addEventListener("hashchange", pairFromLink);
-addEventListener("online", send);
-setInterval(() => Date.now() - lastSent >= SEND_EVERY && send(), SEND_EVERY / 3);
 
-on("heard", ({ peak }) => $("dark").hidden && Object.assign($("level"), { value: 20 * Math.log10(peak + 1e-9) }));
-on("stored", () => telling("trouble", async () => {}));
+addEventListener("tussis changed", () => {
+  refresh();
+  clinic.send();
+  otherTabs.postMessage("changed");
+});
+addEventListener("tussis sent", refresh);
+addEventListener("hashchange", () => {
+  playback.stop();
+  say("playing", "");
+  refresh();
+});
+addEventListener("online", clinic.send);
+document.addEventListener("visibilitychange", () => document.hidden || clinic.send().then(refresh));
+setInterval(clinic.send, SEND_EVERY);
+otherTabs.addEventListener("message", ({ data }) => (data === "erased" ? microphone.stop("erased") : refresh()));
+on("stored", () => (microphone.state.phase === "off" ? announceChange() : refresh()));
 on("progress", ({ share }) => Object.assign($("progress"), { value: share }));
-on("failed", ({ detail }) => say("trouble", tr("Results cannot be saved: {cause}", { cause: detail })));
 
 const wishes = [localStorage.getItem("tussis language") ?? "", ...navigator.languages].map((tag) => tag.split("-")[0]);
 translate(wishes.find((code) => code in WORDS) ?? "en");
 $("insecure").hidden = isSecureContext;
-$("listen").disabled = !isSecureContext;
-navigator.serviceWorker?.register("service-worker.js").catch(() => {});
-showMicrophone();
-send();
-pairFromLink();
-if (isSecureContext) telling("trouble", () => microphone.watch(showMicrophone));
+$("listen").disabled = $("check").disabled = !isSecureContext;
+bedside.setUp();
+bedside.show();
+clinic.setUp();
+removeSoundsAfter(SOUND_DAYS).catch(() => {});
+keepUpToDate(() => {
+  const isTyping = document.activeElement?.matches("input:not([type=checkbox])");
+  const isAtWork = microphone.state.phase !== "off" || bedside.hasUnsaved() || !$("progress").hidden;
+  return isAtWork || clinic.isAsking() || Boolean(isTyping);
+});
+telling("trouble", async () => isSecureContext && microphone.watch(bedside.show));

@@ -1,6 +1,6 @@
 // The page's side of the worker.
 
-/** @typedef {{news: string, peak: number, counts: boolean, share: number, detail: string}} News */
+/** @typedef {{news: string, peak: number, counts: boolean, share: number, coughs: number, detail: string}} News */
 
 const worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" });
 /** @type {Map<number, [(value: unknown) => void, (error: Error) => void]>} */

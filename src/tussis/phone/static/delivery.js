@@ -1,49 +1,52 @@
-// Pairing with a study, and sending to it. Sending anything twice stores it once.
+// Sending to a study. The phone asks what the study holds, and sends the difference.
 
 import * as store from "./store.js";
 import { tr } from "./words.js";
 
 /** @typedef {store.Recording} Recording */
+/** As `study/adding/deliveries.py` has it. @typedef {{state: string, events: number, coverage_ms: number, remarks_ms: number}} Held */
+/**
+ * @typedef {object} Confirmed What the study said when it last answered.
+ * @property {number} at
+ * @property {Record<string, {state: string, revision: number}>} recordings
+ */
 
 const API = new URL("../api/v1/", import.meta.url);
 const MOST = 1000; // events, or spans, in a delivery
+const MOST_ASKED = 200; // recordings
 const PATIENCE = 30_000; // ms
 
-/** @param {string} path @param {string} method @param {unknown} body @param {Record<string, string>} headers */
-async function call(path, method, body, headers) {
+/** Its message says why, for the user. */
+export class Refusal extends Error {
+  /** @param {number} status 0 for no answer @param {string} [detail] */
+  constructor(status, detail) {
+    const unreachable = tr("The clinic cannot be reached just now.");
+    super(status === 401 ? tr("The clinic no longer accepts this phone. Ask for a new code.") : detail || unreachable);
+    this.status = status;
+  }
+}
+
+/** @param {string} method @param {string} path @param {unknown} body @param {string} [token] */
+export async function call(method, path, body, token) {
   const abort = new AbortController();
   const timer = setTimeout(() => abort.abort(), PATIENCE);
-  const language = { "Accept-Language": document.documentElement.lang };
-  const options = {
-    method,
-    body: JSON.stringify(body),
-    headers: { ...headers, ...language, "Content-Type": "application/json" },
+  const headers = {
+    "Accept-Language": document.documentElement.lang,
+    "Content-Type": "application/json",
+    ...(token && { Authorization: `Bearer ${token}` }),
   };
-  const response = await fetch(new URL(path, API), { ...options, credentials: "omit", signal: abort.signal }).catch(
-    () => undefined,
-  );
+  const options = { method, headers, body: JSON.stringify(body), signal: abort.signal };
+  const response = await fetch(new URL(path, API), { ...options, credentials: "omit" }).catch(() => undefined);
+  const answer = await response?.json().catch(() => undefined);
   clearTimeout(timer);
-  return response;
-}
-
-/** @param {Response | undefined} response */
-async function refusal(response) {
-  if (response?.status === 401) return tr("The clinic no longer accepts this phone. Ask for a new code.");
-  const said =
-    response && response.status >= 400 && response.status < 500 && (await response.json().catch(() => ({}))).detail;
-  return said || tr("The clinic cannot be reached just now.");
-}
-
-/** Earlier nights go to this participant too, unless they were another's. @param {string} code */
-export async function pair(code) {
-  const response = await call("pair", "POST", { code, name: await store.phoneName() }, {});
-  if (response?.status !== 200) throw new Error(await refusal(response));
-  await store.keep("pairing", await response.json());
+  // A public network may answer for any address, with a page of its own.
+  if (response?.status === 204 || (response?.status === 200 && answer)) return answer;
+  throw new Refusal(response?.status ?? 0, answer?.detail);
 }
 
 /**
- * A recording as the bodies that `/api/v1` takes, from one event on. Coverage comes last, so that
- * the study never has time whose events it lacks.
+ * A recording as the bodies that `/api/v1` takes, from one event on. Its time comes last, and says
+ * which events it follows, so that the study never has time whose events it lacks.
  * @param {Recording} recording @param {number} first
  */
 export async function* deliveries(recording, first) {
@@ -53,40 +56,63 @@ export async function* deliveries(recording, first) {
     detector: recording.detector,
   };
   for (let at = first; at < recording.events; at += MOST) {
-    yield {
-      ...head,
-      events: await store.eventsOf(recording.id, at, Math.min(MOST, recording.events - at)),
-      coverage: [],
-    };
+    const events = await store.eventsOf(recording.id, at, Math.min(MOST, recording.events - at));
+    yield { ...head, events, coverage: [] };
   }
   for (let at = 0; at < recording.coverage.length; at += MOST) {
-    yield { ...head, events: [], coverage: recording.coverage.slice(at, at + MOST) };
+    const coverage = recording.coverage.slice(at, at + MOST);
+    yield { ...head, events: [], coverage, follows: recording.events, remarks: recording.remarks };
   }
 }
 
-/** The recordings that are not yet whole at the clinic, or nothing if there is no clinic. */
-export async function unsent() {
-  const pairing = await store.setting("pairing");
-  const isDue = (/** @type {Recording} */ own) =>
-    !own.file && own.sent.revision < own.revision && (own.owner ?? pairing.owner) === pairing.owner;
-  return pairing && { ...pairing, recordings: (await store.recordings()).filter(isDue) };
+/** @param {Recording} recording @param {Held} held */
+function isWhole({ events, coverage, remarks }, held) {
+  const ms = coverage.reduce((total, span) => total + span.end_ms - span.start_ms, 0);
+  return held.events >= events && held.coverage_ms >= ms && held.remarks_ms >= (remarks?.made_ms ?? 0);
 }
 
-/** Returns why something still waits, or "". One that is refused does not hold up the others. */
+/** @param {Recording[]} recordings @param {string} token */
+async function ask(recordings, token) {
+  const answer = { participant: "", recordings: /** @type {Record<string, Held>} */ ({}) };
+  for (let at = 0; at === 0 || at < recordings.length; at += MOST_ASKED) {
+    const ids = recordings.slice(at, at + MOST_ASKED).map((own) => own.id);
+    const part = await call("POST", "held", { ids }, token);
+    answer.participant = part.participant;
+    Object.assign(answer.recordings, part.recordings);
+  }
+  return answer;
+}
+
+/** One that is refused does not hold up the others. Returns what is confirmed, if the study answered, and any refusal. */
 export async function sendAll() {
-  const due = await unsent();
-  let trouble = "";
-  for (const recording of due?.recordings ?? []) {
-    await store.update(recording.id, (own) => Object.assign(own, { owner: due.owner }));
-    let response;
-    for await (const body of deliveries(recording, recording.sent.events)) {
-      response = await call(`recordings/${recording.id}`, "PUT", body, { Authorization: `Bearer ${due.token}` });
-      if (response?.status !== 204) break;
+  const { pairing, theirs } = await store.listening();
+  if (!pairing) return {};
+  /** @type {Confirmed | undefined} */
+  let confirmed;
+  /** @type {Refusal | undefined} */
+  let refusal;
+  try {
+    const answer = await ask(theirs, pairing.token);
+    confirmed = { at: Date.now(), recordings: {} };
+    pairing.participant = answer.participant;
+    for (const recording of theirs) {
+      const held = answer.recordings[recording.id];
+      const isDue = !["removed", "elsewhere"].includes(held.state) && !isWhole(recording, held);
+      try {
+        for await (const body of isDue ? deliveries(recording, held.events) : []) {
+          await call("PUT", `recordings/${recording.id}`, body, pairing.token);
+        }
+        const state = held.state === "absent" ? "theirs" : held.state;
+        confirmed.recordings[recording.id] = { state, revision: recording.revision };
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        refusal = error;
+        if (!error.status) break;
+      }
     }
-    const sent = { events: recording.events, revision: recording.revision };
-    if (response?.status === 204) await store.update(recording.id, (own) => Object.assign(own, { sent }));
-    else trouble = await refusal(response);
-    if (!response || response.status === 401) break;
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    refusal = error;
   }
-  return trouble;
+  return { pairing, confirmed, refusal };
 }

@@ -54,5 +54,5 @@ export async function countFile(file, minutes) {
   if (sound.duration > 60 * minutes + 1) throw tooLong;
   const [samples, earlier] = [mixed(sound), await store.recordings()];
   await ask("count", { name: file.name, samples, rate: RATE }, [samples.buffer]);
-  for (const { id } of earlier.filter((own) => own.file === file.name)) await store.remove(id);
+  await store.remove(earlier.filter((own) => own.file === file.name).map((own) => own.id));
 }

@@ -9,6 +9,7 @@ declare function registerProcessor(name: string, processor: new () => AudioWorkl
 /** `phone/site.py` puts this before the service worker. */
 declare const SITE: { version: string; files: string[] };
 declare const registration: ServiceWorkerRegistration;
+declare function skipWaiting(): Promise<void>;
 declare const clients: { claim(): Promise<void> };
 interface WindowEventMap {
   install: Event & { waitUntil(work: Promise<unknown>): void };

@@ -1,5 +1,6 @@
 // Holding on to the microphone and the screen, and taking them back whenever they are lost.
 
+import * as awake from "./awake.js";
 import { ask, on } from "./counter.js";
 import * as store from "./store.js";
 
@@ -7,21 +8,22 @@ const PROCESSING = ["echoCancellation", "noiseSuppression", "autoGainControl"];
 const WATCH = 2000; // ms between looks
 const REOPEN = 8000; // ms without sound, after which the microphone is opened afresh
 const RESUME = 12 * 3_600_000; // ms for which a page that was closed goes on by itself
+const LISTENING = "tussis listening";
 
 export const state = {
   /** @type {"off" | "starting" | "listening" | "paused"} */
   phase: "off",
-  /** The name of the error that keeps it from listening, or "elsewhere" for another tab. */
+  /** The name of the error that keeps it from listening, "elsewhere" for another tab, or "erased". */
   trouble: "",
   /** The kinds of processing that the browser would not turn off. @type {string[]} */
   processing: [],
   keepsAwake: true,
+  /** Whether this is the check before a first night, of which nothing is kept. */
+  isTrial: false,
 };
 
 /** @type {{context: AudioContext, track: MediaStreamTrack} | undefined} */
 let open;
-/** @type {WakeLockSentinel | undefined} */
-let awake;
 let release = () => {};
 let changed = () => {};
 let [lastHeard, lastOpened, watcher] = [0, 0, 0];
@@ -79,16 +81,15 @@ async function connect(context) {
   lastOpened = Date.now();
 }
 
-/** A wake lock lapses whenever the page is hidden, and may be refused, as on a low battery. */
 async function keepAwake() {
-  if (document.hidden || (awake && !awake.released)) return;
-  awake = await navigator.wakeLock?.request("screen").catch(() => undefined);
-  state.keepsAwake = Boolean(awake);
+  await awake.hold();
+  if (!document.hidden) state.keepsAwake = awake.isHeld();
 }
 
 function mend() {
   // Some browsers allow this only during a tap, so it cannot wait for its turn.
   if (open && open.context.state !== "running") open.context.resume().catch(() => {});
+  if (state.phase !== "off") awake.hold();
   inTurn(async () => {
     if (state.phase === "off") return;
     await keepAwake();
@@ -107,7 +108,7 @@ function mend() {
 /** Whether this is the only tab that listens. Two would count each cough twice. */
 const takeLock = () =>
   new Promise((resolve) =>
-    navigator.locks.request("tussis listening", { ifAvailable: true }, (lock) => {
+    navigator.locks.request(LISTENING, { ifAvailable: true }, (lock) => {
       resolve(Boolean(lock));
       return new Promise((free) => {
         release = () => free(undefined);
@@ -116,29 +117,38 @@ const takeLock = () =>
     }),
   );
 
+/** It is noted in two places, and goes on by itself only if both say so. Taking it back needs no room. */
+async function noteListening() {
+  await store.keep("listening", Date.now());
+  localStorage.setItem(LISTENING, "yes");
+}
+
 async function finish() {
   state.phase = "off";
   clearInterval(watcher);
   close();
-  awake?.release();
-  await Promise.allSettled([ask("end"), store.keep("listening", false)]);
+  localStorage.removeItem(LISTENING);
+  await Promise.allSettled([awake.release(), ask("end"), store.forget("listening")]);
   release();
 }
 
-export function start() {
-  const context = new AudioContext(); // during the tap, so that it may run
-  Object.assign(state, { phase: "starting", trouble: "" });
+export function start(isTrial = false) {
+  // Both during the tap, or some browsers refuse them.
+  const context = new AudioContext();
+  awake.hold();
+  Object.assign(state, { phase: "starting", trouble: "", keepsAwake: true, isTrial });
   changed();
   return inTurn(async () => {
     if (!(await takeLock())) {
       context.close();
+      awake.release();
       Object.assign(state, { phase: "off", trouble: "elsewhere" });
       return;
     }
     try {
-      await ask("begin");
+      await ask("begin", { isTrial });
       await connect(context);
-      await store.keep("listening", Date.now());
+      if (!isTrial) await noteListening();
     } catch (error) {
       await finish();
       throw error;
@@ -148,7 +158,19 @@ export function start() {
   });
 }
 
-export const stop = () => inTurn(async () => state.phase === "off" || finish());
+/** @param {string} [trouble] why, if it is not the user's wish */
+export function stop(trouble = "") {
+  if (state.phase !== "off") localStorage.removeItem(LISTENING);
+  return inTurn(async () => {
+    if (state.phase === "off") return;
+    await finish();
+    state.trouble = trouble;
+  });
+}
+
+/** In this tab or another. */
+export const isListeningAnywhere = async () =>
+  Boolean((await navigator.locks?.query())?.held?.some(({ name }) => name === LISTENING));
 
 /** Goes on listening, if the page was reloaded or killed while it listened. @param {() => void} onChange */
 export async function watch(onChange) {
@@ -160,8 +182,10 @@ export async function watch(onChange) {
     state.phase = phase;
     changed();
   });
+  on("erased", () => stop("erased"));
   for (const name of ["visibilitychange", "click"]) document.addEventListener(name, mend);
   const [began, all] = await Promise.all([store.setting("listening"), store.recordings()]);
   const ends = all.flatMap((own) => (own.file ? [] : own.coverage.map((span) => own.start + span.end_ms)));
-  if (began && Date.now() - ends.reduce((a, b) => Math.max(a, b), began) < RESUME) await start();
+  const isRecent = began && Date.now() - ends.reduce((a, b) => Math.max(a, b), began) < RESUME;
+  if (isRecent && localStorage.getItem(LISTENING)) await start();
 }

@@ -1,12 +1,20 @@
-// Keeps the whole site, so that it opens with no network. A new version waits until the page is closed.
+// Keeps the whole site, so that it opens with no network. A new version waits until the night is over.
 
 const PREFIX = `tussis ${registration.scope} `;
 const CACHE = PREFIX + SITE.version;
 
 addEventListener("install", (event) => {
   const requests = SITE.files.map((name) => new Request(name === "index.html" ? "./" : name, { cache: "reload" }));
-  event.waitUntil(caches.open(CACHE).then((cache) => cache.addAll(requests)));
+  const kept = caches.open(CACHE).then((cache) => cache.addAll(requests));
+  event.waitUntil(kept.then(takeOverUnlessListening));
 });
+
+addEventListener("message", takeOverUnlessListening);
+
+async function takeOverUnlessListening() {
+  const { held = [] } = await navigator.locks.query();
+  if (!held.some(({ name }) => name === "tussis listening")) await skipWaiting();
+}
 
 addEventListener("activate", (event) => {
   const isOld = (/** @type {string} */ name) => name.startsWith(PREFIX) && name !== CACHE;

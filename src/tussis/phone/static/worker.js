@@ -7,8 +7,10 @@ import * as store from "./store.js";
 
 /** @typedef {import("./detector/run.js").Found} Found */
 
+const [HOUR, DAY] = [3_600_000, 86_400_000]; // ms
+
 const loading = loadModel();
-/** @type {{id: string, listener: Listener} | undefined} */
+/** A trial has no id, and is not stored. @type {{id?: string, start: number, listener: Listener} | undefined} */
 let live;
 /** What has not been stored yet. If storing fails, it is tried again with the next. @type {[string, Found][]} */
 const unsaved = [];
@@ -18,33 +20,70 @@ let saving = Promise.resolve();
 /** @param {string} id @param {Found} found */
 function save(id, found) {
   unsaved.push([id, found]);
+  return flush();
+}
+
+function flush() {
   saving = saving
     .then(async () => {
-      for (; unsaved.length; unsaved.shift()) await store.append(...unsaved[0]);
+      for (; unsaved.length; unsaved.shift()) {
+        const [id, found] = unsaved[0];
+        const whose = await store.append(id, found);
+        if (live?.id !== id) continue;
+        if (whose === "erased") postMessage({ news: "erased" });
+        // A day to a recording, so that each can be deleted alone.
+        const isNextDay = Date.now() >= live.start - (live.start % HOUR) + DAY;
+        if (whose === "another's" || (whose === "theirs" && isNextDay)) await carryOn().catch(() => {});
+      }
+      if (live?.id) live.listener.tools.keepsSound = Boolean(await store.setting("keeps sound"));
       postMessage({ news: "stored" });
     })
     .catch((error) => postMessage({ news: "failed", detail: `${error}` }));
+  return saving;
+}
+
+async function newRecording() {
+  const [model, start] = [await loading, Date.now()];
+  const id = await store.begin({ start, detector: model.detector });
+  const listener = new Listener(model, start, (found) => save(id, found));
+  listener.tools.keepsSound = Boolean(await store.setting("keeps sound"));
+  return { id, start, listener };
+}
+
+/** In a new recording, which is the present user's. */
+async function carryOn() {
+  const [ended, next] = [live, await newRecording()];
+  if (live !== ended) return;
+  live = next;
+  ended?.listener.pause();
 }
 
 /** @type {Record<string, (given: any) => Promise<unknown>>} */
 const TASKS = {
-  async begin() {
-    const [model, start] = [await loading, Date.now()];
-    const id = await store.begin({ start, detector: model.detector });
-    live = { id, listener: new Listener(model, start, (found) => save(id, found)) };
+  /** @param {{isTrial?: boolean}} [given] */
+  async begin({ isTrial } = {}) {
+    /** @param {Found} found */
+    const tell = ({ events }) =>
+      postMessage({ news: "tried", coughs: events.filter((own) => own.label === "cough" && !own.near_miss).length });
+    const start = Date.now();
+    live = isTrial ? { start, listener: new Listener(await loading, start, tell) } : await newRecording();
   },
 
   /** @param {{port: MessagePort, granted: Record<string, unknown>}} given */
   async hear({ port, granted }) {
-    const own = live;
-    if (!own) return;
-    await store.update(own.id, (recording) => recording.granted.splice(19, 1, { ...granted, at: Date.now() }));
+    const note = (/** @type {store.Recording} */ own) => own.granted.splice(19, 1, { ...granted, at: Date.now() });
+    if (live?.id) await store.update(live.id, note).catch(() => {}); // a full storage must not stop the hearing
     port.onmessage = ({ data: { samples, rate, end } }) => {
-      if (live !== own) return port.close();
+      if (!live) return port.close();
       let peak = 0;
       for (const value of samples) peak = Math.max(peak, Math.abs(value));
-      postMessage({ news: "heard", peak, counts: own.listener.hear(samples, rate, end) });
+      postMessage({ news: "heard", peak, counts: live.listener.hear(samples, rate, end) });
     };
+  },
+
+  /** Tries again whatever could not be stored. */
+  async retry() {
+    if (unsaved.length) await flush();
   },
 
   async pause() {

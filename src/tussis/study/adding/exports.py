@@ -22,7 +22,7 @@ from tussis.study.adding.additions import NightAddition
 from tussis.study.adding.findings import Finding
 
 MAX_BYTES = 200 << 20
-_FORMAT, _VERSION = "tussis phone", 1
+_FORMAT, _VERSIONS = "tussis phone", (1, 2)
 
 
 def is_export(path: Path, name: str | None = None) -> bool:
@@ -64,7 +64,7 @@ def _parse(path: Path) -> tuple[str | None, dict[str, list[dict[str, Any]]]]:
         export = json.loads(read_text(path, MAX_BYTES))
         if export["format"] != _FORMAT:
             raise not_whole
-        if export["version"] != _VERSION:
+        if export["version"] not in _VERSIONS:
             raise TussisError(f"{path}: " + tr("was written by a newer version; upgrade Tussis"))
         for part in export["deliveries"]:
             if not re.fullmatch(ID, part["id"]):

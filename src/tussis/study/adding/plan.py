@@ -12,6 +12,7 @@ from tussis.detection.batch import CountOptions
 from tussis.errors import StorageError, TussisError
 from tussis.hearing.file.identity import Identity
 from tussis.keeping.delivery.payload import Keep
+from tussis.keeping.delivery.wire import digest_of
 from tussis.measures.hours import from_ms
 from tussis.study.adding import findings, planning_audio, roster, storing
 from tussis.study.adding.additions import AudioAddition, NightAddition
@@ -107,7 +108,7 @@ def _plan_night(
     if refusal := people.refusal(night.source, night.person):
         yield refusal
         return
-    digest = storing.stored_night(connection, night)
+    digest = storing.stored_digest(connection, night.id)
     known = digest and recordings.by_digest(connection, digest)
     try:
         recording, found = storing.whole_night(night, digest or "")
@@ -118,13 +119,16 @@ def _plan_night(
     if known:
         owner = participants.with_id(connection, known.participant_id)
         there = night.source, owner.code, known.name, from_ms(known.start_ms, owner.zone)
-        if owner != people.stored(night.person.code):
+        named = people.stored(night.person.code)
+        was_moved_away = named and digest == digest_of(named.id, night.id)
+        if owner != named and not was_moved_away:
             yield findings.AnothersRecording(*there)
             return
         if recordings.conflict(known, recording, found):
             yield storing.taken(night)
             return
-        if recordings.holds(connection, known, found):
+        has_remarks = storing.newer_remarks(known, night.deliveries)
+        if recordings.holds(connection, known, found) and not has_remarks:
             yield findings.AlreadyThere(*there)
             yield from people.enter(night.source, night.person, night.insists)
             plan.known.append((night, known.digest))

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
 from sqlalchemy import Connection
 
@@ -10,7 +11,7 @@ from tussis.basics.language import tr
 from tussis.errors import TussisError
 from tussis.events import Label, Span, merge, subtract
 from tussis.keeping.delivery.payload import Payload, Recording
-from tussis.keeping.delivery.wire import Delivery, digest_of
+from tussis.keeping.delivery.wire import Delivery, Remarks, digest_of
 from tussis.measures.hours import from_ms, to_ms
 from tussis.measures.quality import REASONS
 from tussis.study.actions import Action
@@ -21,7 +22,7 @@ from tussis.study.adding.planning_audio import PlannedAudio, already_there
 from tussis.study.analysis.history import heard_spans
 from tussis.study.analysis.imported import meets_imported
 from tussis.study.participant import Participant
-from tussis.study.storage import activity, participants, properties, recordings
+from tussis.study.storage import activity, participants, properties, recordings, remarks
 from tussis.study.storage.activity import Author
 from tussis.study.storage.database import Database
 from tussis.study.teaching.judging import judged
@@ -39,7 +40,7 @@ def _seconds(spans: Iterable[Span]) -> float:
     return sum(end - start for start, end in spans) / 1000
 
 
-def _prepared(database: Database, code_or_id: str | int, found: Payload) -> Payload:
+def prepared(database: Database, code_or_id: str | int, found: Payload) -> Payload:
     """With the word of their personal model, which is slow, and so holds up no writer."""
     with database.reading() as connection:
         if isinstance(code_or_id, str):
@@ -74,7 +75,7 @@ def store_audio(
     """`first` is called inside the transaction."""
     addition, start, identity = planned.addition, planned.start, planned.identity
     assert start
-    found = _prepared(database, addition.person.code, found)
+    found = prepared(database, addition.person.code, found)
     recording = Recording(
         digest=identity.digest,
         name=addition.name,
@@ -141,13 +142,13 @@ def store_delivery(
     found: Payload,
 ) -> None:
     """More of what a device or a microphone hears. Anything that comes twice is stored once."""
-    found = _prepared(database, participant_id, found)
+    found = prepared(database, participant_id, found)
     with database.writing() as connection:
         person = participants.with_id(connection, participant_id)
-        _extend(connection, author, person.id, recording, found, Action.RECORDING_BEGUN)
+        extend(connection, author, person.id, recording, found, Action.RECORDING_BEGUN)
 
 
-def _extend(
+def extend(
     connection: Connection,
     author: Author,
     participant_id: int,
@@ -163,6 +164,22 @@ def _extend(
     if not known:
         activity.log(connection, author, action, participant_id, (id, recording.name))
     return id
+
+
+def newer_remarks(known: Any, deliveries: Iterable[Delivery]) -> Remarks | None:
+    given = (delivery.remarks for delivery in deliveries if delivery.remarks)
+    latest = max(given, key=lambda own: own.made_ms, default=None)
+    return latest if latest and latest.made_ms > remarks.made_ms(known) else None
+
+
+def keep_remarks(
+    connection: Connection, author: Author, digest: str, deliveries: Iterable[Delivery]
+) -> None:
+    known = recordings.by_digest(connection, digest)
+    if new := newer_remarks(known, deliveries):
+        remarks.put(connection, known.id, new.model_dump_json())
+        named = known.id, known.name
+        activity.log(connection, author, Action.REMARKS_RECEIVED, known.participant_id, named)
 
 
 def as_recording(digest: str, delivery: Delivery, device: str) -> Recording:
@@ -181,9 +198,9 @@ def whole_night(night: NightAddition, digest: str) -> tuple[Recording, Payload]:
     return recording, Payload(parts[0].origin, list(detections.values()), coverage)
 
 
-def stored_night(connection: Connection, night: NightAddition) -> str | None:
+def stored_digest(connection: Connection, night_id: str) -> str | None:
     """Its digest, if it has ever reached the study, by whichever participant's pairing."""
-    digests = [digest_of(id, night.id) for id in participants.every_id(connection)]
+    digests = [digest_of(id, night_id) for id in participants.every_id(connection)]
     return recordings.first_known(connection, digests)
 
 
@@ -202,13 +219,14 @@ def store_night(
     """`timezone` is for a participant who is new. `first` is called inside the transaction."""
     try:
         recording, found = whole_night(night, digest="")
-        found = _prepared(database, night.person.code, found)
+        found = prepared(database, night.person.code, found)
         with database.writing() as connection:
             first(connection)
             person = roster.admit(connection, author, night.person, timezone)
-            digest = stored_night(connection, night) or digest_of(person.id, night.id)
+            digest = stored_digest(connection, night.id) or digest_of(person.id, night.id)
             recording = replace(recording, digest=digest)
-            id = _extend(connection, author, person.id, recording, found, Action.RECORDING_ADDED)
+            id = extend(connection, author, person.id, recording, found, Action.RECORDING_ADDED)
+            keep_remarks(connection, author, digest, night.deliveries)
             roster.give_details(
                 connection, author, person, night.person, night.insists, recording_id=id
             )

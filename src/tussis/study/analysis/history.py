@@ -21,7 +21,7 @@ from tussis.measures.loudness import LevelLimits
 from tussis.measures.protocol import Protocol
 from tussis.measures.quality import REASONS
 from tussis.study.participant import Participant
-from tussis.study.storage import acknowledgements, diaries, listenings, properties
+from tussis.study.storage import acknowledgements, diaries, listenings, properties, remarks
 from tussis.study.storage.counts import Count, counts_of
 from tussis.study.storage.diaries import DatedPeriod
 from tussis.study.storage.personal_models import adopted
@@ -88,6 +88,8 @@ class History:
     sampled: Array
     #: Each reviewer's standing verdict, the first reviewer's first.
     verdicts: dict[EventKey, dict[str, Any]]
+    #: The patient's own, from their phone. They count where no reviewer has spoken.
+    patient_verdicts: dict[EventKey, str]
     by_ear: Verified
     imported: list[Count]
     #: The personal model's row, if they have one, and the recordings in which it judged any event.
@@ -209,6 +211,10 @@ def load_history(connection: Connection, person: Participant) -> History:
 
     standing, personal = standing_verdicts(connection, mine), adopted(connection, person.id)
     label = np.where(table[:, 6], NONE, table[:, 4])
+    by_patient = remarks.verdicts_in(own.values())
+    for verdict in set(by_patient.values()):
+        named = [id << 32 | number for (id, number), said in by_patient.items() if said == verdict]
+        label[np.isin(keys, named)] = NONE if verdict == REJECTED else LABELS.index(Label(verdict))
     reviewed, sampled = np.zeros((2, len(table)), bool)
     for (id, number), by_reviewer in standing.items():
         if first := final(by_reviewer):
@@ -248,6 +254,7 @@ def load_history(connection: Connection, person: Participant) -> History:
         reviewed=reviewed[order],
         sampled=sampled[order],
         verdicts=standing,
+        patient_verdicts=by_patient,
         by_ear=_verified(own, whole, shares),
         imported=counts_of(connection, person.id),
         personal=personal,

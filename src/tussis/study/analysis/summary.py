@@ -262,14 +262,19 @@ class Summary:
     def on_whose(self) -> str | None:
         """What is said beside their counts, where anyone else's coughs have been told apart."""
         others, unsure = (int(self.daily[name].sum()) for name in ("someone_else", "unsure_whose"))
-        if not others and not unsure:
-            return None
-        said = tr("Someone else's coughs, which are left out: {count}.", count=number(others))
+        said = []
+        if others or unsure:
+            said += [
+                tr("Someone else's coughs, which are left out: {count}.", count=number(others))
+            ]
         if unsure:
-            said += " " + tr(
-                "Counted, though they could be someone else's: {count}.", count=number(unsure)
-            )
-        return said
+            said += [
+                tr("Counted, though they could be someone else's: {count}.", count=number(unsure))
+            ]
+        if self.history.patient_verdicts:
+            count = number(len(self.history.patient_verdicts))
+            said += [tr("Sounds that the patient took out of the count: {count}.", count=count)]
+        return " ".join(said) or None
 
     @property
     def models(self) -> list[str]:

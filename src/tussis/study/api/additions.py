@@ -1,6 +1,6 @@
 """`Study.additions`: listing recordings and imports, correcting them, and taking them out."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -14,10 +14,10 @@ from tussis.basics.language import tr
 from tussis.detection.batch import CountOptions
 from tussis.errors import NotFoundError, OutOfDateError, UsageError
 from tussis.keeping.delivery.sink import Deliver
-from tussis.keeping.delivery.wire import Delivery, digest_of
+from tussis.keeping.delivery.wire import Delivery
 from tussis.measures.hours import from_ms, to_ms
-from tussis.study.actions import DEVICE, Action
-from tussis.study.adding import clock_times, storing, taking_out
+from tussis.study.actions import Action
+from tussis.study.adding import clock_times, deliveries, taking_out
 from tussis.study.adding.findings import Finding
 from tussis.study.adding.listening import study_outbox
 from tussis.study.adding.taking_out import Added
@@ -25,7 +25,6 @@ from tussis.study.adding.uploads.queue import Uploads
 from tussis.study.api.handle import Handle
 from tussis.study.participant import Participant
 from tussis.study.storage import activity, counts, given_details, participants, recordings
-from tussis.study.storage.activity import Author
 from tussis.study.teaching.judging import judge_again
 
 
@@ -126,13 +125,13 @@ class Additions:
         return other
 
     def receive(self, device: Any, id: str, delivery: Delivery) -> None:
-        """What a device delivers. A phone is the same device here as in its exports."""
-        made_by = delivery.name if device.is_phone else f"device {device.id}: {delivery.name}"
-        recording = storing.as_recording(digest_of(device.participant_id, id), delivery, made_by)
         with self._handle.opened() as database:
-            storing.store_delivery(
-                database, Author(DEVICE), device.participant_id, recording, delivery.payload()
-            )
+            deliveries.receive(database, device, id, delivery)
+
+    def held(self, device: Any, ids: Iterable[str]) -> dict[str, deliveries.Held]:
+        """How much of each of a device's recordings the study has."""
+        with self._handle.reading() as connection:
+            return {id: deliveries.held(connection, device, id) for id in ids}
 
     @contextmanager
     def listening(

@@ -56,6 +56,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         **_WARNING,
         "unsure_whose": "True where the personal model thinks that it could be someone else's.",
         "counted_by": "detector or listener. In a verified recording only the listener's count.",
+        "patient_verdict": "rejected or someone else, from their phone. A reviewer's outranks it.",
     },
     "hourly": {
         **_WHO,

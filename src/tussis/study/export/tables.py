@@ -180,6 +180,7 @@ def _detections(summary: Summary) -> Iterator[tuple[int, Record]]:
             "motion": {1: "verified", 0: "unverified"}.get(int(h.verified[i])),
             "unsure_whose": bool(h.unsure_whose[i]),
             "counted_by": "detector",
+            "patient_verdict": h.patient_verdicts.get((recording.id, number)),
         }
         yield start, record
 

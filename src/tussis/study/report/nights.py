@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from statistics import median
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from tussis.basics.language import day_name, mark, tr, trn
 from tussis.events import Label
 from tussis.measures.hours import LABELS, from_ms, seconds_within
 from tussis.measures.trend import Lack
+from tussis.measures.usual import EVENING, MORNING, NIGHT_SHARE, Night, against_usual, over_weeks
 from tussis.study.analysis.summary import Summary
 from tussis.study.report import charts
 from tussis.study.report.wording import amount, by_night, conclusion, on_wandering, percent
@@ -18,21 +18,6 @@ from tussis.study.storage.verdicts import event_id
 
 SLOT = 300_000  # ms in a cell of the timeline
 SHOWN = 14  # nights
-_COMPARABLE = 0.5  # hours
-_ALIKE = 1.25  # a ratio of rates
-
-
-@dataclass(frozen=True)
-class Night:
-    date: date
-    hours: float
-    coughs: int
-    #: The indices of its first and last hour, unless it was imported as a whole day.
-    span: tuple[int, int] | None
-
-    @property
-    def rate(self) -> float:
-        return self.coughs / self.hours
 
 
 @dataclass(frozen=True)
@@ -45,14 +30,29 @@ class Slot:
 
 def nights_of(summary: Summary) -> list[Night]:
     return [
-        Night(summary.date_of(day), own["monitored_seconds"] / 3600, int(own["coughs"]), span)
-        for day, span, own in summary.by_session()
+        Night(
+            date=summary.date_of(day),
+            hours=totals["monitored_seconds"] / 3600,
+            coughs=int(totals["coughs"]),
+            is_night=_is_night(summary, span),
+            span=span,
+        )
+        for day, span, totals in summary.by_session()
     ]
 
 
-def _headline(night: Night, today: date, is_night: bool) -> str:
+def _is_night(summary: Summary, span: tuple[int, int] | None) -> bool:
+    if span is None:
+        return False
+    hours = slice(span[0], span[1] + 1)
+    seconds = summary.hours.columns["monitored_seconds"][hours]
+    at_night = [not MORNING <= start.hour < EVENING for start in summary.hours.starts[hours]]
+    return bool(seconds @ at_night > NIGHT_SHARE * seconds.sum())
+
+
+def _headline(night: Night, today: date) -> str:
     count, when = night.coughs, day_name(night.date, mark("EEEE d MMMM y"))
-    if not is_night:
+    if not night.is_night:
         return trn("{count} cough on {date}", "{count} coughs on {date}", count, date=when)
     if night.date == today - timedelta(1):
         return trn("{count} cough last night", "{count} coughs last night", count)
@@ -65,23 +65,38 @@ def _headline(night: Night, today: date, is_night: bool) -> str:
 
 
 def _compared(night: Night, earlier: list[Night]) -> str:
-    """By the hour, since recordings differ in length."""
-    rates = [own.rate for own in earlier if own.hours >= min(_COMPARABLE, night.hours / 2)][-SHOWN:]
-    if not rates:
-        return tr("There is nothing earlier to compare it with.")
-    usual = median(rates)
-    ratio, rate = (night.rate + 0.01) / (usual + 0.01), amount(usual)
-    if 1 / _ALIKE <= ratio <= _ALIKE or abs(night.rate - usual) * night.hours < 3:
-        return tr("That is about the usual {rate} an hour.", rate=rate)
-    if ratio < 1:
-        said = tr("That is fewer than the usual {rate} an hour.", rate=rate)
-    else:
-        said = tr("That is more than the usual {rate} an hour.", rate=rate)
-    if len(rates) >= 3 and night.rate < min(rates):
-        return f"{said} " + tr("It is the lowest of the last {count}.", count=len(rates) + 1)
-    if len(rates) >= 3 and night.rate > max(rates):
-        return f"{said} " + tr("It is the highest of the last {count}.", count=len(rates) + 1)
-    return said
+    usual = against_usual(night, earlier)
+    rate = amount(usual.rate)
+    said = {
+        "short": tr("That is too short to compare with anything."),
+        "first": tr("There is nothing earlier to compare it with."),
+        "silent": tr(
+            "That is almost nothing, where {rate} an hour is usual. Was the microphone near, and "
+            "uncovered?",
+            rate=rate,
+        ),
+        "same": tr("That is about the usual {rate} an hour.", rate=rate),
+        "fewer": tr("That is fewer than the usual {rate} an hour.", rate=rate),
+        "more": tr("That is more than the usual {rate} an hour.", rate=rate),
+    }[usual.kind]
+    if not usual.extreme_of:
+        return said
+    if usual.kind == "fewer":
+        return f"{said} " + tr("It is the lowest of the last {count}.", count=usual.extreme_of)
+    return f"{said} " + tr("It is the highest of the last {count}.", count=usual.extreme_of)
+
+
+def _weeks(nights: list[Night]) -> str | None:
+    if (weeks := over_weeks(nights)) is None:
+        return None
+    said = tr(
+        "Lately it has typically been {lately} an hour, against {before} before that.",
+        lately=amount(weeks.lately),
+        before=amount(weeks.before),
+    )
+    if weeks.first is None:
+        return said
+    return f"{said} " + tr("At the very start it was {first}.", first=amount(weeks.first))
 
 
 def _course(summary: Summary) -> str:
@@ -132,8 +147,9 @@ def night_facts(summary: Summary, chosen: date | None) -> dict[str, Any]:
     return {
         "night": nights[at],
         "is_night": by_night(summary),
-        "headline": _headline(nights[at], today, by_night(summary)),
+        "headline": _headline(nights[at], today),
         "compared": _compared(nights[at], nights[:at]),
+        "weeks": _weeks(nights),
         "course": _course(summary),
         "tone": conclusion(summary).tone,
         "chart": charts.trend_chart(summary) if len(nights) > 1 else None,
@@ -143,7 +159,7 @@ def night_facts(summary: Summary, chosen: date | None) -> dict[str, Any]:
         "on_whose": summary.on_whose,
         "on_counting": summary.on_counting,
         "nights": nights[first:end][::-1],
-        "highest": max(1.0, *(own.rate for own in nights[first:end])),
+        "highest": max([1.0, *(own.rate for own in nights[first:end] if own.has_rate)]),
         "earlier": nights[first - 1].date if first else None,
         "later": nights[end].date if end < len(nights) else None,
         "timeline": _timeline(summary, nights[at]),

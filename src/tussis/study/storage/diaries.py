@@ -10,6 +10,7 @@ from sqlalchemy import Connection, delete, insert, select
 
 from tussis.measures.diary import DiaryEntry
 from tussis.study.storage.participants import touch
+from tussis.study.storage.remarks import mornings_of
 from tussis.study.storage.schema import diary, periods
 
 
@@ -19,8 +20,13 @@ class DatedPeriod(NamedTuple):
 
 
 def entries_of(connection: Connection, participant_id: int) -> list[DiaryEntry]:
+    """What the patient wrote on their phone fills the fields that the clinic has left empty."""
     query = select(*diary.c[DiaryEntry._fields]).where(diary.c.participant_id == participant_id)
     latest = {row.date: DiaryEntry(*row) for row in connection.execute(query.order_by(diary.c.id))}
+    for day, morning in {own.date: own for own in mornings_of(connection, participant_id)}.items():
+        entry = latest.get(day, morning)
+        severity = morning.severity if entry.severity is None else entry.severity
+        latest[day] = entry._replace(severity=severity, note=entry.note or morning.note)
     return [entry for _, entry in sorted(latest.items()) if not entry.is_empty]
 
 

@@ -15,7 +15,14 @@ from tussis.keeping.delivery.payload import Payload, Recording
 from tussis.study.storage import locks
 from tussis.study.storage.activity import now_ms
 from tussis.study.storage.participants import touch
-from tussis.study.storage.schema import coverage, events, participants, recordings, sounds
+from tussis.study.storage.schema import (
+    coverage,
+    events,
+    participants,
+    recordings,
+    removed_recordings,
+    sounds,
+)
 
 KEY_LENGTH = 12
 _VALUES_A_QUERY = 900  # old SQLite takes no more
@@ -195,4 +202,24 @@ def move(connection: Connection, recording: Any, participant_id: int) -> None:
 def remove(connection: Connection, recording: Any) -> None:
     locks.check(connection, recording.id)
     connection.execute(delete(recordings).where(recordings.c.id == recording.id))
+    if recording.start_source in ("clock", "correction") and not recording.came_in:
+        noting = _insert(connection, removed_recordings).on_conflict_do_nothing()
+        connection.execute(noting, {"digest": recording.digest})
     touch(connection, recording.participant_id)
+
+
+def was_removed(connection: Connection, digest: str) -> bool:
+    return bool(connection.scalar(select(removed_recordings).filter_by(digest=digest)))
+
+
+def unbroken_events(connection: Connection, recording_id: int) -> int:
+    """How many events it has, or 0 if any number is missing among them."""
+    query = select(func.count(), func.max(events.c.number))
+    count, last = connection.execute(query.where(events.c.recording_id == recording_id)).one()
+    return int(count) if count and last == count - 1 else 0
+
+
+def coverage_ms(connection: Connection, recording_id: int) -> int:
+    """The sum of its spans, of every kind."""
+    query = select(func.sum(coverage.c.end_ms - coverage.c.start_ms))
+    return int(connection.scalar(query.where(coverage.c.recording_id == recording_id)) or 0)

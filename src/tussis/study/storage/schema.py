@@ -87,8 +87,13 @@ recordings = Table(
     # The name of the phone's export that brought it.
     Column("came_in", Text),
     _flag("is_locked"),
+    # What the patient said of it on their phone: `wire.Remarks`, as JSON.
+    Column("remarks", Text),
     sqlite_autoincrement=True,
 )
+
+# Delivered recordings that were taken out, so that their phone does not send them again.
+removed_recordings = Table("removed_recordings", metadata, Column("digest", Text, primary_key=True))
 
 # Spans of the kind "heard", and over them spans that are "noisy", "clipped" or "dead".
 coverage = Table(

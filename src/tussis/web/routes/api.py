@@ -4,11 +4,15 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Path, Request
 from fastapi.security import HTTPBearer
+from pydantic import BaseModel, Field
 
+from tussis.basics.language import tr
 from tussis.errors import LockedError
 from tussis.keeping.delivery.wire import ID, Delivery
+from tussis.study.adding.deliveries import Held, OutOfStepError
 from tussis.study.adding.storing import TakenError
 
+MOST_ASKED = 200  # recordings
 # The gate checks the token. This only puts it into the description.
 router = APIRouter(prefix="/api/v1", dependencies=[Depends(HTTPBearer(auto_error=False))])
 
@@ -19,6 +23,7 @@ router = APIRouter(prefix="/api/v1", dependencies=[Depends(HTTPBearer(auto_error
     responses={
         401: {"description": "Unknown or revoked token."},
         409: {"description": "The id belongs to a recording with another start or detector."},
+        412: {"description": "The study lacks what this follows, or has taken the night out."},
         413: {"description": "Over 2 MB."},
     },
 )
@@ -38,8 +43,27 @@ def deliver(
         request.app.state.site.study.additions.receive(request.state.device, id, delivery)
     except TakenError as error:
         raise HTTPException(409, f"This id is taken by a recording with {error}.") from error
+    except OutOfStepError as error:
+        raise HTTPException(412, tr("The study lacks the earlier part of this.")) from error
     except LockedError as error:  # so that even an old device keeps it, and tries again
         raise HTTPException(503, str(error)) from error
+
+
+class Asked(BaseModel):
+    ids: Annotated[list[Annotated[str, Field(pattern=ID)]], Field(max_length=MOST_ASKED)]
+
+
+class Holdings(BaseModel):
+    participant: str
+    recordings: dict[str, Held]
+
+
+@router.post("/held", responses={401: {"description": "Unknown or revoked token."}})
+def held(request: Request, asked: Asked) -> Holdings:
+    """How much of each recording the study has, so that a device can send the difference."""
+    study, device = request.app.state.site.study, request.state.device
+    code = study.people.with_id(device.participant_id).code
+    return Holdings(participant=code, recordings=study.additions.held(device, asked.ids))
 
 
 @router.get("/detector", responses={401: {"description": "Unknown or revoked token."}})

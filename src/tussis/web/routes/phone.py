@@ -1,4 +1,4 @@
-"""The phone page, and pairing it. These are open to anyone, and hold nothing of the study."""
+"""The phone page, and pairing it. Without a code, they give nothing of the study."""
 
 import mimetypes
 from functools import cache
@@ -11,6 +11,7 @@ from pydantic import BaseModel, Field
 from tussis.basics.language import tr
 from tussis.phone.site import POLICY, settings_for, site_files
 from tussis.web.context import Site
+from tussis.web.pairing import Offer
 
 router = APIRouter()
 
@@ -35,18 +36,34 @@ def file(request: Request, name: str) -> Response:
     )
 
 
-class Pairing(BaseModel):
+class Code(BaseModel):
     code: Annotated[str, Field(max_length=100)]
+
+
+class Pairing(Code):
     name: Annotated[str, Field(min_length=1, max_length=100)]
+
+
+def _whose(site: Site, offer: Offer | None) -> dict[str, str]:
+    """`owner` tells the phone whether this is the participant that it had before."""
+    for person in site.study.people:
+        if offer and person.id == offer.participant_id:
+            return {"participant": person.code, "owner": site.study.access.owner_mark(person.id)}
+    raise HTTPException(403, tr("This code has been used, or is too old. Ask for a new one."))
+
+
+@router.post("/api/v1/offer")
+def whose_code(request: Request, given: Code) -> dict[str, str]:
+    """So that the phone can ask before it pairs. The code is not used up."""
+    site: Site = request.app.state.site
+    return _whose(site, site.pairings.look_up(given.code))
 
 
 @router.post("/api/v1/pair")
 def pair(request: Request, given: Pairing) -> dict[str, str]:
-    """`owner` tells the phone whether this is the participant that it had before."""
     site: Site = request.app.state.site
     offer = site.pairings.take(given.code)
-    if not (offer and offer.participant_id in (person.id for person in site.study.people)):
-        raise HTTPException(403, tr("This code has been used, or is too old. Ask for a new one."))
+    whose = _whose(site, offer)
+    assert offer
     access = site.study.acting_as(offer.who).access
-    token = access.add_device(offer.participant_id, given.name, is_phone=True)
-    return {"token": token, "owner": access.owner_mark(offer.participant_id)}
+    return whose | {"token": access.add_device(offer.participant_id, given.name, is_phone=True)}

@@ -1,17 +1,21 @@
 // Small helps for pages that otherwise work without a script.
 
-import "./server.js";
+import { post } from "./server.js";
 import "./sound-choice.js";
 import { tr } from "./words.js";
 
 const player = new Audio();
 const caption = document.getElementById("playing") ?? {};
+const corrections = document.getElementById("corrections") ?? {};
+let lastPlayed = "";
 
 /** A button's events, one after another. */
 function play(button, at) {
   const ids = button.dataset.play.split(" ");
   if (at === ids.length) return;
   player.src = `/events/${ids[at]}/sound.wav`;
+  lastPlayed = ids[at];
+  corrections.hidden = !lastPlayed;
   player.onended = () => play(button, at + 1);
   const time = button.dataset.times?.split(" ")[at];
   caption.textContent = tr("{time}, {number} of {all}", { time, number: at + 1, all: ids.length });
@@ -23,6 +27,21 @@ function play(button, at) {
 for (const button of document.querySelectorAll("[data-play]")) {
   button.addEventListener("click", () => play(button, 0));
 }
+
+for (const button of document.querySelectorAll("#corrections button")) {
+  button.addEventListener("pointerdown", () => player.pause());
+  button.addEventListener("click", () =>
+    post(`/events/${lastPlayed}/verdict`, { verdict: button.dataset.verdict }).then(
+      () => location.reload(),
+      (error) => Object.assign(caption, { textContent: error.message }),
+    ),
+  );
+}
+
+// The name follows a #, so that it reaches the report and not the server.
+document.getElementById("printed-name")?.addEventListener("input", ({ target }) => {
+  document.getElementById("for-doctor").hash = new URLSearchParams({ name: target.value });
+});
 
 for (const button of document.querySelectorAll("[data-confirm]")) {
   button.addEventListener("click", (event) => confirm(button.dataset.confirm) || event.preventDefault());

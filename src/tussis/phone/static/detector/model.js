@@ -15,6 +15,9 @@ import { sizeOf } from "./tensor.js";
  *   & {emphasis: Tensor, basis: Tensor}} sketch
  * @property {Record<"least_margin_db" | "usual_cough_db" | "dead_after" | "least_judged" | "frame" | "piece" | "last_bit", number>} quality
  * @property {Record<"late" | "muted_after", number>} clock
+ * @property {Record<"before" | "length" | "lead" | "shortest" | "longest" | "tail" | "most_speech", number>
+ *   & {graph: import("./graph.js").Graph}} screen
+ * @property {{least: number, reach: number, graph: import("./graph.js").Graph} | null} gate
  * @property {import("./graph.js").Graph} graph
  */
 

@@ -36,6 +36,16 @@ function calibrated(score, [slope, shift]) {
   return rounded(1 / (1 + Math.exp(-slope * Math.log(bounded / (1 - bounded)) - shift)));
 }
 
+/** Those of the lively steps at which the first stage allows a symptom. @param {Model["gate"]} gate @param {import("./tensor.js").Tensor} bands @param {Uint8Array} lively */
+function passedBy(gate, bands, lively) {
+  if (!gate) return lively;
+  const passed = new Uint8Array(lively.length);
+  for (const [step, logit] of run(gate.graph, bands)[0].data.entries()) {
+    if (logit >= gate.least) passed.fill(1, Math.max(0, step - gate.reach), step + gate.reach + 1);
+  }
+  return passed.map((isPassed, step) => isPassed & lively[step]);
+}
+
 /**
  * A function that finds all the candidates of a chunk, whatever their score. If the chunk begins
  * quietly it decides only that part, so that the network runs once for a short sound, not twice.
@@ -59,10 +69,10 @@ export function detector(model) {
     if (quiet < 0) return { decided: length, found: [] };
     if (quiet >= SHIFT) return { decided: (quiet - (quiet % SHIFT)) * s.step, found: [] };
     const mel = melOf(data, s.hop, s.frames);
-    const [steps, scores, activity] = run(model.graph, {
-      ...mel,
-      data: mel.data.map((power) => decibels(power, 1e-20)),
-    });
+    const bands = { ...mel, data: mel.data.map((power) => decibels(power, 1e-20)) };
+    const wanted = passedBy(model.gate, bands, lively);
+    if (!wanted.subarray(s.before, end).includes(1)) return { decided: length, found: [] };
+    const [steps, scores, activity] = run(model.graph, bands);
     const [kinds, all] = activity.dims.slice(1);
     const onsets = Array.from(steps.data, (step, at) => {
       const own = scores.data.subarray(at * kinds, (at + 1) * kinds);
@@ -72,7 +82,7 @@ export function detector(model) {
       (onset, at) => !onsets.slice(Math.max(0, at - 3), at + 4).some((near) => displaces(near, onset, s)),
     );
     const found = standing.flatMap((onset, at) => {
-      if (onset.step < first || onset.step >= end || !lively[Math.max(s.before, onset.step)]) return [];
+      if (onset.step < first || onset.step >= end || !wanted[Math.max(s.before, onset.step)]) return [];
       const curve = activity.data.subarray(onset.kind * all, (onset.kind + 1) * all);
       const label = s.labels[onset.kind];
       const score = label === "cough" ? calibrated(onset.score, s.calibration) : onset.score;

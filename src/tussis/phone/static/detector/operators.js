@@ -1,10 +1,10 @@
-// The ONNX operators that `net` uses, as far as it uses them. `phone/graph.py` reads their names here.
+// The ONNX operators that the models use, as far as they use them. `phone/graph.py` reads their names here.
 
 import { convolve, padded, pool } from "./convolution.js";
 import { around, broadcast, expanded, paste, sizeOf, strided, stridesOf, zeros } from "./tensor.js";
 
 /** @typedef {import("./tensor.js").Tensor} Tensor */
-/** @typedef {import("./convolution.js").Options & {axis?: number, axes?: number[], perm?: number[], keepdims?: number}} Options */
+/** @typedef {import("./convolution.js").Options & {axis?: number, axes?: number[], perm?: number[], keepdims?: number, transB?: number}} Options */
 /** @typedef {(inputs: Tensor[], options: Options) => Tensor | Tensor[]} Operator */
 
 /** @param {Tensor} x @param {number} axis */
@@ -24,13 +24,12 @@ const pairwise =
     return { dims, data: expanded(a, dims).data.map((value, at) => combine(value, second[at])) };
   };
 
-/** Over one axis. @param {number} start @param {(total: number, value: number, count: number) => number} add @returns {Operator} */
-const reduction =
-  (start, add) =>
-  ([x, axes], options) => {
-    const axis = axisOf(x, options.axes?.[0] ?? axes.data[0]);
+/** @param {number} start @param {(total: number, value: number, count: number) => number} add @returns {Operator} */
+function reduction(start, add) {
+  /** @param {Tensor} x @param {number} axis @param {boolean} isKept */
+  function along(x, axis, isKept) {
     const [, count, inner] = around(x.dims, axis);
-    const out = zeros(x.dims.flatMap((length, at) => (at !== axis ? [length] : options.keepdims === 0 ? [] : [1])));
+    const out = zeros(x.dims.flatMap((length, at) => (at !== axis ? [length] : isKept ? [1] : [])));
     for (let at = 0; at < out.data.length; at++) {
       const first = Math.floor(at / inner) * count * inner + (at % inner);
       let total = start;
@@ -38,7 +37,13 @@ const reduction =
       out.data[at] = total;
     }
     return out;
-  };
+  }
+  return ([x, axes], options) =>
+    [...(options.axes ?? axes.data)]
+      .map((axis) => axisOf(x, axis))
+      .sort((a, b) => b - a)
+      .reduce((out, axis) => along(out, axis, options.keepdims !== 0), x);
+}
 
 /** @param {Tensor} x @param {number} axis @param {Tensor} indices */
 function gather(x, axis, indices) {
@@ -71,6 +76,12 @@ function sliced(x, axis, start, end) {
   const strides = stridesOf(x.dims);
   const dims = x.dims.map((own, at) => (at === axis ? last - first : own));
   return strided(x, dims, strides, first * strides[axis]);
+}
+
+/** @param {Tensor} x @param {number[]} order */
+function transposed(x, order) {
+  const [dims, strides] = [x.dims, stridesOf(x.dims)].map((own) => order.map((axis) => own[axis]));
+  return strided(x, dims, strides);
 }
 
 /** @type {Record<string, Operator>} */
@@ -121,6 +132,16 @@ export const OPERATORS = {
     }
     return { dims: [rows, columns], data: Float32Array.from(sums) };
   },
+  Gemm([a, b, bias], { transB }) {
+    const product = /** @type {Tensor} */ (OPERATORS.MatMul([a, transB ? transposed(b, [1, 0]) : b], {}));
+    return OPERATORS.Add([product, bias], {});
+  },
+  Softmax([x], { axis = -1 }) {
+    /** @param {string} name @param {Tensor[]} inputs */
+    const step = (name, ...inputs) => /** @type {Tensor} */ (OPERATORS[name](inputs, { axes: [axis] }));
+    const raised = step("Exp", step("Sub", x, step("ReduceMax", x)));
+    return step("Div", raised, step("ReduceSum", raised));
+  },
   NonZero([x]) {
     const data = Float32Array.from([...x.data.keys()].filter((at) => x.data[at]));
     return { dims: [1, data.length], data };
@@ -137,10 +158,7 @@ export const OPERATORS = {
     return { dims, data: x.data };
   },
   Expand: ([x, shape]) => expanded(x, broadcast(x.dims, [...shape.data])),
-  Transpose([x], { perm = [] }) {
-    const [dims, strides] = [x.dims, stridesOf(x.dims)].map((own) => perm.map((axis) => own[axis]));
-    return strided(x, dims, strides);
-  },
+  Transpose: ([x], { perm = [] }) => transposed(x, perm),
   Gather: ([x, indices], { axis = 0 }) => gather(x, axisOf(x, axis), indices),
   Tile: ([x, repeats]) => resampled(x, repeats, (at, length) => at % length),
   Resize: ([x, , scales]) => resampled(x, scales, (at, _, scale) => Math.floor(at / scale)),

@@ -3,6 +3,7 @@
 import { levelAndHeight, Quality } from "./levels.js";
 import { detector } from "./net.js";
 import { Resampler } from "./resampler.js";
+import { packed, speechScore } from "./screen.js";
 import { sketcher } from "./sketch.js";
 
 /** @typedef {import("./model.js").Model} Model */
@@ -11,7 +12,7 @@ import { sketcher } from "./sketch.js";
  * @typedef {{start_ms: number, end_ms: number, label: string, score: number, near_miss: boolean,
  *   level: number, height: number, sketch: {samples: number, data: string}}} Detection
  * @typedef {{kind: string, start_ms: number, end_ms: number}} Stretch
- * @typedef {{events: Detection[], coverage: Stretch[]}} Found
+ * @typedef {{events: (Detection & {sound?: Int8Array})[], coverage: Stretch[]}} Found
  */
 
 /** What every run of a recording shares. @param {Model} model */
@@ -19,6 +20,8 @@ export const toolsFor = (model) => ({
   model,
   find: detector(model),
   sketch: sketcher(model),
+  speech: speechScore(model),
+  keepsSound: false,
   /** @type {number[]} */
   coughLevels: [],
 });
@@ -116,6 +119,16 @@ export class Run {
     return {
       ...levelAndHeight(sound(first, Math.max(end - first, 0.001)), net.sample_rate, end - start),
       sketch: { samples: own.length, data: this.tools.sketch(own) },
+      ...(isCough && this.tools.keepsSound && this.screened(start, end)),
     };
+  }
+
+  /** A score that is no number does not pass. @param {number} start @param {number} end */
+  screened(start, end) {
+    const { net, screen } = this.tools.model;
+    const at = (/** @type {number} */ seconds) => this.lead + Math.round(seconds * net.sample_rate);
+    const isWordless = this.tools.speech(this.data.subarray(at(start - screen.before))) < screen.most_speech;
+    const after = Math.min(Math.max(end - start + screen.tail, screen.shortest), screen.longest);
+    return isWordless && { sound: packed(this.data.subarray(at(start - screen.lead), at(start + after))) };
   }
 }

@@ -21,10 +21,18 @@ export class Spectrum {
 
   /** Of the frame that begins at `start`. The result is overwritten by the next call. @param {Float32Array} samples @param {number} start */
   of(samples, start) {
-    const { real, imaginary, cos, sin, order, taper, power } = this;
-    const size = real.length;
-    for (let at = 0; at < size; at++) real[order[at]] = samples[start + at] * taper[at];
+    const { real, imaginary, order, taper, power } = this;
+    for (let at = 0; at < real.length; at++) real[order[at]] = samples[start + at] * taper[at];
     imaginary.fill(0);
+    this.transform();
+    for (let at = 0; at < power.length; at++) power[at] = real[at] * real[at] + imaginary[at] * imaginary[at];
+    return power;
+  }
+
+  /** In place, of values that were put at the places which `order` gives. */
+  transform() {
+    const { real, imaginary, cos, sin } = this;
+    const size = real.length;
     for (let half = 1; half < size; half *= 2) {
       for (let k = 0; k < half; k++) {
         const c = cos[(k * size) / (2 * half)];
@@ -39,8 +47,6 @@ export class Spectrum {
         }
       }
     }
-    for (let at = 0; at < power.length; at++) power[at] = real[at] * real[at] + imaginary[at] * imaginary[at];
-    return power;
   }
 }
 

@@ -68,6 +68,7 @@ def upgrade() -> None:
     _detector()
     _listenings()
     _diaries()
+    _phones()
 
 
 def _people_and_recordings() -> None:
@@ -219,3 +220,8 @@ def _diaries() -> None:
         sa.Column("came_in", sa.Text(), nullable=False),
         sqlite_autoincrement=True,
     )
+
+
+def _phones() -> None:
+    op.add_column("recordings", sa.Column("remarks", sa.Text()))
+    op.create_table("removed_recordings", sa.Column("digest", sa.Text(), primary_key=True))

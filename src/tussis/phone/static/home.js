@@ -1,0 +1,74 @@
+// The first screen: last night, the weeks, and the list of nights.
+
+import { weeksChart } from "./charts.js";
+import { standingInWords } from "./clinic.js";
+import { $, element, fill, say } from "./elements.js";
+import { morningCard } from "./morning.js";
+import { gapsIn, symptomsIn } from "./night.js";
+import { sum } from "./nights.js";
+import { coughs, headline, onRate, onUsual, onWeeks, shortDate, today } from "./sentences.js";
+import { hasRate } from "./usual.js";
+import { amount, clock, tr } from "./words.js";
+
+/** @typedef {import("./nights.js").Night} Night */
+
+const LISTED = 7; // nights, until all are asked for
+
+/** A warning, if the model or its threshold has changed. @param {Night[]} nights */
+export function onModels(nights) {
+  const detectorOf = (/** @type {Night} */ { recordings: [{ detector }] }) =>
+    `${detector.model} ${detector.thresholds.cough}`;
+  const changed = nights.filter((night, at) => at && detectorOf(night) !== detectorOf(nights[at - 1])).at(-1);
+  if (!changed) return "";
+  const date = shortDate(changed.day);
+  return tr("The way of counting was updated on {date}, which can look like a change in your cough.", { date });
+}
+
+/** @param {Night} night @param {boolean} isPaired */
+function nightRow(night, isPaired) {
+  const rate = hasRate(night) ? tr("{rate} an hour", { rate: amount(night.rate) }) : clock(3600 * night.hours);
+  const facts = [coughs(night.coughs), night.morning?.note, ...gapsIn(night), isPaired && standingInWords(night)];
+  const link = element(
+    "a",
+    "",
+    element("span", "", shortDate(night.day)),
+    element("strong", "", rate),
+    element("span", "soft", facts.filter(Boolean).join(" · ")),
+  );
+  link.setAttribute("href", `#night=${night.date}`);
+  return element("li", "", link);
+}
+
+/** @param {import("./store.js").Recording} recording */
+function fileRow(recording) {
+  const count = sum(Object.values(recording.tally).map((counts) => counts.cough ?? 0));
+  const time = clock((recording.coverage[0]?.end_ms ?? 0) / 1000);
+  const facts = `${coughs(count)}, ${symptomsIn([recording])}. ${tr("It listened for {time}.", { time })}`;
+  return element("li", "card", element("h3", "", recording.file ?? ""), element("p", "", facts));
+}
+
+/** @param {Night[]} nights @param {import("./store.js").Recording[]} files @param {boolean} isPaired */
+export function showHome(nights, files, isPaired) {
+  const last = nights.at(-1);
+  fill("files", files.map(fileRow).reverse());
+  $("welcome").hidden = Boolean(last);
+  $("history").hidden = !last;
+  const listed = $("all").getAttribute("aria-expanded") === "true" ? nights : nights.slice(-LISTED);
+  $("all").hidden = listed.length === nights.length;
+  fill("nights", listed.map((night) => nightRow(night, isPaired)).reverse());
+  if (!last) return;
+  const [usual, weeks] = [onUsual(last, nights), onWeeks(nights)];
+  $("answer").dataset.kind = usual.kind;
+  $("answer").setAttribute("href", `#night=${last.date}`);
+  say("headline", headline(last));
+  say("rate", onRate(last));
+  say("compared", usual.text);
+  say("gaps", gapsIn(last).join(" · "));
+  $("course").dataset.kind = weeks.kind;
+  say("course", weeks.title);
+  say("weeks", weeks.figures);
+  say("caution", `${weeks.caution} ${onModels(nights)}`);
+  $("figure").hidden = !nights.some(hasRate);
+  fill("chart", [weeksChart(nights)]);
+  fill("morning", last.day >= today() - 2 && hasRate(last) ? [morningCard(last)] : []);
+}
