@@ -10,14 +10,15 @@ export FILE
 # Packages are compiled as they are first imported, which only pays if the result is kept.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-newest lint docs messages install-all
+.PHONY: demo test test-newest lint docs messages install-all windows test-windows mutants
 
 demo: $(VENV)/.base
 	@if [ -n "$$FILE" ]; then \
 		case "$$FILE" in "~/"*) FILE="$$HOME/$${FILE#??}";; esac; \
 		$(BIN)/tussis count --plot demo.png -- "$$FILE"; \
 	else $(BIN)/tussis demo --plot demo.png; fi
-	@echo "The plot is in demo.png."
+	@echo "The plot is in demo.png. To count your own nights, or a clinic's, type:"
+	@echo "  $(BIN)/tussis app"
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n auto
@@ -35,6 +36,7 @@ lint: install-all docs node_modules/.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 	npx --no-install biome check
 	npx --no-install tsc
 
@@ -49,6 +51,16 @@ messages: $(VENV)/.base
 
 docs: $(VENV)/.dev
 	$(BIN)/mkdocs build --quiet
+
+# EMBEDDED names python-3.12.N-embed-amd64.zip, from python.org.
+windows: docs
+	@test -n "$$EMBEDDED" || { echo "Name Python's embeddable zip: make windows EMBEDDED=FILE" >&2; exit 2; }
+	$(BIN)/pip install --quiet --no-compile --editable ".[windows]"
+	$(BIN)/python -m windows.build --manual site -- "$$EMBEDDED"
+
+# Runs the zip in dist. It needs Debian's wine, wine64, gcc-mingw-w64-x86-64 and chromium.
+test-windows: $(VENV)/.dev
+	CI=true $(BIN)/pytest windows/test_under_wine.py
 
 install-all: $(VENV)/.all
 

@@ -17,9 +17,11 @@ if TYPE_CHECKING:
     from tussis.detection.pipeline import detect, stream
     from tussis.detection.result import Result
     from tussis.keeping.sketches.api import play, sketch
+    from tussis.research.comparing import compare
     from tussis.research.evaluation.api import Evaluation, evaluate
     from tussis.study.api import Study
     from tussis.study.tables import read_study
+    from tussis.web.verifying import verify
 
 __all__ = [
     "Coverage",
@@ -31,17 +33,21 @@ __all__ = [
     "TussisError",
     "__version__",
     "adapt",
+    "compare",
     "detect",
     "evaluate",
     "play",
     "read_study",
     "sketch",
     "stream",
+    "verify",
 ]
 
 # Loaded on first use, so that the command can limit NumPy's threads before NumPy starts.
 _LAZY = {
     "adapt": "tussis.detection.adaptation.api",
+    "compare": "tussis.research.comparing",
+    "verify": "tussis.web.verifying",
     "detect": "tussis.detection.pipeline",
     "Result": "tussis.detection.result",
     "play": "tussis.keeping.sketches.api",

@@ -24,7 +24,8 @@ SEED = """async (nights) => {
   for (const { start, coughs, coverage } of nights) {
     const sketch = { samples: burst.length, data };
     const events = coughs.map((ms) => ({ ...cough, start_ms: ms, end_ms: ms + 300, sketch }));
-    await store.append(await store.begin({ start, detector: model.detector }), { events, coverage });
+    const id = await store.begin({ start, detector: model.detector });
+    await store.append(id, { events, coverage });
   }
   dispatchEvent(new Event("tussis changed"));
 }"""

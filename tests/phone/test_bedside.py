@@ -10,7 +10,10 @@ from tussis.phone.site import write_site
 
 #: A lock that is given only during a tap, as WebKit's is.
 STRICT_LOCK = """
-addEventListener("click", () => { window.isTap = true; setTimeout(() => (window.isTap = false)); }, true);
+addEventListener("click", () => {
+  window.isTap = true;
+  setTimeout(() => (window.isTap = false));
+}, true);
 navigator.wakeLock.request = async () => {
   if (!window.isTap) throw new DOMException("no tap", "NotAllowedError");
   return { released: false, release() { this.released = true; } };

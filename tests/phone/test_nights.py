@@ -53,7 +53,7 @@ def test_it_says_what_my_nights_says(chromium, clinic, course):
           const { theirs } = await (await import("./store.js")).listening();
           const nights = (await import("./nights.js")).nightsOf(theirs);
           const { onUsual, onRate } = await import("./sentences.js");
-          return nights.map((own) => [own.date, own.coughs, onRate(own), onUsual(own, nights).text]);
+          return nights.map((n) => [n.date, n.coughs, onRate(n), onUsual(n, nights).text]);
         }"""
     )
     sessions = column(clinic.path, "sessions", "date", "coughs", participant="P1")

@@ -10,7 +10,7 @@ from tussis.cli.output.console import reporting_errors
 
 #: Each is a module of `commands`, with a function of that name or, for a group, an `app`.
 COMMANDS = (
-    *("count", "verify", "listen", "serve", "phone", "sketch", "play", "audit"),
+    *("app", "count", "verify", "listen", "serve", "phone", "sketch", "play", "audit"),
     *("evaluate", "adapt", "train", "compare", "enrol", "demo", "study"),
 )
 
@@ -27,7 +27,7 @@ def make_app(wanted: str = "") -> typer.Typer:
     app.callback()(tussis)
     for name in [wanted] if wanted in COMMANDS else COMMANDS:
         module = import_module(f"tussis.cli.commands.{name}")
-        if hasattr(module, "app"):
+        if isinstance(getattr(module, "app", None), typer.Typer):
             app.add_typer(module.app, name=name)
         else:
             app.command()(reporting_errors(getattr(module, name)))
@@ -49,6 +49,7 @@ def tussis(
 
     \b
     Examples:
+      tussis app
       tussis count night.m4a
       tussis count recordings/ -o coughs.csv
       tussis evaluate labelled/

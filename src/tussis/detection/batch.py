@@ -10,10 +10,10 @@ from typing import TypeVar
 
 from tussis.basics.parallel.pool import progress_slots, report_progress, usable_cores, worker_pool
 from tussis.detection.detectors import NEWEST
-from tussis.detection.detectors.base import Detector, needs_contact
+from tussis.detection.detectors.base import Detector
 from tussis.detection.detectors.registry import load_detector, on_cores
 from tussis.detection.motion.check import MotionFiles
-from tussis.detection.pipeline import run
+from tussis.detection.pipeline import check_contact, run
 from tussis.detection.result import Result
 from tussis.errors import TussisError, UsageError
 from tussis.hearing import STDIN
@@ -51,20 +51,10 @@ class CountOptions:
     def check(self, files: Sequence[str]) -> None:
         """Refuse now what cannot work for these files."""
         given = self.contact is not None or self.contact_channel is not None
-        if given and not needs_contact(self.detector()):
-            raise UsageError(
-                "this model takes no contact microphone; train one that does with "
-                "'tussis train drugman DATA --set contact=true'"
-            )
-        if needs_contact(self.detector()) and not given:
-            raise UsageError(
-                "this model needs a contact microphone: --contact or --contact-channel"
-            )
+        check_contact(self.detector(), self.contact is not None, self.channel, self.contact_channel)
         for option, named in (("--contact", self.contact), ("--motion", self.motion)):
             if named and len(files) > 1:
                 raise UsageError(f"{option} goes with one recording, and there are {len(files)}")
-        if given and not self.contact and self.channel in (None, self.contact_channel):
-            raise UsageError("with --contact-channel, name the air microphone's with --channel")
         if given and STDIN in (self.contact or "", *([] if self.contact else files)):
             raise UsageError("a contact microphone cannot be read from standard input")
 

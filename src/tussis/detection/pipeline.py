@@ -146,6 +146,22 @@ def run(
     )
 
 
+def check_contact(
+    detector: Detector, is_apart: bool, channel: int | None, contact_channel: int | None
+) -> None:
+    """`is_apart` says that the contact microphone has a recording of its own."""
+    given = is_apart or contact_channel is not None
+    if given and not needs_contact(detector):
+        raise UsageError(
+            "this model takes no contact microphone; train one that does with "
+            "'tussis train drugman DATA --set contact=true'"
+        )
+    if needs_contact(detector) and not given:
+        raise UsageError("this model needs a contact microphone: --contact or --contact-channel")
+    if given and not is_apart and channel in (None, contact_channel):
+        raise UsageError("with --contact-channel, name the air microphone's with --channel")
+
+
 def lacks_motion(method: str) -> list[str]:
     """A note, if the method's design includes a check that it was given no data for."""
     note = f"{method} was given no motion data, so only its audio stage runs"
@@ -184,6 +200,8 @@ def detect(
     template: FilePath | None = None,
     motion_offset: float = 0.0,
     motion_rate: float | None = None,
+    contact: FilePath | ArrayLike | None = None,
+    contact_channel: int | None = None,
 ) -> Result:
     """Find the coughs, sneezes and throat clearings in a recording.
 
@@ -203,6 +221,9 @@ def detect(
         template: The wearer's own cough, from `tussis enrol`. Needed with `motion`.
         motion_offset: How many seconds into the audio the motion begins.
         motion_rate: In Hz, for motion files that have no time column.
+        contact: A contact microphone's file, or its samples at the same rate, for a "drugman"
+            model that was trained with one.
+        contact_channel: The channel that it is on, in `contact` or else in `audio`.
 
     Returns:
         The events, their counts and their plot.
@@ -222,7 +243,12 @@ def detect(
     limits = LevelLimits(min_level, min_height)
     files = MotionFiles.of(motion, template, motion_offset, motion_rate)
     source = source_of(audio, sample_rate)
-    return announce(run(source, detector, channel, limits=limits, motion=files))
+    check_contact(detector, contact is not None, channel, contact_channel)
+    second = None
+    if needs_contact(detector):
+        own = audio if contact is None else contact
+        second = source_of(own, None if isinstance(own, str | os.PathLike) else sample_rate)
+    return announce(run(source, detector, channel, second, contact_channel, limits, files))
 
 
 def stream(

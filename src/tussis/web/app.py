@@ -4,7 +4,7 @@ import mimetypes
 from collections.abc import Collection
 from pathlib import Path
 
-from fastapi import FastAPI, Request
+from fastapi import APIRouter, FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse, RedirectResponse, Response
 from fastapi.staticfiles import StaticFiles
@@ -19,7 +19,7 @@ from tussis.errors import (
     StorageError,
     TussisError,
 )
-from tussis.web.context import Site, VerifyingSite, render, templates
+from tussis.web.context import BareSite, Site, render, templates
 from tussis.web.desks import ONLY_DESK
 from tussis.web.gate import Gate
 from tussis.web.routes import (
@@ -35,6 +35,7 @@ from tussis.web.routes import (
     phone,
     protocol,
     recordings,
+    recount,
     review,
     settings,
     teaching,
@@ -45,7 +46,7 @@ from tussis.web.routes import (
 _PAGES = (
     *(entry, accounts, pages, downloads, review, teaching),
     *(adding, recordings, settings, protocol, activity, phone),
-    *(verify, originals, worklist, diary),
+    *(verify, originals, worklist, diary, recount),
 )
 _STATUSES: dict[type, int] = {
     NotAllowedError: 403,
@@ -56,7 +57,7 @@ _STATUSES: dict[type, int] = {
 }
 
 
-def make_app(site: Site, names: Collection[str] = ()) -> FastAPI:
+def make_app(site: Site, names: Collection[str] = (), more: Collection[APIRouter] = ()) -> FastAPI:
     """`names` are the host names that it answers to, besides localhost and bare addresses."""
     app = FastAPI(
         title="Tussis device API",
@@ -66,20 +67,25 @@ def make_app(site: Site, names: Collection[str] = ()) -> FastAPI:
         redoc_url=None,
     )
     app.include_router(api.router)
-    for module in _PAGES:
-        app.include_router(module.router, include_in_schema=False)
+    for router in (*(module.router for module in _PAGES), *more):
+        app.include_router(router, include_in_schema=False)
     return _finished(app, site, names)
 
 
-def make_verifying_app(site: VerifyingSite) -> FastAPI:
+def make_verifying_app(site: BareSite) -> FastAPI:
+    return make_bare_app(site, verify.router, f"/verify/{ONLY_DESK}")
+
+
+def make_bare_app(site: BareSite, router: APIRouter, first_page: str) -> FastAPI:
+    """With no study."""
     app = FastAPI(openapi_url=None)
     app.include_router(entry.router)
-    app.include_router(verify.router)
-    app.get("/")(lambda: RedirectResponse(f"/verify/{ONLY_DESK}", 303))
+    app.include_router(router)
+    app.get("/")(lambda: RedirectResponse(first_page, 303))
     return _finished(app, site, names=())
 
 
-def _finished(app: FastAPI, site: Site | VerifyingSite, names: Collection[str]) -> FastAPI:
+def _finished(app: FastAPI, site: Site | BareSite, names: Collection[str]) -> FastAPI:
     app.state.site = site
 
     @app.get("/static/style.css", include_in_schema=False)

@@ -47,11 +47,11 @@ class Site:
 
 
 @dataclass(frozen=True)
-class VerifyingSite:
-    """That of `tussis verify`, which has one desk and no other page."""
+class BareSite:
+    """One with no study: that of `tussis verify`, or of the app before a study is chosen."""
 
     sessions: Sessions
-    desks: Desks
+    desks: Desks = field(default_factory=Desks)
     study = None
     is_personal = True
     keeps_clips = False
@@ -96,6 +96,7 @@ def render(request: Request, template: str, status: int = 200, **values: Any) ->
         "path": request.url.path,
         "is_personal": request.app.state.site.is_personal,
         "has_pages": request.app.state.site.study is not None,
+        "is_desktop": hasattr(request.app.state, "desktop"),
         "other_languages": _in_other_languages(request),
         "words": for_scripts(language(), "web/"),
     }

@@ -10,10 +10,15 @@ from tussis.errors import TussisError, describe
 CODE = "me"
 
 
-def own_study() -> Path:
+def data_folder() -> Path:
+    """It is the user's own, and no upgrade touches it."""
     folder = user_data_path("tussis", appauthor=False)
     try:
         folder.mkdir(0o700, parents=True, exist_ok=True)
     except OSError as error:
         raise TussisError(f"{folder}: cannot be made: {describe(error)}") from error
-    return folder / "mine.db"
+    return folder
+
+
+def own_study() -> Path:
+    return data_folder() / "mine.db"

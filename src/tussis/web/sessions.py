@@ -65,6 +65,13 @@ class Sessions:
     def uses_links(self) -> bool:
         return self._announce is not None
 
+    def turn_to(self, study: Study | None) -> None:
+        """Accounts were the last study's, and so were the forms of any page that is still open."""
+        self._access = study and study.access
+        self._open = {key: own for key, own in self._open.items() if own.password_hash is None}
+        for session in self._open.values():
+            session.csrf = secrets.token_urlsafe()
+
     def new_link(self) -> None:
         if self._announce:
             self._link = secrets.token_urlsafe(32)

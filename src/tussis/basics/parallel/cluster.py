@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from tussis._version import __version__
+from tussis.basics.extras import how_to_install
 from tussis.basics.parallel.pool import worker_pool
 from tussis.errors import TussisError
 
@@ -44,10 +45,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ModuleNotFoundError as error:
-        raise TussisError(
-            "--scheduler needs Dask; install Tussis with its 'cluster' extra: "
-            'pip install ".[cluster]"'
-        ) from error
+        raise TussisError(f"--scheduler needs Dask; {how_to_install('cluster')}") from error
     try:
         client = Client(address, timeout=15, set_as_default=False)
     except (OSError, ValueError) as error:

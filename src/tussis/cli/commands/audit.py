@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from tussis.basics.extras import how_to_install
 from tussis.cli import options
 from tussis.cli.output.console import stage, tell
 from tussis.errors import TussisError
@@ -38,10 +39,7 @@ def audit(
         from tussis.cli.output.audit import print_audit
         from tussis.research.audit.report import run_audit
     except ModuleNotFoundError as error:
-        raise TussisError(
-            f"an audit needs {error.name}; install Tussis with its 'audit' extra: "
-            'pip install ".[audit]"'
-        ) from error
+        raise TussisError(f"an audit needs {error.name}; {how_to_install('audit')}") from error
     found = run_audit(speech, coughs, components, words, stage)
     for warning in found.warnings:
         tell("warning", warning)

@@ -3,7 +3,6 @@
 import json
 from dataclasses import asdict
 from enum import StrEnum
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -13,7 +12,6 @@ from tussis._version import __version__
 from tussis.basics.formats.output import check_plot_path
 from tussis.cli import options
 from tussis.cli.output.console import FAILED, stage, tell
-from tussis.errors import UsageError
 from tussis.research.datasets.clip import FOLDS
 
 
@@ -55,21 +53,13 @@ def compare(
       tussis compare labelled/ --method tracey --method drugman --cross-validate people
     """
     from tussis.cli.output.scores import print_comparison
-    from tussis.research.datasets.loading import load_dataset
-    from tussis.research.evaluation import comparison
-    from tussis.research.training import cross_validation
-    from tussis.research.training.job import Training
+    from tussis.research import comparing
 
-    if cross_validate and (model or fold):
-        raise UsageError("--cross-validate trains its own models on its own folds")
+    split: comparing.Split | None = cross_validate.value if cross_validate else None
+    detectors = comparing.contenders(method or (), model or (), fold, split)
     if plot:
         check_plot_path(plot)
-    detectors = comparison.contenders(method or (), model or ())
-    dataset, retrained = load_dataset(data, labels, tier), None
-    if cross_validate:
-        job = Training([dataset], fold := cross_validation.folds_of(dataset), seed, effort, stage)
-        retrained = partial(cross_validation.cross_validate, job=job, split=cross_validate.value)
-    found = comparison.compare(dataset, detectors, fold, stage, retrained)
+    found = comparing.run((data, labels, tier), detectors, fold, split, seed, effort, stage)
     entries, folds = found.scores, found.folds
     for kind, messages in (("warning", found.warnings), ("error", found.errors)):
         for message in messages:

@@ -8,9 +8,10 @@ from typing import Annotated
 
 import typer
 
+from tussis.basics.parallel.stopping import on_stop
 from tussis.cli import options
 from tussis.cli.commands.study import options as study_options
-from tussis.cli.output.console import on_stop, print_table, tell
+from tussis.cli.output.console import print_table, tell
 from tussis.errors import UsageError
 
 

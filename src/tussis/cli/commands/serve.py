@@ -47,12 +47,12 @@ def serve(
       tussis serve clinic.db
       tussis serve clinic.db --name cough.clinic.example   (behind a TLS proxy)
     """
-    from tussis.cli.output.serving import Server
     from tussis.detection.batch import CountOptions
     from tussis.keeping.delivery.uplink import is_loopback
     from tussis.web import personal
     from tussis.web.app import make_app
     from tussis.web.context import Site
+    from tussis.web.serving import Server
     from tussis.web.sessions import Sessions
 
     counting, is_local = CountOptions(method, model, threshold), is_loopback(host) and not name

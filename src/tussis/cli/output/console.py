@@ -2,7 +2,6 @@
 
 import io
 import os
-import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, redirect_stdout
@@ -49,15 +48,6 @@ def reporting_errors(command: Callable[P, None]) -> Callable[P, None]:
             raise typer.Exit(FAILED) from None
 
     return wrapper
-
-
-def on_stop(stop: Callable[[], None]) -> None:
-    """Call this, and do not die, on Ctrl-C, Ctrl-Break, a request to end, or a closed terminal."""
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
-        number = getattr(signal, name, None)
-        is_nohup = name == "SIGHUP" and number and signal.getsignal(number) == signal.SIG_IGN
-        if number and not is_nohup:
-            signal.signal(number, lambda *_: stop())
 
 
 @contextmanager

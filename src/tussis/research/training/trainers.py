@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from tussis.basics.extras import how_to_install
 from tussis.basics.formats.output import check_writable, write_file
 from tussis.detection.detectors import METHODS, method_of
 from tussis.detection.detectors.model import Model, parse_model
@@ -59,10 +60,7 @@ def train(method: str, job: Training) -> bytes:
 
         return by_shared_recipe(method, job)
     except ModuleNotFoundError as error:
-        raise TussisError(
-            f"training needs {error.name}; install Tussis with its 'train' extra: "
-            'pip install ".[train]"'
-        ) from error
+        raise TussisError(f"training needs {error.name}; {how_to_install('train')}") from error
 
 
 def base_model(method: str, path: Path) -> Model:

@@ -605,11 +605,11 @@ class Recounted(Finding):
     missed: int
 
     def words(self) -> str:
-        text = f"{self.code}, {self.before} coughs became {self.after}"
+        text = tr("{code}, {before} coughs became {after}", **vars(self))
         if self.reviewed:
-            text += f"; verdicts on {self.carried} of {self.reviewed} events carry over"
+            text += "; " + tr("verdicts on {carried} of {reviewed} events carry over", **vars(self))
         if self.missed:
-            text += f", {self.missed} of them on events that this model misses"
+            text += ", " + tr("{missed} of them on events that this model misses", **vars(self))
         return text
 
 
@@ -618,7 +618,7 @@ class CountedSoAlready(Finding):
     status = Status.SAME
 
     def words(self) -> str:
-        return "is already counted by this model and threshold"
+        return tr("is already counted by this model and threshold")
 
 
 @dataclass(frozen=True)
@@ -626,7 +626,7 @@ class NotInStudy(Finding):
     status = Status.WARNING
 
     def words(self) -> str:
-        return "is not in the study; 'tussis study add' adds it"
+        return tr("is not in the study, so add it as a new recording")
 
 
 @dataclass(frozen=True)

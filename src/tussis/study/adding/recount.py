@@ -61,7 +61,7 @@ def recount(
     for file, known in theirs:
         with database.reading() as connection:
             old = recounts.current_events(connection, known)
-        if _is_counted_by(known, detector) and not _lacks_sound(old, keep):
+        if is_counted_by(known, detector) and not _lacks_sound(old, keep):
             yield findings.CountedSoAlready(file.source)
         elif not file.motion and any(event.verified is not None for event in old):
             cause = "was checked by motion; name its motion in a manifest"
@@ -78,11 +78,11 @@ def recount(
     with database.reading() as connection:
         people = [only] if only else participants.everyone(connection)
         rows = [row for own in people for row in recordings.recordings_of(connection, own.id)]
-    if left := tuple(row.name for row in rows if not _is_counted_by(row, detector)):
+    if left := tuple(row.name for row in rows if not is_counted_by(row, detector)):
         yield findings.StillOtherModel("", left)
 
 
-def _is_counted_by(row: Any, detector: Detector) -> bool:
+def is_counted_by(row: Any, detector: Detector) -> bool:
     return (row.model, json.loads(row.thresholds)) == (detector.model.id, detector.thresholds)
 
 

@@ -1,5 +1,6 @@
 """`tussis.Study`."""
 
+import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,12 +13,12 @@ from typing import Any
 from tussis.basics.formats.output import check_writable, write_file
 from tussis.basics.formats.text import one_line
 from tussis.basics.formats.times import Order, parse_given, zone_of
-from tussis.basics.language import ENGLISH, mark, speaking
+from tussis.basics.language import ENGLISH, mark, speaking, tr
 from tussis.basics.parallel.cluster import workers
 from tussis.detection.batch import CountOptions
 from tussis.detection.detectors import NEWEST
 from tussis.detection.motion.check import FilePath, MotionFiles
-from tussis.errors import UsageError
+from tussis.errors import NotFoundError, UsageError
 from tussis.keeping.delivery.payload import Keep
 from tussis.measures.protocol import Protocol
 from tussis.study.adding import findings, reading, runs
@@ -268,6 +269,33 @@ class Study:
         """
         self.additions.take_out(self.additions.find(os.fspath(name)), reason)
 
+    def participant(
+        self,
+        code: str,
+        *,
+        timezone: str | None = None,
+        group: str | None = None,
+        treatment_start: str | date | None = None,
+        reason: str | None = None,
+    ) -> None:
+        """Add a participant, or change their details. None leaves one as it is; "" clears it."""
+        self.people.save(
+            code, timezone=timezone, group=group, treatment_start=treatment_start, reason=reason
+        )
+
+    def retime(self, recording: str, start: str | datetime, *, reason: str | None = None) -> None:
+        """Correct the start of a recording, which is named by its file or its key."""
+        self.additions.retime(self.additions.find_recording(recording), start, reason)
+
+    def move(self, recording: str, participant: str, *, reason: str | None = None) -> None:
+        """Give a recording to the right participant, with its verdicts."""
+        self.additions.move(self.additions.find_recording(recording), participant, reason=reason)
+
+    def erase(self, participant: str) -> None:
+        """Erase a participant and everything of theirs, for good. Backups are not reached."""
+        if not self.people.erase(participant):
+            raise NotFoundError(tr("there is no participant {code}", code=repr(participant)))
+
     def recount(
         self,
         paths: Paths,
@@ -413,6 +441,17 @@ class Study:
         """
         with self._handle.opened() as database:
             return list(tables.rows(database, name, participant, _protocol(database, settings)))
+
+    def fhir(self, *, participant: str | None = None, **settings: Any) -> dict[str, Any]:
+        """The daily counts as a FHIR bundle of observations. The arguments are as for `table`.
+
+        Example:
+            >>> tussis.Study("clinic.db").fhir()["resourceType"]
+            'Bundle'
+        """
+        return dict(
+            json.loads("".join(self.results.export("daily", "fhir", participant, **settings)))
+        )
 
     def trend(self, participant: str, **settings: Any) -> dict[str, Any]:
         """Whether one participant is coughing less.

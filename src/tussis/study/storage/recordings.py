@@ -133,6 +133,13 @@ def files_and_live(connection: Connection) -> tuple[int, int]:
     return kinds.count(False), kinds.count(True)
 
 
+def from_files(connection: Connection) -> list[Any]:
+    """Each with its participant's `code`."""
+    query = select(recordings, participants.c.code).join(participants)
+    query = query.where(recordings.c.start_source != "clock")
+    return list(connection.execute(query.order_by(participants.c.code, recordings.c.start_ms)))
+
+
 def page_of(
     connection: Connection, participant_id: int | None, first: int, count: int
 ) -> list[Any]:

@@ -6,7 +6,7 @@ from datetime import date, datetime, tzinfo
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, HTTPException, Query
+from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi.responses import RedirectResponse, Response
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
@@ -112,7 +112,7 @@ async def _receive(visit: Visit, name: str, person: Participant | None, choices:
     check_room(visit)
     arriving = uploads.begin(printable(name), person, choices, visit.session.name)
     try:
-        await write_body(visit, arriving.path)
+        await save_body(visit.request, arriving.path)
     except BaseException as error:
         uploads.discard(arriving)
         if isinstance(error, ClientDisconnect):
@@ -128,10 +128,10 @@ def check_room(visit: Visit) -> None:
         raise HTTPException(507, tr("There is not enough room on the disk for this file."))
 
 
-async def write_body(visit: Visit, path: Path) -> None:
+async def save_body(request: Request, path: Path) -> None:
     try:
         with path.open("xb") as file:
-            async for part in visit.request.stream():
+            async for part in request.stream():
                 await run_in_threadpool(file.write, part)
     except OSError as error:
         cause = tr("It could not be saved: {cause}.", cause=describe(error))

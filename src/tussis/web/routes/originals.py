@@ -10,7 +10,7 @@ from tussis.basics.language import tr
 from tussis.errors import UsageError
 from tussis.hearing.file.identity import identify
 from tussis.web.context import Sighted
-from tussis.web.routes.adding import check_room, write_body
+from tussis.web.routes.adding import check_room, save_body
 
 router = APIRouter()
 
@@ -21,7 +21,7 @@ async def receive(visit: Sighted, id: int) -> None:
     check_room(visit)
     path = visit.site.uploads.path_for(recording.participant_id)
     try:
-        await write_body(visit, path)
+        await save_body(visit.request, path)
         digest = path.stat().st_size and (await run_in_threadpool(identify, str(path))).digest
         if digest != recording.digest:
             raise UsageError(

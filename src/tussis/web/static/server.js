@@ -33,7 +33,7 @@ export function put(url, file, progress) {
     request.responseType = "json";
     request.upload.onprogress = (event) => progress(event.loaded / (event.total || 1));
     request.onerror = () => reject(new Error(UNREACHABLE));
-    request.onload = () => (request.status < 300 ? resolve() : reject(new Error(refusal())));
+    request.onload = () => (request.status < 300 ? resolve(request.response) : reject(new Error(refusal())));
     request.send(file);
   });
 }

@@ -2,21 +2,28 @@
 
 from collections.abc import Callable
 from concurrent.futures import wait
+from pathlib import Path
+from typing import Any
 
 from sqlalchemy import Connection
 
+from tussis.basics.formats.listings import Details
 from tussis.basics.language import tr
+from tussis.basics.parallel.pool import worker_pool
 from tussis.detection.batch import CountOptions
 from tussis.errors import TussisError
 from tussis.keeping.delivery.payload import Keep
 from tussis.study.adding import storing
+from tussis.study.adding.additions import AudioAddition
 from tussis.study.adding.detector import as_the_study_counts
-from tussis.study.adding.findings import Finding, Status
+from tussis.study.adding.findings import Finding, Status, StillOtherModel
 from tussis.study.adding.plan import make_plan
+from tussis.study.adding.recount import is_counted_by, recount
 from tussis.study.adding.uploads.upload import Upload
 from tussis.study.adding.uploads.worker import Worker, count
 from tussis.study.report import cohort
-from tussis.study.storage import participants, properties
+from tussis.study.storage import participants, properties, recordings
+from tussis.study.storage.activity import Author
 from tussis.study.storage.database import Database
 
 
@@ -35,6 +42,23 @@ class Counter:
         found = self._add_nights(upload) if upload.nights else self._add_audio(upload, is_closing)
         list(cohort.refresh(self._database, [upload.code]))
         return found
+
+    def recount(self, path: Path, name: str, author: Author) -> list[Finding]:
+        """Count one of the study's recordings again, from a copy of its file."""
+        with self._database.reading() as connection:
+            keep = Keep(self.keep_clips, properties.is_screened(connection))
+        file = AudioAddition(name, str(path), name, Details(""))
+        with worker_pool(1) as pool:
+            found = list(recount(self._database, author, [file], self.options, keep, pool, None))
+        list(cohort.refresh(self._database))
+        return [finding for finding in found if not isinstance(finding, StillOtherModel)]
+
+    def counted_otherwise(self) -> list[Any]:
+        """The recordings from files that another model or threshold counted, each with `code`."""
+        detector = self.options.detector()
+        with self._database.reading() as connection:
+            rows = recordings.from_files(connection)
+        return [row for row in rows if not is_counted_by(row, detector)]
 
     def _add_nights(self, upload: Upload) -> list[Finding]:
         plan = make_plan(self._database, upload.nights)

@@ -107,6 +107,18 @@ class Uploads:
         """For other sound of theirs, which a stop or an erasure then deletes too."""
         return uploads.sound_path(self.folder, secrets.token_hex(8), participant_id)
 
+    def recount(self, path: Path, name: str, who: str, reason: str | None) -> list[str]:
+        """Returns what came of it, in words. The file is then deleted."""
+        try:
+            found = self.counter.recount(path, name, Author(who, reason))
+        finally:
+            self._undeleted.add(path)
+            self._delete()
+        return [str(finding).replace(str(path), name) for finding in found]
+
+    def path_of_nobody(self) -> Path:
+        return self.path_for(uploads.NOBODY)
+
     def arrived(self, upload: Upload) -> None:
         """Find what it is, and plan it for the user to confirm."""
         self._last_arrival = time.monotonic()

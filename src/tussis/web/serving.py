@@ -1,4 +1,4 @@
-"""Running a web app from a command: its socket, its one-time links, and stopping it."""
+"""Running a web app: its socket, its one-time links, and stopping it."""
 
 import os
 import socket
@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import uvicorn
 
-from tussis.cli.output.console import on_stop
+from tussis.basics.parallel.stopping import on_stop
 from tussis.errors import TussisError, describe
 
 
@@ -26,6 +26,7 @@ class Server:
         name = f"[{host}]" if ":" in host else host
         self.address = f"http://{name}:{self._socket.getsockname()[1]}"
         self._links: list[str] = []
+        self._running: uvicorn.Server | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -33,8 +34,11 @@ class Server:
     def __exit__(self, *_: object) -> None:
         self._socket.close()
 
+    def link(self, token: str) -> str:
+        return f"{self.address}/enter?token={token}"
+
     def announce(self, token: str) -> None:
-        self._links.append(f"{self.address}/enter?token={token}")
+        self._links.append(self.link(token))
         invitation = "Open" if len(self._links) == 1 else "For another browser, open"
         print(f"{invitation} {self._links[-1]}", flush=True)
 
@@ -49,13 +53,24 @@ class Server:
             server_header=False,
             timeout_graceful_shutdown=5,
         )
-        server = uvicorn.Server(config)
+        self._running = uvicorn.Server(config)
         # Uvicorn raises a signal again once it has stopped. The uploads must still be deleted.
-        on_stop(lambda: setattr(server, "should_exit", True))
-        server.run([self._socket])
+        if threading.current_thread() is threading.main_thread():
+            on_stop(self.stop)
+        self._running.run([self._socket])
+
+    def stop(self) -> None:
+        if self._running:
+            self._running.should_exit = True
 
 
 def open_in_browser(link: str) -> None:
     """Not without a screen, where a text browser would take over the terminal."""
-    if sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys():
+    if has_screen():
         threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
+
+
+def has_screen() -> bool:
+    return sys.platform != "linux" or bool(
+        {"DISPLAY", "WAYLAND_DISPLAY", "BROWSER"} & {*os.environ}
+    )

@@ -1,0 +1,1 @@
+"""Building and testing the zip for Windows."""
