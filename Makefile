@@ -10,7 +10,7 @@ export FILE
 # Packages are compiled as they are first imported, which only pays if the result is kept.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-newest lint docs messages install-all windows test-windows mutants
+.PHONY: demo test test-newest lint docs messages install-all windows test-windows mutants reference
 
 demo: $(VENV)/.base
 	@if [ -n "$$FILE" ]; then \
@@ -51,6 +51,12 @@ messages: $(VENV)/.base
 
 docs: $(VENV)/.dev
 	$(BIN)/mkdocs build --quiet
+
+reference: $(VENV)/.dev
+	$(BIN)/python -m tests.reference > docs/commands.md
+
+mutants: $(VENV)/.dev
+	$(BIN)/python -m tests.mutants
 
 # EMBEDDED names python-3.12.N-embed-amd64.zip, from python.org.
 windows: docs

@@ -26,29 +26,35 @@ plugins:
             filters: ["!^_"]
 nav:
   - index.md
-  - Start:
-      - installing.md
+  - installing.md
+  - Guides:
       - tutorial.md
-      - glossary.md
-  - Use:
+      - clinic.md
+      - trial.md
+      - developing.md
+  - Reference:
       - counting.md
       - listening.md
       - phone.md
       - studies.md
-      - trends.md
       - server.md
-      - privacy.md
+      - verifying.md
+      - trends.md
       - adapting.md
       - sensors.md
-      - python.md
-      - reference.md
-  - Research:
-      - model-card.md
       - evaluating.md
       - models.md
+      - commands.md
+      - python.md
+      - reference.md
+      - upgrading.md
+      - glossary.md
+  - Evidence:
+      - model-card.md
+      - privacy.md
       - methods.md
       - benchmarks.md
-  - Develop:
+  - The code:
       - contributing.md
       - architecture.md
       - sketch-format.md

@@ -54,9 +54,10 @@ def test_every_public_name_has_an_example(name):
 
 def test_the_python_page_runs_as_written(names):
     page = (Path(__file__).parents[1] / "docs/python.md").read_text("utf-8")
+    own = {}
     for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
-        exec(block, names)
-    assert names["scores"].f1 == 1 and len(names["daily"]) == 1
+        exec(block, own)
+    assert own["scores"].f1 == 1 and len(own["daily"]) == 1
 
 
 def test_the_readmes_links_lead_somewhere():

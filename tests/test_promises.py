@@ -59,7 +59,9 @@ def python():
             parameters = inspect.signature(member).parameters.values() if callable(member) else ()
             found += [
                 f"{name}{suffix}({p.name} {'by name' if p.kind == p.KEYWORD_ONLY else n})"
-                for n, p in enumerate(parameters)
+                for at, p in enumerate(parameters)
+                # A new keyword before `**settings` moves it, and breaks no call.
+                for n in (range(at + 1) if p.kind == p.VAR_KEYWORD else [at])
             ]
     return found
 

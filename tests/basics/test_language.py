@@ -70,7 +70,7 @@ def test_babel_sees_every_message(messages):
 def test_no_template_has_words_of_its_own():
     for path in SOURCE.rglob("*.html"):
         text = re.sub(
-            r"(?s)\{% block script %\}\w+|\{\{.*?\}\}|\{%.*?%\}|\{#.*?#\}|<(style|kbd)>.*?</\1>",
+            r"(?s)\{% block script %\}[\w/]+|\{\{.*?\}\}|\{%.*?%\}|\{#.*?#\}|<(style|kbd)>.*?</\1>",
             "",
             path.read_text("utf-8"),
         )

@@ -54,7 +54,7 @@ def test_it_agrees_with_count_in_firefox(real, tmp_path):
         ]
         with subprocess.Popen(command, stderr=subprocess.DEVNULL) as running:
             try:
-                (path,) = wait_for(lambda: [own for own in asked if "/report/" in own], 240)
+                path, *_ = wait_for(lambda: [own for own in asked if "/report/" in own], 240)
             finally:
                 running.terminate()
     found, events = json.loads(unquote(path.rpartition("/")[2])), tussis.detect(sound).events

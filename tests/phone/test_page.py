@@ -18,6 +18,7 @@ from tests.support import RATE, SHIPPED, column, convert, onsets, write
 from tests.visitor import Visitor
 from tussis.basics.dsp.resampling import resample
 from tussis.detection.batch import CountOptions
+from tussis.detection.detectors import model_path
 from tussis.detection.detectors.net import log_mel
 from tussis.detection.detectors.speech import LENGTH, load_screen
 from tussis.hearing import synthetic
@@ -192,13 +193,14 @@ def test_it_runs_an_adapted_model(chromium, tmp_path):
     sound, coughs, barks = support.coughs_and_barks(12, 0)
     rows = [f"{t},cough" for t in coughs] + [f"{t},dog" for t in barks]
     (tmp_path / "a.csv").write_text("start,label\n" + "\n".join(rows))
-    tussis.adapt(write(tmp_path / "a.wav", sound), tmp_path / "me.onnx")
+    fooled = model_path("net", "0.1")  # it takes both sounds for coughs
+    tussis.adapt(write(tmp_path / "a.wav", sound), tmp_path / "me.onnx", model=fooled)
     write_site(tmp_path / "site", tmp_path / "me.onnx")
     other = write(tmp_path / "=b, ñ.wav", support.coughs_and_barks(12, 1)[0])
     with static_site(tmp_path / "site") as url:
         found = counted(opened(chromium, url, "/").page, other)
     expected = tussis.detect(other, model=tmp_path / "me.onnx")
-    assert len(onsets(expected)) < 0.7 * len(onsets(tussis.detect(other)))
+    assert len(onsets(expected)) < 0.7 * len(onsets(tussis.detect(other, model=fooled)))
     assert agreement(found, expected.events) == 1 and found[0]["file"] == "./=b, ñ.wav"
 
 

@@ -44,8 +44,9 @@ def test_it_writes_over_no_other_site_and_runs_no_other_method(tmp_path):
 
 def test_an_export_is_added_once_and_to_one_participant(study, tmp_path):
     (path := tmp_path / "phone.json").write_text(json.dumps(EXPORT))
-    for _ in "ab":
-        assert Study(study).add(path, participant="P1") == [f"{path}: P1, 1 cough"]
+    for is_new in (True, False):
+        said = Study(study).add(path, participant="P1")
+        assert said == [f"{path}: P1, 1 cough, starting 2026-04-01T19:00:00+09:00"] * is_new
     assert column(study, "hourly", "hour", "coughs") == [("2026-04-01T19:00:00+09:00", 1)]
     for text, cause in [
         (json.dumps(EXPORT), "already in the study, as P1's"),

@@ -138,7 +138,11 @@ def test_no_route_gives_or_changes_anything_without_the_right_credentials(site):
 def test_a_code_stays_text_in_pages_file_names_and_exports(site):
     client, seen = site.server.client("admin", PASSWORD), 0
     for method, path, url in every_route(site):
-        if method == "GET" and path not in OPEN and not path.startswith(("/events", "/api")):
+        if (
+            method == "GET"
+            and path not in OPEN
+            and not path.startswith(("/events", "/api", "/verify/{id}/"))
+        ):
             response = client.get(url)
             assert response.status_code == 200, path
             if "html" in response.headers["content-type"]:

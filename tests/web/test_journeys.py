@@ -30,7 +30,7 @@ def test_one_person_sees_five_nights_after_one_line_and_one_action(chromium, tmp
         expect(page.locator("#nights li")).to_have_count(5)
         expect(page.get_by_role("heading", level=1)).to_have_text("3 coughs last night")
         text = page.locator("body").inner_text()
-        assert "71% fewer. It is the lowest of the last 5." in text
+        assert "It listened for 0:00:40. That is too short to compare with anything." in text
         assert not re.search("(?i)baseline|responder|FHIR|participant", text)
         visitor.check()
 

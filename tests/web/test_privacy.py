@@ -42,8 +42,9 @@ def test_a_pairing_code_works_once_for_a_quarter_of_an_hour(monkeypatch):
     clock.now += 15 * 60 - 1
     offer = codes.take(first.lower().replace("-", " "))
     assert (offer.participant_id, offer.who) == (1, "nurse") and codes.take(first) is None
-    assert codes.take(second)
+    assert codes.look_up(second) and codes.take(second)
     clock.now += 1
+    assert codes.look_up(third) is None
     assert codes.take(third) is None
 
 

@@ -8,6 +8,7 @@ import tussis
 from tests import support
 from tests.support import RATE, SHIPPED, imitating, onsets, write
 from tussis.detection.adaptation.memory import MAX_EXAMPLES, Example, fit, held_back_gain
+from tussis.detection.detectors import model_path
 from tussis.hearing import synthetic
 from tussis.hearing.synthetic import recording
 from tussis.measures.scoring import match
@@ -39,7 +40,7 @@ def test_the_gain_is_of_examples_that_were_held_back():
     assert held_back_gain(like(0, 20, 2, True, 0) + each_new).false_alarms == (20, 20)
 
 
-@pytest.mark.parametrize("model", [None, SHIPPED])
+@pytest.mark.parametrize("model", [model_path("net", "0.1"), model_path("net", "0.2")])
 def test_it_learns_one_sound_and_keeps_the_other(model, tmp_path):
     for name, seed in (("teach", 0), ("test", 1)):
         sound, coughs, barks = support.coughs_and_barks(20, seed)
@@ -80,7 +81,7 @@ def test_the_command_needs_no_pytorch_and_leaves_unlabelled_coughs_alone(demo_wa
     (tmp_path / "few.csv").write_text(f"start,label\n{first},cough\n{second},unsure\n9,caugh")
     done = run("adapt", demo_wav, "--labels", "few.csv", "-o", "me.onnx")
     assert "of 1 coughs" in done.out and "no sound is rejected" in done.err
-    assert "'caugh' may be a misspelt cough" in done.err
+    assert "may be misspelt, and are left out: 'unsure', 'caugh'" in done.err
     counted = json.loads(run("count", demo_wav, "--model", "me.onnx", "--format", "json").out)
     assert counted["files"][0]["summary"]["coughs"] == len(synthetic.ONSETS)
     whole = run("adapt", demo_wav, "--labels", "few.csv", "--complete", "-o", "all.onnx")

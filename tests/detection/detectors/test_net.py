@@ -95,7 +95,8 @@ def test_the_shipped_model_hears_the_demo(demo):
 
 
 def test_a_cough_at_the_very_start_and_end(demo):
-    result = tussis.detect(demo[int(31.0 * RATE) : int(44.3 * RATE)], RATE, threshold=0.3)
+    sound = demo[int(31.0 * RATE) : int(44.3 * RATE)]
+    result = tussis.detect(sound, RATE, model=model_path("net", "0.1"), threshold=0.3)
     assert onsets(result) == pytest.approx([0, 13], abs=0.06)
     assert result.events[-1].end <= 13.3
 

@@ -41,13 +41,13 @@ def test_targets_follow_the_sound_through_the_mixing():
     assert len(rises) > 50 and np.mean(np.array(rises) > 3) > 0.9
 
 
-def test_model_labelling_marks_the_sure_and_masks_the_doubtful():
+def test_model_labelling_marks_the_sure_and_the_loud_bursts_that_were_missed():
     (take,) = takes_of(Clip(Path("a"), "cough", "a", 1), recording([1.0, 3.0], 5))
     heard = [cough(1, score=0.9), cough(1.2, score=0.5), cough(4, score=0.05)]
     labelled = relabel(take, lambda _: heard)
-    assert [mark.start for mark in labelled.marks] == [1]
+    assert [mark.start for mark in labelled.marks] == pytest.approx([1, 3], abs=0.03)
     masked = [any(a <= time < b for a, b in labelled.unsure) for time in (1, 1.2, 2.2, 3, 4)]
-    assert masked == [False, False, False, True, False]
+    assert not any(masked)
 
 
 def test_bursts_are_timed_by_energy():

@@ -8,6 +8,7 @@ from tests import support
 from tests.server import Server
 from tests.support import column, write
 from tussis.detection.batch import CountOptions
+from tussis.detection.detectors import model_path
 from tussis.keeping.delivery.collector import analyse
 from tussis.keeping.delivery.outbox import to_wire
 from tussis.keeping.delivery.payload import Keep, Recording
@@ -17,10 +18,14 @@ from tussis.study.storage.schema import personal_models, sounds
 from tussis.study.storage.verdicts import give_verdict
 
 EACH = 15
+#: The release whose detector takes both of these made-up sounds for coughs.
+FOOLED = "0.1"
 
 
 def add(study, tmp_path, day, **options):
     """Returns the times of the sounds that are no coughs."""
+    tussis.Study(study).participant("P1", timezone="UTC")
+    tussis.Study(study).detector(FOOLED)
     sound, _, barks = support.coughs_and_barks(EACH, seed=day)
     path = write(tmp_path / f"2026-03-0{day} 21.00.wav", sound)
     tussis.Study(study).add(path, participant="P1", timezone="UTC", **options)
@@ -92,7 +97,7 @@ def test_the_labels_table_teaches_from_the_recordings(tmp_path):
     barks = add(study := tmp_path / "s.db", tmp_path, 1)
     review(study, lambda offset: min(abs(offset - at) for at in barks) > 0.3)
     support.tussis("study", "export", study, "--table", "labels", "-o", tmp_path / "labels.csv")
-    tussis.adapt(tmp_path, tmp_path / "me.onnx")
+    tussis.adapt(tmp_path, tmp_path / "me.onnx", model=model_path("net", FOOLED))
     sound = support.coughs_and_barks(EACH, seed=9)[0]
     found = tussis.detect(sound, support.RATE, model=tmp_path / "me.onnx")
     assert found.summary()["coughs"] == pytest.approx(EACH, abs=1)
@@ -104,8 +109,8 @@ def test_a_devices_sound_is_kept_only_by_a_study_that_chose_so_and_is_judged_too
     with Database(study) as database, database.writing() as connection:
         bearer = {"Authorization": f"Bearer {devices.add_device(connection, 1, 'pi')}"}
     path = write(tmp_path / "live.wav", support.coughs_and_barks(EACH, seed=7)[0])
-    found = analyse(str(path), CountOptions(), Keep(screened=True))
-    plain = to_wire(Recording("", "pi", 0, ""), analyse(str(path), CountOptions()))
+    found = analyse(str(path), CountOptions(release=FOOLED), Keep(screened=True))
+    plain = to_wire(Recording("", "pi", 0, ""), analyse(str(path), CountOptions(release=FOOLED)))
     assert "screened" not in str(plain)  # which a server of release 0.1 would refuse
 
     def deliver(day, change=lambda body: body):

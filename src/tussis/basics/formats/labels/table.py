@@ -31,7 +31,7 @@ _NAMES = {
 _BESIDE = re.compile(
     r"selection|view|channel|(low|high)_freq_hz|delta_.*|(begin|end|file)_path|file_offset_s"
     r"|time_format|(start|end|duration)_also_\d+|id|index|score|level|height|motion|time|reviewer"
-    r"|reviewed_at|random_sample|second_(label|reviewer)|event|group|simulated"
+    r"|reviewed_at|random_sample|second_(label|reviewer)|event|group|simulated|sound|deciding"
 )
 _CHOOSE = "name the one with the labels with --tier"
 
