@@ -61,7 +61,7 @@ def test_it_says_what_my_nights_says(chromium, clinic, course):
     for date, _, rate, compared in said[-12:]:
         page = clinic.nurse.get(f"/participants/1/nights?day={date}").text
         assert rate in page and text_in(page, "compared") == compared
-    phone.says("weeks", text_in(page, "weeks") or "After 6 nights")
+    phone.says("weeks", text_in(page, "weeks") or "cannot be compared")
     if course == "a fivefold rise":
         phone.says("course", "more than before")
     if course == "sixty uneven nights":
@@ -120,7 +120,7 @@ def test_corrections_and_the_diary_reach_the_study_as_the_patients_own(chromium,
     assert "Surname" not in json.dumps(phone.recordings())
     assert "sketch" not in page.locator("body").text_content().lower()
 
-    page.goto("#")
+    page.goto("/phone/#")
     page.locator("#answer").click()
     phone.tap("Delete this night")
     phone.says("headline", "16 coughs")

@@ -42,7 +42,7 @@ def copy(source, target):
 def test_a_wrong_pairing_and_a_lent_phone(chromium, clinic):
     phone = Handset(chromium, clinic.url)
     phone.seed(*(night(days, 2) for days in range(2, 10)))
-    phone.page.goto(f"#pair={code_for(clinic.nurse, 2)}")
+    phone.page.goto(f"/phone/#pair={code_for(clinic.nurse, 2)}")
     phone.says("whose", "This code is for P2")
     phone.check()
     phone.tap("No")

@@ -36,7 +36,9 @@ def test_start_recount_back_up_restore_quit_and_start_again(chromium, home, tmp_
         page.get_by_role("button", name="Start a study").click()
         page.wait_for_url(f"{app.url}/")
         path = home / "studies/Clínica Norte/study.db"
-        Study(path).add(night, participant="P1", start="2026-03-01T22:00", threshold=0.05)
+        Study(path).add(
+            night, participant="P1", start="2026-03-01T22:00", timezone="UTC", threshold=0.05
+        )
 
         page.goto("/recount")
         expect(page.locator("#due")).to_contain_text("P1: night.wav")

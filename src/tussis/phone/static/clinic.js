@@ -14,7 +14,7 @@ let latest = {};
 let confirmed;
 /** @type {Promise<unknown>} */
 let sending = Promise.resolve();
-let isQueued = false;
+let [isQueued, neededCode] = [false, false];
 /** The code that the user is being asked about. */
 let offered = "";
 
@@ -91,7 +91,8 @@ export async function show(nights, others, pairing) {
   const whose = code ? tr("Paired with the clinic, as {code}.", { code }) : tr("Paired with the clinic.");
   say("paired", pairing ? `${whose} ${summary(nights, Boolean(own.confirmed), own.refusal)}` : "");
   const needsCode = !pairing || own.refusal?.status === 401;
-  if (needsCode) $("pairing-box").setAttribute("open", "");
+  if (needsCode !== neededCode) $("pairing-box").toggleAttribute("open", needsCode);
+  neededCode = needsCode;
   say("pairing-title", needsCode ? tr("Pair with a clinic") : tr("Use another code"));
   const count = nightsOf(await Promise.all(others.map(store.completed))).length;
   $("others").hidden = !count;

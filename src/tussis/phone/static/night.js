@@ -7,9 +7,9 @@ import { isListeningAnywhere } from "./microphone.js";
 import { morningCard } from "./morning.js";
 import { countIn, HOUR, sum } from "./nights.js";
 import { play } from "./playback.js";
-import { coughs, headline, onRate, onUsual, shortDate, written } from "./sentences.js";
+import { coughs, duration, headline, onRate, onUsual, shortDate, written } from "./sentences.js";
 import * as store from "./store.js";
-import { clock, tr, trn } from "./words.js";
+import { tr, trn } from "./words.js";
 
 /** @typedef {import("./nights.js").Night} Night */
 /** @typedef {import("./nights.js").Cough} Cough */
@@ -22,8 +22,8 @@ export function gapsIn({ clock: hours }) {
   const [good, unfit] = [sum(hours.map((hour) => hour.good)), sum(hours.map((hour) => hour.unfit))];
   const missed = (hours[hours.length - 1].extent[1] - hours[0].extent[0]) / 1000 - good - unfit;
   return [
-    ...(missed >= 1 ? [tr("Not listening for {time}", { time: clock(missed) })] : []),
-    ...(unfit ? [tr("Too noisy or faint to trust for {time}", { time: clock(unfit) })] : []),
+    ...(missed >= 1 ? [tr("Not listening for {time}", { time: duration(missed) })] : []),
+    ...(unfit ? [tr("Too noisy or faint to trust for {time}", { time: duration(unfit) })] : []),
   ];
 }
 

@@ -23,6 +23,13 @@ export const today = () => Math.floor(wallClock(Date.now(), zoneHere()) / DAY);
 /** @param {number} count */
 export const coughs = (count) => trn("{count} cough", "{count} coughs", count);
 
+/** @param {number} seconds */
+export function duration(seconds) {
+  if (seconds >= 5400) return tr("{hours} hours", { hours: number(seconds / 3600, 1) });
+  if (seconds >= 60) return trn("{count} minute", "{count} minutes", Math.round(seconds / 60));
+  return trn("{count} second", "{count} seconds", Math.round(seconds));
+}
+
 /** @param {Night} night */
 export function headline({ coughs: count, day, isNight }) {
   const date = longDate(day);
@@ -34,11 +41,7 @@ export function headline({ coughs: count, day, isNight }) {
 /** @param {Night} night */
 export function onRate(night) {
   if (!hasRate(night)) return tr("It listened for {time}.", { time: clock(3600 * night.hours) });
-  const time =
-    night.hours >= 1.5
-      ? tr("{hours} hours", { hours: number(night.hours, 1) })
-      : trn("{count} minute", "{count} minutes", Math.round(60 * night.hours));
-  return tr("That is {rate} an hour, over {time}.", { rate: amount(night.rate), time });
+  return tr("That is {rate} an hour, over {time}.", { rate: amount(night.rate), time: duration(3600 * night.hours) });
 }
 
 /** @param {Night} night @param {Night[]} nights */

@@ -81,7 +81,7 @@ def download_backup(request: Request, desktop: Running) -> Response:
     return FileResponse(target, filename=target.name, background=BackgroundTask(folder.cleanup))
 
 
-@router.put("/uploads/backups", status_code=204)
+@router.put("/uploads/backups/next", status_code=204)
 async def restore(
     request: Request, desktop: Running, name: Annotated[str, Query(max_length=300)] = ""
 ) -> None:

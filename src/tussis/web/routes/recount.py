@@ -21,7 +21,7 @@ def show(visit: Administrator) -> Response:
     return visit.page("recount.html", due=due[:SHOWN], total=len(due), is_newest=is_newest)
 
 
-@router.put("/uploads/recounts")
+@router.put("/uploads/recounts/next")
 async def receive(
     visit: Administrator, name: Annotated[str, Query(max_length=300)] = "", reason: str = ""
 ) -> list[str]:

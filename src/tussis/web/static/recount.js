@@ -12,7 +12,7 @@ $("files").addEventListener("change", async ({ target }) => {
     const fields = { name: file.name, number: at + 1, all: files.length };
     $("state").textContent = tr("Counting {name}, {number} of {all}. Keep this page open.", fields);
     const query = new URLSearchParams({ name: file.name, reason: document.querySelector("[name=reason]").value });
-    const lines = await put(`/uploads/recounts?${query}`, file, () => {}).catch((error) => [
+    const lines = await put(`/uploads/recounts/next?${query}`, file, () => {}).catch((error) => [
       `${file.name}: ${error.message}`,
     ]);
     $("outcomes").append(...lines.map((line) => Object.assign(document.createElement("li"), { textContent: line })));

@@ -11,7 +11,7 @@ $("backup").addEventListener("change", async ({ target }) => {
   $("problem").textContent = "";
   $("state").textContent = tr("Restoring…");
   try {
-    await put(`/uploads/backups?${new URLSearchParams({ name: file.name })}`, file, () => {});
+    await put(`/uploads/backups/next?${new URLSearchParams({ name: file.name })}`, file, () => {});
     location.assign("/");
   } catch (error) {
     $("state").textContent = target.value = "";
