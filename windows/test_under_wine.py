@@ -51,6 +51,7 @@ def test_a_nurses_first_day(laptop, tmp_path):
     expect.set_options(timeout=1000 * PATIENCE)
     with browser() as chromium:
         page = chromium.new_page(timezone_id="America/Lima")
+        page.add_init_script("window.print = () => {}")  # the test prints it
         page.set_default_timeout(1000 * PATIENCE)
         page.goto(link := double_click())
         address = link.partition("/enter")[0]
