@@ -17,12 +17,15 @@ from tussis.phone.site import write_site
 from tussis.web.personal import CODE, own_study
 
 
+DOCS = Path(__file__).absolute().parents[1] / "docs"
+
+
 def nights(study: Path) -> None:
     rng = np.random.default_rng(0)
     for ago in range(21, 0, -1):
         starts = rng.beta(0.6, 0.8, rng.poisson(50 * 0.9 ** max(0, 14 - ago))) * 7 * 3600
         coughs = sorted(at + 0.5 * n for at in starts for n in range(rng.integers(1, 4)))
-        put(study, CODE, f"{date.today() - timedelta(ago)}T22:40", 7.2, coughs)
+        put(study, CODE, f"{date.today() - timedelta(ago)}T22:40", 7.2, coughs, zone="UTC")
     Study(study).diaries.write(1, date.today() - timedelta(14), {"note": "New inhaler"})
 
 
@@ -35,7 +38,7 @@ def phone(chromium: Any, folder: Path) -> None:
         handset.seed(*(night(ago, rate, hours=7.2, at=22.7) for ago, rate in rates.items()))
         handset.says("course", "less")
         handset.page.set_viewport_size({"width": 390, "height": 880})
-        handset.page.screenshot(path="docs/phone.png")
+        handset.page.screenshot(path=DOCS / "phone.png")
 
 
 def main() -> None:
@@ -46,10 +49,11 @@ def main() -> None:
                 participants=people, days=30, last_day=date.today(), seed=3
             )
         nights(own_study())
-        sound = write(folder / "night.wav", synthetic.recording())
+        os.chdir(folder)  # so that no picture shows a path
+        sound = write(Path("night.wav"), synthetic.recording())
         for picture, command, path, height in (
-            ("start", ["app", None, "--no-browser"], "/start", 480),
-            ("nights", ["serve", None], "/", 900),
+            ("start", ["app", None, "--no-browser"], "/start", 460),
+            ("nights", ["serve", None], "/", 1040),
             ("participant", ["serve", folder / "one.db"], "/participants/1", 1020),
             ("groups", ["serve", folder / "many.db"], "/comparison", 900),
             ("verify", ["verify", sound, "-o", folder / "labels.csv"], "/", 760),
@@ -63,8 +67,9 @@ def main() -> None:
                 if picture == "verify":
                     page.get_by_role("button", name="Start listening").click()
                     page.wait_for_selector("#desk[data-start]")
+                    page.wait_for_selector("#desk:not([data-start='0'])")
                     page.keyboard.press(" ")
-                page.screenshot(path=f"docs/{picture}.png")
+                page.screenshot(path=DOCS / f"{picture}.png")
         phone(chromium, folder / "site")
 
 

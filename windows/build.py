@@ -13,9 +13,9 @@ from pathlib import Path
 from tussis import __version__
 
 HERE = Path(__file__).parent
-#: ONNX Runtime needs Microsoft's C++ library, which a fresh Windows lacks.
+#: Some wheels need Microsoft's C++ libraries, which Wine has and a fresh Windows lacks.
 RUNTIME = "msvc-runtime"
-_RUNTIME_FILES = ("msvcp140.dll", "msvcp140_1.dll", "vcruntime140.dll", "vcruntime140_1.dll")
+_RUNTIME_FILES = ("msvcp140", "msvcp140_1", "vcomp140", "vcruntime140", "vcruntime140_1")
 _LICENCE = re.compile(r"(?i)licen[cs]e|copying|notice")
 _ON_FFMPEG = (
     "av holds a build of FFmpeg and its codecs, some of which are under the GPL. Their source is "
@@ -53,7 +53,7 @@ def install(version: str, program: Path) -> None:
         check=True,
     )
     for name in _RUNTIME_FILES:
-        shutil.copy(next(library.rglob(f"Scripts/{name}")), program)
+        shutil.copy(next(library.rglob(f"Scripts/{name}.dll")), program)
     unused = [library / "bin", library / "Scripts", library / "onnx/backend/test"]
     for folder in [*unused, *library.glob("*/tests"), *library.glob("*/*/**/tests")]:
         shutil.rmtree(folder, ignore_errors=True)

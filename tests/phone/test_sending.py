@@ -45,7 +45,7 @@ def test_a_wrong_pairing_and_a_lent_phone(chromium, clinic):
     phone.page.goto(f"/phone/#pair={code_for(clinic.nurse, 2)}")
     phone.says("whose", "This code is for P2")
     phone.check()
-    phone.tap("No")
+    phone.page.get_by_role("button", name="No", exact=True).click()
     assert phone.send() == "" and column(clinic.path, "recordings", "name") == []
 
     phone.pair(code_for(clinic.nurse, 2))

@@ -106,7 +106,7 @@ def _course(summary: Summary) -> str:
         return words.detail
     if trend.ratio is None:
         return tr("Coughing varies a lot by itself, so a single recording says little.")
-    change = tr("Lately against the baseline: {change}.", change=percent(trend.ratio.value))
+    change = tr("Lately, against how it began: {change}.", change=percent(trend.ratio.value))
     return " ".join(filter(None, [f"{words.headline}.", change, on_wandering(trend)]))
 
 
