@@ -33,7 +33,7 @@ from tussis.research.training.net.panel import PanelFitting
 #: Steps of each pass. The untimed clips are labelled afresh between passes.
 PASSES = (1000, 3000, 17000)
 PANEL_PASSES = (600, 1200, 5400)
-DISTILLING_STEPS = 11_000
+DISTILLING_STEPS = 5000
 _SAVE_EVERY = 250  # steps
 _EFFECTS = 3600
 #: On the network's own scale. They were chosen out of fold, where coughs are rare.
