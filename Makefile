@@ -21,7 +21,7 @@ demo: $(VENV)/.base
 	@echo "  $(BIN)/tussis app"
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 # Reading, counting, studies and the web app, as installed afresh from the last commit by its URL.
 test-newest:

@@ -16,7 +16,6 @@ from tussis.hearing import synthetic
 from tussis.phone.site import write_site
 from tussis.web.personal import CODE, own_study
 
-
 DOCS = Path(__file__).absolute().parents[1] / "docs"
 
 

@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from tests import forking
 from tussis import Study
 from tussis.basics.dsp.resampling import resample
 from tussis.basics.formats.times import localise
@@ -94,8 +95,12 @@ def audiomoth(when):
 
 def tussis(*arguments, status=0, **options):
     """Run the real command, and check its exit status."""
-    command = [sys.executable, "-m", "tussis", *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, **options)
+    words = list(map(str, arguments))
+    if forking.CAN_FORK and set(options) <= {"cwd"}:
+        done = forking.run(words, **options)
+    else:
+        command = [sys.executable, "-m", "tussis", *words]
+        done = subprocess.run(command, capture_output=True, **options)
     done.out, done.err = (
         text.decode(errors="surrogateescape") for text in (done.stdout, done.stderr)
     )

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 import tussis
-from benchmarks.common import RATE, arguments, busy_sound, heading, machine, row
+from benchmarks.common import RATE, arguments, busy_sound, heading, machine, row, snoring
 from benchmarks.cost.net import night
 from tests.server import browser, static_site
 from tests.support import write
@@ -21,7 +21,7 @@ from tussis.basics.dsp.resampling import resample
 from tussis.measures.scoring import match
 from tussis.phone.site import write_site
 
-SECONDS, HOURS = 600, 8
+SECONDS = 600
 SLOWER = 4
 MICROPHONE = 48_000  # Hz
 
@@ -77,6 +77,7 @@ def load(page: Any) -> None:
     control = page.context.new_cdp_session(page)
     for name, title, seconds in (
         ("busy", "Unbroken sound", 120),
+        ("snores", "Snores, one every 4 s (simulated)", 120),
         ("night", "95% room hiss (simulated)", SECONDS),
     ):
         shares = []
@@ -86,11 +87,11 @@ def load(page: Any) -> None:
         row(title, *shares)
 
 
-def memory(chromium: Any, page: Any) -> None:
+def memory(chromium: Any, page: Any, hours: int) -> None:
     heading("Hours of the simulated night", "Events stored", "The page's process, MB")
     page.evaluate(FEEDER, ["night", MICROPHONE])
     control = chromium.new_browser_cdp_session()
-    for hour in range(1, HOURS + 1):
+    for hour in range(1, hours + 1):
         stored = page.evaluate("anHour()")
         processes = control.send("SystemInfo.getProcessInfo")["processInfo"]
         own = max((p for p in processes if p["type"] == "renderer"), key=lambda p: p["cpuTime"])
@@ -99,18 +100,21 @@ def memory(chromium: Any, page: Any) -> None:
 
 
 def main() -> None:
-    sound = busy_sound(arguments(__doc__).parse_args().corpus, SECONDS)
+    parser = arguments(__doc__)
+    parser.add_argument("--hours", type=int, default=8, help="over which to follow its memory")
+    given = parser.parse_args()
+    sound, snores = busy_sound(given.corpus, SECONDS), snoring(given.corpus, 120)
     print(machine())
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         print(f"The site is {write_site(folder) / 1e6:.1f} MB.")
-        for kind, own in (("busy", sound), ("night", night(sound))):
+        for kind, own in (("busy", sound), ("snores", snores), ("night", night(sound))):
             np.asarray(resample(own, RATE, MICROPHONE), "<f4").tofile(folder / kind)
         with static_site(folder) as url, browser() as chromium:
             for measure in (
                 load,
                 lambda page: agreement(page, folder, sound),
-                lambda page: memory(chromium, page),
+                lambda page: memory(chromium, page, given.hours),
             ):
                 with chromium.new_context(service_workers="block") as context:
                     (page := context.new_page()).goto(url)

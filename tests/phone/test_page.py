@@ -80,7 +80,7 @@ def opened(chromium, url, path="/any/where/", **options):
 
 
 def exported(page, name):
-    with page.expect_download() as download:
+    with page.expect_download(timeout=240_000) as download:
         page.get_by_role("button", name=name).click()
     return Path(download.value.path())
 

@@ -11,6 +11,8 @@ from playwright.sync_api import expect
 
 from tests.phone.handset import Handset, code_for, night
 from tests.support import column, wait_for
+from tussis.detection.detectors import model_path
+from tussis.detection.detectors.model import load_model
 from tussis.keeping.delivery.wire import digest_of
 
 ALL_SENT = "Everything has been sent"
@@ -212,3 +214,11 @@ def test_random_steps_lose_and_double_nothing(hearing, clinic, tmp_path, seed):
     walk.reload()
     walk.pair_again()
     assert "Waiting" not in walk.check() or walk.is_listening
+
+
+def test_phones_and_devices_are_given_the_studys_own_detector(clinic):
+    clinic.study.detector("0.2")
+    served = clinic.client().get("/phone/model.json").json()["detector"]["model"]
+    assert served == load_model(model_path("net", "0.2")).id
+    bearer = {"Authorization": f"Bearer {clinic.study.access.add_device(1, 'Pi')}"}
+    assert clinic.client().get("/api/v1/detector", headers=bearer).json() == {"release": "0.2"}

@@ -49,7 +49,7 @@ def test_an_export_is_added_once_and_to_one_participant(study, tmp_path):
         assert said == [f"{path}: P1, 1 cough, starting 2026-04-01T19:00:00+09:00"] * is_new
     assert column(study, "hourly", "hour", "coughs") == [("2026-04-01T19:00:00+09:00", 1)]
     for text, cause in [
-        (json.dumps(EXPORT), "already in the study, as P1's"),
+        (json.dumps(EXPORT), "already in the study, as Phone 1 of P1"),
         (json.dumps(EXPORT)[:-9], "not a whole export"),
         (json.dumps(EXPORT | {"version": 3}), "newer version"),
         (json.dumps(EXPORT).replace("2026", "2099"), "in the future"),

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.server import Server
-from tests.support import RATE, column, tool, tussis, write
+from tests.support import RATE, column, put, tool, tussis, write
 from tests.visitor import Visitor
 from tussis.hearing.synthetic import recording
 
@@ -124,3 +124,20 @@ def test_a_report_opens_ready_to_print_with_its_code_on_every_page(
         assert f"Cough report: {title}" in text and re.search(
             rf"Page\s*{number} / {len(sheets)}", text
         )
+
+
+def test_my_nights_takes_a_correction_and_prints_a_name_that_it_never_sends(chromium, tmp_path):
+    put(tmp_path / "s.db", "P1", "2026-03-01T23:00", 2, [10, 4000, 5000])
+    with Server(tmp_path / "s.db") as server:
+        page, asked = Visitor(chromium, server.url).page, []
+        page.add_init_script("window.print = () => {}")
+        page.on("request", lambda request: asked.append(request.url.partition("#")[0]))
+        page.goto(server.link())
+        page.goto("/participants/1/nights")
+        page.get_by_role("button", name="Play 1 cough, 23:00").click()
+        page.get_by_role("button", name="That was not me").click()
+        expect(page.locator("#headline")).to_contain_text("2 coughs")
+        page.get_by_label("Your name").fill("<b>Surname")
+        page.get_by_role("link", name="Print").click()
+        expect(page.locator(".name")).to_have_text("<b>Surname")
+    assert not any("Surname" in url for url in asked)

@@ -1,4 +1,4 @@
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -7,9 +7,12 @@ import tussis
 from tests.support import RATE, SHIPPED, convert, need_module, onsets, write
 from tussis.detection.batch import CountOptions
 from tussis.detection.detectors import model_path
+from tussis.detection.detectors.gate import Gate
 from tussis.detection.detectors.model import load_model
-from tussis.detection.detectors.net import FILE, LIVE, Onset, candidates, find_events
-from tussis.detection.detectors.registry import load_detector
+from tussis.detection.detectors.net import FILE, LIVE, Onset, candidates, find_events, log_mel
+from tussis.detection.detectors.registry import load_detector, make_detector
+from tussis.hearing.file.audio import AudioFile
+from tussis.hearing.segments import read_mono
 from tussis.hearing.synthetic import ONSETS
 from tussis.measures.scoring import match
 
@@ -119,3 +122,13 @@ def test_a_newer_foreign_or_damaged_model_is_refused(tmp_path):
         path.write_bytes(changed)
         with pytest.raises(tussis.TussisError, match=f"m.onnx: .*{cause}"):
             load_detector(path=path)
+
+
+def test_the_first_stage_loses_few_coughs_and_passes_over_most_talk(real, corpus):
+    gated = load_detector()
+    whole = make_detector(replace(gated.model, parts={}))
+    with_it, without = ([e.start for e in own.detect([real[0]])] for own in (gated, whole))
+    assert set(with_it) <= set(without) and len(with_it) >= 0.98 * len(without)
+    talk = [clip for clip in corpus.in_folds([0]) if clip.source == "librispeech"][:5]
+    bands = log_mel(np.concatenate([read_mono(AudioFile(str(own.path)), RATE) for own in talk]))
+    assert Gate(gated.model.parts["gate"]).passes(bands[None]).mean() < 0.2

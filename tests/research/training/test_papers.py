@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.support import RATE, need_module, tussis, write
-from tussis import TussisError
+from tussis import TussisError, detect
 from tussis.basics.dsp.resampling import resample
 from tussis.detection.detectors.model import header, pack, parse_model
 from tussis.detection.detectors.registry import make_detector
@@ -68,7 +68,7 @@ def folder(tmp_path_factory):
         "drugman selected=10 contact=true",
     ],
 )
-def test_each_learns_from_a_folder_and_is_seeded(call, folder):
+def test_each_learns_from_a_folder_and_is_seeded(call, folder, tmp_path):
     method, *options = call.split()
     job = Training([load_dataset(folder)], (1, 2, 3, 4), options=parse_options(method, options))
     content = train(method, job)
@@ -76,6 +76,11 @@ def test_each_learns_from_a_folder_and_is_seeded(call, folder):
     detector = make_detector(parse_model(content, method))
     contact = ArraySource(recording(COUGHS, 12, 9), RATE)
     found = [e.start for e in run(ArraySource(scene(9), RATE), detector, None, contact).events]
+    if "contact" in call:
+        (model := tmp_path / "both.npz").write_bytes(content)
+        both = np.column_stack([scene(9), recording(COUGHS, 12, 9)])
+        by_channel = detect(both, RATE, model=model, channel=1, contact_channel=2)
+        assert [event.start for event in by_channel.events] == found
     assert len(match(found, COUGHS)) >= 3 and len(found) <= 5
 
 

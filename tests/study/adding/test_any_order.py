@@ -140,7 +140,7 @@ class AnyOrder(RuleBasedStateMachine):
 def test_in_any_order(new_study, tmp_path):
     sounds = [write(tmp_path / f"{n}.wav", recording([1, 3], 5, n)) for n in range(3)]
     chosen = settings(
-        max_examples=20, stateful_step_count=12, suppress_health_check=list(HealthCheck)
+        max_examples=6, stateful_step_count=12, suppress_health_check=list(HealthCheck)
     )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)

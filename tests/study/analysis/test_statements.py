@@ -103,7 +103,7 @@ def test_a_crossover_compares_treatments_and_its_periods_can_be_taken_out(tmp_pa
         people[f"P{n}"] = f"{order[0]} first", rates
         rows += [f"P{n},{name},{zero + timedelta(28 * at)}" for at, name in enumerate(order)]
     study = imported(tmp_path, people, zero=zero)
-    (table := tmp_path / "periods.csv").write_text("\n".join(rows))
+    (table := tmp_path / "periods.csv").write_text("\n".join(rows).replace("P5,Drug", "P5,drug."))
     tussis("study", "periods", tmp_path / "s.db", table)
     (row,) = study.table("comparison")
     assert (row["group"], row["control"], row["participants"]) == ("Drug", "Placebo", 8)

@@ -1,6 +1,7 @@
 """Reading a diary, and a crossover's periods. A bad row is named, and costs no other."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
@@ -55,10 +56,13 @@ def read_periods(
 ) -> tuple[list[Dated], list[str]]:
     wanted = ("participant", "period_treatment", "start")
     rows, names = _rows(path, wanted)
+    spellings: dict[str, str] = {}
 
     def fields(row: Row) -> dict[str, Any]:
-        treatment = plain_cell(row["period_treatment"])
-        return {"treatment": one_line(treatment, mark("a treatment's name"))}
+        treatment = one_line(plain_cell(row["period_treatment"]), mark("a treatment's name"))
+        # "drug" and "Drug." are no second and third treatment.
+        plain = unicodedata.normalize("NFKC", treatment).casefold().rstrip(".")
+        return {"treatment": spellings.setdefault(plain, treatment)}
 
     unused = [name for name in names if name not in (*wanted, "period")]
     return _dated(rows, "start", order, fields, problems), unused
@@ -72,7 +76,7 @@ def diary_field(name: str, text: str, decimal: str | None = None) -> str | float
     """
     if name == "note":
         note = plain_cell(text)
-        if len(note) > MAX_NOTE or not note.isprintable():
+        if len(note) > MAX_NOTE or re.search(r"[\x00-\x1f\x7f\ud800-\udfff]", note):
             raise UsageError(tr("a note has up to {count} characters", count=MAX_NOTE))
         return note
     try:

@@ -97,9 +97,14 @@ function take(files) {
 function create({ id, name }) {
   const row = newRow(name);
   $("uploads").insertBefore(row, $("uploads").querySelector('[data-state="sending"]'));
-  part(row, "code").addEventListener("change", ({ target }) =>
-    inTurn(() => post(`/uploads/${id}/participant`, { code: target.value }).then(refresh)),
-  );
+  part(row, "code").addEventListener("change", async ({ target }) => {
+    const code = target.value;
+    target.dataset.unsent = code; // or an earlier answer of the server's would wipe it
+    await inTurn(async () => {
+      await post(`/uploads/${id}/participant`, { code }).finally(() => delete target.dataset.unsent);
+      await refresh();
+    });
+  });
   part(row, "start").addEventListener("input", () => {
     row.dataset.typed = "true";
     row.dataset.refusal = "";
@@ -112,7 +117,7 @@ function create({ id, name }) {
 function update(row, upload) {
   const [code, start] = [part(row, "code"), part(row, "start")];
   const { participant } = upload;
-  if (document.activeElement !== code) code.value = participant.code;
+  if (document.activeElement !== code && !code.dataset.unsent) code.value = participant.code;
   if (!row.dataset.typed || upload.state !== "asking") start.value = upload.start ?? "";
   start.hidden = !upload.needs_start;
   const isNew = participant.code && !participant.id;

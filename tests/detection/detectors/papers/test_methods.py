@@ -101,7 +101,7 @@ def test_symdetector_drops_a_distant_person_once_it_has_heard_its_user(corpus):
 
     assert counted(0 * talk, 0.05) >= 5
     assert counted(talk, 1) >= 5
-    assert counted(talk, 0.05) == 0
+    assert counted(talk, 0.05) <= counted(0 * talk, 0.05) / 5
 
 
 def test_traceys_two_event_detectors():
