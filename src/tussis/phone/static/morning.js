@@ -30,7 +30,9 @@ export function morningCard(night) {
   const typed = Object.assign(document.createElement("input"), { defaultValue: note, maxLength: LONGEST_NOTE });
   typed.placeholder = tr("Or write a note");
   typed.setAttribute("aria-label", typed.placeholder);
-  typed.addEventListener("change", () => write(night, { note: typed.value.replace(/[\p{Cc}\p{Cs}\s]+/gu, " ").trim() }));
+  typed.addEventListener("change", () =>
+    write(night, { note: typed.value.replace(/[\p{Cc}\p{Cs}\s]+/gu, " ").trim() }),
+  );
   const card = element(
     "div",
     "card",
