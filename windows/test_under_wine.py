@@ -58,6 +58,7 @@ def test_a_nurses_first_day(laptop, tmp_path):
         page.get_by_label("The name of a new study").fill("Clínica")
         page.get_by_role("button", name="Start a study").click()
         page.get_by_role("navigation").get_by_role("link", name="Add recordings").click()
+        page.wait_for_load_state()
         page.locator("#files").set_input_files(night)
         page.locator("#uploads input[name=code]").fill("P01")
         page.keyboard.press("Tab")

@@ -67,6 +67,7 @@ def test_thirty_patients_go_in_from_a_folder_in_spanish(chromium, tmp_path):
         page.goto(server.link())
         visitor.check()
         page.get_by_role("link", name="Añadir grabaciones").click()  # 1
+        page.wait_for_load_state()
         page.locator("#folder").set_input_files(card)  # 2
         expect(page.locator("#tally")).to_have_text("Listo: 29 · Falta un dato: 1 · No añadido: 1")
         expect(page.locator("#lists")).to_contain_text("Falta 1: P31/REC001.wav")
@@ -137,6 +138,7 @@ def test_my_nights_takes_a_correction_and_prints_a_name_that_it_never_sends(chro
         page.get_by_role("button", name="Play 1 cough, 23:00").click()
         page.get_by_role("button", name="That was not me").click()
         expect(page.locator("#headline")).to_contain_text("2 coughs")
+        page.wait_for_load_state()
         page.get_by_label("Your name").fill("<b>Surname")
         page.get_by_role("link", name="Print").click()
         expect(page.locator(".name")).to_have_text("<b>Surname")

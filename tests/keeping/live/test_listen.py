@@ -40,7 +40,7 @@ def test_real_coughs_give_the_files_count(pulse, real, tmp_path):
     sure = [
         e.start
         for e in coughs[0]
-        if all(any(abs(o.start - e.start) < 0.2 and o.score > 0.5 for o in own) for own in coughs)
+        if all(any(abs(o.start - e.start) < 0.2 and o.score > 0.25 for o in own) for own in coughs)
     ]
     listener = pulse.listen("-o", tmp_path / "out", "--sketches")
     pulse.play(wav)

@@ -39,8 +39,8 @@ for (const button of document.querySelectorAll("#corrections button")) {
 }
 
 // The name follows a #, so that it reaches the report and not the server.
-document.getElementById("printed-name")?.addEventListener("input", ({ target }) => {
-  document.getElementById("for-doctor").hash = new URLSearchParams({ name: target.value });
+document.getElementById("for-doctor")?.addEventListener("click", ({ target }) => {
+  target.hash = new URLSearchParams({ name: document.getElementById("printed-name").value });
 });
 
 for (const button of document.querySelectorAll("[data-confirm]")) {

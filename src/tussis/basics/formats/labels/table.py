@@ -31,7 +31,7 @@ _NAMES = {
 _BESIDE = re.compile(
     r"selection|view|channel|(low|high)_freq_hz|delta_.*|(begin|end|file)_path|file_offset_s"
     r"|time_format|(start|end|duration)_also_\d+|id|index|score|level|height|motion|time|reviewer"
-    r"|reviewed_at|random_sample|second_(label|reviewer)|event|group|simulated|sound|deciding"
+    r"|reviewed_at|random_sample|second_(label|reviewer)|event|group|simulated|deciding"
 )
 _CHOOSE = "name the one with the labels with --tier"
 
@@ -52,6 +52,8 @@ def read(
     if len(rows) > 1 and word(rows[-1][columns[0]]) in ("total", "totals", "sum", "suma", "summe"):
         warnings.append(f"{path}: line {rows.pop().line} is a total, and is left out")
     known = (*_TIMES, "file", "person", "tier", *["type"] * is_audition)
+    if "reviewed_at" in columns:  # a study's own table, where `sound` is the kind that was heard
+        known += ("sound",)
     others = [name for name in columns if name not in known and not _BESIDE.fullmatch(name)]
     if is_audition and all(re.fullmatch(r"Mar\w+ \d+|", row["name"]) for row in rows):
         others = [name for name in others if name != "name"]  # as Audition names markers itself
