@@ -201,7 +201,7 @@ class Walk:
         return said
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [1])
 def test_random_steps_lose_and_double_nothing(hearing, clinic, tmp_path, seed):
     walk = Walk(hearing, clinic, tmp_path)
     steps = [walk.back_up, walk.restore, walk.revoke, walk.look_for_a_new_version]

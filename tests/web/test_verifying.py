@@ -103,6 +103,7 @@ def test_the_web_app_asks_for_the_original_and_keeps_no_sound(chromium, demo_wav
         page.goto(server.link())
         page.goto("/recordings")
         page.get_by_role("link", name="Verify by ear").click()
+        page.wait_for_load_state()
         page.set_input_files("#file", demo_wav)
         expect(page.locator("#problem")).to_contain_text("not the file that was counted")
         visitor.faults.clear()  # the browser notes that refusal
