@@ -15,7 +15,7 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 _TESTS = (
     *("tests/web/test_gate.py", "tests/web/test_privacy.py", "tests/study/test_erasing.py"),
-    "tests/keeping/sketches/test_screened.py",
+    *("tests/keeping/sketches/test_screened.py", "tests/study/storage/test_upgrading.py"),
 )
 #: Each module, the functions that hold its promise, and words in the names of their tests.
 GUARDS = {
