@@ -12,7 +12,7 @@ from starlette.concurrency import run_in_threadpool
 from tussis.basics.formats.output import printable
 from tussis.basics.language import tr
 from tussis.errors import NotFoundError, UsageError
-from tussis.web.context import render
+from tussis.web.context import Visit, render
 from tussis.web.desktop import shelf
 from tussis.web.desktop.sticks import other_drives
 from tussis.web.desktop.switching import FIRST_PAGE, Desktop
@@ -35,6 +35,12 @@ def _open_path(desktop: Desktop) -> Path:
     if desktop.path is None:
         raise NotFoundError(tr("Choose a study first."))
     return desktop.path
+
+
+def _logged_backup(request: Request, path: Path, folder: Path) -> Path:
+    target = shelf.back_up(path, folder)
+    Visit(request).study.access.note_download("backup")
+    return target
 
 
 @router.get(FIRST_PAGE)
@@ -63,10 +69,7 @@ def back_up(request: Request, desktop: Running) -> Response:
     path, drive = _open_path(desktop), Path(request.state.form.get("drive", ""))
     if drive not in other_drives():
         raise UsageError(tr("{folder} is not there. Is the stick plugged in?", folder=drive))
-    target = shelf.back_up(path, drive)
-    request.app.state.site.study.acting_as(request.state.session.name).access.note_download(
-        "backup"
-    )
+    target = _logged_backup(request, path, drive)
     request.state.session.notice = tr("The backup is {path}.", path=target)
     return RedirectResponse("/backup", 303)
 
@@ -74,10 +77,7 @@ def back_up(request: Request, desktop: Running) -> Response:
 @router.get("/backup.db")
 def download_backup(request: Request, desktop: Running) -> Response:
     folder = tempfile.TemporaryDirectory(dir=data_folder(), prefix=shelf.PASSING)
-    target = shelf.back_up(_open_path(desktop), Path(folder.name))
-    request.app.state.site.study.acting_as(request.state.session.name).access.note_download(
-        "backup"
-    )
+    target = _logged_backup(request, _open_path(desktop), Path(folder.name))
     return FileResponse(target, filename=target.name, background=BackgroundTask(folder.cleanup))
 
 
