@@ -17,10 +17,13 @@ def test_own_labels(demo_wav, tmp_path):
     label(tmp_path, "b", demo_wav, [*ONSETS[2:], 58])
     score = json.loads(tussis("evaluate", tmp_path, "--format", "json").out)["timed"]["cough"]
     assert (score["people"], score["true"], score["detected"], score["hits"]) == (2, 21, 22, 20)
+    # Two people say next to nothing of a third.
     assert score["figures"]["sensitivity"] == pytest.approx(
-        {"value": 20 / 21, "low": 0.9, "high": 1}
+        {"value": 20 / 21, "low": 0, "high": 1}, abs=1e-3
     )
-    assert "0.952 (0.900 to 1.000)" in tussis("evaluate", tmp_path).out
+    table = tussis("evaluate", tmp_path).out
+    assert "0.952 (0.000 to 1.000)" in table
+    assert "95% intervals over people" in table
 
 
 def test_labels_in_the_wrong_unit_are_refused(demo_wav, tmp_path):

@@ -69,7 +69,7 @@ def print_report(report: Report) -> None:
 
 def _print_notes(report: Report) -> None:
     print(f"\nOnsets match within {TOLERANCE} s, one to one.")
-    print("In brackets: 95% intervals from resampling people, which needs two or more.")
+    print("In brackets: 95% intervals over people. They need two or more, and are wide for few.")
     if report.in_noise:
         print(
             f"The noise is simulated: each clip {PLAYS} times in a real room, {MARGIN_DB:g} dB "
