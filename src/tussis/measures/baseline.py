@@ -13,18 +13,19 @@ from typing import Literal
 import numpy as np
 
 from tussis.basics.dsp import Array
-from tussis.measures.rates import Ranges
-from tussis.measures.sessions import Sessions
+from tussis.measures.sessions import Sessions, is_enough
 
 LATEST_DAYS = 7
 FIRST_DAYS = 3
-#: Hours that any period needs, and those to which it is widened, and that an alert needs.
-LEAST_HOURS, SOLID_HOURS = 0.5, 4.0
+#: A baseline of fewer hours is widened, where there are sessions to widen it with.
+SOLID_HOURS = 4.0
+
+Kind = Literal["before treatment", "day of the dose", "late", "first days"]
 
 
 @dataclass(frozen=True)
-class Baseline:
-    kind: Literal["before treatment", "day of the dose", "late", "first days"]
+class Window:
+    kind: Kind
     #: The indices of its first session, and of the one after its last.
     start: int
     stop: int
@@ -32,53 +33,56 @@ class Baseline:
     late: int = 0
 
     @property
-    def ranges(self) -> Ranges:
-        return Ranges(np.array([self.start]), np.array([self.stop]))
+    def indices(self) -> Array:
+        return np.arange(self.start, self.stop)
 
 
-def baseline_of(sessions: Sessions, on_treatment: bool, window: int) -> Baseline | None:
+def baseline_window(sessions: Sessions, on_treatment: bool, most_days_before: int) -> Window | None:
+    if on_treatment and (window := before(sessions, dose_day=0, earliest_day=-most_days_before)):
+        return window
+    start = int(sessions.day.searchsorted(0)) if on_treatment else 0
+    if (stop := _end_of_first_days(sessions, start)) is None:
+        return None
     if not on_treatment:
-        return _first_days(sessions, start=0, kind="first days")
-    return (
-        before(sessions, dose_day=0, earliest_day=-window)
-        or _day_of_the_dose(sessions)
-        or _first_days(sessions, start=int(sessions.day.searchsorted(0)), kind="late")
-    )
+        return Window("first days", start, stop)
+    if first_day := int(sessions.day[start]):
+        return Window("late", start, stop, late=first_day)
+    # Later days have been treated, so they are added only to a day that says too little alone.
+    day_0 = np.flatnonzero(sessions.day == 0)
+    if _is_solid(sessions, day_0[0], day_0[-1] + 1) and not sessions.has_unknown_hours[start]:
+        stop = int(day_0[-1]) + 1
+    return Window("day of the dose", start, stop)
 
 
 def before(
     sessions: Sessions, dose_day: int, earliest_day: int, latest_days: int = LATEST_DAYS
-) -> Baseline | None:
+) -> Window | None:
     """The latest days before a dose, and earlier ones too while those have too few hours."""
     earliest, stop = sessions.day.searchsorted([earliest_day, dose_day]).tolist()
-    if _hours(sessions, earliest, stop) < LEAST_HOURS:
+    if not is_enough(sessions.length[earliest:stop].sum()):
         return None
     start = max(earliest, int(sessions.day.searchsorted(sessions.day[stop - 1] - latest_days + 1)))
-    while start > earliest and _hours(sessions, start, stop) < SOLID_HOURS:
+    while start > earliest and not _is_solid(sessions, start, stop):
         start -= 1
-    return Baseline("before treatment", start, stop)
+    return Window("before treatment", start, stop)
 
 
-def _day_of_the_dose(sessions: Sessions) -> Baseline | None:
-    start, stop = sessions.day.searchsorted([0, 1]).tolist()
-    if _hours(sessions, start, stop) < LEAST_HOURS:
+def _end_of_first_days(sessions: Sessions, start: int) -> int | None:
+    """They count from when there is enough time, so that a few minutes' trial is not all.
+
+    They are at most the first half of all the days, and leave time to compare them with.
+    """
+    hours_so_far = sessions.length[start:].cumsum()
+    if not is_enough(hours_so_far).any():
         return None
-    return Baseline("day of the dose", start, stop)
-
-
-def _first_days(
-    sessions: Sessions, start: int, kind: Literal["late", "first days"]
-) -> Baseline | None:
-    """They are counted from when there is enough time, so that a few minutes' trial is not all."""
-    hours_so_far: Array = sessions.length[start:].cumsum().round(6)
-    if not (hours_so_far >= LEAST_HOURS).any():
-        return None
-    first_day = int(sessions.day[start + (hours_so_far >= LEAST_HOURS).argmax()])
+    least_stop = start + int(is_enough(hours_so_far).argmax()) + 1
+    first_day = int(sessions.day[least_stop - 1])
     half_of_all = max(0, int(sessions.day[-1]) - first_day - 1) // 2
-    last_day = first_day + min(FIRST_DAYS - 1, half_of_all)
-    stop = int(sessions.day.searchsorted(last_day, "right"))
-    return Baseline(kind, start, stop, late=first_day if kind == "late" else 0)
+    stop = int(sessions.day.searchsorted(first_day + min(FIRST_DAYS - 1, half_of_all), "right"))
+    while stop > least_stop and not is_enough(sessions.length[stop:].sum()):
+        stop -= 1
+    return stop
 
 
-def _hours(sessions: Sessions, start: int, stop: int) -> float:
-    return round(float(sessions.length[start:stop].sum()), 6)
+def _is_solid(sessions: Sessions, start: int, stop: int) -> bool:
+    return bool(sessions.length[start:stop].sum() >= SOLID_HOURS - 1e-6)

@@ -1,65 +1,64 @@
-"""A group's typical rate, day by day."""
+"""A group's typical course: the geometric mean of its members' changes from their own baselines.
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+A mean of rates would fall whenever a heavy cougher left. A mean of changes does not.
+"""
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import digamma, polygamma, stdtrit
+from scipy.special import stdtrit
 
-from tussis.measures.baseline import LEAST_HOURS
-from tussis.measures.rates import Interval, smoothed
-from tussis.measures.sessions import Sessions
+from tussis.measures.rates import Interval
 
-_FEWEST = 3  # people
+FEWEST_PEOPLE = 3
 
 
-class Measured(NamedTuple):
-    """One person's rate. Its variance is `true * per_rate + true ** 2 * relative`."""
+class Member(NamedTuple):
+    """One person's course from their baseline on: study days, and the share of baseline on each."""
 
-    rate: float
-    per_rate: float
-    relative: float = 0.0
-
-
-def day_by_day(every: Sessions, false_alarms: float) -> dict[int, Measured]:
-    """A recording of a minute or two is made when someone coughs, and is left out."""
-    sessions = every.where(every.lasts(LEAST_HOURS))
-    if not len(sessions):
-        return {}
-    rates = smoothed(sessions, false_alarms)
-    columns = rates.value, rates.burstiness / rates.exposure, rates.variance
-    return dict(
-        zip(sessions.day.tolist(), map(Measured, *(c.tolist() for c in columns)), strict=True)
-    )
+    baseline: float
+    days: Sequence[int]
+    ratios: Sequence[float]
 
 
-def geometric_mean(people: Sequence[Measured]) -> Interval:
-    """Of the people's true rates.
+class GroupPoint(NamedTuple):
+    day: int
+    people: int
+    ratio: Interval
 
-    The log of a short recording's rate is too low on average, and that of no coughs is no number.
-    So each log is the one expected of the true rate, given the measure and the whole group, whose
-    rates are taken to follow a gamma distribution. A long recording keeps its own.
+
+class GroupCourse(NamedTuple):
+    people: int
+    #: The geometric mean of their baselines, an hour.
+    baseline: float
+    points: list[GroupPoint]
+
+
+def group_course(members: Sequence[Member]) -> GroupCourse | None:
+    """On each day when anyone had a session, while half of them, and at least three, are followed.
+
+    Someone is followed from their first session to their last, and in a straight line between two.
     """
-    rate, per_rate, relative = np.array(people).T
-    if not (mean := rate.mean()):
-        return Interval(0, 0, float(3.7 / (1 / per_rate).sum()))
-    noise = per_rate * mean + relative * (rate**2 / (1 + relative)).mean()
-    shape = mean**2 / max(rate.var(ddof=1) - noise.mean(), mean**2 / 100)
-    # Each measure, as so many plain Poisson counts over so many hours.
-    hours = 1 / (per_rate + relative * (rate + per_rate * shape) / (1 + per_rate * shape / mean))
-    counts = shape + rate * hours
-    logs = digamma(counts) - np.log(shape / mean + hours)
-    trust = (hours / (shape / mean + hours)).mean()
-    variance = (logs.var(ddof=1) + polygamma(1, counts).mean()) / trust / len(people)
-    half = stdtrit(len(people) - 1, 0.975) * np.sqrt(variance)
-    return Interval(*np.exp(logs.mean() + np.array([0, -half, half])).tolist())
-
-
-def group_curve(people: Iterable[Mapping[int, Measured]]) -> dict[int, Interval]:
-    """For the days with three people or more."""
-    by_day = defaultdict(list)
-    for rates in people:
-        for day, rate in rates.items():
-            by_day[day].append(rate)
-    return {d: geometric_mean(own) for d, own in sorted(by_day.items()) if len(own) >= _FEWEST}
+    if len(members) < FEWEST_PEOPLE:
+        return None
+    days = np.unique(np.concatenate([member.days for member in members]))
+    logs = np.array(
+        [
+            np.interp(days, member.days, np.log(member.ratios), left=np.nan, right=np.nan)
+            for member in members
+        ]
+    )
+    people = np.isfinite(logs).sum(axis=0)
+    is_shown = people >= max(FEWEST_PEOPLE, len(members) / 2)
+    if is_shown.sum() < 2:
+        return None
+    days, logs, people = days[is_shown], logs[:, is_shown], people[is_shown]
+    mean = np.nanmean(logs, axis=0)
+    reach = stdtrit(people - 1, 0.975) * np.nanstd(logs, axis=0, ddof=1) / np.sqrt(people)
+    ratios = map(Interval, *np.exp([mean, mean - reach, mean + reach]).tolist())
+    return GroupCourse(
+        people=len(members),
+        baseline=float(np.exp(np.log([member.baseline for member in members]).mean())),
+        points=list(map(GroupPoint, days.tolist(), people.tolist(), ratios)),
+    )

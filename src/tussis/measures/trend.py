@@ -1,25 +1,45 @@
-"""Is the cough getting better? The change from baseline, the responder rule, and the alerts."""
+"""Is the cough getting better? What is read from a person's course."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from tussis.basics.dsp import Array
 from tussis.basics.language import mark
-from tussis.measures import doubts
 from tussis.measures.alerts import FEWEST, Alert, failures_to_fall, rises
-from tussis.measures.baseline import LEAST_HOURS, SOLID_HOURS, Baseline, baseline_of
+from tussis.measures.baseline import Kind
+from tussis.measures.course import Mixture, change_by_wandering
+from tussis.measures.following import LEAST_COUGHS, Followed, follow
 from tussis.measures.protocol import Protocol
-from tussis.measures.rates import Contrast, Interval, Ranges, Rates
-from tussis.measures.sessions import FULL_DAY, Sessions
-from tussis.measures.variability import wandering
+from tussis.measures.rates import Interval
+from tussis.measures.sessions import LEAST_HOURS, Sessions, is_enough
 
 RESPONDER = 0.7  # of baseline, or less
-RECENT_DAYS, WIDEST_DAYS = 4, 14
-LEAST_COUGHS = 10
+#: The chances for which the words stand: a plain statement, and "probably".
+CLEARLY, PROBABLY = 0.975, 0.95
+#: Untreated people's log rates differ by 0.44 a day apart, and by 0.79 ten days apart. With a
+#: spread of 0.26, wandering of this SD gives both.
+USUAL_WANDERING = 0.82
 #: The fields of a lack's words, beside the endpoint's `unit`.
-LIMITS = {"minutes": round(60 * LEAST_HOURS), "count": LEAST_COUGHS, "hours": FULL_DAY}
+LIMITS = {"minutes": round(60 * LEAST_HOURS), "count": LEAST_COUGHS}
+
+Direction = Literal[
+    "fallen",
+    "probably fallen",
+    "lower within wandering",
+    "unclear",
+    "higher within wandering",
+    "probably higher",
+    "higher",
+]
+Finding = (
+    Direction
+    | Literal["still raised", "risen again", "rising", "not falling"]
+    | Literal["silent", "different hours", "fell and rose", "too few", "not enough data"]
+)
 
 
 class Lack(StrEnum):
@@ -32,56 +52,115 @@ class Lack(StrEnum):
         "the baseline and the recent recordings are at different hours, and these hours cannot be "
         "compared"
     )
-    UNKNOWN_HOURS = mark(
-        "daily totals of under {hours} hours do not say which hours they cover, so they cannot be "
-        "compared; import them by the hour, or say in the protocol that the hours are alike"
-    )
-    TOO_FEW = mark("there are under {count} {unit} both at baseline and now")
+    TOO_FEW = mark("there are under {count} {unit} in all")
     FALSE_ALARMS = mark("too few {unit} are left, once false alarms are taken off")
     SILENT = mark("the count dropped suddenly to almost nothing")
 
 
 @dataclass(frozen=True)
-class Period:
+class Baseline:
+    kind: Kind
+    #: Study days.
     first: int
     last: int
-    sessions: int
-    rate: Interval
+    rate: float
+    #: The day of treatment on which it begins, if nothing was recorded in time.
+    late: int
+
+
+class Point(NamedTuple):
+    """The course on a study day. Its interval is that of the change, so it is 1 at no change."""
+
+    day: int
+    ratio: Interval
 
 
 @dataclass(frozen=True)
 class Trend:
     """Days count from the start of treatment, or from the first day recorded."""
 
-    #: Why there is no estimate. The next four fields are then empty.
+    #: Why there is no estimate.
     lacking: Lack | None = None
-    baseline: Period | None = None
-    recent: Period | None = None
-    #: The recent rate over the baseline's, and the same with an interval that allows for wandering.
+    baseline: Baseline | None = None
+    #: The course as a share of baseline, on each day with a session. It is level at baseline.
+    line: tuple[Point, ...] = ()
+    #: The end of that line, and the same with an interval that allows for wandering.
     ratio: Interval | None = None
     ratio_with_wandering: Interval | None = None
+    #: That the course is now under the baseline.
+    chance_of_fall: float | None = None
+    #: The same, once the person's own wandering is allowed for.
+    chance_of_fall_beyond_wandering: float | None = None
+    #: The lowest point, if the course fell to it and has risen since: clearly, or by an alert.
+    low_point: Point | None = None
     #: All that were ever raised, the earliest first.
     alerts: tuple[Alert, ...] = ()
-    baseline_kind: str | None = None
-    #: The day of treatment on which the baseline begins, if nothing was recorded in time.
-    late: int = 0
-    #: The days of the sessions that were left out, for each reason.
+    #: The days of the sessions that count for little, for each reason.
     unusual: tuple[int, ...] = ()
-    silent: tuple[int, ...] = ()
     unknown_hours: tuple[int, ...] = ()
+    #: The days of those that are left out, for each reason.
+    silent: tuple[int, ...] = ()
+    other_hours: tuple[int, ...] = ()
     #: The first day of a silence that lasts to the last session.
     silent_since: int | None = None
-    #: The hours of the clock that were compared, if a good part of either period was left out.
-    like_hours: tuple[int, ...] = ()
     #: Whether a rise, or a lack of a fall, could be false alarms alone.
     is_too_few: bool = False
-    #: Whether random reviews correct both periods, or just one and so neither.
+    #: Whether random reviews correct the course, or speak for one end only and so correct none.
     is_corrected: bool = False
     is_half_sampled: bool = False
 
     @property
+    def recent_rate(self) -> float | None:
+        return self.baseline.rate * self.ratio.value if self.baseline and self.ratio else None
+
+    def rate_on(self, day: int) -> float | None:
+        """The course, on a day with a session."""
+        at = bisect_left(self.line, day, key=lambda point: point.day)
+        if self.baseline is None or at == len(self.line) or self.line[at].day != day:
+            return None
+        return self.baseline.rate * self.line[at].ratio.value
+
+    @property
+    def recent_day(self) -> int | None:
+        return self.line[-1].day if self.ratio else None
+
+    @property
+    def direction(self) -> Direction | None:
+        """A word of certainty is used only for a change that wandering does not explain."""
+        if self.ratio is None or (chance := self.chance_of_fall_beyond_wandering) is None:
+            return None
+        if chance >= PROBABLY:
+            return "fallen" if chance >= CLEARLY else "probably fallen"
+        if 1 - chance >= PROBABLY:
+            return "higher" if 1 - chance >= CLEARLY else "probably higher"
+        if self.ratio.high < 1:
+            return "lower within wandering"
+        return "higher within wandering" if self.ratio.low > 1 else "unclear"
+
+    @property
+    def finding(self) -> Finding:
+        """The one thing to say first."""
+        if alert := self.alert:
+            if alert.kind == "not falling":
+                return "not falling"
+            if alert.has_eased:
+                return "still raised"
+            return "risen again" if alert.follows_a_fall else "rising"
+        if self.silent_since is not None:
+            return "silent"
+        if self.lacking == Lack.UNLIKE:
+            return "different hours"
+        if self.direction == "fallen":
+            return "fallen"
+        if self.is_too_few:
+            return "too few"
+        if self.low_point:
+            return "fell and rose"
+        return self.direction or "not enough data"
+
+    @property
     def responder(self) -> bool | None:
-        return None if self.ratio is None else self.ratio.value <= RESPONDER
+        return None if self.ratio is None else round(self.ratio.value, 3) <= RESPONDER
 
     @property
     def is_beyond_wandering(self) -> bool | None:
@@ -95,111 +174,108 @@ class Trend:
         return max(standing, key=lambda alert: alert.kind == "rising", default=None)
 
 
-def looks(sessions: Sessions, baseline: Baseline, false_alarms: float) -> Contrast:
-    """For each session after the baseline, the days up to it against the baseline."""
-    day, stop = sessions.day, np.arange(baseline.stop, len(sessions)) + 1
-    start = day.searchsorted(day[stop - 1] - RECENT_DAYS + 1)
-    # A short recording today must not hide what a long one said a few days ago.
-    so_far = np.append(0, sessions.length.cumsum())
-    enough = so_far.searchsorted(so_far[stop] - SOLID_HOURS + 1e-6, "right") - 1
-    can_widen = (enough >= baseline.stop) & (day[enough] >= day[stop - 1] - WIDEST_DAYS)
-    start = np.maximum(np.where(can_widen, np.minimum(start, enough), start), baseline.stop)
-    return Contrast(sessions, baseline.ranges, Ranges(start, stop), false_alarms)
+def find_trend(sessions: Sessions, on_treatment: bool, protocol: Protocol) -> Trend:
+    return read_trend(follow(sessions, on_treatment, protocol), on_treatment, protocol)
 
 
-def find_trend(every: Sessions, on_treatment: bool, protocol: Protocol) -> Trend:
-    if not len(every):
+def read_trend(followed: Followed | None, on_treatment: bool, protocol: Protocol) -> Trend:
+    if followed is None:
         return Trend(Lack.NOTHING)
-    has_unknown_hours = every.has_unknown_hours & (not protocol.partial_days)
-    timed = every.where(~has_unknown_hours)
-    is_silent = doubts.silent(timed)
-    heard = timed.where(~is_silent)
-    is_unusual = doubts.unusual(heard, on_treatment)
-    usual = heard.where(~is_unusual)
-
-    # Medians need no day left out, and so no later day can change what they said.
-    rising, is_small_rise = rises(heard.where(heard.lasts(LEAST_HOURS)), protocol.false_alarms)
-    trend = _since_baseline(usual, on_treatment, protocol, is_small_rise)
-    if _hangs_on_unknown_hours(every, has_unknown_hours, on_treatment, protocol):
-        trend = Trend(Lack.UNKNOWN_HOURS)
-    silent_since = None
-    if len(timed) and is_silent[-1]:
-        silent_since = int(timed.day[np.flatnonzero(~is_silent)[-1] + 1])
-        trend = Trend(Lack.SILENT, alerts=trend.alerts)
-    return replace(
-        trend,
-        alerts=tuple(sorted([*rising, *trend.alerts], key=lambda alert: alert.raised)),
-        unusual=tuple(heard.day[is_unusual].tolist()),
-        silent=tuple(timed.day[is_silent].tolist()),
-        unknown_hours=tuple(every.day[has_unknown_hours].tolist()),
-        silent_since=silent_since,
+    day, window, level = followed.sessions.day, followed.window, followed.baseline
+    since_last_heard = followed.silent.day[followed.silent.order > followed.sessions.order[-1]]
+    has_unknown_hours = followed.sessions.has_unknown_hours & (not protocol.partial_days)
+    known = Trend(
+        lacking=_lack(followed, is_silent_now=len(since_last_heard) > 0),
+        unknown_hours=tuple(day[has_unknown_hours].tolist()),
+        silent=tuple(followed.silent.day.tolist()),
+        other_hours=tuple(followed.at_other_hours.day.tolist()),
+        silent_since=int(since_last_heard[0]) if len(since_last_heard) else None,
+        is_corrected=followed.is_corrected,
+        is_half_sampled=followed.is_half_sampled,
     )
-
-
-def _hangs_on_unknown_hours(
-    sessions: Sessions, has_unknown_hours: Array, on_treatment: bool, protocol: Protocol
-) -> bool:
-    """Whether the whole baseline before treatment, or the whole last week, is of such totals."""
-    baseline = baseline_of(sessions, on_treatment, protocol.baseline_window)
-    if baseline and on_treatment and has_unknown_hours[baseline.start : baseline.stop].all():
-        return True
-    return bool(has_unknown_hours[sessions.day > sessions.day[-1] - 7].all())
-
-
-def _since_baseline(
-    sessions: Sessions, on_treatment: bool, protocol: Protocol, is_small_rise: bool
-) -> Trend:
-    baseline = baseline_of(sessions, on_treatment, protocol.baseline_window)
-    if baseline is None:
-        return Trend(Lack.NO_BASELINE)
-    known = Trend(Lack.NO_COMPARISON, baseline_kind=baseline.kind, late=baseline.late)
-    if baseline.stop == len(sessions):
+    if window is None or level is None:
         return known
-    seen = looks(sessions, baseline, protocol.false_alarms)
-    long_enough = np.flatnonzero(seen.later.hours >= LEAST_HOURS - 1e-6)
-    if not len(long_enough):
-        return known
-    if on_treatment:
-        known = replace(known, alerts=tuple(failures_to_fall(sessions, baseline, seen, protocol)))
-    now = int(long_enough[-1])
-    if lack := _lack_at(seen, now):
-        return replace(known, lacking=lack, is_too_few=lack == Lack.FALSE_ALARMS)
 
-    earlier = _period(sessions, seen.ranges[0], seen.earlier, now)
-    recent = _period(sessions, seen.ranges[1], seen.later, now)
-    ratio = seen.interval(now)
-    days_apart = (recent.first + recent.last - earlier.first - earlier.last) / 2
-    hours = [sessions.total("hours", *ranges)[now] for ranges in seen.ranges]
-    is_in_part = any(own[seen.clock[now]].sum() < 0.9 * own.sum() for own in hours)
-    is_low = recent.rate.value < FEWEST and not seen.corrected[now]
+    baseline = Baseline(
+        kind=window.kind,
+        first=int(day[window.start]),
+        last=int(day[window.stop - 1]),
+        rate=level.rate,
+        late=window.late,
+    )
+    change = followed.change(followed.course.in_hindsight)
+    rising, is_small_rise = rises(followed)
+    lagging = failures_to_fall(followed, protocol) if on_treatment else []
+    known = replace(
+        known,
+        baseline=baseline,
+        line=_line(followed, change) if followed.has_enough_coughs else (),
+        alerts=tuple(sorted([*rising, *lagging], key=lambda alert: alert.raised)),
+        unusual=tuple(day[unusual(followed)].tolist()),
+        is_too_few=known.lacking == Lack.FALSE_ALARMS,
+    )
+    if known.lacking:
+        return known
+
+    now = known.line[-1]
+    days_apart = now.day - (baseline.first + baseline.last) / 2
+    usual_wandering = USUAL_WANDERING * float(change_by_wandering(days_apart))
+    is_low = baseline.rate * now.ratio.value < FEWEST and not followed.is_corrected
     return replace(
         known,
-        lacking=None,
-        baseline=earlier,
-        recent=recent,
-        ratio=ratio,
-        ratio_with_wandering=_widened(ratio, 1.96 * wandering(days_apart)),
-        like_hours=tuple(np.flatnonzero(seen.clock[now]).tolist()) if is_in_part else (),
-        is_too_few=bool(is_low and (is_small_rise or ratio.value > RESPONDER)),
-        is_corrected=bool(seen.corrected[now]),
-        is_half_sampled=bool(seen.is_half_sampled[now]),
+        ratio=now.ratio,
+        ratio_with_wandering=_widened(now.ratio, 1.96 * usual_wandering),
+        chance_of_fall=float(1 - change.at(-1).chance_over(0)),
+        chance_of_fall_beyond_wandering=float(
+            1 - change.at(-1).with_wandering(days_apart).chance_over(0)
+        ),
+        low_point=_low_point(followed, known),
+        is_too_few=is_low and (is_small_rise or now.ratio.value > RESPONDER),
     )
 
 
-def _lack_at(seen: Contrast, look: int) -> Lack | None:
-    sides = seen.earlier, seen.later
-    if not seen.comparable[look]:
-        return Lack.UNLIKE
-    if max(side.count[look] for side in sides) < LEAST_COUGHS - 1e-6:
-        return Lack.TOO_FEW
-    if max(side.value[look] for side in sides) < seen.later.false_alarms[look] / 2:
-        return Lack.FALSE_ALARMS
-    return None
+def unusual(followed: Followed) -> Array:
+    """Which sessions are more likely odd days than not. The baseline judges its own days."""
+    is_unusual = followed.course.odd_chance > 0.5
+    if followed.window and followed.baseline:
+        is_unusual[followed.window.indices] = followed.baseline.weights == 0
+    return is_unusual
 
 
-def _period(sessions: Sessions, ranges: Ranges, rates: Rates, look: int) -> Period:
-    days = sessions.day[ranges.start[look] : ranges.stop[look]]
-    return Period(int(days[0]), int(days[-1]), len(days), rates.interval(look))
+def _lack(followed: Followed, is_silent_now: bool) -> Lack | None:
+    if not followed.has_follow_up:
+        if is_silent_now:
+            return Lack.SILENT
+        if followed.window is None:
+            return Lack.NO_BASELINE
+        is_unlike = is_enough(followed.at_other_hours.length.sum())
+        return Lack.UNLIKE if is_unlike else Lack.NO_COMPARISON
+    if followed.has_enough_coughs:
+        return None
+    return Lack.TOO_FEW if followed.sessions.count.sum() < LEAST_COUGHS else Lack.FALSE_ALARMS
+
+
+def _line(followed: Followed, change: Mixture) -> tuple[Point, ...]:
+    assert followed.window and followed.baseline
+    middle = followed.course.level - np.log(followed.baseline.rate)
+    low, high = change.quantile(np.array([[0.025], [0.975]]))
+    inside = followed.window.indices
+    middle[inside] = low[inside] = high[inside] = 0
+    ends = np.exp([middle, np.minimum(low, middle), np.maximum(high, middle)]).tolist()
+    by_day = dict(zip(followed.sessions.day.tolist(), map(Interval, *ends), strict=True))
+    return tuple(Point(day, ratio) for day, ratio in by_day.items())
+
+
+def _low_point(followed: Followed, trend: Trend) -> Point | None:
+    assert followed.window
+    course, day = followed.course, followed.sessions.day
+    at = followed.window.stop + int(course.level[followed.window.stop :].argmin())
+    point = next(point for point in trend.line if point.day == day[at])
+    if trend.alert and trend.alert.follows_a_fall:
+        return point
+    then, now = course.in_hindsight.at(at), course.in_hindsight.at(-1)
+    since = Mixture(now.weight, now.mean - then.mean, now.variance + then.variance)
+    return point if point.ratio.high < 1 and since.chance_over(0) >= CLEARLY else None
 
 
 def _widened(ratio: Interval, log_reach: float) -> Interval:

@@ -1,4 +1,7 @@
-"""One person's rate at baseline and at each visit of a trial. No session is left out as unusual.
+"""One person's rate at baseline and at each visit of a trial.
+
+A visit's rate is that of its own sessions, and not the course's, so that a trial's model sees each
+measurement once. No session of a visit is left out as unusual.
 
 ::
 
@@ -15,17 +18,27 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from tussis.basics.dsp import Array
-from tussis.measures import baseline
-from tussis.measures.baseline import LEAST_HOURS, Baseline
+from tussis.measures.baseline import Kind, Window, before
+from tussis.measures.following import Followed
+from tussis.measures.observations import level_of
 from tussis.measures.protocol import Protocol
-from tussis.measures.rates import Contrast, Ranges
-from tussis.measures.sessions import WHOLE_DAY, Sessions
+from tussis.measures.sessions import Sessions, is_enough
 
 RESPONSES = (30, 50, 70)  # falls, in percent
 #: A later period's baseline is within so many days before it, and is the latest so many of them.
 LATER_WINDOW, LATER_DAYS = 7, 3
 
-Status = Literal["attended", "missed", "not yet due", "no baseline", "different hours"]
+Status = Literal[
+    "attended",
+    "missed",
+    "not yet due",
+    "ended",
+    "no baseline",
+    "late baseline",
+    "in baseline",
+    "different hours",
+    "silent",
+]
 
 
 class TreatmentPeriod(NamedTuple):
@@ -45,6 +58,7 @@ class AtVisit:
     status: Status
     #: Geometric means over sessions, an hour.
     baseline: float | None = None
+    baseline_kind: Kind | None = None
     rate: float | None = None
     sessions: int = 0
     hours: float = 0.0
@@ -60,116 +74,77 @@ class AtVisit:
 
 
 def at_visits(
-    every: Sessions, periods: Sequence[TreatmentPeriod], protocol: Protocol, may_use_dose_day: bool
-) -> list[AtVisit]:
-    """With no periods, the first days recorded are the baseline."""
-    sessions = every.where(every.lasts(LEAST_HOURS))
-    baselines = list(_baselines(sessions, periods, protocol, may_use_dose_day))
-    periods, found = periods or [TreatmentPeriod(0)], []
-    for number, (period, own_baseline) in enumerate(zip(periods, baselines, strict=True), 1):
-        last_day = np.inf
-        if number < len(periods):
-            following = baselines[number]
-            last_day = (sessions.day[following.start] if following else periods[number][0]) - 1
-        for visit in protocol.visits:
-            first = max(period.first_day, period.first_day + visit.day - visit.window)
-            last = min(last_day, period.first_day + visit.day + visit.window)
-            if first <= last:
-                planned = AtVisit(visit.day, number, period.treatment, int(last), "missed")
-                window = first, int(last)
-                found.append(_measured(sessions, own_baseline, window, planned, protocol))
-    return found
-
-
-def _baselines(
-    sessions: Sessions,
+    followed: Followed | None,
     periods: Sequence[TreatmentPeriod],
     protocol: Protocol,
     may_use_dose_day: bool,
-) -> Iterator[Baseline | None]:
-    first = baseline.baseline_of(sessions, bool(periods), protocol.baseline_window)
-    treated = ("late",) if may_use_dose_day else ("late", "day of the dose")
-    yield first if first and first.kind not in treated else None
+) -> list[AtVisit]:
+    """With no periods, days count from the first that was recorded."""
+    periods, found = periods or [TreatmentPeriod(0)], []
+    windows = list(_baseline_windows(followed, periods))
+    treated_kinds = ("late",) if may_use_dose_day else ("late", "day of the dose")
+    for number, (period, window) in enumerate(zip(periods, windows, strict=True), 1):
+        last_day = np.inf
+        if number < len(periods):
+            following = windows[number]
+            last_day = periods[number].first_day - 1
+            if followed and following:
+                last_day = followed.sessions.day[following.start] - 1
+        for visit in protocol.visits:
+            first = max(period.first_day, period.first_day + visit.day - visit.window)
+            last = min(last_day, period.first_day + visit.day + visit.window)
+            if first > last:
+                continue
+            at_visit = AtVisit(visit.day, number, period.treatment, int(last), "missed")
+            if followed:
+                at_visit = _measured(at_visit, followed, window, days=(first, int(last)))
+            if at_visit.status == "attended" and at_visit.baseline_kind in treated_kinds:
+                at_visit = replace(at_visit, status="late baseline")
+            found.append(at_visit)
+    return found
+
+
+def _baseline_windows(
+    followed: Followed | None, periods: Sequence[TreatmentPeriod]
+) -> Iterator[Window | None]:
+    yield followed.window if followed else None
     for previous, period in pairwise(periods):
         earliest = max(previous.first_day + 1, period.first_day - LATER_WINDOW)
-        yield baseline.before(sessions, period.first_day, earliest, LATER_DAYS)
+        yield (
+            before(followed.sessions, period.first_day, earliest, LATER_DAYS) if followed else None
+        )
+
+
+def _within(sessions: Sessions, days: tuple[int, int]) -> Array:
+    return np.flatnonzero((sessions.day >= days[0]) & (sessions.day <= days[1]))
 
 
 def _measured(
-    sessions: Sessions,
-    base: Baseline | None,
-    days: tuple[int, int],
-    planned: AtVisit,
-    protocol: Protocol,
+    visit: AtVisit, followed: Followed, window: Window | None, days: tuple[int, int]
 ) -> AtVisit:
-    is_in_window = (sessions.day >= days[0]) & (sessions.day <= days[1])
-    chosen = np.flatnonzero(is_in_window)
-    if base is None:
-        if not len(chosen):
-            return planned
-        plain = _with_half_a_burst(
-            sessions, chosen, sessions.count[chosen], sessions.length[chosen]
-        )
-        return _with_totals(planned, "no baseline", sessions, chosen, plain, protocol)
-    chosen, at_baseline = chosen[chosen >= base.stop], np.arange(base.start, base.stop)
-    baseline_rates = _with_half_a_burst(
-        sessions, at_baseline, sessions.count[at_baseline], sessions.length[at_baseline]
-    )
-    is_corrected = False
-    shares: tuple[float, Array | float] = 1.0, 1.0
-    if len(chosen):
-        each = Contrast(sessions, base.ranges, Ranges(chosen, chosen + 1), false_alarms=0)
-        is_corrected = bool(each.corrected.all())
-        shares = (each.earlier.share[0], each.later.share) if is_corrected else shares
-    if is_corrected:
-        protocol = replace(protocol, false_alarms=0)
-    planned = replace(
-        planned,
-        baseline=_geometric_mean(baseline_rates * shares[0], protocol.false_alarms),
-        has_unknown_hours=bool(sessions.has_unknown_hours[at_baseline].any()),
-    )
-    if not len(chosen):
-        return planned
-    is_usable = each.comparable & (each.hours >= LEAST_HOURS - 1e-6)
-    if not is_usable.any():
-        return replace(planned, status="different hours")
-    # Each session's rate in like hours, scaled as those hours stand to the whole baseline.
-    whole = (sessions.count[at_baseline].sum() + 0.5) / sessions.length[at_baseline].sum()
-    in_like_hours = (each.earlier.count + 0.5) / each.earlier.exposure
-    rates = _with_half_a_burst(sessions, chosen, each.later.count, each.later.exposure)
-    rates = rates * shares[1] * whole / in_like_hours
-    return _with_totals(
-        planned, "attended", sessions, chosen[is_usable], rates[is_usable], protocol
-    )
-
-
-def _with_half_a_burst(sessions: Sessions, chosen: Array, count: Array, hours: Array) -> Array:
-    """So that none has a log, and the log of a short session is not too low on average."""
-    is_daily_total = sessions.hours[chosen, WHOLE_DAY] > 0
-    return (count + np.where(is_daily_total, 1, sessions.burstiness[chosen]) / 2) / hours
-
-
-def _geometric_mean(rates: Array, false_alarms: float) -> float:
-    """Unlike the log of a mean, the mean of logs does not grow with the number of sessions."""
-    real = np.maximum(rates - false_alarms, max(false_alarms / 10, 1e-3))
-    return float(np.exp(np.log(real).mean()))
-
-
-def _with_totals(
-    planned: AtVisit,
-    status: Status,
-    sessions: Sessions,
-    chosen: Array,
-    rates: Array,
-    protocol: Protocol,
-) -> AtVisit:
-    has_unknown_hours = planned.has_unknown_hours or sessions.has_unknown_hours[chosen].any()
+    sessions, chosen = followed.sessions, _within(followed.sessions, days)
+    used = chosen
+    if window:
+        baseline = level_of(followed.observations, window.indices, without_far_days=True)
+        visit = replace(visit, baseline=baseline.rate, baseline_kind=window.kind)
+        chosen = chosen[chosen >= window.stop]
+        used = np.append(window.indices, chosen)
+    if not is_enough(sessions.length[chosen].sum()):
+        others: dict[Status, Sessions] = {
+            "silent": followed.silent,
+            "different hours": followed.at_other_hours,
+            "in baseline": sessions,
+        }
+        for status, recorded in others.items():
+            if is_enough(recorded.length[_within(recorded, days)].sum()):
+                return replace(visit, status=status)
+        return visit
     return replace(
-        planned,
-        status=status,
-        rate=_geometric_mean(rates, protocol.false_alarms),
+        visit,
+        status="attended" if window else "no baseline",
+        rate=level_of(followed.observations, chosen).rate,
         sessions=len(chosen),
         hours=float(sessions.length[chosen].sum()),
         count=float(sessions.count[chosen].sum()),
-        has_unknown_hours=bool(has_unknown_hours),
+        has_unknown_hours=bool(sessions.has_unknown_hours[used].any()),
     )

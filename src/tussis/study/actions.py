@@ -124,7 +124,7 @@ _VOCABULARY = (
     *(mark("min level"), mark("min height"), mark("bout gap"), mark("bout min")),
     *(mark("include flagged"), mark("release"), mark("none"), mark("true"), mark("false")),
     *(mark("bouts"), mark("cough seconds"), mark("awake coughs"), mark("asleep coughs")),
-    *(mark("baseline window"), mark("partial days"), mark("periods")),
+    *(mark("baseline window"), mark("partial days"), mark("periods"), mark("ended")),
     *(mark("went to bed"), mark("got up"), mark("severity"), mark("note")),
 )
 

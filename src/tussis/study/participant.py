@@ -29,6 +29,11 @@ class Participant:
     added_ms: int | None = None
     #: Whether an addition made them and nobody has changed them, so that they go when it does.
     came_with_data: bool = False
+    #: The day on which they finished or withdrew. Nothing is awaited from them after it.
+    ended: date | None = None
+
+    def has_ended(self, today: date) -> bool:
+        return self.ended is not None and self.ended <= today
 
     @property
     def zone(self) -> ZoneInfo:
@@ -42,4 +47,5 @@ class Participant:
             "timezone": self.timezone,
             "group": self.group_name,
             "treatment_start": " ".join(parts) or None,
+            "ended": self.ended.isoformat() if self.ended else None,
         }

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tussis.basics.dsp import Array
-from tussis.measures.variability import DRIFT, MEMORY
 
 #: Of `net` out of fold: on natural coughs, and an hour if half of it is talk and household sound.
 SENSITIVITY, FALSE_ALARMS = 0.67, 2.0
+#: Untreated patients' log rates differ by 0.44 a day apart, and by 0.79 ten days apart. With a
+#: spread of 0.26, a drift of this SD, and this memory in days, gives both.
+DRIFT, MEMORY = 0.82, 22.0
 
 #: The true rate as a share of baseline, by the day of treatment.
 COURSES: dict[str, Callable[[Array], Array]] = {

@@ -31,7 +31,7 @@ def evaluate(
     Labels are CSV, Audacity, Praat, Raven, ELAN or Audition files named like their recordings, or
     one CSV with a 'file' column.
     A detection is right when its onset is within 0.25 s of a label's, one to one.
-    Give each person a subfolder: the intervals come from resampling people.
+    Give each person a subfolder: the intervals allow for how people differ.
 
     \b
     Examples:

@@ -1,32 +1,49 @@
 """A cohort's visits: who came, who responded, and each group or treatment against the control."""
 
 import re
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 
-from tussis.basics.language import tr, trn
+from tussis.basics.language import mark, tr, trn
 from tussis.errors import TussisError
+from tussis.measures.baseline import Kind
 from tussis.measures.protocol import Protocol
-from tussis.measures.trials import GroupRatio, Observation, compare_groups, compare_in_crossover
-from tussis.measures.visits import RESPONSES, AtVisit
+from tussis.measures.trials import (
+    LEAST_PEOPLE,
+    GroupRatio,
+    Observation,
+    compare_groups,
+    compare_in_crossover,
+)
+from tussis.measures.visits import RESPONSES, AtVisit, Status
 from tussis.study.participant import Participant
 
 _CONTROL = re.compile(r"(control|placebo|standard|usual)\b", re.IGNORECASE)
+#: The kinds of baseline, the most trustworthy first.
+_KINDS: dict[Kind, str] = {
+    "before treatment": mark("a baseline before treatment"),
+    "day of the dose": mark("a baseline that begins on the day of the first dose"),
+    "first days": mark("no treatment date, and so their first days as baseline"),
+    "late": mark("a baseline that begins after the first dose"),
+}
 
 
-def as_of_today(visits: Sequence[AtVisit], day_zero: date | None) -> list[AtVisit]:
-    """A visit is not missed until its window has closed."""
+def as_of_today(
+    visits: Sequence[AtVisit], day_zero: date | None, ended: date | None
+) -> list[AtVisit]:
+    """A visit is not missed until its window has closed, nor by someone who had ended by then."""
 
-    def is_ahead(visit: AtVisit) -> bool:
-        return day_zero is None or day_zero + timedelta(visit.due_by) >= date.today()
+    def status_of(visit: AtVisit) -> Status:
+        closes = day_zero + timedelta(visit.due_by) if day_zero else date.max
+        if ended and ended < closes and ended <= date.today():
+            return "ended"
+        return "not yet due" if closes >= date.today() else "missed"
 
     return [
-        replace(visit, status="not yet due")
-        if visit.status == "missed" and is_ahead(visit)
-        else visit
+        replace(visit, status=status_of(visit)) if visit.status == "missed" else visit
         for visit in visits
     ]
 
@@ -38,7 +55,7 @@ class Attendance:
     visit_day: int
     group: str
     measured: int
-    #: Those who are due, and lack the visit, a baseline, or like hours.
+    #: Those who are due, and lack the visit, like hours, or a baseline by the comparison's rule.
     missing: int
     #: How many of those measured fell by each of `RESPONSES`, or more.
     responders: tuple[int, ...]
@@ -74,9 +91,86 @@ class Comparison:
         likely = [name for name in self._groups if _CONTROL.match(name)]
         return self._protocol.control or min(likely or self._groups, default="")
 
+    @cached_property
+    def _people_by_kind(self) -> dict[Kind, Counter[str]]:
+        """How many of each group have been measured at a visit, for each kind of baseline."""
+        measured = {
+            (visit.baseline_kind, person.group_name, person.id)
+            for person, visit in self._visits
+            if visit.ratio and person.group_name
+        }
+        people: dict[Kind, Counter[str]] = {kind: Counter() for kind in _KINDS}
+        for kind, group, _ in measured:
+            if kind and group:
+                people[kind][group] += 1
+        return people
+
+    @cached_property
+    def baseline_kind(self) -> Kind | None:
+        """Groups are compared in people whose baselines follow one rule: the one that most have.
+
+        None where no rule serves the control and another group. In a crossover everyone is their
+        own control, and so needs none.
+        """
+        attended = {visit.baseline_kind for _, visit in self._visits if visit.status == "attended"}
+        serving = {
+            kind: people.total()
+            for kind, people in self._people_by_kind.items()
+            if kind in attended
+            and people[self.control] >= LEAST_PEOPLE
+            and sum(count >= LEAST_PEOPLE for count in people.values()) > 1
+        }
+        return max(serving, key=serving.__getitem__, default=None)
+
+    def _is_compared(self, visit: AtVisit) -> bool:
+        if self.is_crossover or self.baseline_kind is None:
+            return visit.status == "attended"
+        return visit.status == "attended" and visit.baseline_kind == self.baseline_kind
+
+    def _baselines_in_words(self, kinds: Iterable[Kind]) -> str:
+        return "; ".join(
+            tr("{count} of {group} with {kind}", count=count, group=group, kind=tr(_KINDS[kind]))
+            for kind in kinds
+            for group, count in sorted(self._people_by_kind[kind].items())
+        )
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why groups that there are cannot be compared."""
+        if len(self._groups) < 2 or self._ratios:
+            return None
+        found = {kind: people for kind, people in self._people_by_kind.items() if people}
+        if self.is_crossover or self.baseline_kind or not found:
+            found = {}
+        if len(found) > 1:
+            return tr(
+                "The groups are not compared, because their baselines follow different rules: "
+                "{baselines}. Give everyone, controls too, the date of their first dose or of "
+                "joining the trial, and a recording before it.",
+                baselines=self._baselines_in_words(found),
+            )
+        if any(visit.status == "late baseline" for _, visit in self._visits):
+            return tr(
+                "The groups are not compared, because too few people were recorded before their "
+                "first dose."
+            )
+        return tr(
+            "A comparison needs two groups, each with two people who have a baseline and a "
+            "recording at one of the protocol's visits."
+        )
+
     @property
     def warning(self) -> str | None:
         said = []
+        if self.baseline_kind and not self.is_crossover:
+            others = (kind for kind in _KINDS if kind != self.baseline_kind)
+            if left_out := self._baselines_in_words(others):
+                text = tr(
+                    "Only people with {kind} are compared. Left out: {baselines}.",
+                    kind=tr(_KINDS[self.baseline_kind]),
+                    baselines=left_out,
+                )
+                said.append(text)
         if self._warned:
             text = tr(
                 "For {count} of the participants the model, threshold or device changed, or rates "
@@ -87,8 +181,8 @@ class Comparison:
         partial = {person.id for person, visit in self._visits if visit.has_unknown_hours}
         if partial and not self._protocol.partial_days:
             text = trn(
-                "{count} participant has daily totals for part of a day, at unknown hours.",
-                "{count} participants have daily totals for part of a day, at unknown hours.",
+                "{count} participant has totals for part of a day, which count for less.",
+                "{count} participants have totals for part of a day, which count for less.",
                 len(partial),
             )
             said.append(text)
@@ -107,16 +201,21 @@ class Comparison:
             Attendance(
                 visit_day=day,
                 group=group,
-                measured=sum(visit.status == "attended" for visit in visits),
-                missing=sum(visit.status != "attended" for visit in visits),
+                measured=sum(map(self._is_compared, visits)),
+                missing=sum(not self._is_compared(visit) for visit in visits),
                 responders=tuple(
-                    sum(bool(v.has_fallen(fall)) for v in visits) for fall in RESPONSES
+                    sum(self._is_compared(v) and bool(v.has_fallen(fall)) for v in visits)
+                    for fall in RESPONSES
                 ),
             )
             for (day, group), visits in sorted(cells.items())
         ]
 
     def ratios(self) -> list[GroupRatio]:
+        return self._ratios
+
+    @cached_property
+    def _ratios(self) -> list[GroupRatio]:
         if len(self._groups) > 1 and self.control not in self._groups:
             raise TussisError(
                 tr(
@@ -125,9 +224,12 @@ class Comparison:
                     names=", ".join(sorted(self._groups)),
                 )
             )
+        if not (self.is_crossover or self.baseline_kind):
+            return []
         observations = [
             Observation(person.id, group, visit.visit_day, visit.baseline, visit.rate, visit.period)
             for person, visit in self._visits
+            if self._is_compared(visit)
             if (group := self._group_of(person, visit)) and visit.baseline and visit.rate
         ]
         compare = compare_in_crossover if self.is_crossover else compare_groups

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection
@@ -11,16 +10,20 @@ from sqlalchemy import Connection
 from tussis.basics.dsp import Array
 from tussis.basics.language import language, number, tr
 from tussis.measures.alerts import Alert
+from tussis.measures.correction import LEAST_SAMPLE, SAMPLE_REACH
 from tussis.measures.counts import OTHER_SYMPTOMS
+from tussis.measures.following import Followed, follow
 from tussis.measures.hours import from_ms, to_ms
 from tussis.measures.protocol import Protocol
-from tussis.measures.rates import LEAST_SAMPLE, SAMPLE_REACH, Correction, Interval, Ranges, smoothed
-from tussis.measures.sessions import WHOLE_DAY, Sessions, session_days
-from tussis.measures.trend import Trend, find_trend
+from tussis.measures.rates import Interval
+from tussis.measures.sessions import WHOLE_DAY, Cut, Sessions, cut_into_sessions
+from tussis.measures.trend import Trend, find_trend, read_trend
 from tussis.measures.visits import AtVisit, TreatmentPeriod, at_visits
+from tussis.study.analysis.alert_records import AlertRecord, alert_records
 from tussis.study.analysis.changes import changes_of
 from tussis.study.analysis.history import History, load_history
 from tussis.study.analysis.hourly import days_of, hours_of, with_one_source
+from tussis.study.analysis.listed_sessions import InTrend, ListedSession, in_trend_by_order
 from tussis.study.participant import Participant
 from tussis.study.storage import participants, properties
 from tussis.study.storage.database import Database
@@ -55,8 +58,8 @@ class Summary:
         }
 
     @cached_property
-    def _monitored(self) -> tuple[Array, Array, dict[str, Array]]:
-        """For each hour or whole day with a count: its session's date, its clock, its values."""
+    def _monitored(self) -> tuple[Cut, Array, dict[str, Array]]:
+        """For each hour or whole day with a count: its session, its clock, its values."""
         ordinals = np.array([day.toordinal() for day in self.dates], int)
         hourly = np.bincount(
             self._day_of_hour, self.hours.columns["monitored_seconds"], len(ordinals)
@@ -67,7 +70,19 @@ class Summary:
         day = np.append(ordinals[self._day_of_hour], ordinals[whole])[on]
         clock = np.append(self.hours.clock, np.full(len(whole), WHOLE_DAY))[on]
         columns["hour"] = np.append(np.arange(len(self._day_of_hour)), np.full(len(whole), -1))
-        return session_days(day, clock), clock, {name: own[on] for name, own in columns.items()}
+        cut = cut_into_sessions(day - self.day_zero.toordinal(), clock)
+        return cut, clock, {name: values[on] for name, values in columns.items()}
+
+    @cached_property
+    def _cut_at_dose(self) -> Cut:
+        """A session that holds the first dose is two, for the trend."""
+        cut, clock, columns = self._monitored
+        if self._first_dose_ms is None:
+            return cut
+        is_before = self.hours.edges[columns["hour"] + 1] <= self._first_dose_ms
+        by_dose = np.where(is_before, np.minimum(cut.day, -1), np.maximum(cut.day, 0))
+        day = np.where(clock == WHOLE_DAY, cut.day, by_dose)
+        return Cut(day, cut.is_aside & (day == cut.day))
 
     @cached_property
     def treatment_start(self) -> date | None:
@@ -99,12 +114,7 @@ class Summary:
         return self._sessions_under(self.protocol)
 
     def _sessions_under(self, protocol: Protocol) -> Sessions:
-        ordinal, clock, columns = self._monitored
-        day = ordinal - self.day_zero.toordinal()
-        if self._first_dose_ms is not None:  # a session that holds the dose is cut at its hour
-            is_before = self.hours.edges[columns["hour"] + 1] <= self._first_dose_ms
-            by_dose = np.where(is_before, np.minimum(day, -1), np.maximum(day, 0))
-            day = np.where(clock == WHOLE_DAY, day, by_dose)
+        _, clock, columns = self._monitored
         counts, seconds = columns[protocol.endpoint], columns["monitored_seconds"]
         if protocol.endpoint in ("awake_coughs", "asleep_coughs"):
             seconds = columns[protocol.endpoint.replace("coughs", "seconds")]
@@ -113,21 +123,30 @@ class Summary:
         is_known = ~np.isnan(counts) & (seconds > 0)
         columns = columns | {"hours": seconds / 3600, "counts": counts}
         known = {name: values[is_known] for name, values in columns.items()}
-        return Sessions.of(day[is_known], clock[is_known], known, protocol.least_hours)
+        cut = self._cut_at_dose.where(is_known)
+        return Sessions.of(cut, clock[is_known], known, protocol.least_hours)
 
-    def by_session(self) -> Iterator[tuple[int, tuple[int, int] | None, dict[str, float]]]:
-        """For every session: its day, its first and last hour's index if known, and its totals."""
-        day, _, columns = self._monitored
-        days, index = np.unique(day - self.day_zero.toordinal(), return_inverse=True)
-        totals = {
-            name: np.bincount(index, own, len(days)).tolist() for name, own in columns.items()
-        }
-        first, last = np.full(len(days), np.inf), np.full(len(days), -1.0)
-        np.minimum.at(first, index, columns["hour"])
-        np.maximum.at(last, index, columns["hour"])
-        for at, study_day in enumerate(days.tolist()):
-            span = (int(first[at]), int(last[at])) if first[at] >= 0 else None
-            yield study_day, span, {name: own[at] for name, own in totals.items()}
+    @cached_property
+    def listed_sessions(self) -> list[ListedSession]:
+        """Every session, whether or not the protocol admits it."""
+        cut, _, columns = self._monitored
+        orders, index = np.unique(cut.order, return_inverse=True)
+        totals = {name: np.bincount(index, values).tolist() for name, values in columns.items()}
+        first, last = np.full(len(orders), len(index)), np.zeros(len(orders), int)
+        np.minimum.at(first, index, np.arange(len(index)))
+        np.maximum.at(last, index, np.arange(len(index)))
+        hour, order_in_trend = columns["hour"].tolist(), self._cut_at_dose.order.tolist()
+        return [
+            ListedSession(
+                day=int(cut.day[start]),
+                date=self.date_of(cut.day[start]),
+                is_aside=bool(cut.is_aside[start]),
+                span=(hour[start], hour[end]) if hour[end] >= 0 else None,
+                totals={name: values[at] for name, values in totals.items()},
+                in_trend=self.in_trend.get(order_in_trend[end]),
+            )
+            for at, (start, end) in enumerate(zip(first.tolist(), last.tolist(), strict=True))
+        ]
 
     @cached_property
     def last_data(self) -> date | None:
@@ -155,19 +174,16 @@ class Summary:
         return None
 
     @cached_property
-    def rates(self) -> dict[int, float]:
-        """The endpoint an hour in each session of ten minutes or more, corrected if it can be."""
-        s = self.sessions
-        if not len(s):
-            return {}
-        hours, each = s.hours.sum(axis=1), Ranges.of_days(s, s.day, s.day)
-        rates = s.counts.sum(axis=1) / hours * np.nan_to_num(Correction.of(s, each).share, nan=1)
-        enough = hours >= 1 / 6 - 1e-6
-        return dict(zip(s.day[enough].tolist(), rates[enough].tolist(), strict=True))
+    def followed(self) -> Followed | None:
+        return follow(self.sessions, self.treatment_start is not None, self.protocol)
+
+    @cached_property
+    def in_trend(self) -> dict[int, InTrend]:
+        return in_trend_by_order(self.followed, self.protocol.partial_days)
 
     @cached_property
     def trend(self) -> Trend:
-        return find_trend(self.sessions, self.treatment_start is not None, self.protocol)
+        return read_trend(self.followed, self.treatment_start is not None, self.protocol)
 
     @cached_property
     def visits(self) -> list[AtVisit]:
@@ -179,7 +195,7 @@ class Summary:
         periods = periods or ([TreatmentPeriod(0)] if self.treatment_start else [])
         # With the time of the dose known, all that is left of its day has been treated.
         may_use_dose_day = self._first_dose_ms is None
-        return at_visits(self.sessions, periods, self.protocol, may_use_dose_day)
+        return at_visits(self.followed, periods, self.protocol, may_use_dose_day)
 
     @cached_property
     def alerts_as_they_were(self) -> tuple[date, tuple[Alert, ...]] | None:
@@ -192,7 +208,7 @@ class Summary:
                 tuple(alert for alert in alerts if self.date_of(alert.raised) <= changed)
                 for alerts in (self._alerts_under(former), self.trend.alerts)
             )
-            if list(map(self._key_of, then)) != list(map(self._key_of, now)):
+            if [(a.kind, a.raised) for a in then] != [(a.kind, a.raised) for a in now]:
                 return changed, then
         return None
 
@@ -202,25 +218,16 @@ class Summary:
         sessions = self._sessions_under(protocol)
         return find_trend(sessions, self.treatment_start is not None, protocol).alerts
 
+    @cached_property
+    def alert_records(self) -> list[AlertRecord]:
+        return alert_records(self.trend.alerts, self.day_zero, self.history.acknowledgements)
+
     @property
     def alert_key(self) -> str | None:
         """What tells the standing alert from any other."""
-        return self._key_of(self.trend.alert) if self.trend.alert else None
-
-    def _key_of(self, alert: Alert) -> str:
-        return f"{alert.kind} {self.date_of(alert.raised)}"
-
-    def acknowledgement(self, alert: Alert) -> Any:
-        return self.history.acknowledgements.get(self._key_of(alert))
-
-    @cached_property
-    def curve(self) -> dict[int, Interval]:
-        if not len(self.sessions):
-            return {}
-        left_out = [*self.trend.unusual, *self.trend.silent]
-        usual = self.sessions.where(~np.isin(self.sessions.day, left_out))
-        rates = smoothed(usual, self.protocol.false_alarms)
-        return dict(zip(usual.day.tolist(), rates.intervals(), strict=True))
+        standing = self.trend.alert
+        keys = (record.key for record in self.alert_records if record.alert is standing)
+        return next(keys) if standing else None
 
     @cached_property
     def corrected_by_sketches(self) -> tuple[int, int] | None:

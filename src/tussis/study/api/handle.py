@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from tussis.errors import TussisError
 from tussis.study.actions import COMMAND_LINE
-from tussis.study.adding.findings import Finding, KeptCopy, Status
+from tussis.study.adding.findings import Finding, KeptCopy, ReadersWarning, Status
 from tussis.study.storage.activity import Author
 from tussis.study.storage.database import Database
 
@@ -76,6 +76,9 @@ class Handle:
             if errors := [str(own) for own in heard if own.status.is_left_out]:
                 raise TussisError("\n".join(errors))
         return [str(own) for own in heard if own.status == Status.DONE]
+
+    def warn(self, text: str) -> None:
+        self.tell([ReadersWarning("", text)])
 
     def show_plan(self, found: Iterable[Finding]) -> list[str]:
         """Returns a line for each step, which begins with its status."""

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 
 from sqlalchemy import Connection
 
+from tussis.basics.formats.times import parse_given
 from tussis.basics.language import tr, trn
 from tussis.errors import OutOfDateError, UsageError
 from tussis.study import erasure
@@ -16,6 +17,8 @@ from tussis.study.api.handle import Handle
 from tussis.study.participant import Change, Participant
 from tussis.study.storage import activity, given_details, participants
 from tussis.study.storage.activity import Author
+
+_MOST_YEARS_AHEAD = 5
 
 
 @dataclass(frozen=True)
@@ -96,6 +99,7 @@ class People:
         timezone: str | None = None,
         group: str | None = None,
         treatment_start: str | date | None = None,
+        ended: str | date | None = None,
         keep_clock_times: bool = False,
         reason: str | None = None,
         seen: str | None = None,
@@ -105,6 +109,7 @@ class People:
         `seen` is the text of the details that the user was shown.
         """
         details = checked_details(code, timezone, group, treatment_start)
+        last_day = _last_day(ended)
         author = self._handle.author(reason)
         with self._handle.writing(create=True) as connection:
             person = participants.find(connection, details.code)
@@ -115,14 +120,17 @@ class People:
             old, zone = person.details, details.timezone or person.timezone
             if seen not in (None, str(old)):
                 raise OutOfDateError
-            cleared = {"group": group, "treatment_start": treatment_start}
+            cleared = {"group": group, "treatment_start": treatment_start, "ended": ended}
             new: dict[str, str | None] = {name: None for name, own in cleared.items() if own == ""}
             new |= {"timezone": zone, **roster.stated(details, zone)}
+            new |= {"ended": last_day.isoformat()} if last_day else {}
             differing = (name for name in old if name in new and old[name] != new[name])
             changes = [Change(name, old[name], new[name]) for name in differing]
             given_details.settle(connection, person.id, list(new))
             participants.touch(connection, person.id, came_with_data=False)
             person = participants.change(connection, person.id, changes)
+            if any(change.name in ("ended", "treatment_start") for change in changes):
+                _check_end(person)
             if changes:
                 activity.log(connection, author, Action.DETAILS_CHANGED, person.id, changes=changes)
             if keep_clock_times:
@@ -138,6 +146,27 @@ class People:
         """Clear away what an erasure that was held up has left. Returns whether there was any."""
         with self._handle.opened() as database:
             return erasure.finish(database)
+
+
+def _last_day(ended: str | date | None) -> date | None:
+    moment = parse_given(ended or None)
+    day = moment.date() if isinstance(moment, datetime) else moment
+    if day and not 1970 <= day.year <= date.today().year + _MOST_YEARS_AHEAD:
+        raise UsageError(tr("{date} cannot be the day they ended; check its year", date=day))
+    return day
+
+
+def _check_end(person: Participant) -> None:
+    if person.ended and person.treatment_start and person.ended < person.treatment_start:
+        raise UsageError(
+            tr(
+                "{code} cannot have ended on {ended}, before the first dose on {start}. If they "
+                "were never treated, clear the date of treatment",
+                code=person.code,
+                ended=person.ended,
+                start=person.treatment_start,
+            )
+        )
 
 
 def _create(connection: Connection, author: Author, code: str, timezone: str) -> Participant:

@@ -43,7 +43,7 @@ class Results:
             database = stack.enter_context(self._handle.opened())
             with database.reading() as connection:
                 protocol = properties.protocol_of(connection).changed(**settings)
-            pieces = writers.export(database, table, format, code, protocol)
+            pieces = writers.export(database, table, format, code, protocol, self._handle.warn)
             return _then_closing(pieces, stack.pop_all())
 
 

@@ -21,7 +21,7 @@ from tussis.detection.motion.check import FilePath, MotionFiles
 from tussis.errors import NotFoundError, UsageError
 from tussis.keeping.delivery.payload import Keep
 from tussis.measures.protocol import Protocol
-from tussis.study.adding import findings, reading, runs
+from tussis.study.adding import reading, runs
 from tussis.study.analysis.summary import summaries
 from tussis.study.api.access import Access
 from tussis.study.api.additions import Additions
@@ -161,11 +161,8 @@ class Study:
         read, handle = reading.read_paths(_names(paths), given), self._handle
         listener = handle.listener or Listener()
 
-        def warn(text: str) -> None:
-            handle.tell([findings.ReadersWarning("", text)])
-
         with (
-            workers(jobs, scheduler, warn) as pool,
+            workers(jobs, scheduler, handle.warn) as pool,
             handle.opened(create=True, preview=dry_run) as database,
         ):
             if dry_run:
@@ -276,11 +273,20 @@ class Study:
         timezone: str | None = None,
         group: str | None = None,
         treatment_start: str | date | None = None,
+        ended: str | date | None = None,
         reason: str | None = None,
     ) -> None:
-        """Add a participant, or change their details. None leaves one as it is; "" clears it."""
+        """Add a participant, or change their details. None leaves one as it is; "" clears it.
+
+        `ended` is the day on which they finished or withdrew. They are not awaited after it.
+        """
         self.people.save(
-            code, timezone=timezone, group=group, treatment_start=treatment_start, reason=reason
+            code,
+            timezone=timezone,
+            group=group,
+            treatment_start=treatment_start,
+            ended=ended,
+            reason=reason,
         )
 
     def retime(self, recording: str, start: str | datetime, *, reason: str | None = None) -> None:
@@ -440,7 +446,8 @@ class Study:
             ('2026-03-01T21:00:00-05:00', 11)
         """
         with self._handle.opened() as database:
-            return list(tables.rows(database, name, participant, _protocol(database, settings)))
+            protocol = _protocol(database, settings)
+            return list(tables.rows(database, name, participant, protocol, self._handle.warn))
 
     def fhir(self, *, participant: str | None = None, **settings: Any) -> dict[str, Any]:
         """The daily counts as a FHIR bundle of observations. The arguments are as for `table`.

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from tussis.basics.dsp import Array
+from tussis.basics.language import tr
 from tussis.errors import UsageError
 from tussis.events import Label
 from tussis.measures.counts import OTHER_SYMPTOMS, per_hour
@@ -26,6 +27,7 @@ from tussis.study.storage.verdicts import event_id, opinions
 from tussis.study.verifying.accuracy import StudyAccuracy, study_accuracy
 
 Record = dict[str, Any]
+Warn = Callable[[str], None]
 _APART = ("flagged_coughs", "someone_else", "unsure_whose")
 _COUNTED = ("coughs", "cough_seconds", "bouts")
 
@@ -67,40 +69,36 @@ def _measures(summary: Summary, columns: Mapping[str, Array]) -> Iterator[tuple[
 
 
 def _sessions(summary: Summary) -> Iterator[Record]:
-    used, hours, zone = set(summary.sessions.day.tolist()), summary.hours, summary.person.zone
-    trend = summary.trend
-    reasons = {
-        "unusual": trend.unusual,
-        "silent": trend.silent,
-        "unknown hours": trend.unknown_hours,
-    }
-    doubts = {day: reason for reason, days in reasons.items() for day in days}
-    for day, span, totals in summary.by_session():
-        yield _counts(summary, totals) | {
-            "date": summary.date_of(day).isoformat(),
+    hours, zone = summary.hours, summary.person.zone
+    for session in summary.listed_sessions:
+        span, taken = session.span, session.in_trend
+        is_used = taken is not None and not taken.is_left_out
+        yield _counts(summary, session.totals) | {
+            "date": session.date.isoformat(),
             "first_hour": span and hours.starts[span[0]].isoformat(),
             "end": span and from_ms(hours.edges[span[1] + 1], zone).isoformat(),
-            "study_day": day,
-            "in_trend": day in used and day not in doubts,
-            "left_out_as": doubts.get(day),
+            "study_day": session.day,
+            "in_trend": is_used,
+            "left_out_as": taken.use if taken and not is_used else None,
+            "counts_less_as": taken.use if taken and is_used and taken.use != "usual" else None,
+            "adjusted_per_hour": _rounded(taken.rate) if taken and is_used else None,
+            "course_per_hour": _rounded(summary.trend.rate_on(taken.day)) if taken else None,
         }
 
 
 def _alerts(summary: Summary) -> Iterator[Record]:
-    for alert in summary.trend.alerts:
-        seen = summary.acknowledgement(alert)
+    for record in summary.alert_records:
+        seen, alert = record.acknowledgement, record.alert
         yield {
             "acknowledged_by": seen and seen.who,
             "acknowledged_at": seen and from_ms(seen.made_ms).isoformat(timespec="seconds"),
             "note": seen and (seen.note or None),
-            "alert": alert.kind,
-            "state": "standing" if alert.cleared is None else "cleared",
-            "raised": summary.date_of(alert.raised).isoformat(),
-            "cleared": None
-            if alert.cleared is None
-            else summary.date_of(alert.cleared).isoformat(),
-            "earlier_per_hour": _rounded(alert.earlier),
-            "per_hour": _rounded(alert.later),
+            "alert": record.kind,
+            "state": record.state,
+            "raised": record.raised.isoformat(),
+            "cleared": record.cleared and record.cleared.isoformat(),
+            "earlier_per_hour": alert and _rounded(alert.earlier),
+            "per_hour": alert and _rounded(alert.later),
             "revised": on_protocol(summary),
         }
 
@@ -196,10 +194,13 @@ def _trends(summary: Summary) -> Iterator[Record]:
         "alert_since": trend.alert and summary.date_of(trend.alert.raised).isoformat(),
         "last_data": summary.last_data and summary.last_data.isoformat(),
         "endpoint": summary.protocol.endpoint,
-        "baseline_late_by": trend.late,
+        "baseline_late_by": trend.baseline.late if trend.baseline else 0,
         "too_few": trend.is_too_few,
         "counted_by": summary.counted_by,
-        "baseline": trend.baseline_kind,
+        "baseline": trend.baseline and trend.baseline.kind,
+        "baseline_per_hour": trend.baseline and _rounded(trend.baseline.rate),
+        "chance_of_fall": _rounded(trend.chance_of_fall),
+        "ended": person.ended and person.ended.isoformat(),
         "beyond_wandering": trend.is_beyond_wandering,
         "unusual_days": len(trend.unusual),
         "silent_since": None
@@ -208,14 +209,16 @@ def _trends(summary: Summary) -> Iterator[Record]:
         "corrected": trend.is_corrected,
         "status": conclusion_today(summary).status,
     }
-    if trend.ratio and trend.baseline and trend.recent:
+    if trend.ratio:
         ends = {"percent": trend.ratio.value, "low": trend.ratio.low, "high": trend.ratio.high}
         record |= {f"change_{name}": _percent(ratio) for name, ratio in ends.items()}
-        record["baseline_per_hour"] = _rounded(trend.baseline.rate.value)
-        record["recent_per_hour"] = _rounded(trend.recent.rate.value)
+        record["recent_per_hour"] = _rounded(trend.recent_rate)
         if wide := trend.ratio_with_wandering:
             record["wandering_low"], record["wandering_high"] = map(_percent, (wide.low, wide.high))
-        record["recent_day"] = trend.recent.last
+        record["recent_day"] = trend.recent_day
+    if trend.low_point:
+        record["lowest_per_hour"] = _rounded(trend.rate_on(trend.low_point.day))
+        record["lowest_day"] = trend.low_point.day
     yield record
 
 
@@ -253,9 +256,8 @@ def _labels(summary: Summary) -> Iterator[Record]:
 
 
 def _visits_today(summary: Summary) -> list[AtVisit]:
-    return as_of_today(
-        summary.visits, summary.day_zero if summary.dates else summary.treatment_start
-    )
+    day_zero = summary.day_zero if summary.dates else summary.treatment_start
+    return as_of_today(summary.visits, day_zero, summary.person.ended)
 
 
 def _visits(summary: Summary) -> Iterator[Record]:
@@ -272,6 +274,7 @@ def _visits(summary: Summary) -> Iterator[Record]:
             "count": round(visit.count) if visit.sessions else None,
             "period": visit.period,
             "treatment": visit.treatment,
+            "baseline": visit.baseline_kind,
             "endpoint": summary.protocol.endpoint,
         }
 
@@ -324,10 +327,12 @@ def _superseded(database: Database, summary: Summary) -> Iterator[Record]:
         }
 
 
-def _comparison(found: Iterable[Summary], protocol: Protocol) -> Iterator[Record]:
+def _comparison(found: Iterable[Summary], protocol: Protocol, warn: Warn) -> Iterator[Record]:
     comparison = Comparison(protocol)
     for summary in found:
         comparison.add(summary.person, _visits_today(summary), summary.warning)
+    if not comparison.ratios():
+        warn(comparison.obstacle or tr("There are not two groups to compare."))
     for own in comparison.ratios():
         yield {
             "visit_day": own.visit_day,
@@ -365,8 +370,13 @@ def _accuracy(found: StudyAccuracy | None) -> Iterator[Record]:
         }
 
 
-def rows(database: Database, table: str, code: str | None, protocol: Protocol) -> Iterator[Record]:
-    """A wrong name is refused at once, and the rows are made as they are asked for."""
+def rows(
+    database: Database, table: str, code: str | None, protocol: Protocol, warn: Warn
+) -> Iterator[Record]:
+    """A wrong name is refused at once, and the rows are made as they are asked for.
+
+    `warn` is told why, if there is no comparison.
+    """
     if table not in GLOSSARY:
         raise UsageError(f"there is no table {table!r}; choose from {', '.join(GLOSSARY)}")
     if table == "accuracy":
@@ -375,7 +385,7 @@ def rows(database: Database, table: str, code: str | None, protocol: Protocol) -
     if table == "comparison":
         if code:
             raise UsageError("the comparison is of groups, and not of one participant")
-        return _comparison(found, protocol)
+        return _comparison(found, protocol, warn)
     if table == "superseded":
         return (row for s in found for row in _in_columns(s, table, _superseded(database, s)))
     return (row for summary in found for row in records(summary, table))

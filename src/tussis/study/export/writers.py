@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Any
 
@@ -58,14 +58,19 @@ def _fhir(database: Database, code: str | None, protocol: Protocol) -> Iterator[
 
 
 def export(
-    database: Database, table: str, format: str, code: str | None, protocol: Protocol
+    database: Database,
+    table: str,
+    format: str,
+    code: str | None,
+    protocol: Protocol,
+    warn: Callable[[str], None],
 ) -> Iterator[str]:
     """As "csv", "json" or "fhir"."""
     if format == "fhir":
         if table != "daily":
             raise UsageError("FHIR Observations are made from the daily table")
         return _fhir(database, code, protocol)
-    found = rows(database, table, code, protocol)
+    found = rows(database, table, code, protocol, warn)
     if format == "json":
         head = {"version": __version__, "table": table, "settings": protocol.to_dict()}
         return _json_list(head | {"glossary": GLOSSARY[table]}, "rows", found, always=True)

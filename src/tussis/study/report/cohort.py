@@ -3,7 +3,7 @@
 import json
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import asdict, astuple, dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -12,8 +12,9 @@ from sqlalchemy import Connection
 from tussis._version import __version__
 from tussis.basics.language import ENGLISH, language, languages, speaking
 from tussis.errors import StorageError
-from tussis.measures.groups import Measured, day_by_day
+from tussis.measures.groups import Member
 from tussis.measures.protocol import Protocol
+from tussis.measures.trend import Trend
 from tussis.measures.visits import AtVisit
 from tussis.study.analysis.comparison import Comparison, as_of_today
 from tussis.study.analysis.summary import Summary
@@ -26,7 +27,7 @@ from tussis.study.storage.database import Database
 _COVERAGE_DAYS = 7
 _DATES = ("last_day", "alert_since", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 4 {' '.join(languages())}"
+_MAKER = f"{__version__} 5 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ class CohortRow:
     rate: float | None
     ratio: float | None
     sparkline: str
+    #: Whether the device has gone silent, whatever else is said of them.
+    is_silent: bool
     last_day: date | None
     #: Usable hours a day, over the week up to then.
     hours_a_day: float
@@ -51,8 +54,8 @@ class CohortRow:
     day_zero: date | None
     #: The fields of each `AtVisit`.
     visits: list[Any]
-    #: Their rates day by day, as JSON, which only a report needs to read.
-    days: str
+    #: The fields of their `Member`, as JSON, which only a report needs to read.
+    course: str
 
     @classmethod
     def of(cls, summary: Summary) -> "CohortRow":
@@ -61,29 +64,52 @@ class CohortRow:
         return cls(
             person=summary.person,
             **_words(summary),
-            rate=trend.recent.rate.value if trend.recent else None,
-            ratio=trend.ratio.value if trend.ratio else None,
-            sparkline=charts.sparkline(summary.rates),
+            rate=trend.recent_rate,
+            ratio=trend.ratio.value if trend.ratio and trend.finding != "too few" else None,
+            sparkline=charts.sparkline(trend),
+            is_silent=trend.silent_since is not None,
             last_day=summary.last_data,
             hours_a_day=float(week.mean() / 3600) if len(week) else 0.0,
             alert_since=since,
             alert_key=summary.alert_key,
             treatment_start=summary.treatment_start,
             day_zero=summary.day_zero if summary.dates else summary.treatment_start,
-            visits=[astuple(visit) for visit in summary.visits],
-            days=json.dumps(day_by_day(summary.sessions, summary.protocol.false_alarms)),
+            visits=[list(vars(visit).values()) for visit in summary.visits],
+            course=json.dumps(_member(trend)),
         )
 
     @property
-    def rates(self) -> dict[int, Measured]:
-        return {int(day): Measured(*own) for day, own in json.loads(self.days).items()}
+    def member(self) -> Member | None:
+        """Their part in their group's course."""
+        fields = json.loads(self.course)
+        return Member(*fields) if fields else None
 
     def treatment_day(self, today: date) -> int | None:
-        return (today - self.treatment_start).days if self.treatment_start else None
+        if self.treatment_start is None or self.person.has_ended(today):
+            return None
+        return (today - self.treatment_start).days
 
     def quiet_days(self, today: date) -> int | None:
+        """None for someone from whom nothing is awaited."""
         since = silent_since(self.person, self.last_day)
-        return (today - since).days if since else None
+        return (today - since).days if since and not self.person.has_ended(today) else None
+
+    @property
+    def has_open_alert(self) -> bool:
+        """As `by_attention` has it today. One that stood when they ended is on record only."""
+        return self.conclusion.tone == "alert"
+
+    @property
+    def needs_device_check(self) -> bool:
+        return self.is_silent and not self.person.has_ended(date.today())
+
+
+def _member(trend: Trend) -> Member | None:
+    if not (trend.ratio and trend.baseline):
+        return None
+    points = [point for point in trend.line if point.day >= trend.baseline.first]
+    ratios = [float(f"{point.ratio.value:.4g}") for point in points]
+    return Member(trend.baseline.rate, [point.day for point in points], ratios)
 
 
 def _words(summary: Summary) -> dict[str, Any]:
@@ -113,19 +139,24 @@ def from_json(person: Participant, text: str | None) -> tuple[CohortRow | None, 
 
 
 def by_attention(rows: Iterable[CohortRow], silent_after: int) -> list[CohortRow]:
-    """As they stand today."""
+    """As they stand today. Of two with one tone, the one who has fallen less comes first."""
     today = date.today()
     now = (
-        replace(r, conclusion=r.conclusion.on(today, r.person, r.last_day, silent_after))
-        for r in rows
+        replace(row, conclusion=row.conclusion.on(today, row.person, row.last_day, silent_after))
+        for row in rows
     )
-    return sorted(now, key=lambda row: (ATTENTION.index(row.conclusion.tone), row.person.code))
+
+    def place(row: CohortRow) -> tuple[int, float, str]:
+        return ATTENTION.index(row.conclusion.tone), -(row.ratio or 0), row.person.code
+
+    return sorted(now, key=place)
 
 
 def comparison_of(rows: Iterable[CohortRow], protocol: Protocol) -> Comparison:
     comparison = Comparison(protocol)
     for row in rows:
-        visits = as_of_today([AtVisit(*fields) for fields in row.visits], row.day_zero)
+        visits = [AtVisit(*fields) for fields in row.visits]
+        visits = as_of_today(visits, row.day_zero, row.person.ended)
         comparison.add(row.person, visits, row.warning)
     return comparison
 

@@ -9,11 +9,19 @@ import numpy as np
 from tussis.basics.language import day_name, mark, tr, trn
 from tussis.events import Label
 from tussis.measures.hours import LABELS, from_ms, seconds_within
-from tussis.measures.trend import Lack
-from tussis.measures.usual import EVENING, MORNING, NIGHT_SHARE, Night, against_usual, over_weeks
+from tussis.measures.sessions import EVENING, MORNING, NIGHT_SHARE
+from tussis.measures.usual import Night, against_usual, latest
 from tussis.study.analysis.summary import Summary
 from tussis.study.report import charts
-from tussis.study.report.wording import amount, by_night, conclusion, on_wandering, percent
+from tussis.study.report.wording import (
+    amount,
+    by_night,
+    conclusion,
+    estimate,
+    on_silence,
+    on_wandering,
+    percent,
+)
 from tussis.study.storage.verdicts import event_id
 
 SLOT = 300_000  # ms in a cell of the timeline
@@ -31,13 +39,14 @@ class Slot:
 def nights_of(summary: Summary) -> list[Night]:
     return [
         Night(
-            date=summary.date_of(day),
-            hours=totals["monitored_seconds"] / 3600,
-            coughs=int(totals["coughs"]),
-            is_night=_is_night(summary, span),
-            span=span,
+            date=session.date,
+            hours=session.hours,
+            coughs=session.coughs,
+            is_night=_is_night(summary, session.span),
+            span=session.span,
+            is_aside=session.is_aside,
         )
-        for day, span, totals in summary.by_session()
+        for session in summary.listed_sessions
     ]
 
 
@@ -86,28 +95,18 @@ def _compared(night: Night, earlier: list[Night]) -> str:
     return f"{said} " + tr("It is the highest of the last {count}.", count=usual.extreme_of)
 
 
-def _weeks(nights: list[Night]) -> str | None:
-    if (weeks := over_weeks(nights)) is None:
-        return None
-    said = tr(
-        "Lately it has typically been {lately} an hour, against {before} before that.",
-        lately=amount(weeks.lately),
-        before=amount(weeks.before),
-    )
-    if weeks.first is None:
-        return said
-    return f"{said} " + tr("At the very start it was {first}.", first=amount(weeks.first))
-
-
 def _course(summary: Summary) -> str:
     """The same answer as on the full page and in the report."""
-    trend, words = summary.trend, conclusion(summary)
-    if trend.lacking == Lack.SILENT:
-        return words.detail
+    trend = summary.trend
+    if silence := on_silence(summary):
+        return silence
     if trend.ratio is None:
         return tr("Coughing varies a lot by itself, so a single recording says little.")
-    change = tr("Lately, against how it began: {change}.", change=percent(trend.ratio.value))
-    return " ".join(filter(None, [f"{words.headline}.", change, on_wandering(trend)]))
+    change = tr("Now, against the baseline: {change}.", change=percent(trend.ratio.value))
+    headline = f"{conclusion(summary).headline}."
+    if trend.finding == "too few":
+        return headline
+    return " ".join(filter(None, [headline, change, on_wandering(trend)]))
 
 
 def _timeline(summary: Summary, night: Night) -> list[list[Slot]]:
@@ -136,12 +135,16 @@ def _timeline(summary: Summary, night: Night) -> list[list[Slot]]:
     return rows if any(slot.is_monitored for slot in slots) else []
 
 
-def night_facts(summary: Summary, chosen: date | None) -> dict[str, Any]:
-    """Of the night that began on `chosen`, or else of the last one."""
+def night_facts(summary: Summary, chosen: date | None, aside: bool = False) -> dict[str, Any]:
+    """Of the night that began on `chosen`, or else of the last one.
+
+    `aside` asks for that date's nap or try, and not its night.
+    """
     nights, today = nights_of(summary), datetime.now(summary.person.zone).date()
     if not nights:
         return {"night": None}
-    at = next((i for i, own in enumerate(nights) if own.date == chosen), len(nights) - 1)
+    wanted = (night for night in nights if (night.date, night.is_aside) == (chosen, aside))
+    at = nights.index(next(wanted, latest(nights)))
     first = max(0, len(nights) - SHOWN * ((len(nights) - 1 - at) // SHOWN + 1))
     end = len(nights) - SHOWN * ((len(nights) - 1 - at) // SHOWN)
     return {
@@ -149,7 +152,7 @@ def night_facts(summary: Summary, chosen: date | None) -> dict[str, Any]:
         "is_night": by_night(summary),
         "headline": _headline(nights[at], today),
         "compared": _compared(nights[at], nights[:at]),
-        "weeks": _weeks(nights),
+        "weeks": " ".join(estimate(summary)) if summary.trend.ratio else None,
         "course": _course(summary),
         "tone": conclusion(summary).tone,
         "chart": charts.trend_chart(summary) if len(nights) > 1 else None,
@@ -160,7 +163,7 @@ def night_facts(summary: Summary, chosen: date | None) -> dict[str, Any]:
         "on_counting": summary.on_counting,
         "nights": nights[first:end][::-1],
         "highest": max([1.0, *(own.rate for own in nights[first:end] if own.has_rate)]),
-        "earlier": nights[first - 1].date if first else None,
-        "later": nights[end].date if end < len(nights) else None,
+        "earlier": nights[first - 1] if first else None,
+        "later": nights[end] if end < len(nights) else None,
         "timeline": _timeline(summary, nights[at]),
     }

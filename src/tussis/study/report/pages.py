@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -23,19 +23,23 @@ from tussis.basics.language import (
     trn,
 )
 from tussis.measures.counts import OTHER_SYMPTOMS, per_hour
-from tussis.measures.groups import group_curve
+from tussis.measures.groups import group_course
 from tussis.measures.hours import from_ms
 from tussis.measures.protocol import Protocol
 from tussis.measures.quality import REASONS
+from tussis.measures.usual import has_rate
 from tussis.study.actions import who_name
 from tussis.study.analysis.summary import Summary, summaries
-from tussis.study.report import charts
+from tussis.study.report import axes, charts
 from tussis.study.report.cohort import CohortRow, by_attention, comparison_of
-from tussis.study.report.selection import has_stopped
+from tussis.study.report.heat_map import FIRST_HOUR, heat_map
+from tussis.study.report.selection import has_stopped, needs_attention
 from tussis.study.report.wording import (
     amount,
     by_night,
     conclusion_today,
+    hours_in_figures,
+    on_group,
     on_protocol,
     percent,
     unit_of,
@@ -57,6 +61,21 @@ _SYMPTOMS = {
 }
 
 
+class CountRow(NamedTuple):
+    title: str
+    is_part: bool
+    #: None where nothing was monitored, and for the rate also where only minutes were.
+    total: float | None
+    rate: float | None
+
+    @classmethod
+    def of(cls, title: str, count: float, seconds: float, is_part: bool) -> "CountRow":
+        if math.isnan(count) or seconds <= 0:
+            return cls(title, is_part, None, None)
+        rate = per_hour(count, seconds) if has_rate(seconds / 3600) else None
+        return cls(title, is_part, count, rate)
+
+
 @cache
 def environment() -> Environment:
     templates = Environment(
@@ -72,12 +91,13 @@ def environment() -> Environment:
         "percent": percent,
         "number": number,
         "unit": unit_of,
+        "hours": hours_in_figures,
         "who": who_name,
         "when": lambda ms, zone=None: moment_name(from_ms(ms).astimezone(zone)),
         "css_text": lambda text: Markup("".join(f"\\{ord(letter):x} " for letter in text)),
     }
-    templates.globals |= {"version": __version__, "box": charts, "language": language}
-    templates.globals |= {"locale_name": locale_name}
+    templates.globals |= {"version": __version__, "box": axes, "language": language}
+    templates.globals |= {"locale_name": locale_name, "first_hour": FIRST_HOUR}
     templates.globals |= {"tr": tr, "trn": trn, "mark": mark}
     return templates
 
@@ -88,19 +108,13 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
     heard = sum(end - start for spans in history.spans.values() for start, end in spans) / 1000
     edges = [edge for spans in history.spans.values() for span in spans for edge in span]
 
-    def counted(title: str, name: str, part: str = "") -> tuple[str, bool, float, float | None]:
+    def counted(title: str, name: str, part: str = "") -> CountRow:
         count, over = total[part + name], total[f"{part}monitored_seconds"]
         if name in OTHER_SYMPTOMS.values():
             over -= total["imported_seconds"]
-        return title, bool(part), count, None if math.isnan(count) else per_hour(count, over)
+        return CountRow.of(title, count, over, is_part=bool(part))
 
-    # The trend's own rates, wherever reviews make them differ from the plain count.
-    is_corrected = summary.history.sampled.any() and summary.protocol.endpoint == "coughs"
-    corrected = summary.rates if is_corrected and total["wrong"] else {}
-    sessions = [
-        (summary.date_of(day), own["monitored_seconds"] / 3600, own["coughs"], corrected.get(day))
-        for day, _, own in summary.by_session()
-    ]
+    sessions = summary.listed_sessions
     others = [name for label, name in OTHER_SYMPTOMS.items() if label in history.listened_for]
     return {
         "person": summary.person,
@@ -112,29 +126,20 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
         "is_night": by_night(summary),
         "sessions": len(sessions),
         "latest": sessions[-_LISTED:],
-        "has_corrected": bool(corrected),
-        "unusual": {summary.date_of(day) for day in summary.trend.unusual},
-        "silent": {summary.date_of(day) for day in summary.trend.silent},
+        "has_adjusted": summary.protocol.endpoint == "coughs"
+        and any(session.in_trend and session.in_trend.is_adjusted for session in sessions),
         "on_protocol": on_protocol(summary),
         "periods": history.periods,
         "notes": [entry for entry in history.diary if entry.note],
-        "alerts": [
-            (
-                alert.kind,
-                summary.date_of(alert.raised),
-                None if alert.cleared is None else summary.date_of(alert.cleared),
-                summary.acknowledgement(alert),
-            )
-            for alert in summary.trend.alerts
-        ],
+        "alerts": summary.alert_records,
         "chart": charts.trend_chart(summary),
-        "heat": charts.heat_map(summary),
+        "heat": heat_map(summary),
         "counts": [
             counted(tr("Coughs"), "coughs"),
             counted(tr("by day"), "coughs", "day_"),
             counted(tr("at night"), "coughs", "night_"),
             *(
-                (title, True, total[f"{state}_coughs"], per_hour(total[f"{state}_coughs"], over))
+                CountRow.of(title, total[f"{state}_coughs"], over, is_part=True)
                 for title, state in ((tr("awake"), "awake"), (tr("asleep"), "asleep"))
                 if (over := total[f"{state}_seconds"])
             ),
@@ -174,45 +179,65 @@ def participant_report(
         "latest": facts["latest"][-_PRINTED_SESSIONS:],
         "heat": replace(facts["heat"], rows=facts["heat"].rows[-_PRINTED_DAYS:]),
         "is_heat_cut": len(facts["heat"].rows) > _PRINTED_DAYS,
-        "is_corrected": summary.trend.is_corrected,
     }
     return template.render(facts | brief, accuracy=accuracy, **details)
 
 
 def alert_facts(rows: Sequence[CohortRow], noted: Noted) -> dict[str, Any]:
-    """Which standing alerts have been `seen`, by participant, and how many have not."""
+    """Which standing alerts have been `seen`, by participant, and how many people need attention.
+
+    `rows` are as `by_attention` gives them.
+    """
     seen = {
-        row.person.id: own for row in rows if (own := noted.get((row.person.id, row.alert_key)))
+        row.person.id: acknowledgement
+        for row in rows
+        if (acknowledgement := noted.get((row.person.id, row.alert_key)))
     }
-    return {"seen": seen, "new_alerts": sum(bool(row.alert_key) for row in rows) - len(seen)}
+    return {"seen": seen, "new_alerts": sum(needs_attention(row, seen) for row in rows)}
 
 
 def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any]:
     listed, groups = by_attention(rows, protocol.silent_after), defaultdict(list)
     for row in sorted(listed, key=lambda row: row.person.group_name or ""):
         groups[row.person.group_name or tr("No group")].append(row)
-    each = ((name, group_curve(row.rates for row in own)) for name, own in groups.items())
-    curves, comparison = [pair for pair in each if pair[1]], comparison_of(rows, protocol)
+    courses = [
+        (name, course)
+        for name, members in groups.items()
+        if (course := group_course([member for row in members if (member := row.member)]))
+    ]
+    comparison, today = comparison_of(rows, protocol), date.today()
     return {
         "cohort_rows": listed,
         "tones": Counter(row.conclusion.tone for row in listed),
         "findings": Counter(row.conclusion.finding for row in listed),
-        "stopped": sum(has_stopped(row, date.today(), protocol.silent_after) for row in listed),
+        "stopped": sum(has_stopped(row, today, protocol.silent_after) for row in listed),
+        "devices_to_check": sum(row.needs_device_check for row in listed),
+        "ended": sum(row.person.has_ended(today) for row in listed),
+        "too_early": sum(_is_too_early(row, protocol) for row in listed),
         "attendance": comparison.attendance(),
         "is_crossover": comparison.is_crossover,
         "groups": groups,
         "charts": [
-            charts.line_chart(dict(curves[at : at + _GROUPS_A_CHART]), {}, None, mark_zero=False)
-            for at in range(0, len(curves), _GROUPS_A_CHART)
+            charts.groups_chart(dict(courses[at : at + _GROUPS_A_CHART]))
+            for at in range(0, len(courses), _GROUPS_A_CHART)
         ],
+        "on_groups": {name: on_group(course, protocol.endpoint) for name, course in courses},
         "ratios": comparison.ratios(),
         "control": comparison.control,
+        "obstacle": comparison.obstacle,
         "warning": comparison.warning,
         "models": sorted({model for row in rows for model in row.models}),
         "protocol": protocol,
-        "today": date.today(),
+        "today": today,
         "simulated": any(row.person.simulated for row in listed),
     }
+
+
+def _is_too_early(row: CohortRow, protocol: Protocol) -> bool:
+    """Whether their data ends before a lack of a fall could raise an alert."""
+    if not (protocol.expected_fall and row.treatment_start and row.last_day):
+        return False
+    return (row.last_day - row.treatment_start).days < protocol.expected_by
 
 
 def cohort_report(
@@ -223,8 +248,12 @@ def cohort_report(
     served: bool = False,
 ) -> str:
     template = environment().get_template("cohort_report.html")
-    facts = cohort_facts(rows, protocol) | alert_facts(rows, noted)
-    return template.render(facts, accuracy=accuracy, served=served)
+    facts = cohort_facts(rows, protocol)
+    facts |= alert_facts(facts["cohort_rows"], noted)
+    # An alert that someone has seen goes after those who still need attention.
+    facts["cohort_rows"].sort(key=lambda row: not needs_attention(row, facts["seen"]))
+    to_see = [row for row in facts["cohort_rows"] if needs_attention(row, facts["seen"])]
+    return template.render(facts, to_see=to_see, accuracy=accuracy, served=served)
 
 
 def report(database: Database, code: str | None, protocol: Protocol) -> tuple[str, str | None]:

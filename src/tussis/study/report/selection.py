@@ -21,6 +21,10 @@ def has_stopped(row: CohortRow, today: date, silent_after: int) -> bool:
     return (row.quiet_days(today) or 0) > silent_after
 
 
+def needs_attention(row: CohortRow, acknowledged: Collection[int]) -> bool:
+    return row.needs_device_check or (row.has_open_alert and row.person.id not in acknowledged)
+
+
 @dataclass(frozen=True)
 class Selection:
     search: str = ""
@@ -35,11 +39,11 @@ class Selection:
         today, wanted = date.today(), _plain(self.search.strip())
         shown: dict[Show, Callable[[CohortRow], bool]] = {
             "all": lambda row: True,
-            "alerts": lambda row: row.alert_key is not None,
+            "alerts": lambda row: row.has_open_alert or row.needs_device_check,
             "stopped": lambda row: has_stopped(row, today, silent_after),
         }
         orders: dict[Sort, Callable[[CohortRow], Any]] = {
-            "attention": lambda row: not row.alert_key or row.person.id in acknowledged,
+            "attention": lambda row: not needs_attention(row, acknowledged),
             "code": lambda row: _plain(row.person.code),
             "change": lambda row: -(row.ratio or 0),
             "day": lambda row: row.person.treatment_start or date.max,

@@ -1,21 +1,22 @@
 """A participant's trend in plain words, in the current language."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
-from tussis.basics.dsp.framing import contiguous_regions
 from tussis.basics.language import day_name, mark, number, sentence, tr, trn
 from tussis.measures.alerts import FEWEST, Alert
+from tussis.measures.groups import GroupCourse
 from tussis.measures.hours import from_ms
-from tussis.measures.trend import LIMITS, Lack, Trend
+from tussis.measures.trend import LIMITS, Finding, Trend
 from tussis.study.analysis.summary import Summary
 from tussis.study.participant import Participant
+from tussis.study.report.verdicts import VERDICTS
 
 #: The tones, in the order in which they need attention.
-ATTENTION = ("alert", "silent", "neutral", "unknown", "good")
+ATTENTION = ("alert", "silent", "neutral", "unknown", "good", "ended")
 _UNITS = {
     "coughs": mark("coughs"),
     "bouts": mark("bouts"),
@@ -31,15 +32,25 @@ class Conclusion:
     status: str
     headline: str
     detail: str
-    #: What the data showed, however old it is: "alert", "fallen", "higher", "unclear" or "unknown".
+    #: What the data showed, however old it is: a `Verdict.tally`.
     finding: str = "unknown"
     #: For someone who has stopped sending, their status then.
     last_status: str | None = None
+    #: The date on which the alert that stands was raised, as 2026-03-01.
+    alert_raised: str | None = None
 
     def on(
         self, today: date, person: Participant, last_data: date | None, silent_after: int
     ) -> "Conclusion":
-        """Old news is not passed off as the state of things. An alert stays an alert."""
+        """Old news is not passed off as the state of things. An alert stays an alert.
+
+        So does a silent device. Both end when the person does, unless the alert came after that.
+        """
+        if person.ended and person.has_ended(today):
+            if self.alert_raised and self.alert_raised > person.ended.isoformat():
+                return self
+            headline = tr("Finished or withdrew on {date}", date=day_name(person.ended))
+            return self._as_old_news("ended", tr("Ended"), headline)
         since = silent_since(person, last_data)
         if since is None or (today - since).days <= silent_after:
             return self
@@ -50,12 +61,14 @@ class Conclusion:
             )
             return Conclusion("silent", never, never, detail)
         silence = tr("No data since {date}", date=day_name(last_data))
-        if self.tone == "alert":
+        if self.tone in ("alert", "silent"):
             return replace(self, detail=f"{self.detail} {silence}.")
-        then = tr("As of then: {headline}.", headline=self.headline)
-        detail = f"{then} {self.detail}"
+        return self._as_old_news("silent", tr("Stopped sending"), silence)
+
+    def _as_old_news(self, tone: str, status: str, headline: str) -> "Conclusion":
+        then = tr("As of their last data: {headline}.", headline=self.headline)
         return Conclusion(
-            "silent", tr("Stopped sending"), silence, detail, self.finding, self.status
+            tone, status, headline, f"{then} {self.detail}", self.finding, self.status
         )
 
 
@@ -70,7 +83,12 @@ def unit_of(endpoint: str) -> str:
 
 
 def amount(rate: float) -> str:
-    return number(rate, 0 if rate >= 10 else 1)
+    return number(rate, 0 if rate >= 9.95 else 1)
+
+
+def hours_in_figures(hours: float) -> str:
+    """A few minutes are never written as none."""
+    return number(hours, 1 if hours >= 0.1 or not hours else 2 if hours >= 0.01 else 3)
 
 
 def percent(ratio: float) -> str:
@@ -103,34 +121,35 @@ def _when(summary: Summary, first: int, last: int) -> str:
     return period(summary.date_of(first), summary.date_of(last))
 
 
-def _hours(clock: Sequence[int]) -> str:
-    spans = contiguous_regions(np.isin(np.arange(24), clock))
-    if len(spans) > 1 and spans[0][0] == 0 and spans[-1][1] == 24:
-        spans = [(spans[-1][0], spans[0][1]), *spans[1:-1]]
-    each = (tr("{first} to {last}", first=f"{a:02}:00", last=f"{b:02}:00") for a, b in spans)
-    return (" " + tr("and") + " ").join(each) or tr("whole days")
-
-
-def notes_of(summary: Summary) -> Iterator[str]:
-    """What a reader must know of how the estimate was made."""
-    trend = summary.trend
-    if trend.late:
+def _on_baseline(trend: Trend) -> Iterator[str]:
+    if trend.baseline and trend.baseline.late:
         yield tr(
             "Nothing was recorded at the start of treatment, so the first days recorded, from day "
             "{day}, are the baseline. Any fall before them is not seen.",
-            day=trend.late,
+            day=trend.baseline.late,
         )
-    if trend.baseline_kind == "day of the dose":
+    if trend.baseline and trend.baseline.kind == "day of the dose":
         yield tr(
-            "Nothing was recorded before treatment, so the day of the first dose is the baseline. "
-            "Any fall on that day is not seen."
+            "The baseline begins on the day of the first dose, for want of earlier recordings. Any "
+            "fall within it is not seen."
         )
+
+
+def _on_sessions(summary: Summary) -> Iterator[str]:
+    """Which count for less, and which for nothing."""
+    trend = summary.trend
     if trend.unusual:
         yield trn(
-            "{count} unusual day is left out: {dates}.",
-            "{count} unusual days are left out, the latest being {dates}.",
+            "{count} unusual day counts for little: {date}.",
+            "{count} unusual days count for little, the latest being {date}.",
             len(trend.unusual),
-            dates=day_name(summary.date_of(trend.unusual[-1])),
+            date=day_name(summary.date_of(trend.unusual[-1])),
+        )
+    if trend.unknown_hours:
+        yield trn(
+            "{count} total for part of a day counts for less, since its hours are unknown.",
+            "{count} totals for part of a day count for less, since their hours are unknown.",
+            len(trend.unknown_hours),
         )
     if trend.silent and trend.silent_since is None:
         yield trn(
@@ -138,20 +157,25 @@ def notes_of(summary: Summary) -> Iterator[str]:
             "{count} days of sudden silence are left out.",
             len(trend.silent),
         )
-    if trend.unknown_hours and trend.lacking != Lack.UNKNOWN_HOURS:
+    if trend.other_hours and trend.ratio:
         yield trn(
-            "{count} total for part of a day is left out, since its hours are unknown.",
-            "{count} totals for part of a day are left out, since their hours are unknown.",
-            len(trend.unknown_hours),
+            "{count} recording is left out, since it is at other hours than the rest: {date}.",
+            "{count} recordings are left out, since they are at other hours than the rest, the "
+            "latest being {date}.",
+            len(trend.other_hours),
+            date=day_name(summary.date_of(trend.other_hours[-1])),
         )
+    if trend.ratio and summary.followed and summary.followed.is_scaled_by_rhythm:
+        yield tr("Rates are scaled to the hours of the baseline, by this person's daily rhythm.")
+
+
+def _on_false_alarms(summary: Summary) -> Iterator[str]:
+    trend = summary.trend
     if trend.is_corrected:
-        yield tr("Both rates are corrected by a random sample of reviews.")
+        yield tr("The rates are corrected by a random sample of reviews.")
     elif trend.ratio and summary.protocol.false_alarms:
         rate = number(summary.protocol.false_alarms, None)
-        yield tr("{rate} false alarms an hour were taken off both.", rate=rate)
-    if trend.like_hours:
-        hours = _hours(trend.like_hours)
-        yield tr("Only the hours that both periods share are compared: {hours}.", hours=hours)
+        yield tr("{rate} false alarms an hour were taken off.", rate=rate)
     if trend.is_too_few and trend.ratio:
         yield tr(
             "Under {rate} an hour is too few to tell from false alarms; review a sample.",
@@ -159,21 +183,22 @@ def notes_of(summary: Summary) -> Iterator[str]:
         )
     if trend.is_half_sampled:
         yield tr(
-            "A random sample was reviewed near one period only, so neither is corrected by it."
+            "The rates are not corrected until a random sample has been reviewed both near the "
+            "baseline and lately."
         )
 
 
 def _reason(summary: Summary, alert: Alert) -> str:
     protocol, when = summary.protocol, day_name(summary.date_of(alert.raised))
     if alert.kind == "rising":
+        lowest_day = alert.earlier_days[0]
         return tr(
-            "The alert was raised on {date}, at about {later} {unit} an hour against {earlier} "
-            "({period}).",
+            "The alert was raised on {date}, for a rise from about {rate} {unit} an hour on "
+            "{then}.",
             date=when,
-            later=amount(alert.later),
+            rate=amount(summary.trend.rate_on(lowest_day) or alert.earlier),
             unit=unit_of(protocol.endpoint),
-            earlier=amount(alert.earlier),
-            period=_when(summary, *alert.earlier_days),
+            then=day_name(summary.date_of(lowest_day)),
         )
     return tr(
         "The alert was raised on {date}: the protocol expects a fall of {share}% by day {day}.",
@@ -183,35 +208,53 @@ def _reason(summary: Summary, alert: Alert) -> str:
     )
 
 
-def _estimate(summary: Summary, trend: Trend) -> str:
-    if not (trend.ratio and trend.baseline and trend.recent):
-        coughs, seconds = (summary.daily[name].sum() for name in ("coughs", "monitored_seconds"))
-        so_far = tr(
+def on_silence(summary: Summary) -> str | None:
+    if summary.trend.silent_since is None:
+        return None
+    return tr(
+        "On {date} the count dropped suddenly to almost nothing. Is the device on, near the "
+        "person, and uncovered? These days are left out until coughs are heard again.",
+        date=day_name(summary.date_of(summary.trend.silent_since)),
+    )
+
+
+def _lack(summary: Summary) -> Iterator[str]:
+    if summary.trend.silent_since is None:
+        unit = unit_of(summary.protocol.endpoint)
+        yield sentence(tr(str(summary.trend.lacking), **LIMITS, unit=unit))
+    coughs, seconds = (summary.daily[name].sum() for name in ("coughs", "monitored_seconds"))
+    if seconds:
+        yield tr(
             "So far: {coughs} coughs in {hours} usable hours.",
             coughs=number(coughs),
-            hours=number(seconds / 3600, 1),
+            hours=hours_in_figures(seconds / 3600),
         )
-        cause = tr(str(trend.lacking), **LIMITS, unit=unit_of(summary.protocol.endpoint))
-        if trend.silent_since is not None:
-            return tr(
-                "On {date} the count dropped suddenly to almost nothing. Is the device on, near "
-                "the person, and uncovered? These days are left out until coughs are heard again.",
-                date=day_name(summary.date_of(trend.silent_since)),
-            )
-        return sentence(cause) + f" {so_far}" * bool(seconds)
-    before, now, ratio = trend.baseline, trend.recent, trend.ratio
-    return tr(
+
+
+def estimate(summary: Summary) -> Iterator[str]:
+    """The figures that the plot shows, or else why there are none."""
+    trend = summary.trend
+    if not (trend.ratio and trend.baseline):
+        yield from _lack(summary)
+        return
+    yield tr(
         "From about {before} {unit} an hour at baseline ({then}) to about {after} ({now}). That "
         "is {change}; the 95% interval runs from {low} to {high}.",
-        before=amount(before.rate.value),
+        before=amount(trend.baseline.rate),
         unit=unit_of(summary.protocol.endpoint),
-        then=_when(summary, before.first, before.last),
-        after=amount(now.rate.value),
-        now=_when(summary, now.first, now.last),
-        change=percent(ratio.value),
-        low=percent(ratio.low),
-        high=percent(ratio.high),
+        then=_when(summary, trend.baseline.first, trend.baseline.last),
+        after=amount(trend.baseline.rate * trend.ratio.value),
+        now=day_name(summary.date_of(trend.line[-1].day)),
+        change=percent(trend.ratio.value),
+        low=percent(trend.ratio.low),
+        high=percent(trend.ratio.high),
     )
+    if trend.low_point and not (trend.alert and trend.alert.kind == "rising"):
+        yield tr(
+            "It fell to about {rate} an hour on {date}, and has risen since.",
+            rate=amount(trend.baseline.rate * trend.low_point.ratio.value),
+            date=day_name(summary.date_of(trend.low_point.day)),
+        )
 
 
 def lack_in_english(summary: Summary) -> str | None:
@@ -219,55 +262,61 @@ def lack_in_english(summary: Summary) -> str | None:
     return lack and lack.format(**LIMITS, unit=unit)
 
 
-def _verdict(trend: Trend) -> tuple[str, str, str, str]:
-    """The finding, the tone, the status and the headline."""
-    if trend.alert and trend.alert.has_eased:
-        return "alert", "alert", tr("Still raised"), tr("The cough is still raised")
-    if trend.alert and trend.alert.kind == "rising":
-        return "alert", "alert", tr("Rising"), tr("The cough is rising")
-    if trend.alert:
-        return "alert", "alert", tr("Not falling"), tr("The cough has not fallen as expected")
-    if trend.lacking == Lack.SILENT:
-        return "unknown", "silent", tr("Check the device"), tr("Check the device")
-    if trend.lacking in (Lack.UNLIKE, Lack.UNKNOWN_HOURS):
-        status = tr("Different hours") if trend.lacking == Lack.UNLIKE else tr("Unknown hours")
-        return "unknown", "unknown", status, tr("These hours cannot be compared")
-    if trend.ratio and trend.ratio.high < 1:
-        return "fallen", "good", tr("Fallen"), tr("The cough has fallen")
-    if trend.is_too_few:
-        few = tr("There are too few coughs to tell from false alarms")
-        return "unknown", "unknown", tr("Too few to tell"), few
-    if not trend.ratio:
-        return "unknown", "unknown", tr("Not enough data"), tr("Not enough data to tell a trend")
-    if trend.ratio.low > 1:
-        return "higher", "neutral", tr("Higher"), tr("The cough is higher than at baseline")
-    if trend.responder:
-        likely = tr("The cough has probably fallen, but it is not yet certain")
-        return "unclear", "neutral", tr("Probably fallen"), likely
-    return "unclear", "neutral", tr("No clear change"), tr("There is no clear change")
-
-
 def on_wandering(trend: Trend) -> str | None:
     """For a change that would otherwise be taken for an effect."""
-    if trend.ratio is None or not (trend.responder or trend.ratio.high < 1 or trend.ratio.low > 1):
+    told_of_a_change: tuple[Finding, ...] = (
+        "fallen",
+        "probably fallen",
+        "higher",
+        "probably higher",
+    )
+    if trend.finding not in told_of_a_change:
         return None
     if trend.is_beyond_wandering:
-        return tr("That is beyond how far cough wanders without treatment.")
-    return tr("Cough can wander that far without treatment.")
+        return tr("That is beyond how far most people's cough wanders without treatment.")
+    return tr("Many people's cough wanders that far without treatment.")
 
 
 def conclusion(summary: Summary) -> Conclusion:
     """As of the last data. `Conclusion.on` brings it up to a date."""
-    trend = summary.trend
-    sentences = [_reason(summary, trend.alert)] if trend.alert else []
-    sentences.append(_estimate(summary, trend))
-    if trend.responder and not trend.alert:
+    trend, verdict = summary.trend, VERDICTS[summary.trend.finding]
+    alert = trend.alert
+    sentences = [
+        _reason(summary, alert) if alert else None,
+        on_silence(summary),
+        *estimate(summary),
+    ]
+    if trend.responder and verdict.tally in ("fallen", "probably fallen"):
         sentences.append(tr("The estimate meets the responder rule, a fall of 30% or more."))
-    sentences += filter(None, [on_wandering(trend), *notes_of(summary)])
-    finding, tone, status, headline = _verdict(trend)
-    if summary.treatment_start and trend.ratio and not trend.alert:
+    sentences += [on_wandering(trend), *_on_baseline(trend)]
+    sentences += [*_on_sessions(summary), *_on_false_alarms(summary)]
+    if summary.treatment_start and trend.ratio and not alert:
         sentences.append(tr("No alert does not mean that the treatment is working."))
-    return Conclusion(tone, status, headline, " ".join(sentences), finding)
+    return Conclusion(
+        tone=verdict.tone,
+        status=tr(verdict.status),
+        headline=tr(verdict.headline),
+        detail=" ".join(filter(None, sentences)),
+        finding=verdict.tally,
+        alert_raised=summary.date_of(alert.raised).isoformat() if alert else None,
+    )
+
+
+def on_group(course: GroupCourse, endpoint: str) -> str:
+    """The figures at the two ends of a group's line."""
+    last = course.points[-1]
+    return tr(
+        "From typically {rate} {unit} an hour at baseline, in {people} people, to {change} on day "
+        "{day}, in the {followed} followed that long. The 95% interval runs from {low} to {high}.",
+        rate=amount(course.baseline),
+        unit=unit_of(endpoint),
+        people=number(course.people),
+        change=percent(last.ratio.value),
+        day=last.day,
+        followed=number(last.people),
+        low=percent(last.ratio.low),
+        high=percent(last.ratio.high),
+    )
 
 
 def alert_name(alert: Alert) -> str:

@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 from tussis.basics.dsp import Array
 from tussis.basics.language import day_name, mark, tr
 from tussis.errors import NotAllowedError
-from tussis.measures.rates import LEAST_SAMPLE
+from tussis.measures.correction import LEAST_SAMPLE
 from tussis.study.analysis.history import History
 from tussis.study.analysis.summary import Summary
 from tussis.study.review import sample

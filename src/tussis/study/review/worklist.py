@@ -8,7 +8,7 @@ from sqlalchemy import Connection, func, select, true
 
 from tussis.detection.verifying.work import Work
 from tussis.events import Label
-from tussis.measures.rates import LEAST_SAMPLE
+from tussis.measures.correction import LEAST_SAMPLE
 from tussis.study.participant import Participant
 from tussis.study.review.batches import Reviewer
 from tussis.study.review.candidates import is_disputed

@@ -117,6 +117,8 @@ def change(connection: Connection, id: int, changes: Iterable[Change]) -> Partic
             day, _, time = (new or "").partition(" ")
             values["treatment_start"] = date.fromisoformat(day) if day else None
             values["treatment_time"] = time or None
+        elif name == "ended":
+            values["ended"] = date.fromisoformat(new) if new else None
         else:
             values["group_name" if name == "group" else name] = new
     if values:

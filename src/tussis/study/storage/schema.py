@@ -21,7 +21,7 @@ from sqlalchemy import (
     false,
 )
 
-REVISION = "0007"
+REVISION = "0008"
 
 metadata = MetaData()
 
@@ -57,6 +57,7 @@ participants = Table(
     Column("treatment_time", Text),
     Column("added_ms", BigInteger),
     _flag("came_with_data"),
+    Column("ended", Date),
     sqlite_autoincrement=True,
 )
 

@@ -30,12 +30,13 @@ def overview(
     show: Show = "all",
     sort: Sort = "attention",
     day: date | None = None,
+    aside: bool = False,
 ) -> Response:
     study = visit.study
     if visit.session.is_blind:
         return visit.page("blind.html", people=list(study.people))
     if visit.site.is_personal:
-        return nights(visit, study.people.ensure(personal.CODE).id, day)
+        return nights(visit, study.people.ensure(personal.CODE).id, day, aside)
     protocol, (found, stale) = study.settings.protocol(), visit.site.cohort_rows.current()
     rows, today = by_attention(found, protocol.silent_after), date.today()
     alerts = alert_facts(rows, study.results.acknowledgements())
@@ -83,9 +84,9 @@ def acknowledge(visit: Administrator, id: int) -> Response:
 
 
 @router.get("/participants/{id}/nights")
-def nights(visit: Sighted, id: int, day: date | None = None) -> Response:
+def nights(visit: Sighted, id: int, day: date | None = None, aside: bool = False) -> Response:
     summary = visit.study.results.summary(id)
-    facts = night_facts(summary, day)
+    facts = night_facts(summary, day, aside)
     return visit.page("nights.html", person=summary.person, **facts, **dropping(visit))
 
 

@@ -10,7 +10,7 @@ from tussis.basics.dsp import Samples
 from tussis.basics.dsp.acoustics import at_peak
 from tussis.basics.formats.text import one_line
 from tussis.basics.language import mark
-from tussis.measures.rates import LEAST_SAMPLE
+from tussis.measures.correction import LEAST_SAMPLE
 from tussis.study.review.batches import Reviewer, Wish
 from tussis.study.review.candidates import Order
 from tussis.web import media

@@ -47,6 +47,7 @@ def details(visit: Administrator, id: int) -> Response:
         timezone=visit.field("timezone"),
         group=visit.field("group"),
         treatment_start=treatment_in(visit),
+        ended=visit.field("ended") if visit.has("ended") else None,
         keep_clock_times=visit.has("keep_clock_times"),
         reason=visit.reason,
         seen=visit.seen,

@@ -30,6 +30,10 @@ def participant(
     timezone: options.Timezone = None,
     group: options.Group = None,
     treatment_start: options.Treatment = None,
+    ended: Annotated[
+        str | None,
+        typer.Option(metavar="DATE", help='When they finished or withdrew. "" takes it back.'),
+    ] = None,
     keep_clock_times: Annotated[
         bool,
         typer.Option("--keep-clock-times", help="The zone was wrong: let 22:00 stay 22:00."),
@@ -47,13 +51,15 @@ def participant(
         timezone=timezone,
         group=group,
         treatment_start=treatment_start,
+        ended=ended,
         keep_clock_times=keep_clock_times,
         reason=reason,
     )
     person = changed.person
+    until = f", ended {person.ended}" if person.ended else ""
     print(
         f"{person.code}: time zone {person.timezone}, group {person.group_name or 'none'}, "
-        f"treatment from {person.details['treatment_start'] or 'no date'}."
+        f"treatment from {person.details['treatment_start'] or 'no date'}{until}."
     )
     if replaced := [change for change in changed.changes if change.old is not None]:
         print(f"Changed: {changes_in_words(replaced)}.")

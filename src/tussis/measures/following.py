@@ -1,0 +1,114 @@
+"""From a person's sessions to what their course is fitted to: like hours, silence, one baseline."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tussis.basics.dsp import Array
+from tussis.measures.baseline import Window, baseline_window
+from tussis.measures.correction import Correction, correction_of, samples_near, spans_the_change
+from tussis.measures.course import Course, Mixture, fit_course
+from tussis.measures.observations import (
+    Level,
+    Observations,
+    burstiness_of,
+    level_of,
+    observe,
+    partial_day_effects,
+)
+from tussis.measures.protocol import Protocol
+from tussis.measures.rhythm import Rhythm, linked_sets
+from tussis.measures.sessions import Sessions, is_enough
+from tussis.measures.silence import silent
+
+#: A trend needs so many coughs in all, beyond any false alarms.
+LEAST_COUGHS = 10
+
+
+@dataclass(frozen=True)
+class Followed:
+    """The sessions that make one person's course. The trend, alerts and visits all read this."""
+
+    sessions: Sessions
+    observations: Observations
+    #: None until there is time enough for a baseline.
+    window: Window | None
+    #: Whether random reviews correct the counts, or speak for one end only and so correct none.
+    is_corrected: bool
+    is_half_sampled: bool
+    #: Whether any session is at hours that read a tenth higher or lower than the baseline's.
+    is_scaled_by_rhythm: bool
+    #: The sessions that are left out, for each reason.
+    silent: Sessions
+    at_other_hours: Sessions
+
+    @cached_property
+    def baseline(self) -> Level | None:
+        """It rests on its own sessions alone, so that no later day moves it."""
+        if self.window is None:
+            return None
+        return level_of(self.observations, self.window.indices, without_far_days=True)
+
+    @cached_property
+    def course(self) -> Course:
+        is_at_dose = self.window and self.window.kind in ("before treatment", "day of the dose")
+        first_treated = self.window.stop if self.window and is_at_dose else None
+        return fit_course(self.observations, first_treated)
+
+    @property
+    def has_follow_up(self) -> bool:
+        return bool(self.window and is_enough(self.sessions.length[self.window.stop :].sum()))
+
+    @property
+    def has_enough_coughs(self) -> bool:
+        return bool(self.observations.count.sum() >= LEAST_COUGHS - 1e-6)
+
+    def change(self, level: Mixture) -> Mixture:
+        """From baseline, in logs."""
+        assert self.baseline
+        return level.less(self.baseline)
+
+
+def follow(every: Sessions, on_treatment: bool, protocol: Protocol) -> Followed | None:
+    """Of sets that no shared hours link, the fullest that shows a change is followed."""
+    if not len(every):
+        return None
+    candidates = (
+        _followed(every, members, on_treatment, protocol) for members in linked_sets(every)
+    )
+    return max(
+        candidates,
+        key=lambda followed: (
+            followed.has_follow_up and followed.has_enough_coughs,
+            followed.has_follow_up,
+            followed.sessions.length.sum().round(6),
+        ),
+    )
+
+
+def _followed(every: Sessions, members: Array, on_treatment: bool, protocol: Protocol) -> Followed:
+    linked = every.where(members)
+    rhythm = Rhythm.of(linked, burstiness_of(linked))
+    exposure = linked.clock_hours @ rhythm.factor
+    if not protocol.partial_days:
+        exposure *= partial_day_effects(linked)[0]
+    is_silent = silent(linked, exposure)
+    sessions = linked.where(~is_silent)
+
+    window = baseline_window(sessions, on_treatment, protocol.baseline_window)
+    reference = window.indices if window else np.arange(len(sessions))
+    is_corrected = spans_the_change(sessions, reference)
+    stated = Correction(protocol.false_alarms * sessions.length, np.zeros((len(sessions), 1)))
+    correction = correction_of(sessions) if is_corrected else stated
+    by_rhythm = rhythm.against(sessions.clock_hours, reference)
+    return Followed(
+        sessions=sessions,
+        observations=observe(sessions, reference, rhythm, correction, protocol.partial_days),
+        window=window,
+        is_corrected=is_corrected,
+        is_half_sampled=not is_corrected and bool(samples_near(sessions)[0].any()),
+        is_scaled_by_rhythm=bool(np.abs(by_rhythm - 1).max() > 0.1),
+        silent=linked.where(is_silent),
+        at_other_hours=every.where(~np.isin(np.arange(len(every)), members)),
+    )

@@ -1,0 +1,90 @@
+"""Like hours. People cough far less asleep, so a day against a night would look like a cure.
+
+A person's daily rhythm is learnt only within sessions, where a change of level cannot pass for
+it. Sessions that no chain of shared hours links cannot be compared at all.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tussis.basics.dsp import Array
+from tussis.measures.sessions import FULL_DAY, WHOLE_DAY, Sessions
+
+#: The prior SD of the log rate's step from one hour of the clock to the next.
+HOURLY_STEP = 0.6
+#: Two sessions are linked by so many shared hours of the clock, or by half of the shorter one's.
+ENOUGH_SHARED = 4
+#: Two visits of up to `BRIEF` hours of the clock need only lie within `NEARBY` hours.
+BRIEF, NEARBY = 3, 2
+_NEWTON_STEPS = 4
+
+_HOURS_APART = np.abs((np.subtract.outer(np.arange(24), np.arange(24)) + 12) % 24 - 12)
+_STEPS = np.eye(24) - np.roll(np.eye(24), 1, axis=1)
+# The second term only fixes the rhythm's mean, which no ratio depends on.
+_PRIOR_PRECISION = _STEPS.T @ _STEPS / HOURLY_STEP**2 + 1 / 24
+
+
+def linked_sets(sessions: Sessions) -> list[Array]:
+    """The indices of each set of sessions that shared hours link, directly or through others."""
+    is_heard = sessions.hours[:, :WHOLE_DAY] > 0
+    is_total = sessions.is_daily_total
+    shared = is_heard.astype(float) @ is_heard.T
+    width = shared.diagonal()
+    needed = np.minimum(ENOUGH_SHARED, np.minimum.outer(width, width) / 2)
+    is_linked = (shared > 0) & (shared >= needed)
+
+    is_brief = (width <= BRIEF)[:, None] & is_heard
+    is_linked |= is_brief.astype(float) @ (_HOURS_APART <= NEARBY) @ is_brief.T > 0
+    # A daily total tells nothing of the rhythm, and so is like a full day and like nothing less.
+    is_whole_day = is_total | (width >= FULL_DAY)
+    is_linked |= np.outer(is_whole_day, is_whole_day)
+
+    sets, is_left = [], np.ones(len(sessions), bool)
+    while is_left.any():
+        members, reached = np.arange(0), np.flatnonzero(is_left)[:1]
+        while len(reached):
+            members, is_left[reached] = np.append(members, reached), False
+            reached = np.flatnonzero(is_linked[reached].any(axis=0) & is_left)
+        sets.append(np.sort(members))
+    return sets
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    #: The rate in each hour of the clock, on an arbitrary scale.
+    factor: Array
+    #: The covariance of the logs of those is `error @ error.T`.
+    error: Array
+
+    @classmethod
+    def of(cls, sessions: Sessions, burstiness: float) -> "Rhythm":
+        """The mode of a multinomial model of the hour in which each session's coughs fall."""
+        is_hourly = ~sessions.is_daily_total
+        hours = sessions.hours[is_hourly, :WHOLE_DAY]
+        counts = sessions.counts[is_hourly, :WHOLE_DAY] / burstiness
+        totals, seen = counts.sum(axis=1), counts.sum(axis=0)
+        log_factor = np.zeros(24)
+        for _ in range(_NEWTON_STEPS):
+            shares = _shares(hours, np.exp(log_factor))
+            expected = totals @ shares
+            precision = np.diag(expected) - (shares.T * totals) @ shares + _PRIOR_PRECISION
+            slope = seen - expected - _PRIOR_PRECISION @ log_factor
+            # A full step from a flat rhythm can overshoot an hour that holds most of the coughs.
+            log_factor += np.clip(np.linalg.solve(precision, slope), -1, 1)
+        return cls(np.exp(log_factor), np.linalg.cholesky(np.linalg.inv(precision)))
+
+    def against(self, clock_hours: Array, reference: Array) -> Array:
+        """How high each row of time by hour of the clock reads, against the `reference` rows."""
+        weighted, plain = clock_hours @ self.factor, clock_hours.sum(axis=1)
+        return weighted / plain / (weighted[reference].sum() / plain[reference].sum())
+
+    def errors_over(self, clock_hours: Array) -> Array:
+        """How the log of each row's mean moves with each of 24 independent errors."""
+        return _shares(clock_hours, self.factor) @ self.error
+
+
+def _shares(hours: Array, factor: Array) -> Array:
+    """Of each row's coughs, the share that each hour should have."""
+    weighted = hours * factor
+    return weighted / weighted.sum(axis=-1, keepdims=True)
