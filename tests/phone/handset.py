@@ -21,9 +21,11 @@ SEED = """async (nights) => {
   const burst = new Float32Array(5000).map((_, at) => (Math.random() - 0.5) * Math.exp(-at / 1500));
   const data = (await import("./detector/sketch.js")).sketcher(model)(burst);
   const cough = { label: "cough", score: 0.9, near_miss: false, level: -20, height: 30 };
-  for (const { start, coughs, coverage } of nights) {
+  for (const { start, coughs, lengths, coverage } of nights) {
     const sketch = { samples: burst.length, data };
-    const events = coughs.map((ms) => ({ ...cough, start_ms: ms, end_ms: ms + 300, sketch }));
+    const events = coughs.map((start_ms, at) => {
+      return { ...cough, start_ms, end_ms: start_ms + (lengths?.[at] ?? 300), sketch };
+    });
     const id = await store.begin({ start, detector: model.detector });
     await store.append(id, { events, coverage });
   }

@@ -61,14 +61,45 @@ def test_it_says_what_my_nights_says(chromium, clinic, course):
     for date, _, rate, compared in said[-12:]:
         page = clinic.nurse.get(f"/participants/1/nights?day={date}").text
         assert rate in page and text_in(page, "compared") == compared
-    phone.says("weeks", text_in(page, "weeks") or "cannot be compared")
-    if course == "a fivefold rise":
-        phone.says("course", "more than before")
-    if course == "sixty uneven nights":
-        phone.says("weeks", "At the very start")
+    phone.says("weeks", text_in(page, "weeks"))
+    headline, figures = (phone.page.locator(f"#{id}").text_content() for id in ("course", "weeks"))
+    on_the_course = html.unescape(re.search(r'id="course"><strong>(.*?)<', page)[1])
+    assert on_the_course.startswith(f"{headline}.") or figures.startswith(on_the_course)
+    phone.says("caution", "tell your nurse or doctor. The clinic may compare")
+    phone.says("chart", "Baseline: " + re.search(r"From about (\S+)", figures)[1])
     if course == "days, a silence and eight seconds":
         assert "Was the microphone near" in said[-2][3] and "an hour" not in said[-1][2]
     phone.check()
+    phone.page.get_by_role("link", name="A page for your doctor").click()
+    phone.says("doctor-course", headline)
+    phone.says("doctor-weeks", figures)
+
+
+def test_it_counts_the_bouts_that_a_study_counts(chromium, clinic):
+    """Pauses lie about the limit, so that each cough's length matters."""
+    rng, nights = np.random.default_rng(0), [night(days, 0) for days in (4, 3, 2)]
+    for one in nights:
+        lengths = rng.choice([100, 450, 800], 60)
+        pauses = rng.choice([200, 1500, 2000, 2001, 2400, 60_000], 60)
+        one |= {"coughs": ((lengths + pauses).cumsum() - lengths).tolist()}
+        one |= {"lengths": lengths.tolist()}
+    phone = Handset(chromium, clinic.url)
+    phone.seed(*nights)
+    phone.pair(code_for(clinic.nurse, 1))
+    bouts = phone.page.evaluate(
+        """async () => {
+          const store = await import("./store.js");
+          await store.remark((await store.recordings())[0].id, ({ verdicts }) => {
+            for (let number = 0; number < 60; number += 4) verdicts[number] = "rejected";
+          });
+          const nights = (await import("./nights.js")).nightsOf(await store.recordings());
+          return (await import("./bouts.js")).countBouts(nights);
+        }"""
+    )
+    phone.send()
+    assert bouts == column(clinic.path, "sessions", "bouts", participant="P1")
+    weeks = text_in(clinic.nurse.get("/participants/1/nights").text, "weeks")
+    phone.says("weeks", weeks)
 
 
 def test_corrections_and_the_diary_reach_the_study_as_the_patients_own(chromium, clinic, tmp_path):

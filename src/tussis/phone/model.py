@@ -16,7 +16,7 @@ from tussis.hearing.microphone import clock
 from tussis.keeping.delivery.collector import NEAR_MISS
 from tussis.keeping.sketches import codec, faithful, sketcher
 from tussis.keeping.sketches.api import make_codec
-from tussis.measures import loudness, quality, sessions, silence, usual
+from tussis.measures import loudness, quality
 from tussis.phone.graph import Weights, folded
 
 #: Steps that are decided at a time. Fewer would show a cough sooner, and cost more battery.
@@ -76,16 +76,6 @@ def describe_model(path: Path | None, threshold: float | None) -> tuple[dict[str
         "graph": folded(path.read_bytes(), example, weights, str(path)),
     }
     return described, bytes(weights.content)
-
-
-def usual_rules() -> dict[str, Any]:
-    """The numbers by which "My nights" cuts nights and compares them."""
-    return {
-        **_constants(usual, "LEAST_FOR_A_RATE", "USUAL_OF", "ALIKE", "FEW_COUGHS", "LEAST_NIGHTS"),
-        **_constants(silence, "SILENT", "LEAST_EXPECTED"),
-        **_constants(sessions, "LONGEST_BREAK", "REMNANT", "SMALL_HOURS", "LONGEST_NIGHT"),
-        **_constants(sessions, "NIGHT_SHARE", "EVENING", "MORNING", "LEAST_HOURS"),
-    }
 
 
 def _gate(content: bytes | None, example: Array, weights: Weights) -> dict[str, Any] | None:

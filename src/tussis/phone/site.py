@@ -14,7 +14,8 @@ from tussis.basics.language import LOCALES, for_scripts, languages, mark, own_na
 from tussis.detection.batch import CountOptions
 from tussis.detection.detectors import DEFAULT, model_path
 from tussis.errors import TussisError, UsageError, describe
-from tussis.phone.model import describe_model, usual_rules
+from tussis.phone.model import describe_model
+from tussis.phone.rules import night_rules
 
 #: The page loads nothing from elsewhere, and can send to its own host alone.
 POLICY = (
@@ -77,7 +78,7 @@ def _page(can_pair: bool) -> str:
         version=__version__,
         can_pair=can_pair,
         longest=LONGEST_FILE,
-        rules=usual_rules(),
+        rules=night_rules(),
         names={code: own_name(code) for code in languages()},
         words={code: for_scripts(code, "phone/") for code in languages()},
     )

@@ -9,10 +9,11 @@ import { showDoctor } from "./doctor.js";
 import { $, announceChange, say, telling } from "./elements.js";
 import { exportCsv, exportStudy } from "./exports.js";
 import { countFile } from "./files.js";
+import { historyOf } from "./history.js";
 import { showHome } from "./home.js";
 import * as microphone from "./microphone.js";
 import { showNight } from "./night.js";
-import { DAY, nightsOf } from "./nights.js";
+import { DAY, nightAt } from "./nights.js";
 import * as playback from "./playback.js";
 import { coughs } from "./sentences.js";
 import * as store from "./store.js";
@@ -47,18 +48,19 @@ function translate(code) {
 async function showData() {
   if (bedside.isDark()) return;
   const { pairing, theirs, others, files } = await store.listening();
-  nights = nightsOf(await Promise.all(theirs.map(store.completed)));
+  const history = await historyOf(theirs);
+  nights = history.nights;
   await clinic.show(nights, others, pairing);
-  const night = nights.find(({ date }) => location.hash === `#night=${date}`);
+  const night = nightAt(location.hash, nights);
   const screen = night ? "night" : location.hash === "#doctor" ? "doctor" : "home";
   if (document.body.dataset.screen !== screen) scrollTo(0, 0);
   document.body.dataset.screen = screen;
   const last = nights.at(-1);
   const isTonight = last && Date.now() - (last.clock.at(-1)?.extent[1] ?? 0) < DAY / 8;
   say("coughs", coughs(isTonight ? last.coughs : 0));
-  showHome(nights, files, Boolean(pairing));
+  showHome(history, files, Boolean(pairing));
   if (night) showNight(night, nights, Boolean(pairing));
-  if (screen === "doctor") showDoctor(nights);
+  if (screen === "doctor") showDoctor(history, Boolean(pairing));
   $("keeps-sound").checked = Boolean(await store.setting("keeps sound"));
   if (document.activeElement !== $("name")) $("name").value = (await store.setting("printed name")) ?? "";
   say("fragile", !nights.length || (await navigator.storage?.persisted?.()) ? "" : onKeeping());
@@ -117,8 +119,8 @@ for (const [id, action] of Object.entries(BUTTONS)) $(id).addEventListener("clic
 $("keeps-sound").addEventListener("change", () => telling("trouble", chooseSound));
 $("name").addEventListener("change", () => telling("trouble", () => store.keep("printed name", $("name").value)));
 $("chart").addEventListener("click", ({ target }) => {
-  const date = /** @type {Element} */ (target).getAttribute("data-date");
-  if (date) location.hash = `night=${date}`;
+  const address = /** @type {Element} */ (target).getAttribute("data-address");
+  if (address) location.hash = address;
 });
 $("file").addEventListener("change", () => {
   for (const file of [...($("file").files ?? [])]) counting = counting.then(() => telling("unread", () => count(file)));

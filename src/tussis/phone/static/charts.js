@@ -1,11 +1,13 @@
 // The chart of the weeks, and that of one night's hours.
 
-import { countIn, DAY, HOUR } from "./nights.js";
+import { element } from "./elements.js";
+import { addressOf, countIn, DAY, HOUR } from "./nights.js";
 import { written } from "./sentences.js";
-import { hasRate } from "./usual.js";
-import { number, tr } from "./words.js";
+import { hasRate, latest } from "./usual.js";
+import { amount, number, tr } from "./words.js";
 
 /** @typedef {import("./nights.js").Night} Night */
+/** @typedef {import("./trend.js").Trend} Trend */
 
 const [WIDTH, LEFT, TOP, BOTTOM, HEIGHT] = [340, 26, 16, 126, 146];
 const [FEWEST_DAYS, MOST_DAYS] = [14, 91];
@@ -35,13 +37,18 @@ function frame(label, highest, columns) {
   return {
     picture,
     middle,
-    /** @param {number} column @param {number} value @param {string} kind */
-    bar(column, value, kind, width = Math.min(28, 0.74 * step)) {
+    y,
+    /** @param {number} column @param {number} value @param {string} kind @param {number} share of the column */
+    bar(column, value, kind, share = 1) {
+      const width = Math.min(28, 0.74 * step) * share;
       const height = Math.max(1.5, BOTTOM - y(value));
       return shape("rect", { class: kind, x: middle(column) - width / 2, y: BOTTOM - height, width, height, rx: 1.5 });
     },
-    /** All of a column, to tap on. @param {number} column */
-    target: (column) => shape("rect", { class: "target", x: LEFT + step * column, y: 0, width: step, height: HEIGHT }),
+    /** From top to bottom. @param {number} column its middle @param {number} columns its width @param {string} kind */
+    band(column, columns, kind) {
+      const width = step * columns;
+      return shape("rect", { class: kind, x: middle(column) - width / 2, y: 0, width, height: BOTTOM });
+    },
     /** @param {number} column @param {string} text */
     label(column, text) {
       const x = Math.min(middle(column), WIDTH - 3 * text.length);
@@ -50,26 +57,63 @@ function frame(label, highest, columns) {
   };
 }
 
-/** A bar for each night, with a dot over those that have a note. @param {Night[]} nights */
-export function weeksChart(nights) {
+/** The baseline's rate and the course, over the bars. @param {ReturnType<typeof frame>} chart @param {number} first day @param {Trend["line"]} line @param {number} baseline */
+function courseShapes(chart, first, line, baseline) {
+  const points = line.map(({ day, rate }) => `${chart.middle(day - first).toFixed(1)},${chart.y(rate).toFixed(1)}`);
+  return [
+    shape("line", { class: "baseline", x1: LEFT, x2: WIDTH, y1: chart.y(baseline), y2: chart.y(baseline) }),
+    shape("polyline", { class: "course-edge", points: points.join(" ") }),
+    shape("polyline", { class: "course", points: points.join(" ") }),
+  ];
+}
+
+/** A bar for each night, with a dot over those that have a note. @param {Night[]} nights @param {Trend} trend */
+function weeksChart(nights, { estimate, line: wholeLine }) {
   const last = nights[nights.length - 1].day;
   const shown = nights.filter((night) => hasRate(night) && night.day > last - MOST_DAYS);
-  const first = Math.min(last - FEWEST_DAYS + 1, ...shown.map((night) => night.day));
-  const highest = Math.max(0, ...shown.map((night) => night.rate));
+  const line = wholeLine.filter(({ day }) => day > last - MOST_DAYS);
+  const first = Math.min(last - FEWEST_DAYS + 1, ...[...shown, ...line].map(({ day }) => day));
+  const highest = Math.max(estimate?.baseline.rate ?? 0, ...[...shown, ...line].map(({ rate }) => rate));
   const chart = frame(tr("Coughs an hour, night by night"), highest, last - first + 1);
   const weeksApart = Math.ceil((last - first) / 28);
   for (let day = last; day >= first; day -= 7 * weeksApart) {
     chart.label(day - first, written(day * DAY, { day: "numeric", month: "short" }));
   }
-  for (const night of shown) {
-    const column = night.day - first;
-    const kind = night.day === last ? "bar last" : night.isNight ? "bar" : "bar day";
-    const target = chart.target(column);
-    target.setAttribute("data-date", night.date);
-    chart.picture.append(chart.bar(column, night.rate, kind), target);
-    if (night.morning?.note) chart.picture.append(shape("circle", { cx: chart.middle(column), cy: 6, r: 3 }));
+  if (estimate && estimate.baseline.last >= first) {
+    const [from, to] = [Math.max(0, estimate.baseline.first - first), estimate.baseline.last - first];
+    chart.picture.append(chart.band((from + to) / 2, to - from + 1, "baseline-days"));
   }
+  const highlighted = latest(nights);
+  const targets = shown.map((night, at) => {
+    // A nap has the left half of its date's column, and the night the right.
+    const isShared = [shown[at - 1], shown[at + 1]].some((other) => other?.day === night.day);
+    const share = isShared ? 0.5 : 1;
+    const column = night.day - first + (isShared ? (night.isAside ? -0.25 : 0.25) : 0);
+    const kind = night === highlighted ? "bar last" : night.isNight ? "bar" : "bar day";
+    chart.picture.append(chart.bar(column, night.rate, kind, share));
+    if (night.morning?.note) chart.picture.append(shape("circle", { cx: chart.middle(column), cy: 6, r: 3 }));
+    const target = chart.band(column, share, "target");
+    target.setAttribute("data-address", addressOf(night));
+    return target;
+  });
+  if (estimate) chart.picture.append(...courseShapes(chart, first, line, estimate.baseline.rate));
+  chart.picture.append(...targets);
   return chart.picture;
+}
+
+/** The chart of the weeks and its caption, or nothing while no night has a rate. @param {Night[]} nights @param {Trend} trend */
+export function weeksFigure(nights, trend) {
+  if (!nights.some(hasRate)) return [];
+  const caption = element("figcaption", "soft", tr("Coughs an hour, night by night. A dot marks a note."));
+  if (trend.estimate) {
+    const baseline = element(
+      "span",
+      "of-baseline",
+      tr("Baseline: {rate}", { rate: amount(trend.estimate.baseline.rate) }),
+    );
+    caption.prepend(element("div", "key", baseline, element("span", "", tr("Underlying rate"))));
+  }
+  return [weeksChart(nights, trend), caption];
 }
 
 /** @param {Night} night */

@@ -1,13 +1,15 @@
 // The first screen: last night, the weeks, and the list of nights.
 
-import { weeksChart } from "./charts.js";
+import { sum } from "./arithmetic.js";
+import { weeksFigure } from "./charts.js";
 import { standingInWords } from "./clinic.js";
 import { $, element, fill, say } from "./elements.js";
-import { morningCard } from "./morning.js";
+import { morningCards } from "./morning.js";
 import { gapsIn, symptomsIn } from "./night.js";
-import { sum } from "./nights.js";
-import { coughs, headline, onRate, onUsual, onWeeks, shortDate, today } from "./sentences.js";
-import { hasRate } from "./usual.js";
+import { addressOf } from "./nights.js";
+import { coughs, headline, onRate, onUsual, shortDate, shortName, today } from "./sentences.js";
+import { hasRate, latest } from "./usual.js";
+import { caution, verdictOn } from "./verdicts.js";
 import { amount, clock, tr } from "./words.js";
 
 /** @typedef {import("./nights.js").Night} Night */
@@ -31,11 +33,11 @@ function nightRow(night, isPaired) {
   const link = element(
     "a",
     "",
-    element("span", "", shortDate(night.day)),
+    element("span", "", shortName(night)),
     element("strong", "", rate),
     element("span", "soft", facts.filter(Boolean).join(" · ")),
   );
-  link.setAttribute("href", `#night=${night.date}`);
+  link.setAttribute("href", `#${addressOf(night)}`);
   return element("li", "", link);
 }
 
@@ -47,9 +49,9 @@ function fileRow(recording) {
   return element("li", "card", element("h3", "", recording.file ?? ""), element("p", "", facts));
 }
 
-/** @param {Night[]} nights @param {import("./store.js").Recording[]} files @param {boolean} isPaired */
-export function showHome(nights, files, isPaired) {
-  const last = nights.at(-1);
+/** @param {import("./history.js").History} history @param {import("./store.js").Recording[]} files @param {boolean} isPaired */
+export function showHome({ nights, trend }, files, isPaired) {
+  const last = nights.length ? latest(nights) : undefined;
   fill("files", files.map(fileRow).reverse());
   $("welcome").hidden = Boolean(last);
   $("history").hidden = !last;
@@ -57,18 +59,18 @@ export function showHome(nights, files, isPaired) {
   $("all").hidden = listed.length === nights.length;
   fill("nights", listed.map((night) => nightRow(night, isPaired)).reverse());
   if (!last) return;
-  const [usual, weeks] = [onUsual(last, nights), onWeeks(nights)];
+  const usual = onUsual(last, nights);
+  const verdict = verdictOn(trend);
   $("answer").dataset.kind = usual.kind;
-  $("answer").setAttribute("href", `#night=${last.date}`);
+  $("answer").setAttribute("href", `#${addressOf(last)}`);
   say("headline", headline(last));
   say("rate", onRate(last));
   say("compared", usual.text);
   say("gaps", gapsIn(last).join(" · "));
-  $("course").dataset.kind = weeks.kind;
-  say("course", weeks.title);
-  say("weeks", weeks.figures);
-  say("caution", `${weeks.caution} ${onModels(nights)}`);
-  $("figure").hidden = !nights.some(hasRate);
-  fill("chart", [weeksChart(nights)]);
-  fill("morning", last.day >= today() - 2 && hasRate(last) ? [morningCard(last)] : []);
+  $("course").dataset.tone = verdict.tone;
+  say("course", verdict.headline);
+  say("weeks", verdict.figures);
+  say("caution", `${caution(isPaired)} ${onModels(nights)}`);
+  fill("chart", weeksFigure(nights, trend));
+  fill("morning", last.day >= today() - 2 && hasRate(last) ? morningCards(last) : []);
 }

@@ -7,19 +7,32 @@ import { tr } from "./words.js";
 
 const LONGEST_NOTE = 500; // characters
 
-/** @param {import("./nights.js").Night} night @param {Partial<store.Morning>} change */
-function write({ date, recordings }, change) {
-  const holder = recordings.find((own) => own.remarks?.mornings.some((morning) => morning.date === date));
-  return telling("trouble", () =>
-    store.remark((holder ?? recordings[0]).id, (remarks) => {
-      const old = remarks.mornings.find((morning) => morning.date === date);
-      remarks.mornings = [...remarks.mornings.filter((morning) => morning !== old), { ...old, date, ...change }];
-    }),
-  );
+/** @typedef {import("./nights.js").Night} Night */
+
+/** @param {store.Recording} holder @param {string} date @param {Partial<store.Morning>} change */
+const keep = (holder, date, change) =>
+  store.remark(holder.id, (remarks) => {
+    const old = remarks.mornings.find((morning) => morning.date === date);
+    remarks.mornings = [...remarks.mornings.filter((morning) => morning !== old), { ...old, date, ...change }];
+  });
+
+/** @param {Night} night @param {Partial<store.Morning>} change */
+const write = ({ date, recordings, morningHolder }, change) =>
+  telling("trouble", () => keep(morningHolder ?? recordings[0], date, change));
+
+/** Saves the entries that recordings about to be deleted hold for nights that stay. @param {store.Recording[]} going @param {Night[]} nights */
+export async function rescueMornings(going, nights) {
+  for (const { date, recordings, morning, morningHolder } of nights) {
+    const staying = recordings.find((recording) => !going.includes(recording));
+    if (staying && morning && morningHolder && going.includes(morningHolder)) await keep(staying, date, morning);
+  }
 }
 
-/** A second tap on a choice takes it back. @param {import("./nights.js").Night} night */
-export function morningCard(night) {
+/** A study keeps one entry for a date, which is the night's. So a nap before it is asked nothing. @param {Night} night */
+export const morningCards = (night) => (night.isAside ? [] : [morningCard(night)]);
+
+/** A second tap on a choice takes it back. @param {Night} night */
+function morningCard(night) {
   const { severity, note = "" } = night.morning ?? {};
   const levels = severities().map((word, at) =>
     button(word, () => write(night, { severity: severity === 25 * at ? undefined : 25 * at }), severity === 25 * at),
@@ -41,6 +54,6 @@ export function morningCard(night) {
     element("div", "chips", ...notes),
     typed,
   );
-  card.dataset.of = `${night.date} ${night.recordings[0].id}`;
+  card.dataset.of = `${night.date} ${(night.morningHolder ?? night.recordings[0]).id}`;
   return card;
 }

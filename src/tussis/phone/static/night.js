@@ -1,13 +1,14 @@
 // One night: its hours, its coughs, and correcting or deleting it.
 
+import { sum } from "./arithmetic.js";
 import { hoursChart } from "./charts.js";
 import { standingInWords } from "./clinic.js";
 import { $, button, element, fill, say, telling } from "./elements.js";
 import { isListeningAnywhere } from "./microphone.js";
-import { morningCard } from "./morning.js";
-import { countIn, HOUR, sum } from "./nights.js";
+import { morningCards, rescueMornings } from "./morning.js";
+import { countIn, HOUR } from "./nights.js";
 import { play } from "./playback.js";
-import { coughs, duration, headline, onRate, onUsual, shortDate, written } from "./sentences.js";
+import { coughs, duration, headline, onRate, onUsual, shortName, written } from "./sentences.js";
 import * as store from "./store.js";
 import { tr, trn } from "./words.js";
 
@@ -97,13 +98,16 @@ async function remove(night, nights, isPaired) {
   const alsoGoing = nights.filter(
     (other) => other !== night && other.recordings.some((own) => night.recordings.includes(own)),
   );
-  const said = [tr("Delete this night from the phone?")];
+  const said = [
+    night.isAside ? tr("Delete what was heard by day from the phone?") : tr("Delete this night from the phone?"),
+  ];
   if (alsoGoing.length) {
-    const dates = alsoGoing.map((other) => shortDate(other.day)).join(", ");
+    const dates = alsoGoing.map(shortName).join("; ");
     said.push(tr("What was heard in the same go on {dates} goes too.", { dates }));
   }
   if (isPaired) said.push(`${standingInWords(night)}.`, tr("What the clinic has received stays there."));
   if (!confirm(said.join(" "))) return;
+  await rescueMornings(night.recordings, nights);
   await store.remove(night.recordings.map((own) => own.id));
   location.hash = "";
 }
@@ -128,6 +132,7 @@ export function showNight(night, nights, isPaired) {
     "hours",
     withCoughs.map((hour) => hourRow(hour, showAgain)),
   );
-  fill("night-morning", [morningCard(night)]);
+  fill("night-morning", morningCards(night));
+  say("delete", night.isAside ? tr("Delete what was heard by day") : tr("Delete this night"));
   $("delete").onclick = () => telling("trouble", () => remove(night, nights, isPaired));
 }

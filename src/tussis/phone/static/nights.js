@@ -1,8 +1,12 @@
-// From recordings to nights, cut as `measures/sessions.py` cuts them. Each keeps its own time zone.
+// From recordings to nights. Each keeps its own time zone.
+
+import { sum } from "./arithmetic.js";
+import { cutIntoSessions, isDark } from "./cutting.js";
+import { RULES } from "./rules.js";
 
 /** @typedef {import("./store.js").Recording} Recording */
 /** In ms since 1970. @typedef {[number, number]} Span */
-/** @typedef {{recording: string, number: number, wall: number, verdict?: string}} Cough */
+/** `start` is in ms since 1970. @typedef {{recording: string, number: number, start: number, wall: number, verdict?: string}} Cough */
 /**
  * @typedef {object} Hour One of the wall clock.
  * @property {number} index since 1970
@@ -16,6 +20,7 @@
  * @typedef {object} Night
  * @property {number} day since 1970
  * @property {string} date as in 2026-03-01
+ * @property {boolean} isAside whether it is a nap or a try, before that date's night
  * @property {Hour[]} clock
  * @property {number} hours that were fit to count
  * @property {number} coughs
@@ -23,13 +28,11 @@
  * @property {boolean} isNight
  * @property {Recording[]} recordings
  * @property {import("./store.js").Morning} [morning]
+ * @property {Recording} [morningHolder] the recording with which that is stored
  */
 
 export const [HOUR, DAY] = [3_600_000, 86_400_000]; // ms
 const QUARTER = HOUR / 4; // a zone changes only on one
-
-/** The numbers of the Python, by its names. @type {Record<string, number>} */
-export const RULES = JSON.parse(document.getElementById("rules")?.textContent ?? "{}");
 
 /** @type {Map<string, {format: Intl.DateTimeFormat, offsets: Map<number, number>}>} */
 const zones = new Map();
@@ -47,9 +50,6 @@ export function wallClock(ms, timeZone) {
   }
   return ms + zone.offsets.get(quarter);
 }
-
-/** @param {number[]} values */
-export const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 /** @param {Hour} hour */
 export const countIn = (hour) => hour.coughs.filter((cough) => !cough.verdict).length;
@@ -84,48 +84,53 @@ function addTo(hours, recording) {
     if (!over.length || over.some((span) => span.kind !== "heard")) continue;
     const wall = wallClock(start + start_ms, zone);
     const verdict = recording.remarks?.verdicts[number];
-    hours.get(Math.floor(wall / HOUR))?.coughs.push({ recording: id, number, wall, verdict });
+    hours.get(Math.floor(wall / HOUR))?.coughs.push({ recording: id, number, start: start + start_ms, wall, verdict });
   }
 }
 
-/** The day of each hour's night. @param {number[]} hours in order @returns {[number, number][]} */
-function daysOf(hours) {
-  /** @type {number[][]} */
-  const runs = [];
-  for (const [at, hour] of hours.entries()) {
-    if (at === 0 || hour - hours[at - 1] > RULES.longest_break + 1) runs.push([]);
-    runs[runs.length - 1].push(hour);
-  }
-  return runs.flatMap((run) => {
-    const [first, length] = [run[0], run[run.length - 1] - run[0]];
-    const beganAfterMidnight = first % 24 < RULES.small_hours && length < RULES.longest_night;
-    const firstDay = Math.floor(first / 24) - Number(beganAfterMidnight);
-    const lastWholeDay = Math.floor(Math.max(0, length - RULES.remnant) / 24);
-    return run.map(
-      (hour) =>
-        /** @type {[number, number]} */ ([hour, firstDay + Math.min(Math.floor((hour - first) / 24), lastWholeDay)]),
-    );
-  });
-}
-
-/** @param {number} day @param {Hour[]} clock @returns {Night} */
-function nightOf(day, clock) {
+/** @param {Hour[]} clock @param {import("./cutting.js").Place} place @returns {Night} */
+function nightOf(clock, { day, isAside }) {
   const date = new Date(day * DAY).toISOString().slice(0, 10);
   const [seconds, coughs] = [Math.max(0, sum(clock.map((hour) => hour.good))), sum(clock.map(countIn))];
-  const atNight = clock.filter(({ index }) => index % 24 < RULES.morning || index % 24 >= RULES.evening);
+  const atNight = clock.filter((hour) => isDark(hour.index));
   const secondsOf = (/** @type {Hour[]} */ some) => sum(some.map((hour) => (seconds < 0.001 ? hour.unfit : hour.good)));
-  const recordings = [...new Set(clock.flatMap((hour) => [...hour.recordings]))];
   return {
     day,
     date,
+    isAside,
     clock,
     coughs,
-    recordings,
+    recordings: [...new Set(clock.flatMap((hour) => [...hour.recordings]))],
     hours: seconds / 3600,
     rate: (3600 * coughs) / (seconds || 1),
-    isNight: secondsOf(atNight) > RULES.night_share * secondsOf(clock),
-    morning: recordings.flatMap((own) => own.remarks?.mornings ?? []).find((own) => own.date === date),
+    isNight: secondsOf(atNight) > RULES.sessions.night_share * secondsOf(clock),
   };
+}
+
+/**
+ * A diary entry has only a date, and is stored with a recording. One that is stored with another
+ * session's recording is still the night's, if it was written after that night began.
+ * @param {Night[]} nights @param {Recording[]} recordings
+ */
+function addMornings(nights, recordings) {
+  /** @type {Map<string, {morning: import("./store.js").Morning, holder: Recording}[]>} */
+  const unclaimed = new Map();
+  for (const holder of recordings) {
+    for (const morning of holder.remarks?.mornings ?? []) {
+      unclaimed.set(morning.date, [...(unclaimed.get(morning.date) ?? []), { morning, holder }]);
+    }
+  }
+  // Backwards, so that a night chooses before the nap of its date.
+  for (const night of [...nights].reverse()) {
+    const entries = unclaimed.get(night.date) ?? [];
+    const stored = entries.find(({ holder }) => night.recordings.includes(holder));
+    const writtenSince = entries.find(({ holder }) => (holder.remarks?.made_ms ?? 0) > night.clock[0].extent[0]);
+    const entry = night.isAside ? stored : (stored ?? writtenSince);
+    if (!entry) continue;
+    night.morning = entry.morning;
+    night.morningHolder = entry.holder;
+    entries.splice(entries.indexOf(entry), 1);
+  }
 }
 
 /** The earliest first. @param {Recording[]} recordings */
@@ -134,15 +139,29 @@ export function nightsOf(recordings) {
   const byIndex = new Map();
   for (const recording of recordings) addTo(byIndex, recording);
   const hours = [...byIndex.values()].sort((a, b) => a.index - b.index);
-  const indices = (/** @type {Hour[]} */ some) => some.map((hour) => hour.index);
+  const cut = (/** @type {Hour[]} */ some) => cutIntoSessions(some.map((hour) => hour.index));
   // Only good time decides where a night begins. The rest is still shown.
-  const days = new Map([...daysOf(indices(hours)), ...daysOf(indices(hours.filter((hour) => hour.good >= 0.001)))]);
-  return [...new Set(days.values())]
-    .sort((a, b) => a - b)
-    .map((day) =>
-      nightOf(
-        day,
-        hours.filter((hour) => days.get(hour.index) === day),
-      ),
-    );
+  const places = new Map([...cut(hours), ...cut(hours.filter((hour) => hour.good >= 0.001))]);
+  /** @type {Map<number, {place: import("./cutting.js").Place, clock: Hour[]}>} */
+  const byOrder = new Map();
+  for (const [index, place] of places) {
+    const order = 2 * place.day + Number(!place.isAside);
+    const session = byOrder.get(order) ?? { place, clock: [] };
+    session.clock.push(/** @type {Hour} */ (byIndex.get(index)));
+    byOrder.set(order, session);
+  }
+  const nights = [...byOrder].sort(([a], [b]) => a - b).map(([, { clock, place }]) => nightOf(clock, place));
+  addMornings(nights, recordings);
+  return nights;
+}
+
+/** What follows `#` in its address. @param {Night} night */
+export const addressOf = ({ date, isAside }) => (isAside ? `night=${date}&aside` : `night=${date}`);
+
+/** A date on which no night began leads to the one that ended on it. @param {string} hash @param {Night[]} nights */
+export function nightAt(hash, nights) {
+  const date = hash.match(/^#night=(\d{4}-\d\d-\d\d)$/)?.[1] ?? "";
+  const day = Date.parse(date) / DAY;
+  const reachesDay = (/** @type {Night} */ { clock }) => clock.some((hour) => Math.floor(hour.index / 24) === day);
+  return nights.find((night) => hash === `#${addressOf(night)}`) ?? (date ? nights.find(reachesDay) : undefined);
 }

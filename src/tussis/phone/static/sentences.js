@@ -1,8 +1,8 @@
 // Nights in words. "My nights" says the same, in `study/report/nights.py`.
 
-import { DAY, RULES, wallClock } from "./nights.js";
+import { DAY, wallClock } from "./nights.js";
 import { zoneHere } from "./store.js";
-import { againstUsual, hasRate, isComparable, overWeeks } from "./usual.js";
+import { againstUsual, hasRate } from "./usual.js";
 import { amount, clock, number, tr, trn } from "./words.js";
 
 /** @typedef {import("./nights.js").Night} Night */
@@ -17,6 +17,9 @@ export const longDate = (day) =>
 
 /** @param {number} day */
 export const shortDate = (day) => written(day * DAY, { weekday: "short", day: "numeric", month: "short" });
+
+/** Its date, which a nap may share with the night. @param {Night} night */
+export const shortName = ({ day, isAside }) => (isAside ? [shortDate(day), tr("by day")].join(", ") : shortDate(day));
 
 export const today = () => Math.floor(wallClock(Date.now(), zoneHere()) / DAY);
 
@@ -46,10 +49,7 @@ export function onRate(night) {
 
 /** @param {Night} night @param {Night[]} nights */
 export function onUsual(night, nights) {
-  const usual = againstUsual(
-    night,
-    nights.filter((other) => other.day < night.day),
-  );
+  const usual = againstUsual(night, nights.slice(0, nights.indexOf(night)));
   const [rate, count] = [amount(usual.rate), usual.extremeOf];
   const said = {
     short: tr("That is too short to compare with anything."),
@@ -66,36 +66,6 @@ export function onUsual(night, nights) {
       ? tr("It is the lowest of the last {count}.", { count })
       : tr("It is the highest of the last {count}.", { count });
   return { kind: usual.kind, text: count ? `${said} ${extreme}` : (said ?? "") };
-}
-
-/** @param {Night[]} nights */
-export function onWeeks(nights) {
-  const weeks = overWeeks(nights);
-  if (!weeks) {
-    const isEarly = nights.filter(isComparable).length < 2 * RULES.least_nights;
-    const early = tr(
-      "Coughing varies a lot by itself. After {count} nights, this will say whether yours is changing.",
-      {
-        count: 2 * RULES.least_nights,
-      },
-    );
-    const unlike = tr("The latest nights cannot be compared with earlier ones.");
-    return { kind: "", title: tr("Is it changing?"), figures: isEarly ? early : unlike, caution: "" };
-  }
-  const title = {
-    more: tr("You are coughing more than before"),
-    fewer: tr("You are coughing less than before"),
-    unclear: tr("No clear change lately"),
-  }[weeks.kind];
-  const figures = [
-    tr("Lately it has typically been {lately} an hour, against {before} before that.", {
-      lately: amount(weeks.lately),
-      before: amount(weeks.before),
-    }),
-    ...(weeks.first === undefined ? [] : [tr("At the very start it was {first}.", { first: amount(weeks.first) })]),
-  ];
-  const caution = tr("Cough also rises and falls by itself. If you feel worse, tell your nurse or doctor.");
-  return { kind: weeks.kind, title: title ?? "", figures: figures.join(" "), caution };
 }
 
 /** The words for 0, 25, 50, 75 and 100. */

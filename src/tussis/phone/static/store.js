@@ -111,6 +111,12 @@ export const recordings = async () =>
 export const eventsOf = (id, first, count) =>
   within("readonly", (_, events) => result(events.getAll(eventsFrom(id, first), count)));
 
+/** @param {{recording: string, number: number}[]} wanted @returns {Promise<(Event | undefined)[]>} */
+export const eventsAt = (wanted) =>
+  within("readonly", (_, events) =>
+    Promise.all(wanted.map(({ recording, number }) => result(events.get([recording, number])))),
+  );
+
 /** @param {string} id @param {number} number @returns {Promise<Int8Array | undefined>} */
 export const soundOf = (id, number) => within("readonly", (_, events) => result(events.get([soundsOf(id), number])));
 

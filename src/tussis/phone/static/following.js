@@ -1,0 +1,51 @@
+// From a person's sessions to what their course is fitted to, as `measures/following.py` has it.
+
+import { baselineSize } from "./baseline.js";
+import { linkedSets } from "./linking.js";
+import { burstinessOf } from "./observations.js";
+import { rhythmOf, weightedHours } from "./rhythm.js";
+import { RULES } from "./rules.js";
+import { coughsIn, hoursIn, isEnough } from "./sessions.js";
+import { silences } from "./silence.js";
+
+/** @typedef {import("./sessions.js").Session} Session */
+/**
+ * @typedef {object} Followed
+ * @property {Session[]} sessions those that make the course
+ * @property {import("./rhythm.js").Rhythm} rhythm
+ * @property {number} baselineSize how many of them are the baseline
+ * @property {boolean} hasFollowUp
+ * @property {boolean} hasEnoughCoughs
+ * @property {number} otherHours how much time is left out, for being at other hours
+ * @property {number} [silentSince] the first day of a silence that lasts to the last session
+ */
+
+/** @param {Session[]} linked @param {Session[]} every @returns {Followed} */
+function followed(linked, every) {
+  const rhythm = rhythmOf(linked, burstinessOf(linked));
+  const exposures = linked.map((session) => weightedHours(session, rhythm));
+  const isSilent = silences(linked, exposures);
+  const sessions = linked.filter((_, at) => !isSilent[at]);
+  const size = baselineSize(sessions);
+  return {
+    sessions,
+    rhythm,
+    baselineSize: size,
+    hasFollowUp: size > 0 && isEnough(hoursIn(sessions.slice(size))),
+    hasEnoughCoughs: coughsIn(sessions) >= RULES.following.least_coughs,
+    otherHours: hoursIn(every) - hoursIn(linked),
+    silentSince: linked[isSilent.lastIndexOf(false) + 1]?.day,
+  };
+}
+
+/** @param {Followed} candidate */
+const rankOf = ({ hasFollowUp, hasEnoughCoughs }) => (hasFollowUp ? 1 + Number(hasEnoughCoughs) : 0);
+
+/** @param {Followed} candidate */
+const fullnessOf = ({ sessions }) => Math.round(1e6 * hoursIn(sessions));
+
+/** Of sets that no shared hours link, the fullest that shows a change. @param {Session[]} every */
+export function follow(every) {
+  const candidates = linkedSets(every).map((linked) => followed(linked, every));
+  return candidates.sort((a, b) => rankOf(b) - rankOf(a) || fullnessOf(b) - fullnessOf(a)).at(0);
+}

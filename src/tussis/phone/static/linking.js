@@ -1,0 +1,51 @@
+// Which sessions can be compared at all, as `linked_sets` in `measures/rhythm.py` has it.
+// A pattern is a set of hours of the clock, with a bit for each.
+
+import { RULES } from "./rules.js";
+
+/** @typedef {import("./sessions.js").Session} Session */
+
+const rules = RULES.rhythm;
+
+/** @param {Session} session */
+const patternOf = ({ hours }) => hours.reduce((pattern, time, hour) => (time > 0 ? pattern | (1 << hour) : pattern), 0);
+
+/** How many hours it has. @param {number} pattern */
+function widthOf(pattern) {
+  let width = 0;
+  for (let rest = pattern; rest; rest &= rest - 1) width++;
+  return width;
+}
+
+/** @param {number} a @param {number} b */
+function areNearby(a, b) {
+  for (let hours = -rules.nearby; hours <= rules.nearby; hours++) {
+    const turn = (hours + 24) % 24;
+    if (((a << turn) | (a >> (24 - turn))) & b) return true;
+  }
+  return false;
+}
+
+/** @param {number} a @param {number} b */
+function areLinked(a, b) {
+  const narrower = Math.min(widthOf(a), widthOf(b));
+  const wider = Math.max(widthOf(a), widthOf(b));
+  if (widthOf(a & b) >= Math.min(rules.enough_shared, narrower / 2)) return true;
+  return narrower >= rules.full_day || (wider <= rules.brief && areNearby(a, b));
+}
+
+/** Each set that shared hours link, directly or through others. @param {Session[]} sessions */
+export function linkedSets(sessions) {
+  const patterns = sessions.map(patternOf);
+  const left = new Set(patterns);
+  const sets = [];
+  for (const first of left) {
+    const members = new Set([first]);
+    for (const member of members) {
+      left.delete(member);
+      for (const other of left) if (areLinked(member, other)) members.add(other);
+    }
+    sets.push(sessions.filter((_, at) => members.has(patterns[at])));
+  }
+  return sets;
+}

@@ -1,0 +1,144 @@
+// A trend in words. They are a study's, from `study/report/verdicts.py` and `wording.py`.
+
+import { DAY } from "./nights.js";
+import { RULES } from "./rules.js";
+import { findingOf } from "./trend.js";
+import { amount, number, tr } from "./words.js";
+
+/** @typedef {import("./trend.js").Trend} Trend */
+/** @typedef {import("./trend.js").Estimate} Estimate */
+
+/** The tone and the headline of each finding. */
+export const headlines = () => ({
+  rising: ["alert", tr("The cough is rising")],
+  "risen again": ["alert", tr("The cough fell, and has risen again")],
+  "still raised": ["alert", tr("The cough is still raised")],
+  silent: ["silent", tr("Check the device")],
+  "different hours": ["unknown", tr("These hours cannot be compared")],
+  "too few": ["unknown", tr("There are too few coughs to tell from false alarms")],
+  "not enough data": ["unknown", tr("Not enough data to tell a trend")],
+  fallen: ["good", tr("The cough has fallen")],
+  "probably fallen": ["neutral", tr("The cough has probably fallen")],
+  "lower within wandering": ["neutral", tr("The cough is lower, but it may only be wandering")],
+  unclear: ["neutral", tr("There is no clear change")],
+  "fell and rose": ["neutral", tr("The cough fell, and has risen since")],
+  "higher within wandering": ["neutral", tr("The cough is higher, but it may only be wandering")],
+  "probably higher": ["neutral", tr("The cough is probably higher than at baseline")],
+  higher: ["neutral", tr("The cough is higher than at baseline")],
+});
+
+/** @param {number} day */
+const yearOf = (day) => new Date(day * DAY).getUTCFullYear();
+
+/** @param {number} day @param {string} pattern in Unicode's letters */
+function dayName(day, pattern = tr("d MMM y")) {
+  const date = new Date(day * DAY);
+  /** @type {Record<string, unknown>} */
+  const parts = {
+    d: date.getUTCDate(),
+    MMM: date.toLocaleString(document.documentElement.lang, { month: "short", timeZone: "UTC" }),
+    y: yearOf(day),
+  };
+  return pattern.replace(/\b(d|MMM|y)\b/g, (letters) => `${parts[letters]}`);
+}
+
+/** @param {number} start @param {number} end */
+function period(start, end) {
+  const first = yearOf(start) === yearOf(end) ? dayName(start, tr("d MMM")) : dayName(start);
+  return start === end ? dayName(end) : tr("{first} to {last}", { first, last: dayName(end) });
+}
+
+/** @param {number} ratio */
+function percent(ratio) {
+  if (ratio >= 20) return tr("over 20 times as many");
+  if (ratio >= 3) return tr("{times} times as many", { times: number(ratio) });
+  if (Math.abs(ratio - 1) < 0.005) return tr("no change");
+  if (ratio < 1) return tr("{share}% fewer", { share: number(100 * Math.min(1 - ratio, 0.99)) });
+  return tr("{share}% more", { share: number(100 * (ratio - 1)) });
+}
+
+/** A rate that rounds to 10 has no decimal place. @param {number} rate */
+const rounded = (rate) => amount(rate < 10 ? Number(rate.toFixed(1)) : rate);
+
+/** With a capital and a full stop. @param {string} text */
+const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
+
+/** @param {Trend} trend */
+function onSilence({ silentSince }) {
+  if (silentSince === undefined) return "";
+  return tr(
+    "On {date} the count dropped suddenly to almost nothing. Is the device on, near the person, and uncovered? These days are left out until coughs are heard again.",
+    { date: dayName(silentSince) },
+  );
+}
+
+/** @param {Trend} trend */
+function onLack({ lacking, silentSince }) {
+  if (!lacking || silentSince !== undefined) return "";
+  if (lacking === "time") return tr("Coughing varies a lot by itself, so a single recording says little.");
+  const fields = { count: RULES.following.least_coughs, unit: tr("coughs") };
+  return sentence(
+    lacking === "coughs"
+      ? tr("there are under {count} {unit} in all", fields)
+      : tr("the baseline and the recent recordings are at different hours, and these hours cannot be compared"),
+  );
+}
+
+/** @param {Estimate} estimate */
+const onEstimate = ({ baseline, day, ratio }) =>
+  tr(
+    "From about {before} {unit} an hour at baseline ({then}) to about {after} ({now}). That is {change}; the 95% interval runs from {low} to {high}.",
+    {
+      before: rounded(baseline.rate),
+      unit: tr("coughs"),
+      // biome-ignore lint/suspicious/noThenProperty: the message names its field so
+      then: period(baseline.first, baseline.last),
+      after: rounded(baseline.rate * ratio.value),
+      now: dayName(day),
+      change: percent(ratio.value),
+      low: percent(ratio.low),
+      high: percent(ratio.high),
+    },
+  );
+
+/** Where it has risen from. @param {Estimate} estimate @param {Trend["rise"]} rise */
+function onRise({ lowPoint }, rise) {
+  if (rise) {
+    return tr("The alert was raised on {date}, for a rise from about {rate} {unit} an hour on {then}.", {
+      date: dayName(rise.raised),
+      rate: rounded(rise.from),
+      unit: tr("coughs"),
+      // biome-ignore lint/suspicious/noThenProperty: the message names its field so
+      then: dayName(rise.lowestDay),
+    });
+  }
+  if (!lowPoint) return "";
+  const fields = { rate: rounded(lowPoint.rate), date: dayName(lowPoint.day) };
+  return tr("It fell to about {rate} an hour on {date}, and has risen since.", fields);
+}
+
+/** For a change that would otherwise be taken for an effect. @param {Estimate} estimate @param {string} finding */
+function onWandering({ isBeyondWandering }, finding) {
+  if (!["fallen", "probably fallen", "higher", "probably higher"].includes(finding)) return "";
+  return isBeyondWandering
+    ? tr("That is beyond how far most people's cough wanders without treatment.")
+    : tr("Many people's cough wanders that far without treatment.");
+}
+
+/** @param {Trend} trend */
+export function verdictOn(trend) {
+  const { estimate, rise } = trend;
+  const finding = findingOf(trend);
+  const [tone, headline] = headlines()[finding];
+  const figures = estimate
+    ? [onEstimate(estimate), onWandering(estimate, finding), onRise(estimate, rise)]
+    : [onLack(trend)];
+  return { tone, headline, figures: [onSilence(trend), ...figures].filter(Boolean).join(" ") };
+}
+
+/** @param {boolean} isPaired */
+export function caution(isPaired) {
+  const said = [tr("Cough also rises and falls by itself. If you feel worse, tell your nurse or doctor.")];
+  if (isPaired) said.push(tr("The clinic may compare with other nights, such as those before treatment."));
+  return said.join(" ");
+}
