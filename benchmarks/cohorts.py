@@ -15,6 +15,7 @@ from tussis.study.patients import DRIFT, MEMORY
 
 DAY_0 = date(2026, 3, 1)
 DAYS = 14
+HIGHEST_RATE = 600  # an hour, beyond which nobody coughs for a day
 FULL_SPREAD = 0.46  # the robust SD of a full day's log rate against the days beside it
 
 
@@ -68,7 +69,7 @@ def in_bouts(mean: Array, rng: np.random.Generator, bout: float = 2.5) -> Array:
 def ragged_days(
     ratio_at_day_14: float, wanders: bool, rng: np.random.Generator, days: int = DAYS
 ) -> Days:
-    """A wanderer's good and bad days have heavy tails. A steady person has only the usual spread."""
+    """A wanderer's good and bad days have heavy tails. A steady person has the usual spread."""
     day = np.arange(days)
     kinds = rng.choice(len(WEAR), days, p=[wear.share for wear in WEAR])
     worn = [FIRST_WEAR, *(WEAR[kind] for kind in kinds[1:])]
@@ -77,13 +78,13 @@ def ragged_days(
 
     log_rate = rng.normal(np.log(8), 1) + np.log(ratio_at_day_14) * day / 14
     if wanders:
-        # With counting, these give the published differences between days: see `spreads`.
+        # With counting, these give the published differences between days: see `trends.spreads`.
         log_rate += wandering(day, rng) + rng.normal(0, 0.11, days)
         log_rate += (rng.random(days) < 0.04) * rng.normal(0, 2.1, days)
     else:
         log_rate += rng.normal(0, FULL_SPREAD, days)
     log_rate += np.log(ratio) + rng.normal(0, np.sqrt(spread**2 - FULL_SPREAD**2))
-    coughs = in_bouts(hours * np.exp(log_rate), rng)
+    coughs = in_bouts(hours * np.minimum(np.exp(log_rate), HIGHEST_RATE), rng)
 
     # Half of the people give 12 days or more, and a quarter under 7.
     given = np.interp(rng.random(), (0, 0.25, 0.5, 0.8), (1, 6.5, 11.5, 14)) * days / DAYS
@@ -117,4 +118,5 @@ def visits_table(people: dict[str, Array]) -> Iterator[str]:
         for day, hours in zip(VISIT_DAYS, visits, strict=True):
             start = datetime.combine(DAY_0 + timedelta(day), time(9))
             for hour, coughs in enumerate(hours):
-                yield f"{code},{start + timedelta(hours=hour):%Y-%m-%dT%H:%M},3600,{coughs},{DAY_0}\n"
+                when = start + timedelta(hours=hour)
+                yield f"{code},{when:%Y-%m-%dT%H:%M},3600,{coughs},{DAY_0}\n"

@@ -1,29 +1,106 @@
-"""Trends and alerts with a look after every recording, on simulated patients and real counts."""
+"""Trends and alerts with a look after every recording, on simulated patients and real counts.
+
+The model's constants were chosen on other seeds of these same simulators.
+"""
 
 import argparse
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks import cohorts
 from benchmarks.common import heading, row
 from tussis import Study
 from tussis.measures.protocol import Protocol
-from tussis.measures.sessions import Sessions, session_days
+from tussis.measures.sessions import Sessions, cut_into_sessions
 from tussis.measures.trend import Trend, find_trend
 from tussis.study.analysis.summary import summaries
 from tussis.study.patients import FALSE_ALARMS, SCHEDULES, SENSITIVITY, Patient
 from tussis.study.storage.database import Database
 
 PROTOCOL = Protocol()
+TOLD_OF_A_FALL = ("Fallen", "Probably fallen")
+
+
+def imported(lines: Iterable[str]) -> dict[str, dict]:
+    """Each one's row of the table "trends", with no option set, and whether they ever alerted."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "counts.csv").write_text("".join(lines))
+        study = Study(Path(folder, "s.db"))
+        study.import_counts(Path(folder, "counts.csv"), timezone="UTC")
+        alerted = {alert["participant"] for alert in study.table("alerts")}
+        # So that each status is as of their last data, and is not "Stopped sending".
+        trends = study.table("trends", silent_after=10_000)
+    return {t["participant"]: t | {"ever_alerted": t["participant"] in alerted} for t in trends}
+
+
+def share(chosen: Iterable[object]) -> str:
+    return f"{np.mean([bool(one) for one in chosen]):.1%}"
+
+
+def spreads(count: int = 4000) -> tuple[float, float, float]:
+    """Of the log change between full days: robust SDs 1 and 10 days apart, and the plain at 1."""
+    rng, logs = np.random.default_rng(0), np.full((count, cohorts.DAYS), np.nan)
+    for person in logs:
+        day, hours, coughs = cohorts.ragged_days(1, wanders=True, rng=rng)
+        person[day] = np.where(hours >= 20, np.log((coughs + 0.5) / hours), np.nan)
+    near, far = (logs[:, apart:] - logs[:, :-apart] for apart in (1, 10))
+    robust_near, robust_far = (1.4826 * np.nanmedian(np.abs(change)) for change in (near, far))
+    return robust_near, robust_far, np.nanstd(near)
+
+
+def ragged_rows(ratio_at_day_14: float, wanders: bool, count: int) -> list[dict]:
+    """Of so many people with two full days at each end."""
+    rng, people = np.random.default_rng(0), {}
+    while len(people) < count:
+        days = cohorts.ragged_days(ratio_at_day_14, wanders, rng)
+        if days.has_two_full_days_at_each_end:
+            people[f"P{len(people)}"] = days
+    return list(imported(cohorts.daily_table(people)).values())
+
+
+def ragged(count: int) -> None:
+    print("Simulated wanderers' spreads, against 0.44, 0.79 and 0.74 in real patients: ", end="")
+    print(", ".join(f"{spread:.2f}" for spread in spreads()))
+    heading("Two ragged weeks", "Estimate", "True ratio", "Median ratio", "Told of a fall")
+    for wanders in (True, False):
+        for name, ratio in (("level", 1), ("halving", 0.5)):
+            rows = ragged_rows(ratio, wanders, count)
+            estimated = [person for person in rows if person["change_percent"] is not None]
+            last_day = np.median([person["recent_day"] for person in estimated])
+            row(
+                f"{'Wandering' if wanders else 'Steady'}, {name}",
+                share(person["change_percent"] is not None for person in rows),
+                f"{ratio ** (last_day / 14):.2f}",
+                f"{1 + np.median([person['change_percent'] for person in estimated]) / 100:.2f}",
+                share(person["status"] in TOLD_OF_A_FALL for person in rows),
+            )
+
+
+def visit_rows(rates: Sequence[float], wanders: bool, count: int) -> list[dict]:
+    rng = np.random.default_rng(0)
+    people = {f"P{n}": cohorts.four_visits(rates, wanders, rng) for n in range(count)}
+    return list(imported(cohorts.visits_table(people)).values())
+
+
+def four_visits(count: int) -> None:
+    heading("Four visits", "Ever alerted", "Told of a fall", "Wandering too: alerted", "told")
+    for name, rates in cohorts.AT_VISITS.items():
+        cells = []
+        for wanders in (False, True):
+            rows = visit_rows(rates, wanders, count)
+            cells.append(share(person["ever_alerted"] for person in rows))
+            cells.append(share(person["status"] in TOLD_OF_A_FALL for person in rows))
+        row(f"{name} ({', '.join(map(str, rates))})", *cells)
 
 
 def sessions_of(patient: Patient, last: int, rng: np.random.Generator) -> Sessions:
     _, hour, bouts, coughs = patient.record(last, rng)
     columns = {"hours": np.ones(len(hour)), "counts": coughs, "bouts": bouts}
-    return Sessions.of(session_days(hour // 24, hour % 24), hour % 24, columns)
+    return Sessions.of(cut_into_sessions(hour // 24, hour % 24), hour % 24, columns)
 
 
 def cohort(
@@ -44,28 +121,31 @@ def ever(trend: Trend, kind: str) -> bool:
 
 
 def no_change(kind: Patient, count: int) -> tuple[float, float, float]:
-    """The median ratio, the share of intervals that exclude 1, and of people ever called rising."""
+    """The median ratio, the share told of a change, and the share ever called rising."""
     trends = [trend for trend, _ in cohort(replace(kind, course="stays"), count, 90)]
-    ratios = [trend.ratio for trend in trends if trend.ratio]
+    changes = ("fallen", "probably fallen", "probably higher", "higher")
     return (
-        float(np.median([ratio.value for ratio in ratios])),
-        float(np.mean([not ratio.low <= 1 <= ratio.high for ratio in ratios])),
+        float(np.median([trend.ratio.value for trend in trends if trend.ratio])),
+        float(np.mean([trend.direction in changes for trend in trends if trend.ratio])),
         float(np.mean([ever(trend, "rising") for trend in trends])),
     )
 
 
-def tripling_caught(kind: Patient, count: int) -> float:
-    """Within a week, among those who recorded in that week."""
-    seen = cohort(replace(kind, course="triples"), count, 41)
-    return float(
-        np.mean(
-            [
-                any(a.kind == "rising" and (a.cleared or 99) > 35 for a in t.alerts)
-                for t, s in seen
-                if s.day[-1] >= 35
-            ]
-        )
-    )
+def tripling_caught(kind: Patient, count: int, days: int = 7) -> float:
+    """Within so many days, among those who recorded in them."""
+    seen = cohort(replace(kind, course="triples"), count, 34 + days)
+    caught = [
+        any(alert.kind == "rising" and (alert.cleared or 99) > 35 for alert in trend.alerts)
+        for trend, sessions in seen
+        if sessions.day[-1] >= 35
+    ]
+    return float(np.mean(caught))
+
+
+def responder_called_rising(kind: Patient, count: int) -> float:
+    """From 40 an hour to 4, where it stays until day 90."""
+    seen = cohort(replace(kind, course="is cured", baseline=40), count, 90)
+    return float(np.mean([ever(trend, "rising") for trend, _ in seen]))
 
 
 def slow_relapse_caught(kind: Patient, count: int) -> float:
@@ -87,25 +167,20 @@ def simulated(count: int) -> None:
     )
     for wanders in (False, True):
         heading(
-            *("Wandering" if wanders else "Steady", "Median ratio", "Excludes no change"),
-            *(
-                "Ever rising",
-                "Tripling caught",
-                "Slow relapse caught",
-                "Not falling: stays",
-                "halves",
-                "halves, then level",
-            ),
+            "Wandering" if wanders else "Steady",
+            *("Median ratio", "Told of a change", "Ever rising", "after a fall"),
+            *("Tripling caught in 7 days", "in 28", "Slow relapse caught"),
+            *("Not falling: stays", "halves", "halves, then level"),
         )
         for name, schedule in SCHEDULES.items():
             kind = Patient(schedule=schedule, wanders=wanders)
-            # The median of so wide a spread is slow to settle.
-            settled = no_change(kind, count * (6 if wanders else 2))
-            median, *shares = (*settled, tripling_caught(kind, count))
-            shares.append(slow_relapse_caught(kind, count // 3))
+            median, *shares = no_change(kind, 3 * count if wanders else count)
+            shares.append(responder_called_rising(kind, count))
+            shares += [tripling_caught(kind, count, days) for days in (7, 28)]
+            shares.append(slow_relapse_caught(kind, count))
             for course, last in (("stays", 21), ("halves", 21), ("levels off", 44)):
                 shares.append(not_falling(kind, course, count, last))
-            row(name, f"{median:.2f}", *(f"{share:.0%}" for share in shares))
+            row(name, f"{median:.2f}", *(f"{cell:.0%}" for cell in shares))
 
 
 def real_people(path: Path, zone: str) -> list[Sessions]:
@@ -160,9 +235,9 @@ def real(path: Path, zone: str) -> None:
         row(name, *(f"{column[name]:.3g}" for column in columns))
     ends = (own.where(np.arange(len(own)) <= at) for own in people for at in range(9, len(own), 7))
     trends = [own for end in ends if (own := find_trend(end, False, PROTOCOL)).ratio]
-    plain = np.mean([not own.ratio.low <= 1 <= own.ratio.high for own in trends if own.ratio])
-    wide = np.mean([own.is_beyond_wandering for own in trends])
-    print(f"\nOf {len(trends)} looks, {plain:.0%} exclude no change; {wide:.0%} beyond wandering.")
+    told = share(trend.direction in ("fallen", "higher") for trend in trends)
+    wide = share(trend.is_beyond_wandering for trend in trends)
+    print(f"\nOf {len(trends)} looks, {told} are fallen or higher, and {wide} beyond wandering.")
 
 
 def main() -> None:
@@ -170,8 +245,12 @@ def main() -> None:
     parser.add_argument("--patients", type=int, default=300, help="in each cell, at least")
     parser.add_argument("--counts", type=Path, help="real hourly counts, as for 'study import'")
     parser.add_argument("--timezone", default="Europe/Madrid")
+    parser.add_argument("--only", choices=["imports", "schedules"])
     given = parser.parse_args()
-    if given.patients:
+    if given.patients and given.only != "schedules":
+        ragged(5 * given.patients)
+        four_visits(2 * given.patients)
+    if given.patients and given.only != "imports":
         simulated(given.patients)
     if given.counts:
         real(given.counts, given.timezone)

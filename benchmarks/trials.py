@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from benchmarks.cohorts import wandering
 from benchmarks.common import heading, row
+from tussis.measures.following import follow
 from tussis.measures.protocol import Protocol, Visit
-from tussis.measures.sessions import WHOLE_DAY, Sessions
+from tussis.measures.sessions import WHOLE_DAY, Sessions, cut_into_sessions
 from tussis.measures.trials import Observation, compare_groups, compare_in_crossover
-from tussis.measures.variability import DRIFT, MEMORY
 from tussis.measures.visits import TreatmentPeriod, at_visits
 
 PEOPLE = 40  # in each arm
@@ -18,18 +19,20 @@ DESIGNS = ("plain", "dropout", "unequal wear", "unequal wear, less false alarms"
 
 def daily_totals(days: Sequence[int], rng: np.random.Generator, drift: float = 0) -> Sessions:
     """Of someone who wanders as real patients do, with two false alarms an hour."""
-    day, level = np.array(days), [rng.normal(0, DRIFT)]
-    for kept in np.exp(-np.diff(day) / MEMORY):
-        level.append(kept * level[-1] + DRIFT * np.sqrt(1 - kept**2) * rng.normal())
-    log_rate = rng.normal(2, 0.8) + np.array(level) + rng.normal(0, 0.45, len(day)) + drift * day
+    day = np.array(days)
+    level = wandering(day, rng)
+    log_rate = rng.normal(2, 0.8) + level + rng.normal(0, 0.45, len(day)) + drift * day
     columns = {"hours": np.full(len(day), 24), "counts": rng.poisson(24 * (np.exp(log_rate) + 2))}
-    return Sessions.of(day, np.full(len(day), WHOLE_DAY), columns)
+    clock = np.full(len(day), WHOLE_DAY)
+    return Sessions.of(cut_into_sessions(day, clock), clock, columns)
 
 
 def observed(
     person: int, group: str, sessions: Sessions, periods: list[TreatmentPeriod], protocol: Protocol
 ) -> Iterator[Observation]:
-    for own in at_visits(sessions, periods, protocol, may_use_dose_day=True):
+    for own in at_visits(
+        follow(sessions, True, protocol), periods, protocol, may_use_dose_day=True
+    ):
         if own.baseline and own.rate:
             name = own.treatment or group
             yield Observation(person, name, own.visit_day, own.baseline, own.rate, own.period)

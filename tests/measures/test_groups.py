@@ -1,35 +1,33 @@
-import numpy as np
 import pytest
 
-from benchmarks.trends import sessions_of
-from tussis.measures.groups import Measured, day_by_day, geometric_mean, group_curve
-from tussis.measures.sessions import Sessions
-from tussis.study.patients import Patient, Schedule
+from tussis.measures.groups import Member, group_course
 
 
-def test_long_recordings_give_the_plain_geometric_mean():
-    mean = geometric_mean([Measured(rate, 1e-6) for rate in (1, 10, 100)])
-    assert (mean.value, mean.high) == pytest.approx((10, 10 ** (1 + 4.303 / 3**0.5)), rel=0.01)
-    assert geometric_mean([Measured(0, 1)] * 3).value == 0
-    assert list(
-        group_curve([{0: Measured(1, 1), 1: Measured(1, 1)}] + [{0: Measured(2, 1)}] * 2)
-    ) == [0]
+def test_a_group_is_the_geometric_mean_of_its_changes():
+    members = [
+        Member(rate, [0, 14], [1, ratio]) for rate, ratio in ((1, 0.05), (10, 0.5), (100, 5))
+    ]
+    found = group_course(members)
+    last = found.points[-1]
+    assert (found.baseline, last.day, last.people) == (pytest.approx(10), 14, 3)
+    assert (last.ratio.value, last.ratio.high) == pytest.approx(
+        (0.5, 0.5 * 10 ** (4.303 / 3**0.5)), rel=0.01
+    )
+    assert group_course(members[:2]) is None
 
 
-@pytest.mark.parametrize("hours", [1, 4, 24])
-def test_a_group_that_coughs_two_an_hour_however_briefly_it_is_heard(hours):
-    # The daily rhythm is at its mean at 08:00.
-    schedule = Schedule(8 - hours // 2, hours, first_day=0, absence=0)
-    patient = Patient(2, "stays", schedule, sensitivity=1, false_alarms=0)
-    rng = np.random.default_rng(0)
-    curve = group_curve(day_by_day(sessions_of(patient, 9, rng), 0) for _ in range(100))
-    assert np.mean([curve[day].value for day in range(9)]) == pytest.approx(2, abs=0.25)
+def test_a_heavy_cougher_who_leaves_makes_no_fall():
+    staying = [Member(5, [0, 7, 14], [1, 1, 1])] * 3
+    found = group_course([*staying, Member(500, [0, 7], [1, 1])])
+    assert [(point.people, point.ratio.value) for point in found.points] == [(4, 1), (4, 1), (3, 1)]
 
 
-def test_recordings_of_a_minute_do_not_move_a_groups_curve():
-    def person(hours, rate):
-        columns = {"hours": np.full(3, hours), "counts": np.full(3, hours * rate)}
-        return day_by_day(Sessions.of(np.arange(3), np.full(3, 9), columns), 0)
-
-    usual = [person(1, rate) for rate in (4, 5, 6)]
-    assert group_curve([*usual, person(1 / 60, 180)]) == group_curve(usual)
+def test_the_line_joins_visits_on_different_days_and_ends_with_half_of_the_group():
+    members = [
+        Member(9, [0, day], [1, 0.5 ** (day / 14)]) for day in (12, 13, 14, 15, 16, 17, 60, 61)
+    ]
+    points = group_course(members).points
+    assert points[-1].day == 16
+    assert [point.ratio.value for point in points] == pytest.approx(
+        [0.5 ** (p.day / 14) for p in points]
+    )

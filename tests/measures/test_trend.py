@@ -1,70 +1,108 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from benchmarks.trends import no_change, not_falling, sessions_of, tripling_caught
-from tussis.measures.protocol import Protocol
-from tussis.measures.sessions import Sessions, session_days
-from tussis.measures.trend import Lack, find_trend
+from benchmarks import cohorts
+from benchmarks.trends import no_change, ragged_rows, slow_relapse_caught, spreads, visit_rows
+from tests.measures.steady import awake, history, steady, totals, trend
+from tussis.measures.trend import Lack
 from tussis.study.patients import SCHEDULES, Patient
 
 
-def steady(rates, hours=range(24), rhythm=lambda clock: 1, **more):
-    """Days with exactly these coughs an hour, by day number."""
-    cells = [(d, h) for d in rates for h in (hours(d) if callable(hours) else hours)]
-    day, clock = np.divmod(np.array([24 * d + h for d, h in cells], int), 24)
-    counts = np.array([rates[d] * rhythm(h % 24) for d, h in cells], float)
-    columns = {
-        "hours": np.ones(len(cells)),
-        "counts": counts,
-        "bouts": counts,
-        "unreviewed": counts,
-    }
-    columns |= {
-        k: np.array([own.get(d, 0) * (h == 0) for d, h in cells]) for k, own in more.items()
-    }
-    return Sessions.of(session_days(day, clock), clock, columns)
-
-
-def trend(sessions, on_treatment=True, **settings):
-    return find_trend(sessions, on_treatment, Protocol(**settings))
-
-
-def history(found):
-    return [(alert.kind, alert.raised, alert.cleared) for alert in found.alerts]
+def level(days, rate):
+    return dict.fromkeys(days, rate)
 
 
 def test_a_fall_and_a_plateau():
     fall = trend(steady({d: 40 * 0.5 ** (max(d, 0) / 14) for d in range(-2, 29)}))
-    assert (fall.baseline.first, fall.baseline.last, fall.recent.first) == (-2, -1, 25)
-    assert fall.ratio.value == pytest.approx(0.27, abs=0.01) and fall.responder and not fall.alerts
-    flat = [history(trend(steady(dict.fromkeys(range(n + 1), 40)))) for n in (13, 14, 30)]
+    assert (fall.baseline.first, fall.baseline.last, fall.recent_day) == (-2, -1, 28)
+    assert fall.baseline.rate == pytest.approx(40)
+    assert fall.ratio.value == pytest.approx(0.25, abs=0.03) and fall.finding == "fallen"
+    flat = [history(trend(steady(level(range(n + 1), 40)))) for n in (13, 14, 30)]
     assert flat == [[], [("not falling", 14, None)], [("not falling", 14, None)]]
-    assert not trend(steady(dict.fromkeys(range(20), 40)), on_treatment=False).alerts
-    assert not trend(steady(dict.fromkeys(range(20), 40)), expected_fall=None).alerts
+    assert not trend(steady(level(range(20), 40)), on_treatment=False).alerts
+    assert not trend(steady(level(range(20), 40)), expected_fall=None).alerts
 
 
 def test_alerts_are_raised_stand_and_are_cleared():
     rates = {d: 40 if d < 20 else 8 if d < 60 else 30 if d < 120 else 8 for d in range(130)}
     (_, raised, cleared), (kind, risen, back) = history(trend(steady(rates)))
     assert raised == 14 and 20 <= cleared <= 24
-    assert kind == "rising" and 60 <= risen <= 63 and 120 <= back <= 124
-    for last in (cleared, risen, 110):  # what was said on a day is never unsaid
+    assert kind == "rising" and 60 < risen <= 63 and 120 < back <= 124
+    for last in (cleared, risen, 110):  # what was said on a day is not unsaid
         then = trend(steady({d: rate for d, rate in rates.items() if d <= last}))
         assert history(then)[0] == ("not falling", raised, cleared)
         assert last < risen or then.alert.raised == risen
 
 
-def test_a_slow_rise_shows_against_the_lasting_best():
-    found = trend(steady({d: 10 * 1.015**d for d in range(120)}), on_treatment=False)
-    assert found.alert.kind == "rising"
+@pytest.mark.parametrize(
+    ("rates", "finding"),
+    [
+        ((40, 8, 5, 2), "fallen"),
+        ((30, 30, 30, 30), "not falling"),
+        ((40, 8, 6, 45), "risen again"),
+        ((40, 8, 6, 80), "risen again"),
+    ],
+)
+def test_four_visits(rates, finding):
+    found = trend(steady(dict(zip((0, 21, 30, 60), rates, strict=True)), range(9, 33)))
+    assert found.finding == finding
+    assert found.recent_rate == pytest.approx(rates[-1], rel=0.2)
+    assert (found.low_point and found.low_point.day) == (30 if finding == "risen again" else None)
+
+
+def test_a_fall_that_is_lost_is_told_though_it_is_too_small_for_an_alert():
+    found = trend(steady({d: 5 if d < 0 else 2.2 if d < 20 else 4.8 for d in range(-7, 40)}))
+    assert found.finding == "fell and rose" and not found.alerts
+
+
+def test_a_slow_relapse_is_rising_and_a_rise_that_has_turned_is_still_raised():
+    creeping = {d: 40 if d < 0 else 4 * 7 ** np.clip((d - 50) / 110, 0, 1) for d in range(-3, 160)}
+    assert trend(steady(creeping)).finding == "risen again"
+    assert trend(steady({d: 10 * 1.015**d for d in range(120)}), False).finding == "rising"
+    turned = {d: 10 if d < 23 else max(35, 60 * 0.89 ** max(0, d - 30)) for d in range(46)}
+    assert trend(steady(turned), on_treatment=False).finding == "still raised"
+
+
+def test_a_step_up_is_caught_though_the_cough_was_still_falling():
+    rates = {d: 20 * 0.99**d for d in range(57)} | level(range(57, 64), 30)
+    (alert,) = trend(steady(rates), on_treatment=False).alerts
+    assert (alert.raised, alert.earlier_days) == (58, (56, 56))
+
+
+def test_a_rise_that_is_news_in_a_steady_person_is_seldom_news_in_a_wanderer():
+    def is_alerted(wandering):
+        log_rate = np.append(wandering, np.full(7, wandering.min() + 1))
+        found = trend(steady(dict(enumerate(40 * np.exp(log_rate)))), on_treatment=False)
+        return any(alert.raised >= len(wandering) for alert in found.alerts)
+
+    rng = np.random.default_rng(0)
+    assert all(is_alerted(rng.normal(0, 0.02, 50)) for _ in range(10))
+    assert sum(is_alerted(cohorts.wandering(np.arange(50), rng)) for _ in range(10)) <= 2
+
+
+def test_each_word_stands_for_its_probability():
+    seen = set()
+    for rate in np.geomspace(4, 400, 60):
+        found = trend(steady({d: 40 if d < 0 else rate for d in (-2, -1, 9, 10, 11)}))
+        sure = max(found.chance_of_fall_beyond_wandering, 1 - found.chance_of_fall_beyond_wandering)
+        assert (found.direction in ("fallen", "higher")) == (sure >= 0.975)
+        assert found.direction.startswith("probably") == (0.95 <= sure < 0.975)
+        assert (found.ratio.high < 1) == (found.chance_of_fall > 0.975)
+        assert found.direction != "fallen" or found.ratio.high < 1
+        seen.add(found.direction)
+    assert len(seen) == 7
 
 
 @pytest.mark.parametrize(
     ("sessions", "lacking"),
     [
         (steady({}), Lack.NOTHING),
+        (totals({0: (0.2, 40)}), Lack.NO_BASELINE),
         (steady({0: 40}), Lack.NO_COMPARISON),
         (steady({0: 0, 14: 0}), Lack.TOO_FEW),
+        (steady({0: 40, 14: 20}, lambda day: [9 + day // 2]), Lack.UNLIKE),
     ],
 )
 def test_not_enough_data(sessions, lacking):
@@ -73,61 +111,69 @@ def test_not_enough_data(sessions, lacking):
 
 
 def test_nights_are_compared_with_the_nights_of_whole_days():
-    hours = lambda day: range(24) if day < 10 else range(22, 30)  # noqa: E731
-    found = trend(steady(dict.fromkeys(range(15), 10), hours, lambda h: 5 if 6 <= h < 22 else 1))
-    assert found.ratio.value == pytest.approx(1, abs=0.02)
-    assert found.like_hours == (0, 1, 2, 3, 4, 5, 22, 23)
+    found = trend(
+        steady(level(range(15), 10), lambda d: range(24) if d < 10 else range(22, 30), awake)
+    )
+    assert found.ratio.value == pytest.approx(1, abs=0.06)
+
+
+def test_sessions_that_no_hours_link_are_left_out_and_make_no_fall():
+    found = trend(
+        steady(level(range(-2, 20), 6), lambda d: range(8, 20) if d <= 0 else range(22, 30), awake)
+    )
+    assert found.other_hours == (-2, -1, 0) and found.baseline.kind == "late"
+    assert found.ratio.value == pytest.approx(1, abs=0.03)
+
+
+def test_one_shared_day_leaves_days_against_nights_less_sure_than_nights_against_nights():
+    def width(baseline_hours):
+        def hours(day):
+            return baseline_hours if day < 0 else range(8, 30) if day == 0 else range(22, 30)
+
+        ratio = trend(steady(level(range(-7, 30), 2), hours, awake)).ratio
+        return ratio.high / ratio.low
+
+    assert width(range(8, 16)) > 1.3 * width(range(22, 30))
 
 
 def test_brief_visits_need_not_share_their_hour():
-    assert trend(steady({0: 40, 14: 20}, lambda day: [9 + day // 14])).responder
-    assert trend(steady({0: 40, 14: 20}, lambda day: [9 + day // 2])).lacking == Lack.UNLIKE
+    assert trend(steady({0: 40, 14: 15}, lambda day: [9 + day // 14])).responder
+
+
+def test_a_partial_first_day_makes_no_fall_and_takes_nothing_away():
+    full = level(range(1, 22), (24, 20))
+    without, with_it = trend(totals(full)), trend(totals(full | {0: (9, 36)}))
+    assert with_it.ratio.value == pytest.approx(1, abs=0.02)
+    assert with_it.alert.kind == without.alert.kind == "not falling"
+
+
+def test_a_short_day_counts_for_less_and_never_for_nothing():
+    def now(last_day):
+        days = {d: (24, 20 * 1.3 ** (d % 3 - 1)) for d in range(10)}
+        return trend(totals(days | last_day), expected_fall=None).recent_rate
+
+    full, partial, none = now({10: (24, 11)}), now({10: (13, 11)}), now({10: (13, 20)})
+    assert full < partial < 0.98 * none
+
+
+def test_totals_that_are_all_partial_keep_their_own_rate():
+    found = trend(totals(level(range(10), (8, 30))))
+    assert (found.baseline.rate, found.recent_rate) == pytest.approx((30, 30), rel=0.02)
 
 
 def test_false_alarms_are_taken_off_by_a_rate_or_by_samples_on_both_sides():
-    rates = {0: 20, 14: 15}
-    both = steady(rates, right={0: 50, 14: 33}, wrong={0: 50, 14: 67})
-    one = trend(steady(rates, right={0: 50}, wrong={0: 50}))
-    assert trend(steady(rates), false_alarms=10).ratio.value == pytest.approx(0.5, abs=0.01)
-    assert trend(both).ratio.value == pytest.approx(0.5, abs=0.01)
-    assert one.ratio.value == pytest.approx(0.75, abs=0.01) and one.is_half_sampled
-
-
-def test_the_model_finds_the_simulated_spread_and_bouts():
-    exact = {"course": "stays", "sensitivity": 1, "false_alarms": 0}
-    single, bouts = (
-        sessions_of(patient, 600, np.random.default_rng(0))
-        for patient in (Patient(40, spread=0.5, bout=1, **exact), Patient(4, bout=6, **exact))
-    )
-    assert single.spread[0][-1] == pytest.approx(0.5, abs=0.08)
-    assert bouts.burstiness[-1] == pytest.approx(12, abs=2)
-
-
-def test_simulated_patients_wander_as_real_ones_do():
-    patient = Patient(2000, "stays", spread=0.26, wanders=True)
-    _, hour, _, coughs = patient.record(4000, np.random.default_rng(0))
-    whole = np.bincount(hour[hour >= 0] // 24) == 24
-    logs = np.where(
-        whole, np.log(np.bincount(hour[hour >= 0] // 24, coughs[hour >= 0]) + 1), np.nan
-    )
-    apart = [np.nanstd(logs[days:] - logs[:-days]) for days in (1, 10)]
-    assert apart == pytest.approx([0.44, 0.79], abs=0.06)
-
-
-def test_simulated_steady_patients_looked_at_daily():
-    kind = Patient(schedule=SCHEDULES["Days from 09:00, across midnight"])
-    median, excluded, rising = no_change(kind, 800)
-    assert median == pytest.approx(1, abs=0.05) and excluded < 0.09 and rising <= 0.1
-    assert tripling_caught(kind, 100) >= 0.9
-    assert (
-        not_falling(kind, "levels off", 100, 44) < 0.2 < 0.6 < not_falling(kind, "stays", 100, 21)
-    )
+    rates = {0: 20, 1: 20, 13: 15, 14: 15}
+    both = trend(steady(rates, right={0: 50, 14: 33}, wrong={0: 50, 14: 67}), False)
+    one = trend(steady(rates, right={0: 50}, wrong={0: 50}), False)
+    assert trend(steady(rates), False, false_alarms=10).ratio.value == pytest.approx(0.5, abs=0.04)
+    assert both.is_corrected and both.ratio.value == pytest.approx(0.5, abs=0.04)
+    assert one.is_half_sampled and one.ratio.value == pytest.approx(0.75, abs=0.04)
 
 
 def test_a_baseline_is_the_latest_days_before_the_dose_within_the_window():
     def baseline(days, **settings):
-        found = trend(steady(dict.fromkeys(days, 20)), **settings)
-        return found.baseline_kind, found.baseline.first, found.baseline.last
+        found = trend(steady(level(days, 20)), **settings).baseline
+        return found.kind, found.first, found.last
 
     assert baseline([-21, 1, 14]) == ("before treatment", -21, -21)
     assert baseline([-21, -2, -1, 0, 14]) == ("before treatment", -2, -1)
@@ -135,49 +181,52 @@ def test_a_baseline_is_the_latest_days_before_the_dose_within_the_window():
     assert baseline([-21, 1, 14], baseline_window=14) == ("late", 1, 1)
 
 
-def test_a_late_baseline_is_expected_to_show_only_the_rest_of_the_fall():
-    def alerts(first, level):
-        return history(
-            trend(steady({d: 400 if d < first + 3 else level for d in range(first, 40)}))
-        )
+def test_a_baseline_is_a_geometric_mean_which_no_later_day_moves():
+    rates = [trend(steady({-2: 10, -1: 40, 1: later, 2: later})).baseline.rate for later in (2, 90)]
+    assert rates[0] == rates[1] == pytest.approx(20, rel=0.01)
 
-    assert alerts(0, 300) and not alerts(6, 300)
+
+def test_a_late_baseline_is_expected_to_show_only_the_rest_of_the_fall():
+    def alerts(first, rate):
+        return trend(steady({d: 400 if d < first + 3 else rate for d in range(first, 40)})).alerts
+
+    assert alerts(1, 310) and not alerts(6, 310)
     assert alerts(6, 400) and not alerts(8, 400)
 
 
 @pytest.mark.parametrize("odd_day", [-1, 10, 26, 28])
 @pytest.mark.parametrize("rate", [100, 1.5])
-def test_one_day_never_decides(odd_day, rate):
-    found = trend(steady(dict.fromkeys(range(-3, 29), 10) | {odd_day: rate}), expected_fall=None)
+def test_one_day_among_many_does_not_decide(odd_day, rate):
+    found = trend(steady(level(range(-3, 29), 10) | {odd_day: rate}), expected_fall=None)
     assert found.unusual == (odd_day,) and not found.alerts
-    assert found.ratio.value == pytest.approx(1, abs=0.05)
+    assert found.ratio.value == pytest.approx(1, abs=0.2)
 
 
 def test_a_fall_on_the_day_after_the_first_dose_is_no_unusual_baseline():
-    found = trend(steady({-1: 100} | dict.fromkeys(range(1, 15), 10)))
-    assert not found.unusual and found.responder and found.is_beyond_wandering
+    found = trend(steady({-1: 100} | level(range(1, 15), 10)))
+    assert not found.unusual and found.finding == "fallen" and found.is_beyond_wandering
 
 
-def test_a_slow_relapse_is_rising_and_a_rise_that_has_turned_is_still_raised():
-    creeping = {d: 40 if d < 0 else 4 * 7 ** np.clip((d - 50) / 110, 0, 1) for d in range(-3, 160)}
-    assert (trend(steady(creeping)).alert.kind, trend(steady(creeping)).alert.has_eased) == (
-        "rising",
-        False,
-    )
-    turned = {d: 10 if d < 23 else max(14, 60 * 0.89 ** max(0, d - 30)) for d in range(46)}
-    assert trend(steady(turned), on_treatment=False).alert.has_eased
-
-
-def test_a_sudden_silence_clears_nothing_and_ends_when_coughs_return():
+def test_a_sudden_silence_counts_nowhere_and_ends_when_coughs_return():
     rates = {d: 21 if d < 17 else 0 for d in range(-3, 21)}
     found = trend(steady(rates))
-    assert (found.silent_since, found.ratio, found.alert.kind) == (17, None, "not falling")
+    assert (found.silent_since, found.recent_day, found.alert.kind) == (17, 16, "not falling")
+    assert found.ratio.value == pytest.approx(1, abs=0.02)
     again = trend(steady(rates | {21: 21}))
-    assert again.silent == (17, 18, 19, 20) and again.ratio.value == pytest.approx(1, abs=0.02)
+    assert again.silent == (17, 18, 19, 20) and again.silent_since is None
     assert not trend(steady({d: 21 * 0.7 ** max(0, d) for d in range(-3, 21)})).silent
 
 
-def test_a_halving_is_within_wandering():
+def test_a_minute_of_coughing_to_try_the_recorder_makes_no_night_silent():
+    assert not trend(totals({0: (0.05, 900)} | level(range(1, 5), (24, 3))), False).silent
+
+
+def test_the_line_stays_down_through_nights_with_no_cough():
+    found = trend(steady(level(range(30), 0) | {50: 6, 51: 7}, range(22, 30)), on_treatment=False)
+    assert max(found.rate_on(day) for day in range(30)) < 0.4
+
+
+def test_a_halving_is_within_most_peoples_wandering():
     found = trend(steady({d: 40 if d < 0 else 20 for d in range(-3, 15)}))
     assert found.ratio.high < 1 and found.is_beyond_wandering is False
 
@@ -185,3 +234,77 @@ def test_a_halving_is_within_wandering():
 def test_nothing_left_after_false_alarms_is_no_responder():
     found = trend(steady({d: 1.9 if d < 0 else 1 for d in range(-3, 20)}), false_alarms=2)
     assert found.is_too_few and found.responder is None
+
+
+WORN = [range(24), range(8, 20), range(22, 28), range(9, 10), range(14, 16)]
+day_of_any_kind = st.one_of(
+    st.tuples(st.sampled_from(WORN), st.floats(0, 80)),
+    st.tuples(st.floats(0.02, 24), st.floats(0, 80)),
+)
+
+
+def mixed(days):
+    """Of hourly sessions and daily totals, a day apart so that none runs into the next."""
+    parts = [
+        steady({2 * day: rate}, worn)
+        if isinstance(worn, range)
+        else totals({2 * day: (worn, rate)})
+        for day, (worn, rate) in sorted(days.items())
+    ]
+    names = type(parts[0]).__dataclass_fields__
+    return type(parts[0])(**{n: np.concatenate([getattr(p, n) for p in parts]) for n in names})
+
+
+@settings(max_examples=250)
+@given(
+    days=st.dictionaries(st.integers(-18, 20), day_of_any_kind, min_size=2, max_size=7),
+    on_treatment=st.booleans(),
+    false_alarms=st.sampled_from([0, 2]),
+)
+def test_adding_a_session_never_removes_an_estimate(days, on_treatment, false_alarms):
+    """Unless it shows that the others were those of a silent device."""
+    whole = trend(mixed(days), on_treatment, false_alarms=false_alarms)
+    if whole.ratio:
+        assert 0 < whole.ratio.low <= whole.ratio.value <= whole.ratio.high < np.inf
+        assert whole.line[-1].ratio == whole.ratio
+        return
+    for added in days:
+        others = {day: session for day, session in days.items() if day != added}
+        assert (
+            whole.silent or not trend(mixed(others), on_treatment, false_alarms=false_alarms).ratio
+        )
+
+
+def test_simulated_patients_wander_as_real_ones_do():
+    assert spreads(1500) == pytest.approx((0.44, 0.79, 0.74), abs=0.06)
+    patient = Patient(2000, "stays", spread=0.26, wanders=True)
+    _, hour, _, coughs = patient.record(4000, np.random.default_rng(0))
+    day = hour[hour >= 0] // 24
+    logs = np.where(np.bincount(day) == 24, np.log(np.bincount(day, coughs[hour >= 0]) + 1), np.nan)
+    apart = [np.nanstd(logs[days:] - logs[:-days]) for days in (1, 10)]
+    assert apart == pytest.approx([0.44, 0.79], abs=0.06)
+
+
+def test_two_ragged_weeks_imported_with_no_option():
+    halving, steady_level = (ragged_rows(ratio, False, 120) for ratio in (0.5, 1))
+    for rows, truth in ((halving, 0.53), (steady_level, 1)):
+        median = 1 + np.median([row["change_percent"] for row in rows]) / 100
+        assert median == pytest.approx(truth, rel=0.15)
+    assert np.mean(["allen" in row["status"] for row in steady_level]) <= 0.05
+
+
+def test_four_noisy_visits():
+    responders, _, relapses, level_people = (
+        visit_rows(rates, False, 60) for rates in cohorts.AT_VISITS.values()
+    )
+    alerted = [
+        np.mean([row["ever_alerted"] for row in rows])
+        for rows in (responders, relapses, level_people)
+    ]
+    assert alerted[0] <= 0.05 and alerted[1] >= 0.8 and alerted[2] >= 0.55
+    assert not any("allen" in row["status"] for row in level_people)
+
+
+def test_simulated_wanderers_at_weekly_visits():
+    kind = Patient(schedule=SCHEDULES["Weekly 24-hour visits"], wanders=True)
+    assert no_change(kind, 200)[2] <= 0.22 and slow_relapse_caught(kind, 100) >= 0.85

@@ -13,13 +13,13 @@ from tussis.measures.protocol import Protocol
 #: An hour. False alarms alone can reach this, and they neither fall nor rise with the patient.
 FEWEST = 2.0
 #: "Rising" is a rise from the lowest point by this ratio beyond wandering, with this certainty.
-RISE, RISE_CERTAINTY = 1.25, 0.75
+RISE, RISE_CERTAINTY = 1.4, 0.8
 #: The SDs of the person's wandering that it must pass. A relapse is likelier than a rise from
 #: nowhere, so fewer are asked where the lowest point was under `DEEP_FALL` of the baseline.
-DEVIATIONS, DEVIATIONS_AFTER_A_FALL, DEEP_FALL = 3.0, 1.0, 0.3
+DEVIATIONS, DEVIATIONS_AFTER_A_FALL, DEEP_FALL = 3.0, 0.5, 1 / 3
 LEAST_RISE = 3.0  # an hour, unless reviews have measured the false alarms
 #: "Not falling" is a change short of the expected fall, with this certainty.
-LAG_CERTAINTY = 0.9
+LAG_CERTAINTY = 0.85
 #: Either is cleared once the course is past halfway, in logs, with this certainty.
 CLEARING_CERTAINTY = 0.7
 #: A rise has eased once the log rate gains less than so much in so many days.
@@ -65,7 +65,7 @@ def rises(followed: Followed) -> tuple[list[Alert], bool]:
     if course.rise.chance_over(np.log(RISE)).max() < RISE_CERTAINTY:
         return [], False
     now = np.exp(course.as_known.quantile(0.5))
-    then = now[course.lowest]
+    then = np.exp(course.lowest_level)
     least_change = 0 if followed.is_corrected else LEAST_RISE
     deep = min(DEEP_FALL * followed.baseline.rate, followed.baseline.rate - least_change)
     follows_a_fall = (course.lowest >= followed.window.stop) & (then < deep)

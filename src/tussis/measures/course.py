@@ -109,8 +109,9 @@ class Course:
     #: As it was known after each session: x, and how far it had risen from its lowest.
     as_known: Mixture
     rise: Mixture
-    #: The index of the session at which x had been lowest until then.
+    #: The index of the earlier session at which x had been lowest, and x there.
     lowest: Array
+    lowest_level: Array
     #: x as it is known from all the sessions, and its median. Both end where `as_known` does.
     in_hindsight: Mixture
     level: Array
@@ -142,6 +143,7 @@ def fit_course(observations: Observations, first_treated: int | None = None) -> 
         as_known=as_known,
         rise=mixture({_LASTING: 1, _WANDERING: 1, _LOWEST: -1}),
         lowest=np.array(lowest),
+        lowest_level=(weight * mean[..., _LOWEST]).sum(axis=(-2, -1)),
         in_hindsight=in_hindsight,
         level=level,
         odd_chance=np.append(odd_before[1:], weight[-1, :, _ODD].sum()),
@@ -199,7 +201,10 @@ def _filtered(
     jump = np.zeros((3, size, size))
     jump[_JUMP, _LASTING, _LASTING] = JUMP**2
     new_slope = np.diag(NEW_SLOPE**2 * (np.arange(size) == _SLOPE))
-    level = np.isin(np.arange(size), [_LASTING, _WANDERING]).astype(float)
+    level, level_before, lowest_level = (
+        np.isin(np.arange(size), parts).astype(float)
+        for parts in ([_LASTING, _WANDERING], [_LASTING_WAS, _WANDERING_WAS], [_LOWEST])
+    )
     day_variance = _SPREAD[:, None, None] ** 2 + ODD**2 * (np.arange(3) == _ODD)[:, None]
     bursts = (observations.count_for_logs / observations.dispersion).tolist()
     exposures = (observations.exposure / observations.dispersion).tolist()
@@ -233,10 +238,15 @@ def _filtered(
             - (with_seen * (share * firmness)[..., None]).mT @ with_seen
         )
 
-        if at == 0 or weight[mean @ level < mean[..., _LOWEST]].sum() > 0.5:
-            lowest, mean[..., _LOWEST] = at, mean @ level
-            covariance[..., _LOWEST, :] = level @ covariance
-            covariance[..., _LOWEST] = covariance @ level
+        # A session becomes the lowest only after the next, which tells an odd day from a jump.
+        earlier_level = level_before if at else level
+        is_lower = (mean @ earlier_level < mean[..., _LOWEST]) | (at == 0)
+        source = np.where(is_lower[..., None], earlier_level, lowest_level)
+        mean[..., _LOWEST] = (mean * source).sum(axis=-1)
+        covariance[..., _LOWEST, :] = (source[..., None, :] @ covariance)[..., 0, :]
+        covariance[..., _LOWEST] = (covariance @ source[..., None])[..., 0]
+        if weight[is_lower].sum() > 0.5:
+            lowest = max(0, at - 1)
         yield _Belief(weight, mean, covariance), lowest, joint[..., _ODD].sum() if at else 0.0
 
 

@@ -20,6 +20,7 @@ COURSES: dict[str, Callable[[Array], Array]] = {
     "levels off": lambda day: 0.5 ** (np.clip(day, 0, 14) / 14),
     "stays": lambda day: np.ones(np.shape(day)),
     "triples": lambda day: np.where(day >= 35, 3.0, 1),
+    "is cured": lambda day: 0.1 ** np.clip(day / 21, 0, 1),
     # A tenth by day 21, and from day 50 a sevenfold rise over a hundred days.
     "creeps back": lambda day: (
         0.1 ** np.clip(day / 21, 0, 1) * 7 ** np.clip((day - 50) / 100, 0, 1)

@@ -1,6 +1,7 @@
 """Ordinary schedules, from what is stored to what is said."""
 
 import json
+import re
 from datetime import date, datetime, time, timedelta
 
 import numpy as np
@@ -40,16 +41,49 @@ def test_two_like_visits_across_midnight_are_no_change(path):
     for day in (0, 21):
         record(path, day, 9, 24, by_day)
     trend = Study(path).trend("P1")
-    assert (trend["change_percent"], trend["responder"]) == (0, False)
+    assert trend["change_percent"] == pytest.approx(0, abs=0.5) and not trend["responder"]
     assert column(path, "sessions", "study_day", "monitored_seconds") == [(0, 86400), (21, 86400)]
 
 
 def test_days_cannot_be_compared_with_nights(path):
-    for day in range(-2, 20):
+    for day in (-2, -1, 1):
         record(path, day, *((8, 12) if day <= 0 else (22, 8)), by_day)
-    trend = Study(path).trend("P1")
+    trend = Study(path).trend("P1", silent_after=99)
     assert trend["conclusion"].startswith("These hours cannot be compared")
     assert (trend["change_percent"], trend["alert"]) == (None, None)
+    record(path, 2, 22, 8, by_day)
+    trend = Study(path).trend("P1")
+    assert trend["change_percent"] == pytest.approx(0, abs=3) and trend["baseline"] == "late"
+    assert column(path, "sessions", "left_out_as") == ["different hours"] * 2 + [None] * 2
+
+
+def test_a_nap_joins_no_night_and_does_not_displace_it(path):
+    for day, start, hours in ((0, 22, 3), (1, 5, 2), (1, 14, 1), (1, 22, 8), (2, 14, 1)):
+        record(path, day, start, hours, 10 if start != 14 else 50)
+    assert column(path, "sessions", "study_day", "coughs") == [(0, 50), (1, 50), (1, 80), (2, 50)]
+    with Server(path) as server:
+        client, night = server.client(link=True), RECENT + timedelta(1)
+        assert "80 coughs on the night of" in client.get("/participants/1/nights").text
+        assert f'href="?day={night}&amp;aside=true"' in client.get("/participants/1/nights").text
+        nap = client.get(f"/participants/1/nights?day={night}&aside=true").text
+        assert f"50 coughs on {night:%A}" in nap
+
+
+@pytest.mark.parametrize("seconds", [40, 180])
+def test_a_few_minutes_have_no_rate_on_the_screen_or_on_paper(path, seconds):
+    put(path, "P1", f"{RECENT}T22:00", seconds / 3600, range(0, seconds, 36))
+    with Server(path) as server:
+        client = server.client(link=True)
+        for page in ("/participants/1", "/report?participant=1"):
+            numbers = re.findall(r'<td class="number"[^>]*>(.*?)<', client.get(page).text)
+            count = str(len(range(0, seconds, 36)))
+            assert numbers[:5] == [
+                f"{seconds / 3600:.2f}",
+                count,
+                "\N{EN DASH}",
+                count,
+                "\N{EN DASH}",
+            ]
 
 
 def test_a_late_start_takes_its_first_days_as_the_baseline_and_says_so(path):

@@ -1,5 +1,6 @@
 """What is said of a person and of a trial, from imported counts."""
 
+import html
 import re
 import tempfile
 from datetime import date, datetime, time, timedelta
@@ -58,9 +59,10 @@ def test_a_treated_day_is_no_baseline(tmp_path, days):
 
 def test_with_nothing_before_treatment_there_is_no_comparison(tmp_path):
     study = imported(tmp_path, trial((2, 14), lambda day: 0.5))
-    assert study.table("comparison") == []
+    with pytest.warns(UserWarning, match="too few people were recorded before their first dose"):
+        assert study.table("comparison") == []
     assert {row["status"] for row in study.table("visits") if row["visit_day"] == 14} == {
-        "no baseline"
+        "late baseline"
     }
 
 
@@ -115,11 +117,12 @@ def test_a_crossover_compares_treatments_and_its_periods_can_be_taken_out(tmp_pa
     assert study.table("comparison")[0]["model"] != "crossover"
 
 
-def test_totals_of_part_of_a_day_are_compared_only_if_the_protocol_says_so(tmp_path):
+def test_totals_of_part_of_a_day_count_for_less_unless_the_protocol_says_otherwise(tmp_path):
     study = imported(tmp_path, {"P": ("", {d: 30 if d < 0 else 3 for d in range(-3, 15)})}, hours=8)
-    assert study.trend("P")["change_percent"] is None
-    assert "do not say which hours" in study.trend("P")["conclusion"]
-    assert study.trend("P", partial_days=True)["change_percent"] == pytest.approx(-90, abs=1)
+    plain, alike = study.trend("P"), study.trend("P", partial_days=True)
+    assert [row["change_percent"] for row in (plain, alike)] == pytest.approx([-90, -90], abs=2)
+    assert plain["change_high"] > alike["change_high"] + 5
+    assert "hours are unknown" in plain["conclusion"] and "unknown" not in alike["conclusion"]
 
 
 def test_a_cohorts_headline_agrees_with_its_table(tmp_path):
@@ -128,7 +131,7 @@ def test_a_cohorts_headline_agrees_with_its_table(tmp_path):
     people = {"A": ("", fell), "B": ("", fell), "C": ("", higher)}
     page = page_of(imported(tmp_path, people, zero=date.today() - timedelta(90)), tmp_path)
     assert "has fallen in 2," in page and "higher with no alert in 1," in page
-    assert page.count("As of then: Fallen.") == 2 and "3 have had no data" in page
+    assert page.count("As of their last data: Fallen.") == 2 and "3 have had no data" in page
 
 
 def test_a_change_of_protocol_says_what_the_alerts_were(tmp_path):
@@ -166,7 +169,7 @@ def test_a_diary_gives_rates_awake_and_asleep_and_never_overwrites_in_silence(st
     rates = column(study, "daily", "awake_coughs_per_hour", "asleep_coughs_per_hour")
     assert rates == [(30, 4), (30, 4), (None, 4)]
     trend = Study(study).trend("P1", endpoint="asleep")
-    assert (trend["endpoint"], trend["recent_per_hour"]) == ("asleep_coughs", 4)
+    assert (trend["endpoint"], trend["baseline_per_hour"]) == ("asleep_coughs", 4)
     assert "=New inhaler</li>" in page_of(Study(study), tmp_path)
     (later := tmp_path / "later.csv").write_text("participant,date,severity\nP1,2026-03-01,10\n")
     with pytest.raises(TussisError, match=r"severity from 62\.5 to 10"):
@@ -216,13 +219,16 @@ def test_every_figure_is_the_same_in_the_page_the_report_and_the_export(rates, f
         sessions = study.table("sessions")
     words = facts["conclusion"]
     assert exported["conclusion"] == f"{words.headline}. {words.detail}"
-    assert words.detail in report and exported["status"] == words.status
-    assert [own[2] for own in facts["latest"]] == [own["coughs"] for own in sessions][-14:]
+    assert words.detail in html.unescape(report) and exported["status"] == words.status
+    assert [listed.coughs for listed in facts["latest"]] == [own["coughs"] for own in sessions][
+        -14:
+    ]
     assert f'id="coughs">{sum(own["coughs"] for own in sessions):,}<' in report
     if exported["change_percent"] is None:
         assert line.rate is line.ratio is None and "From about" not in report
         return
     assert line.rate == pytest.approx(exported["recent_per_hour"], abs=1e-3)
-    assert 100 * (line.ratio - 1) == pytest.approx(exported["change_percent"], abs=0.06)
-    assert f"to about {amount(line.rate)} (" in report and f"is {percent(line.ratio)};" in report
-    assert percent(line.ratio) in night_facts(summary, None)["course"]
+    ratio = line.rate / summary.trend.baseline.rate
+    assert 100 * (ratio - 1) == pytest.approx(exported["change_percent"], abs=0.06)
+    assert f"to about {amount(line.rate)} (" in report and f"is {percent(ratio)};" in report
+    assert f"is {percent(ratio)};" in night_facts(summary, None)["weeks"]

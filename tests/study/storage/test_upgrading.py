@@ -17,7 +17,7 @@ from tussis.study.storage.database import Database
 from tussis.study.storage.engines import read_only_address
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*has been upgraded")
-REVISIONS = {"first": "0001", "0.1": "0003", "0.2": "0006"}
+REVISIONS = {"first": "0001", "0.1": "0003", "0.2": "0006", "1.0": "0007"}
 
 
 def as_released(path, release="0.1"):
@@ -83,6 +83,20 @@ def test_a_study_of_release_0_2_keeps_every_event_verdict_import_and_entry(new_s
     assert name == "counts of P02 from an earlier release"
     own.remove(earlier.digest[:12])
     assert column(study, "daily", "coughs", participant="P02") == []
+
+
+def test_a_study_of_release_1_0_keeps_the_record_of_each_acknowledged_alert(tmp_path):
+    """Today's rules raise the first alert too, and not the second."""
+    study = as_released(tmp_path / "s.db", "1.0")
+    assert column(study, "alerts", "alert", "state", "acknowledged_by", "note") == [
+        ("not falling", "standing", "nurse", "Sputum sent"),
+        ("rising", "withdrawn", "nurse", "Has a cold"),
+    ]
+    assert sum(column(study, "daily", "coughs")) == 18 * 720 + 10 * 240 + 6 * 440
+    Study(study).report(tmp_path / "r.html", participant="P02")
+    assert "<q>Has a cold</q>" in (tmp_path / "r.html").read_text("utf-8")
+    Study(study).participant("P01", ended="2026-03-16")
+    assert column(study, "trends", "ended") == ["2026-03-16", None]
 
 
 @pytest.mark.parametrize(("release", "model"), [("0.1", "e3fb563c6c9b"), ("0.2", "7e5d7e7b4408")])

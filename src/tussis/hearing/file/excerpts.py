@@ -12,7 +12,6 @@ from pathlib import Path
 
 import av
 import numpy as np
-from scipy.signal import correlate
 
 from tussis.basics.dsp import Samples
 from tussis.basics.dsp.buffer import RingBuffer
@@ -58,6 +57,8 @@ class Probes:
     def seek_lag(self, path: Path) -> float | None:
         """Seconds by which seeking finds every probe late, or None if it does not find them all."""
         lags = []
+        from scipy.signal import correlate  # which would cost every server 70 MB
+
         with suppress(av.FFmpegError, TussisError), ExitStack() as stack:
             seeker = _Seeker(path, stack)
             for start, probe in self._spread + self._last:

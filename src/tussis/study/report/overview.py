@@ -47,4 +47,4 @@ class CohortRows:
         with suppress(TussisError):
             for id, text in cohort.refresh(self._database):
                 self._made[id] = text
-                time.sleep(0.005)  # pages come first
+                time.sleep(0.002)  # pages come first

@@ -37,6 +37,7 @@ from tussis.study.report.selection import has_stopped, needs_attention
 from tussis.study.report.wording import (
     amount,
     by_night,
+    certainties,
     conclusion_today,
     hours_in_figures,
     on_group,
@@ -98,6 +99,7 @@ def environment() -> Environment:
     }
     templates.globals |= {"version": __version__, "box": axes, "language": language}
     templates.globals |= {"locale_name": locale_name, "first_hour": FIRST_HOUR}
+    templates.globals |= {"certainties": certainties}
     templates.globals |= {"tr": tr, "trn": trn, "mark": mark}
     return templates
 

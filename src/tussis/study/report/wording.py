@@ -7,10 +7,10 @@ from datetime import date
 import numpy as np
 
 from tussis.basics.language import day_name, mark, number, sentence, tr, trn
-from tussis.measures.alerts import FEWEST, Alert
+from tussis.measures.alerts import FEWEST, LAG_CERTAINTY, RISE_CERTAINTY, Alert
 from tussis.measures.groups import GroupCourse
 from tussis.measures.hours import from_ms
-from tussis.measures.trend import LIMITS, Finding, Trend
+from tussis.measures.trend import CLEARLY, LIMITS, PROBABLY, Finding, Trend
 from tussis.study.analysis.summary import Summary
 from tussis.study.participant import Participant
 from tussis.study.report.verdicts import VERDICTS
@@ -89,6 +89,17 @@ def amount(rate: float) -> str:
 def hours_in_figures(hours: float) -> str:
     """A few minutes are never written as none."""
     return number(hours, 1 if hours >= 0.1 or not hours else 2 if hours >= 0.01 else 3)
+
+
+def certainties() -> dict[str, str]:
+    """The probability for which each word and alert stands, in percent."""
+    chances = {
+        "clearly": CLEARLY,
+        "probably": PROBABLY,
+        "rise": RISE_CERTAINTY,
+        "lag": LAG_CERTAINTY,
+    }
+    return {name: number(round(100 * chance, 1), None) for name, chance in chances.items()}
 
 
 def percent(ratio: float) -> str:

@@ -1,0 +1,213 @@
+"""One baseline and one course, in every table, sentence and picture."""
+
+import math
+import re
+import tempfile
+import warnings
+from datetime import date, timedelta
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.server import Server
+from tests.support import tussis
+from tussis import Study, TussisError
+from tussis.study.report.charts import trend_chart
+from tussis.study.report.nights import night_facts
+from tussis.study.report.wording import amount
+
+DAY_0 = date.today() - timedelta(30)
+
+
+def imported(folder, people, name="counts.csv"):
+    """`people` gives each code its group, whether it has a treatment date, and its days.
+
+    A day has its coughs an hour, or its hours and those.
+    """
+    rows = ["participant,date,monitored_seconds,coughs,group,treatment_start"]
+    for code, (group, is_dated, days) in people.items():
+        for day, worn in days.items():
+            hours, rate = worn if isinstance(worn, tuple) else (24, worn)
+            counts = f"{3600 * hours},{round(rate * hours)}"
+            rows.append(
+                f"{code},{DAY_0 + timedelta(day)},{counts},{group},{DAY_0 if is_dated else ''}"
+            )
+    (folder / name).write_text("\n".join(rows))
+    study = Study(folder / "s.db")
+    study.import_counts(folder / name, timezone="UTC")
+    return study
+
+
+def report_of(study, folder, **options):
+    study.report(folder / "r.html", **options)
+    return (folder / "r.html").read_text("utf-8")
+
+
+def ratios(study, **settings):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return [row["ratio"] for row in study.table("comparison", **settings)]
+
+
+def places(path):
+    return [tuple(map(float, pair)) for pair in re.findall(r"([\d.]+),([\d.]+)", path)]
+
+
+worn_day = st.tuples(st.sampled_from([3, 9, 15, 24, 24]), st.integers(3, 80))
+some_days = st.dictionaries(st.integers(-5, 20), worn_day, min_size=2, max_size=8)
+a_patient = st.tuples(some_days, worn_day, worn_day).map(lambda p: p[0] | {-1: p[1], 14: p[2]})
+
+
+@settings(max_examples=20)
+@given(days=some_days, is_dated=st.booleans())
+def test_every_table_page_and_picture_has_the_same_baseline_and_end(days, is_dated):
+    with tempfile.TemporaryDirectory() as name:
+        study = imported(folder := Path(name), {"P": ("", is_dated, days)})
+        trend, summary = study.trend("P"), study.results.summary(1)
+        visits, alerts = study.table("visits"), study.table("alerts")
+        report, sessions = report_of(study, folder), study.table("sessions")
+    baseline = trend["baseline_per_hour"]
+    assert {visit["baseline_per_hour"] for visit in visits} == {baseline}
+    assert {a["earlier_per_hour"] for a in alerts if a["alert"] == "not falling"} <= {baseline}
+    if trend["change_percent"] is None:
+        return
+    written = amount(summary.trend.baseline.rate)
+    assert f"From about {written} " in report and f"Baseline: {written}<" in report
+    assert f"From about {written} " in night_facts(summary, None)["weeks"]
+    assert sessions[-1]["course_per_hour"] == trend["recent_per_hour"]
+
+    chart = trend_chart(summary)
+    (top, top_rate), (bottom, bottom_rate) = chart.y_ticks[-1], chart.y_ticks[0]
+    per_log = (bottom - top) / math.log(float(top_rate.replace(",", "")) / float(bottom_rate))
+    line, band = places(chart.lines[0].middle), places(chart.lines[0].band)
+    drawn = (chart.baseline.y - line[-1][1]) / per_log
+    assert drawn == pytest.approx(math.log(1 + trend["change_percent"] / 100), abs=0.03)
+    assert len(line) == len(days) and per_log * math.log(2) > 15
+    if abs(trend["change_high"]) > 1:
+        assert (band[len(line) - 1][1] > chart.baseline.y) == (trend["change_high"] < 0)
+
+
+@settings(max_examples=8)
+@given(
+    first=st.lists(a_patient, min_size=3, max_size=3),
+    second=st.lists(a_patient, min_size=3, max_size=3),
+)
+def test_identical_arms_give_1_and_relabelled_arms_the_inverse(first, second):
+    def compared(drug, placebo):
+        arms = {"Drug": drug, "Placebo": placebo}
+        people = {
+            f"{arm}{n}": (arm, True, days) for arm in arms for n, days in enumerate(arms[arm])
+        }
+        with tempfile.TemporaryDirectory() as name:
+            return ratios(imported(Path(name), people), visits="14")
+
+    assert compared(first, first) == [1]
+    (one_way,), (other_way,) = compared(first, second), compared(second, first)
+    assert one_way * other_way == pytest.approx(1, abs=0.01)
+
+
+def arm(name, is_dated, first_day, size=4):
+    days = range(first_day, 15)
+    return {
+        f"{name}{first_day}-{n}": (
+            name,
+            is_dated,
+            {d: (30 + n * n) * 0.9**d + n * (d % 2) for d in days},
+        )
+        for n in range(size)
+    }
+
+
+@pytest.mark.parametrize("controls", [arm("Control", False, 0), arm("Control", True, -2)])
+def test_arms_whose_baselines_follow_different_rules_are_not_compared(controls, tmp_path):
+    study = imported(tmp_path, arm("Treated", True, 0) | controls)
+    done = tussis("study", "export", tmp_path / "s.db", "--table", "comparison")
+    assert len(done.out.splitlines()) == 1 and "different rules" in done.err
+    assert "4 of Treated with a baseline that begins on the day" in report_of(study, tmp_path)
+
+
+def test_the_few_with_another_kind_of_baseline_are_left_out_and_named(tmp_path):
+    people = arm("Drug", True, -2) | arm("Control", True, -2) | arm("Drug", True, 0, size=1)
+    row = imported(tmp_path, people).table("comparison")[-1]
+    assert (row["ratio"], row["participants"]) == (1, 4) and "Left out: 1 of Drug" in row["warning"]
+
+
+def test_a_silent_device_counts_nowhere_and_needs_attention(tmp_path):
+    people = {code: ("A", True, dict.fromkeys(range(-2, 30), 20)) for code in ("P1", "P2")}
+    people["P3"] = "A", True, {day: 20 * (day < 10) for day in range(-2, 30)}
+    study = imported(tmp_path, people)
+    study.protocol(expected_fall="none")
+    assert [row["status"] for row in study.table("visits", participant="P3")][:2] == [
+        "attended",
+        "silent",
+    ]
+    report = report_of(study, tmp_path)
+    assert "to no change on day 9" in report and "1 of 3 participants needs attention" in report
+    with Server(tmp_path / "s.db") as server:
+        client = server.client(link=True)
+        while "Working out" in (page := client.get("/?show=alerts").text):
+            pass
+    assert "1 of 3 participants needs attention" in page and ">P3<" in page and ">P1<" not in page
+
+
+def test_someone_who_has_ended_is_no_longer_awaited(tmp_path):
+    study, last_day = imported(tmp_path, {"P": ("", True, {-1: 40, 3: 5})}), DAY_0 + timedelta(4)
+    assert study.trend("P")["status"] == "Stopped sending"
+    said = tussis("study", "participant", tmp_path / "s.db", "P", "--ended", last_day).out
+    trend = study.trend("P")
+    assert f"ended {last_day}" in said and (trend["status"], trend["ended"]) == (
+        "Ended",
+        str(last_day),
+    )
+    assert trend["change_percent"] < -80
+    assert {row["status"] for row in study.table("visits")} == {"ended"}
+    with Server(tmp_path / "s.db") as server:
+        client = server.client(link=True)
+        while "Working out" in (page := client.get("/").text):
+            pass
+        assert ">Ended<" in page and "no data for" not in page and "days ago" not in page
+        assert 'treatment" class="number">\N{EN DASH}<' in page
+        assert f'value="{last_day}"' in client.get("/participants/1/settings").text
+        form = {"timezone": "UTC", "treatment_start": DAY_0}
+        client.post("/participants/1/details", data=form)  # as a form of release 1.0 would
+        assert study.trend("P")["status"] == "Ended"
+        client.post("/participants/1/details", data=form | {"ended": ""})
+    assert study.trend("P")["status"] == "Stopped sending"
+    study.participant("P", ended=date.today() + timedelta(9))
+    assert study.trend("P")["status"] == "Stopped sending"
+
+
+@pytest.mark.parametrize(
+    ("ended", "cause"),
+    [
+        ("0026-03-01", "year"),
+        ("2962-03-01", "year"),
+        (DAY_0 - timedelta(1), "before the first dose"),
+    ],
+)
+def test_an_impossible_end_is_refused(ended, cause, tmp_path):
+    study = imported(tmp_path, {"P": ("", True, {-1: 40})})
+    with pytest.raises(TussisError, match=cause):
+        study.participant("P", ended=ended)
+    assert study.trend("P")["ended"] is None
+
+
+def test_an_acknowledgement_follows_its_alert_and_outlives_it(tmp_path):
+    study = imported(tmp_path, {"P": ("", True, {-2: 30, -1: 30, 17: 30, 18: 30})})
+    study.reviews.acknowledge(1, "Sputum sent")
+    imported(tmp_path, {"P": ("", True, {14: 30, 15: 30})}, "late.csv")
+    (moved,) = study.table("alerts")
+    assert (moved["raised"], moved["note"]) == (str(DAY_0 + timedelta(14)), "Sputum sent")
+    study.protocol(expected_fall="none")
+    (gone,) = study.table("alerts")
+    assert (gone["state"], gone["note"]) == ("withdrawn", "Sputum sent")
+
+
+def test_three_nights_are_drawn_as_they_are_told(tmp_path):
+    summary = imported(tmp_path, {"P": ("", False, {0: 77, 1: 51, 2: 24})}).results.summary(1)
+    chart = trend_chart(summary)
+    heights = [y for _, y in places(chart.lines[0].middle)]
+    assert heights == sorted(heights) and heights[-1] - heights[0] > 50
+    assert heights[0] == chart.baseline.y == chart.dots[0].y
