@@ -13,7 +13,8 @@ import { KINDS, RULES } from "./rules.js";
  * @typedef {object} Look What was known after a session.
  * @property {Mixture} level x
  * @property {Mixture} rise how far x had risen from its lowest
- * @property {number} lowest the index of the session at which that was
+ * @property {number} lowest the index of the earlier session at which that was
+ * @property {number} lowestLevel x there
  * @property {Belief[]} byKind the state, for each kind of person
  */
 
@@ -153,6 +154,7 @@ function beliefAfter(readings) {
 const picker = (signs) => Array.from({ length: SIZE }, (_, part) => signs[part] ?? 0);
 
 const LEVEL = picker({ [LASTING]: 1, [WANDERING]: 1 });
+const LEVEL_BEFORE = picker({ [WAS + LASTING]: 1, [WAS + WANDERING]: 1 });
 const RISE = picker({ [LASTING]: 1, [WANDERING]: 1, [LOWEST]: -1 });
 
 /** @param {Belief[][]} beliefs by kind @param {Observation} observation @param {number} days since the last */
@@ -175,15 +177,15 @@ function updated(beliefs, observation, days) {
   return readings.map((ofKind) => ofKind.map(beliefAfter));
 }
 
-/** Takes x as its lowest, in place. @param {Normal} belief */
-function markLowest({ mean, covariance }) {
-  mean[LOWEST] = mean[LASTING] + mean[WANDERING];
-  for (let column = 0; column < SIZE; column++) {
-    covariance[cell(LOWEST, column)] = covariance[cell(LASTING, column)] + covariance[cell(WANDERING, column)];
+/** Takes a sum of its parts as its lowest, in place. @param {Normal} belief @param {number[]} signs */
+function markLowest({ mean, covariance }, signs) {
+  const withLowest = covarianceWith(covariance, signs);
+  mean[LOWEST] = dot(mean, signs);
+  for (let part = 0; part < SIZE; part++) {
+    covariance[cell(LOWEST, part)] = withLowest[part];
+    covariance[cell(part, LOWEST)] = withLowest[part];
   }
-  for (let row = 0; row < SIZE; row++) {
-    covariance[cell(row, LOWEST)] = covariance[cell(row, LASTING)] + covariance[cell(row, WANDERING)];
-  }
+  covariance[cell(LOWEST, LOWEST)] = dot(withLowest, signs);
 }
 
 /** Of a sum of the state's parts. @param {Belief[][]} beliefs by kind @param {number[]} signs @returns {Mixture} */
@@ -206,12 +208,18 @@ export function filtered(observations) {
     }
     beliefs = updated(beliefs, observation, days);
 
+    // A session becomes the lowest only after the next, which tells an odd day from a jump.
+    const earlierLevel = at ? LEVEL_BEFORE : LEVEL;
     const every = beliefs.flat();
-    const lower = every.filter(({ mean }) => mean[LASTING] + mean[WANDERING] < mean[LOWEST]);
-    if (at === 0 || sum(lower.map((belief) => belief.weight)) > 0.5) {
-      lowest = at;
-      for (const belief of every) markLowest(belief);
-    }
-    return { level: mixtureOf(beliefs, LEVEL), rise: mixtureOf(beliefs, RISE), lowest, byKind: beliefs.map(merged) };
+    const lower = every.filter(({ mean }) => at === 0 || dot(mean, earlierLevel) < mean[LOWEST]);
+    for (const belief of lower) markLowest(belief, earlierLevel);
+    if (sum(lower.map((belief) => belief.weight)) > 0.5) lowest = Math.max(0, at - 1);
+    return {
+      level: mixtureOf(beliefs, LEVEL),
+      rise: mixtureOf(beliefs, RISE),
+      lowest,
+      lowestLevel: sum(every.map(({ weight, mean }) => weight * mean[LOWEST])),
+      byKind: beliefs.map(merged),
+    };
   });
 }

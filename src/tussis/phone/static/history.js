@@ -8,7 +8,7 @@ import { findTrend } from "./trend.js";
 
 /** @typedef {{nights: import("./nights.js").Night[], trend: import("./trend.js").Trend}} History */
 
-/** @type {{revisions: string, history: History} | undefined} */
+/** @type {{revisions: string, totals: string, history: History} | undefined} */
 let last;
 
 /** @param {store.Recording[]} recordings @returns {Promise<History>} */
@@ -17,6 +17,9 @@ export async function historyOf(recordings) {
   if (last?.revisions === revisions) return last.history;
   const nights = nightsOf(await Promise.all(recordings.map(store.completed)));
   const sessions = sessionsOf(nights, await countBouts(nights));
-  last = { revisions, history: { nights, trend: findTrend(sessions) } };
+  // An entry in the diary changes a recording, and no session.
+  const totals = sessions.map(({ day, length, count, bouts }) => `${day} ${length} ${count} ${bouts}`).join();
+  const trend = last?.totals === totals ? last.history.trend : findTrend(sessions);
+  last = { revisions, totals, history: { nights, trend } };
   return last.history;
 }

@@ -23,14 +23,14 @@ const rules = RULES.alerts;
 
 /** The rise that a look shows, if any. @param {Fitted} fitted @param {number} at */
 function riseAt({ days, looks, baseline, baselineSize }, at) {
-  const { level, rise, lowest } = looks[at];
+  const { level, rise, lowest, lowestLevel } = looks[at];
   const isSure = (/** @type {number} */ deviations) =>
     chanceOver(beyondWandering(rise, days[at] - days[lowest], deviations), Math.log(rules.rise)) >=
     rules.rise_certainty;
   // Medians are slow to find, and most looks need none.
   if (!isSure(Math.min(rules.deviations, rules.deviations_after_a_fall))) return undefined;
   const now = Math.exp(quantile(level, 0.5));
-  const before = Math.exp(quantile(looks[lowest].level, 0.5));
+  const before = Math.exp(lowestLevel);
   const deep = Math.min(rules.deep_fall * baseline.rate, baseline.rate - rules.least_rise);
   const followsAFall = lowest >= baselineSize && before < deep;
   if (!isSure(followsAFall ? rules.deviations_after_a_fall : rules.deviations)) return undefined;
