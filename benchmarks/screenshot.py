@@ -35,7 +35,7 @@ def phone(chromium: Any, folder: Path) -> None:
         handset = Handset(chromium, url, "/")
         rates = {ago: 14 * 0.93 ** max(0, 20 - ago) * rng.lognormal(0, 0.2) for ago in range(1, 36)}
         handset.seed(*(night(ago, rate, hours=7.2, at=22.7) for ago, rate in rates.items()))
-        handset.says("course", "less")
+        handset.says("course", "fallen")
         handset.page.set_viewport_size({"width": 390, "height": 880})
         handset.page.screenshot(path=DOCS / "phone.png")
 

@@ -6,6 +6,9 @@ from hypothesis import strategies as st
 from benchmarks import cohorts
 from benchmarks.trends import no_change, ragged_rows, slow_relapse_caught, spreads, visit_rows
 from tests.measures.steady import awake, history, steady, totals, trend
+from tussis.measures.following import follow
+from tussis.measures.protocol import Protocol
+from tussis.measures.sessions import Sessions, cut_into_sessions
 from tussis.measures.trend import Lack
 from tussis.study.patients import SCHEDULES, Patient
 
@@ -100,6 +103,7 @@ def test_each_word_stands_for_its_probability():
     [
         (steady({}), Lack.NOTHING),
         (totals({0: (0.2, 40)}), Lack.NO_BASELINE),
+        (steady({-360: 40, -350: 20}), Lack.TOO_EARLY),
         (steady({0: 40}), Lack.NO_COMPARISON),
         (steady({0: 0, 14: 0}), Lack.TOO_FEW),
         (steady({0: 40, 14: 20}, lambda day: [9 + day // 2]), Lack.UNLIKE),
@@ -134,6 +138,51 @@ def test_one_shared_day_leaves_days_against_nights_less_sure_than_nights_against
         return ratio.high / ratio.low
 
     assert width(range(8, 16)) > 1.3 * width(range(22, 30))
+
+
+def test_one_day_of_baseline_is_enough_to_scale_nights_without_bias():
+    rng, night = np.random.default_rng(0), range(22, 30)
+
+    def ratio():
+        day = np.append(np.arange(-48, -24), 24 * 14 + np.array(night))
+        mean = 16 * np.array([awake(hour % 24) for hour in day]) / 5
+        columns = {"hours": np.ones(len(day)), "counts": cohorts.in_bouts(mean, rng)}
+        sessions = Sessions.of(cut_into_sessions(day // 24, day % 24), day % 24, columns)
+        observed = follow(sessions, True, Protocol()).observations
+        return observed.rate[1] / observed.rate[0]
+
+    assert np.median([ratio() for _ in range(400)]) == pytest.approx(1, abs=0.12)
+
+
+def test_a_single_changeover_from_nights_to_days_makes_no_sure_fall():
+    def hours(day):
+        return range(22, 30) if day < 20 else range(9, 17)
+
+    rates = {day: 10 if day < 20 else 30 for day in range(40)}
+    rates[20] = 90  # the morning that joins the last night
+    assert "fallen" not in trend(steady(rates, hours), on_treatment=False).finding
+
+
+def test_a_lasting_change_of_hours_is_said_in_place_of_an_old_fall():
+    rates = {day: 40 * 0.85**day if day < 20 else 70 for day in range(25) if day != 20}
+    found = trend(steady(rates, lambda day: range(22, 30) if day < 20 else range(10, 17)), False)
+    assert (found.finding, found.direction, found.recent_day) == ("hours changed", "fallen", 19)
+
+
+def test_a_far_worse_rise_is_a_new_alert_while_the_first_stands():
+    rates = {day: 3 if day < 20 else 12 if day < 50 else 70 for day in range(54)}
+    found = trend(steady(rates), on_treatment=False)
+    first, second = found.alerts
+    assert (first.cleared, found.alert, found.finding) == (None, second, "rising")
+    assert 50 < second.raised <= 52 and second.earlier == pytest.approx(12, rel=0.1)
+    assert len(trend(steady(rates | level(range(50, 54), 20)), on_treatment=False).alerts) == 1
+
+
+def test_silence_adds_up_over_quiet_nights_and_shows_across_a_gap():
+    nights = level(range(14), 4) | level(range(14, 17), 0)
+    assert trend(steady(nights, range(22, 30)), on_treatment=False).silent == (14, 15, 16)
+    assert trend(steady({-1: 30, 14: 25, 28: 0})).silent == (28,)
+    assert not trend(steady({-1: 30, 14: 25, 28: 0.3})).silent
 
 
 def test_brief_visits_need_not_share_their_hour():

@@ -13,6 +13,7 @@ SHAPES = {
     "rising": lambda share: 2.5 * share**2,
     "relapsing": lambda share: -2.8 * np.sin(np.pi * share) ** 2,
     "stepping up": lambda share: 2 * (share > 0.5),
+    "stepping up twice": lambda share: 1.6 * (share > 0.3) + 1.8 * (share > 0.7) - 1,
     "flaring": lambda share: 2.2 * (0.3 < share < 0.5),
 }
 
@@ -38,7 +39,8 @@ def random_course(seed: int) -> list[Hour]:
     for night, day in enumerate(days.tolist()):
         is_odd = rng.random() < 0.05
         rate = level * np.exp(shape(night / (nights - 1)) + rng.normal(0, 2 if is_odd else spread))
-        for start, length in _listening(rng, irregularity):
+        has_moved_to_days = seed % 23 == 0 and night >= nights - 4
+        for start, length in [(13, 4)] if has_moved_to_days else _listening(rng, irregularity):
             for hour in range(int(start), int(start + length) + 1):
                 seconds = round(3600 * (min(hour + 1, start + length) - max(hour, start)))
                 expected = min(rate, 300) * rhythm[hour % 24] * seconds / 3600

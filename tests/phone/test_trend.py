@@ -68,6 +68,8 @@ def in_a_study(course):
         date_of=lambda day: EPOCH + timedelta(int(day)),
         daily={"coughs": counts, "monitored_seconds": seconds},
         followed=None,
+        person=SimpleNamespace(has_data_past_end=lambda _: False),
+        last_data=None,
         treatment_start=None,
     )
 

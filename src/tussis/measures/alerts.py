@@ -1,12 +1,13 @@
 """Alerts, and their history. Each session is a look at the course as it was known on that day."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from tussis.basics.dsp import Array
+from tussis.measures.course import Mixture
 from tussis.measures.following import Followed
 from tussis.measures.protocol import Protocol
 
@@ -17,6 +18,8 @@ RISE, RISE_CERTAINTY = 1.4, 0.8
 #: The SDs of the person's wandering that it must pass. A relapse is likelier than a rise from
 #: nowhere, so fewer are asked where the lowest point was under `DEEP_FALL` of the baseline.
 DEVIATIONS, DEVIATIONS_AFTER_A_FALL, DEEP_FALL = 3.0, 0.5, 1 / 3
+#: While one stands, another is raised at so many times the highest rate of its first week.
+FURTHER_RISE = 3.0
 LEAST_RISE = 3.0  # an hour, unless reviews have measured the false alarms
 #: "Not falling" is a change short of the expected fall, with this certainty.
 LAG_CERTAINTY = 0.85
@@ -42,20 +45,10 @@ class Alert:
     follows_a_fall: bool = False
 
 
-def _spells(raises: Array, clears: Callable[[int], Array]) -> Iterator[tuple[int, int | None]]:
-    """The index of each look that raises an alert, and of the one that clears it.
-
-    `clears` gives the looks that would clear an alert that was raised at a look.
-    """
-    looks, start = np.arange(len(raises)), 0
-    while raises[start:].any():
-        raised = start + int(raises[start:].argmax())
-        clearing = np.flatnonzero(clears(raised) & ~raises & (looks > raised))
-        if not len(clearing):
-            yield raised, None
-            return
-        start = int(clearing[0])
-        yield raised, start
+def _next(is_so: Array, after: int) -> int | None:
+    """The index of the first look after one for which something is so."""
+    later = np.flatnonzero(is_so[after + 1 :])
+    return after + 1 + int(later[0]) if len(later) else None
 
 
 def rises(followed: Followed) -> tuple[list[Alert], bool]:
@@ -74,24 +67,50 @@ def rises(followed: Followed) -> tuple[list[Alert], bool]:
     has_risen = (rise.chance_over(np.log(RISE)) >= RISE_CERTAINTY) & (now >= RISE * then)
     is_countable = now - then >= least_change
 
-    def is_back_down(raised: int) -> Array:
-        halfway = max(np.sqrt(then[raised] * now[raised]), then[raised] + least_change / 2)
+    raises = has_risen & is_countable
+
+    def is_past_halfway(start: float, end: float) -> Array:
+        halfway = max(np.sqrt(start * end), start + least_change / 2)
         return 1 - course.as_known.chance_over(np.log(halfway)) >= CLEARING_CERTAINTY
 
-    alerts = [
-        Alert(
+    def alert(raised: int, cleared: int | None, start: float, start_look: int) -> Alert:
+        return Alert(
             kind="rising",
             raised=int(day[raised]),
             cleared=None if cleared is None else int(day[cleared]),
-            earlier=float(then[raised]),
+            earlier=float(start),
             later=float(now[raised]),
-            earlier_days=(int(day[course.lowest[raised]]),) * 2,
+            earlier_days=(int(day[start_look]),) * 2,
             has_eased=cleared is None and _has_eased(day, course.level, raised),
             follows_a_fall=bool(follows_a_fall[raised]),
         )
-        for raised, cleared in _spells(has_risen & is_countable, is_back_down)
-    ]
+
+    alerts, raised = [], _next(raises, after=0)
+    while raised is not None:
+        cleared = _next(is_past_halfway(then[raised], now[raised]) & ~raises, after=raised)
+        alerts.append(alert(raised, cleared, then[raised], course.lowest[raised]))
+        for further, peak in _further_rises(day, now, course.as_known, raised, cleared):
+            is_over = is_past_halfway(now[peak], now[further])
+            alerts.append(alert(further, _next(is_over, after=further), now[peak], peak))
+        raised = None if cleared is None else _next(raises, after=cleared)
     return alerts, bool(has_risen[-1] and not is_countable[-1])
+
+
+def _further_rises(
+    day: Array, now: Array, as_known: Mixture, raised: int, cleared: int | None
+) -> Iterator[tuple[int, int]]:
+    """An alert that someone has already seen must not hide a far worse rise.
+
+    Yields the index of each look that raises another while it stands, and of the one it rose from.
+    """
+    while True:
+        first_week = np.arange(raised, day.searchsorted(day[raised] + EASING_DAYS, "right"))
+        peak = int(first_week[now[first_week].argmax()])
+        is_far_over = as_known.chance_over(np.log(FURTHER_RISE * now[peak])) >= RISE_CERTAINTY
+        if (further := _next(is_far_over[:cleared], after=int(first_week[-1]))) is None:
+            return
+        yield further, peak
+        raised = further
 
 
 def _has_eased(day: Array, level: Array, raised: int) -> bool:
@@ -100,12 +119,17 @@ def _has_eased(day: Array, level: Array, raised: int) -> bool:
     return bool(day[raised] <= week_ago and level[-1] < np.interp(week_ago, day, level) + EASED)
 
 
+def is_too_late(baseline_day: int, protocol: Protocol) -> bool:
+    """Whether a baseline has missed so much of the expected fall that its lack cannot be told."""
+    return protocol.expected_fall is not None and baseline_day > protocol.expected_by / 2
+
+
 def failures_to_fall(followed: Followed, protocol: Protocol) -> list[Alert]:
     """The "not falling" alerts of someone on treatment."""
     window, baseline, day = followed.window, followed.baseline, followed.sessions.day
     if window is None or baseline is None or protocol.expected_fall is None:
         return []
-    if window.late > protocol.expected_by / 2:
+    if is_too_late(window.late, protocol):
         return []
     # A late baseline has already had part of the fall.
     expected = (1 - protocol.expected_fall / 100) ** (1 - window.late / protocol.expected_by)
@@ -125,8 +149,10 @@ def failures_to_fall(followed: Followed, protocol: Protocol) -> list[Alert]:
     # What follows a sure fall is a rise, and is judged as one.
     has_ever_fallen = np.maximum.accumulate(chance_past_halfway >= LAG_CERTAINTY)
     lags &= is_countable & (ratio > halfway) & ~has_ever_fallen
-    return [
-        Alert(
+    alerts, raised = [], _next(lags, after=0)
+    while raised is not None:
+        cleared = _next(chance_past_halfway >= CLEARING_CERTAINTY, after=raised)
+        alert = Alert(
             kind="not falling",
             raised=int(day[raised]),
             cleared=None if cleared is None else int(day[cleared]),
@@ -134,5 +160,6 @@ def failures_to_fall(followed: Followed, protocol: Protocol) -> list[Alert]:
             later=float(baseline.rate * ratio[raised]),
             earlier_days=(int(day[window.start]), int(day[window.stop - 1])),
         )
-        for raised, cleared in _spells(lags, lambda _: chance_past_halfway >= CLEARING_CERTAINTY)
-    ]
+        alerts.append(alert)
+        raised = None if cleared is None else _next(lags, after=cleared)
+    return alerts

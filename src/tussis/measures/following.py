@@ -24,6 +24,8 @@ from tussis.measures.silence import silent
 
 #: A trend needs so many coughs in all, beyond any false alarms.
 LEAST_COUGHS = 10
+#: So many sessions at other hours, since the last of the course, are a change of habit.
+CHANGE_OF_HOURS = 3
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,8 @@ class Followed:
     #: Whether random reviews correct the counts, or speak for one end only and so correct none.
     is_corrected: bool
     is_half_sampled: bool
-    #: Whether any session is at hours that read a tenth higher or lower than the baseline's.
-    is_scaled_by_rhythm: bool
+    #: How high each session reads for its hours of the clock, against the baseline's.
+    by_rhythm: Array
     #: The sessions that are left out, for each reason.
     silent: Sessions
     at_other_hours: Sessions
@@ -56,6 +58,10 @@ class Followed:
         first_treated = self.window.stop if self.window and is_at_dose else None
         return fit_course(self.observations, first_treated)
 
+    def is_scaled(self, chosen: Array | slice, by: float) -> bool:
+        """Whether the rhythm scales these sessions, on the whole, by over a ratio either way."""
+        return bool(abs(np.log(self.by_rhythm[chosen]).mean()) > np.log(by))
+
     @property
     def has_follow_up(self) -> bool:
         return bool(self.window and is_enough(self.sessions.length[self.window.stop :].sum()))
@@ -63,6 +69,12 @@ class Followed:
     @property
     def has_enough_coughs(self) -> bool:
         return bool(self.observations.count.sum() >= LEAST_COUGHS - 1e-6)
+
+    @property
+    def has_changed_hours(self) -> bool:
+        others = self.at_other_hours
+        since = (others.day > self.sessions.day[-1]) & is_enough(others.length)
+        return self.has_follow_up and bool(since.sum() >= CHANGE_OF_HOURS)
 
     def change(self, level: Mixture) -> Mixture:
         """From baseline, in logs."""
@@ -82,6 +94,7 @@ def follow(every: Sessions, on_treatment: bool, protocol: Protocol) -> Followed 
         key=lambda followed: (
             followed.has_follow_up and followed.has_enough_coughs,
             followed.has_follow_up,
+            not followed.has_follow_up and len(followed.silent) > 0,
             followed.sessions.length.sum().round(6),
         ),
     )
@@ -101,14 +114,13 @@ def _followed(every: Sessions, members: Array, on_treatment: bool, protocol: Pro
     is_corrected = spans_the_change(sessions, reference)
     stated = Correction(protocol.false_alarms * sessions.length, np.zeros((len(sessions), 1)))
     correction = correction_of(sessions) if is_corrected else stated
-    by_rhythm = rhythm.against(sessions.clock_hours, reference)
     return Followed(
         sessions=sessions,
         observations=observe(sessions, reference, rhythm, correction, protocol.partial_days),
         window=window,
         is_corrected=is_corrected,
         is_half_sampled=not is_corrected and bool(samples_near(sessions)[0].any()),
-        is_scaled_by_rhythm=bool(np.abs(by_rhythm - 1).max() > 0.1),
+        by_rhythm=rhythm.against(sessions.clock_hours, reference),
         silent=linked.where(is_silent),
         at_other_hours=every.where(~np.isin(np.arange(len(every)), members)),
     )

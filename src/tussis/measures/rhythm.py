@@ -13,16 +13,31 @@ from tussis.measures.sessions import FULL_DAY, WHOLE_DAY, Sessions
 
 #: The prior SD of the log rate's step from one hour of the clock to the next.
 HOURLY_STEP = 0.6
+#: Sleep makes one large step down and one up, which that alone would smooth away. So each of these
+#: stretches of the clock may also differ from the rest, with this prior SD.
+SLEEP_HOURS, SLEEP_STEP = ((22, 6), (23, 7), (0, 8)), 2.0
+#: The variance of an hour's log rate about the rhythm, as it bears on runs of hours. It is why a
+#: single day, however many coughs it has, leaves the rhythm unsure.
+UNEVENNESS = 1.5
 #: Two sessions are linked by so many shared hours of the clock, or by half of the shorter one's.
 ENOUGH_SHARED = 4
 #: Two visits of up to `BRIEF` hours of the clock need only lie within `NEARBY` hours.
 BRIEF, NEARBY = 3, 2
-_NEWTON_STEPS = 4
+_NEWTON_STEPS = 5
 
 _HOURS_APART = np.abs((np.subtract.outer(np.arange(24), np.arange(24)) + 12) % 24 - 12)
-_STEPS = np.eye(24) - np.roll(np.eye(24), 1, axis=1)
-# The second term only fixes the rhythm's mean, which no ratio depends on.
-_PRIOR_PRECISION = _STEPS.T @ _STEPS / HOURLY_STEP**2 + 1 / 24
+
+
+def _prior_precision() -> Array:
+    steps = np.eye(24) - np.roll(np.eye(24), 1, axis=1)
+    # The second term only fixes the rhythm's mean, which no ratio depends on.
+    smooth = np.linalg.inv(steps.T @ steps / HOURLY_STEP**2 + 1 / 24)
+    asleep = np.array([(np.arange(24) - bed) % 24 < (up - bed) % 24 for bed, up in SLEEP_HOURS])
+    centred = asleep - asleep.mean(axis=1, keepdims=True)
+    return np.linalg.inv(smooth + SLEEP_STEP**2 * centred.T @ centred)
+
+
+PRIOR_PRECISION = _prior_precision()
 
 
 def linked_sets(sessions: Sessions) -> list[Array]:
@@ -68,10 +83,15 @@ class Rhythm:
         for _ in range(_NEWTON_STEPS):
             shares = _shares(hours, np.exp(log_factor))
             expected = totals @ shares
-            precision = np.diag(expected) - (shares.T * totals) @ shares + _PRIOR_PRECISION
-            slope = seen - expected - _PRIOR_PRECISION @ log_factor
+            precision = np.diag(expected) - (shares.T * totals) @ shares + PRIOR_PRECISION
+            slope = seen - expected - PRIOR_PRECISION @ log_factor
             # A full step from a flat rhythm can overshoot an hour that holds most of the coughs.
             log_factor += np.clip(np.linalg.solve(precision, slope), -1, 1)
+
+        bursts = totals[:, None] * _shares(hours, np.exp(log_factor))
+        sureness = bursts / (1 + UNEVENNESS * bursts)
+        lost_to_levels = (sureness.T / sureness.sum(axis=1).clip(1e-9)) @ sureness
+        precision = np.diag(sureness.sum(axis=0)) - lost_to_levels + PRIOR_PRECISION
         return cls(np.exp(log_factor), np.linalg.cholesky(np.linalg.inv(precision)))
 
     def against(self, clock_hours: Array, reference: Array) -> Array:

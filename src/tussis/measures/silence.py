@@ -16,8 +16,10 @@ from tussis.measures.sessions import Sessions, is_enough
 NEAR_DAYS = 7
 #: A silence has under this share of the coughs to be expected, and ends above the second.
 SILENT, NO_LONGER_SILENT = 0.02, 0.1
-#: Coughs that the week before must have had, and that the session should have had.
+#: Coughs that the week before must have had, and that the silent sessions together should have had.
 LEAST_EXPECTED = 40
+#: Over a longer gap a cough can truly fall that far, so only none at all, of so many, is a silence.
+LEAST_EXPECTED_AFTER_A_GAP = 200
 
 
 def silent(sessions: Sessions, exposure: Array) -> Array:
@@ -25,20 +27,31 @@ def silent(sessions: Sessions, exposure: Array) -> Array:
 
     `exposure` is each one's hours, weighted by the daily rhythm.
     """
-    is_silent = np.zeros(len(sessions), bool)
+    is_silent, at = np.zeros(len(sessions), bool), 1
     rates = sessions.count / exposure
-    # A few minutes are recorded because someone is coughing, and set no level.
-    sets_a_level = is_enough(sessions.length)
-    week_start = sessions.day.searchsorted(sessions.day - NEAR_DAYS)
-    level_before = None  # the present silence
-    for at in range(1, len(sessions)):
-        week = slice(week_start[at], at)
-        if level_before is None and rates[at] < SILENT * rates[week].max(initial=0):
-            level = median(rates[week][sets_a_level[week]].tolist() or [0])
-            fewest = min(level * exposure[at], sessions.count[week].sum())
-            if rates[at] < SILENT * level and fewest >= LEAST_EXPECTED:
-                level_before = level
-        elif level_before is not None and rates[at] >= NO_LONGER_SILENT * level_before:
-            level_before = None
-        is_silent[at] = level_before is not None
+    could_begin = rates < SILENT * np.maximum.accumulate(rates)
+    while at < len(sessions):
+        length = _length_of_silence(sessions, exposure, rates, at) if could_begin[at] else 0
+        is_silent[at : at + length] = True
+        at += length + 1
     return is_silent
+
+
+def _length_of_silence(sessions: Sessions, exposure: Array, rates: Array, at: int) -> int:
+    """The number of sessions in one that begins at a session, or 0 if none does."""
+    # A few minutes are recorded because someone is coughing, and set no level.
+    earlier = np.flatnonzero(is_enough(sessions.length[:at]))
+    week = earlier[sessions.day[earlier] >= sessions.day[at] - NEAR_DAYS]
+    if len(week):
+        setting, share, least_expected = week, SILENT, LEAST_EXPECTED
+    else:
+        setting, share, least_expected = earlier[-1:], 0.0, LEAST_EXPECTED_AFTER_A_GAP
+    if sessions.count[setting].sum() < LEAST_EXPECTED:
+        return 0
+    level = median(rates[setting].tolist())
+    if rates[at] > share * level:
+        return 0
+    length = int(np.append(rates[at:] >= NO_LONGER_SILENT * level, True).argmax())
+    expected = level * exposure[at : at + length].cumsum()
+    counted = sessions.count[at : at + length].cumsum()
+    return length if ((expected >= least_expected) & (counted <= share * expected)).any() else 0

@@ -16,6 +16,7 @@ from tussis.measures.following import LEAST_COUGHS, Followed, follow
 from tussis.measures.protocol import Protocol
 from tussis.measures.rates import Interval
 from tussis.measures.sessions import LEAST_HOURS, Sessions, is_enough
+from tussis.measures.silence import NEAR_DAYS, SILENT
 
 RESPONDER = 0.7  # of baseline, or less
 #: The chances for which the words stand: a plain statement, and "probably".
@@ -38,7 +39,9 @@ Direction = Literal[
 Finding = (
     Direction
     | Literal["still raised", "risen again", "rising", "not falling"]
-    | Literal["silent", "different hours", "fell and rose", "too few", "not enough data"]
+    | Literal[
+        "silent", "different hours", "hours changed", "fell and rose", "too few", "not enough data"
+    ]
 )
 
 
@@ -47,6 +50,10 @@ class Lack(StrEnum):
 
     NOTHING = mark("no usable time has been recorded")
     NO_BASELINE = mark("a baseline needs {minutes} usable minutes")
+    TOO_EARLY = mark(
+        "all the recordings are too long before the first dose to be a baseline; check the date of "
+        "treatment"
+    )
     NO_COMPARISON = mark("a comparison needs {minutes} usable minutes after the baseline")
     UNLIKE = mark(
         "the baseline and the recent recordings are at different hours, and these hours cannot be "
@@ -101,6 +108,8 @@ class Trend:
     #: The days of those that are left out, for each reason.
     silent: tuple[int, ...] = ()
     other_hours: tuple[int, ...] = ()
+    #: Whether the latest sessions are at other hours than the course's, which is so out of date.
+    has_changed_hours: bool = False
     #: The first day of a silence that lasts to the last session.
     silent_since: int | None = None
     #: Whether a rise, or a lack of a fall, could be false alarms alone.
@@ -150,6 +159,8 @@ class Trend:
             return "silent"
         if self.lacking == Lack.UNLIKE:
             return "different hours"
+        if self.has_changed_hours:
+            return "hours changed"
         if self.direction == "fallen":
             return "fallen"
         if self.is_too_few:
@@ -157,6 +168,14 @@ class Trend:
         if self.low_point:
             return "fell and rose"
         return self.direction or "not enough data"
+
+    @property
+    def has_empty_baseline(self) -> bool:
+        """Whether it is as far under the week that follows it as a silent device would be."""
+        if self.baseline is None:
+            return False
+        after = [point for point in self.line if point.day > self.baseline.last][:NEAR_DAYS]
+        return any(SILENT * point.ratio.value > 1 for point in after)
 
     @property
     def responder(self) -> bool | None:
@@ -169,9 +188,9 @@ class Trend:
 
     @property
     def alert(self) -> Alert | None:
-        """The one that stands. A rise comes before a failure to fall."""
+        """The one that stands. The latest rise comes before a failure to fall."""
         standing = (alert for alert in self.alerts if alert.cleared is None)
-        return max(standing, key=lambda alert: alert.kind == "rising", default=None)
+        return max(standing, key=lambda alert: (alert.kind == "rising", alert.raised), default=None)
 
 
 def find_trend(sessions: Sessions, on_treatment: bool, protocol: Protocol) -> Trend:
@@ -190,6 +209,7 @@ def read_trend(followed: Followed | None, on_treatment: bool, protocol: Protocol
         silent=tuple(followed.silent.day.tolist()),
         other_hours=tuple(followed.at_other_hours.day.tolist()),
         silent_since=int(since_last_heard[0]) if len(since_last_heard) else None,
+        has_changed_hours=followed.has_changed_hours,
         is_corrected=followed.is_corrected,
         is_half_sampled=followed.is_half_sampled,
     )
@@ -247,7 +267,8 @@ def _lack(followed: Followed, is_silent_now: bool) -> Lack | None:
         if is_silent_now:
             return Lack.SILENT
         if followed.window is None:
-            return Lack.NO_BASELINE
+            long_before = followed.sessions.length[followed.sessions.day < 0].sum()
+            return Lack.TOO_EARLY if is_enough(long_before) else Lack.NO_BASELINE
         is_unlike = is_enough(followed.at_other_hours.length.sum())
         return Lack.UNLIKE if is_unlike else Lack.NO_COMPARISON
     if followed.has_enough_coughs:

@@ -27,6 +27,7 @@ from tussis.measures.sessions import Sessions, is_enough
 RESPONSES = (30, 50, 70)  # falls, in percent
 #: A later period's baseline is within so many days before it, and is the latest so many of them.
 LATER_WINDOW, LATER_DAYS = 7, 3
+MUCH_SCALED = 1.25
 
 Status = Literal[
     "attended",
@@ -64,6 +65,8 @@ class AtVisit:
     hours: float = 0.0
     count: float = 0.0
     has_unknown_hours: bool = False
+    #: Whether its hours read `MUCH_SCALED` times higher or lower than the baseline's.
+    is_scaled: bool = False
 
     @property
     def ratio(self) -> float | None:
@@ -90,9 +93,9 @@ def at_visits(
             last_day = periods[number].first_day - 1
             if followed and following:
                 last_day = followed.sessions.day[following.start] - 1
-        for visit in protocol.visits:
-            first = max(period.first_day, period.first_day + visit.day - visit.window)
-            last = min(last_day, period.first_day + visit.day + visit.window)
+        for visit, (opens, closes) in zip(protocol.visits, _windows(protocol), strict=True):
+            first = period.first_day + max(0, opens)
+            last = min(last_day, period.first_day + closes)
             if first > last:
                 continue
             at_visit = AtVisit(visit.day, number, period.treatment, int(last), "missed")
@@ -102,6 +105,16 @@ def at_visits(
                 at_visit = replace(at_visit, status="late baseline")
             found.append(at_visit)
     return found
+
+
+def _windows(protocol: Protocol) -> list[list[int]]:
+    """Each visit's first and last day. A day that two windows hold goes to the nearer visit."""
+    windows = [[visit.day - visit.window, visit.day + visit.window] for visit in protocol.visits]
+    for (earlier, first), (later, second) in pairwise(zip(protocol.visits, windows, strict=True)):
+        if first[1] >= second[0]:
+            first[1] = min(first[1], max((earlier.day + later.day) // 2, second[0] - 1))
+            second[0] = first[1] + 1
+    return windows
 
 
 def _baseline_windows(
@@ -139,12 +152,16 @@ def _measured(
             if is_enough(recorded.length[_within(recorded, days)].sum()):
                 return replace(visit, status=status)
         return visit
+    # A short visit with no cough shows only that there was under about half a burst in that time.
+    observed = followed.observations
+    least = observed.dispersion[chosen].mean() / 2 / observed.exposure[chosen].sum()
     return replace(
         visit,
         status="attended" if window else "no baseline",
-        rate=level_of(followed.observations, chosen).rate,
+        rate=max(level_of(observed, chosen).rate, min(float(least), visit.baseline or np.inf)),
         sessions=len(chosen),
         hours=float(sessions.length[chosen].sum()),
         count=float(sessions.count[chosen].sum()),
         has_unknown_hours=bool(sessions.has_unknown_hours[used].any()),
+        is_scaled=followed.is_scaled(chosen, by=MUCH_SCALED),
     )

@@ -45,7 +45,7 @@ def night_rules() -> dict[str, Any]:
         for spread, spread_share in course.SPREADS.items()
         for wandering, wandering_share in course.WANDERINGS.items()
     ]
-    return {"numbers": numbers, "kinds": kinds}
+    return {"numbers": numbers, "kinds": kinds, "rhythm_prior": rhythm.PRIOR_PRECISION.tolist()}
 
 
 def _numbers_of(module: ModuleType) -> dict[str, float]:

@@ -35,6 +35,10 @@ class Participant:
     def has_ended(self, today: date) -> bool:
         return self.ended is not None and self.ended <= today
 
+    def has_data_past_end(self, last_data: date | None) -> bool:
+        """Their last night may run into the next day."""
+        return bool(self.ended and last_data and (last_data - self.ended).days > 1)
+
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.timezone)

@@ -134,6 +134,43 @@ def test_the_few_with_another_kind_of_baseline_are_left_out_and_named(tmp_path):
     assert (row["ratio"], row["participants"]) == (1, 4) and "Left out: 1 of Drug" in row["warning"]
 
 
+def test_a_groups_line_is_of_the_people_who_are_compared(tmp_path):
+    people = arm("Drug", True, -2) | arm("Control", True, -2) | arm("Drug", True, 4, size=3)
+    assert report_of(imported(tmp_path, people), tmp_path).count("at baseline, in 4 people") == 2
+
+
+def test_a_comparison_names_all_that_could_tilt_it(tmp_path):
+    people = arm("Drug", True, -2) | arm("Control", True, -2) | arm("", True, -2, size=1)
+    people["Dead"] = "Drug", True, {-1: 30, 14: 0}
+    study = imported(tmp_path, people)
+    study.participant("Drug-2-0", ended=DAY_0 + timedelta(3))
+    warning = study.table("comparison")[-1]["warning"]
+    assert "truly have stopped: 1 of Drug." in warning and "no group: 1." in warning
+    assert "after the day they ended: 1." in warning
+
+
+def test_a_short_visit_with_no_cough_is_no_hundredfold_fall(tmp_path):
+    study = imported(tmp_path, {"P": ("", True, {-1: 4, 14: (2, 0)})})
+    assert study.table("visits", visits="14", partial_days=True)[0]["per_hour"] == 1
+
+
+def test_a_day_in_two_windows_counts_at_the_nearer_visit(tmp_path):
+    study = imported(tmp_path, {"P": ("", True, dict.fromkeys(range(-1, 20), 9))})
+    assert [row["sessions"] for row in study.table("visits", visits="7+-5,10+-5")] == [7, 7]
+
+
+@pytest.mark.parametrize(
+    ("days", "remark"),
+    [
+        ({day: 40 * (day >= 0) for day in range(-3, 9)}, "Was the device working then?"),
+        (dict.fromkeys(range(9, 29), 40), "too late for a lack of a fall"),
+    ],
+)
+def test_what_makes_a_status_less_than_it_seems_is_in_the_list_too(days, remark, tmp_path):
+    study = imported(tmp_path, {"P": ("", True, days), "Q": ("", True, {0: 9})})
+    assert remark in report_of(study, tmp_path) and remark in study.trend("P")["conclusion"]
+
+
 def test_a_silent_device_counts_nowhere_and_needs_attention(tmp_path):
     people = {code: ("A", True, dict.fromkeys(range(-2, 30), 20)) for code in ("P1", "P2")}
     people["P3"] = "A", True, {day: 20 * (day < 10) for day in range(-2, 30)}

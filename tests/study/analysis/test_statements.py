@@ -190,7 +190,8 @@ def test_the_diary_in_the_browser_and_a_report_of_two_pages(chromium, tmp_path):
         client.post("/participants/1/diary", data={"date": day, "note": "<b>Sputum", "severity": 9})
         client.post("/participants/1/diary", data={"date": day, "note": "", "got_up": "06:30"})
         assert client.post("/participants/1/diary", data={"date": day, "severity": 101}).is_error
-        assert "&lt;b&gt;Sputum" in client.get("/participants/1").text
+        client.post("/participants/1/diary", data={"date": day, "note": "New drug"})
+        assert "&lt;b&gt;Sputum / New drug" in client.get("/participants/1").text
     assert column(tmp_path / "s.db", "diary", "got_up", "severity") == [("06:30", 9)]
     facts = participant_facts(Study(tmp_path / "s.db").results.summary(1))
     assert {row.coughs for row in facts["heat"].rows} == {32}

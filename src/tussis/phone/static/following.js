@@ -16,7 +16,9 @@ import { silences } from "./silence.js";
  * @property {number} baselineSize how many of them are the baseline
  * @property {boolean} hasFollowUp
  * @property {boolean} hasEnoughCoughs
+ * @property {boolean} hasSilence
  * @property {number} otherHours how much time is left out, for being at other hours
+ * @property {boolean} hasChangedHours whether the latest sessions are at other hours than these
  * @property {number} [silentSince] the first day of a silence that lasts to the last session
  */
 
@@ -27,19 +29,25 @@ function followed(linked, every) {
   const isSilent = silences(linked, exposures);
   const sessions = linked.filter((_, at) => !isSilent[at]);
   const size = baselineSize(sessions);
+  const hasFollowUp = size > 0 && isEnough(hoursIn(sessions.slice(size)));
+  const lastDay = sessions[sessions.length - 1].day;
+  const since = every.filter((other) => other.day > lastDay && isEnough(other.length) && !linked.includes(other));
   return {
     sessions,
     rhythm,
     baselineSize: size,
-    hasFollowUp: size > 0 && isEnough(hoursIn(sessions.slice(size))),
+    hasFollowUp,
+    hasChangedHours: hasFollowUp && since.length >= RULES.following.change_of_hours,
     hasEnoughCoughs: coughsIn(sessions) >= RULES.following.least_coughs,
+    hasSilence: isSilent.includes(true),
     otherHours: hoursIn(every) - hoursIn(linked),
     silentSince: linked[isSilent.lastIndexOf(false) + 1]?.day,
   };
 }
 
 /** @param {Followed} candidate */
-const rankOf = ({ hasFollowUp, hasEnoughCoughs }) => (hasFollowUp ? 1 + Number(hasEnoughCoughs) : 0);
+const rankOf = ({ hasFollowUp, hasEnoughCoughs, hasSilence }) =>
+  hasFollowUp ? 2 + Number(hasEnoughCoughs) : Number(hasSilence);
 
 /** @param {Followed} candidate */
 const fullnessOf = ({ sessions }) => Math.round(1e6 * hoursIn(sessions));

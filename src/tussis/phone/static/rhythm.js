@@ -1,7 +1,7 @@
 // A person's daily rhythm, learnt only within sessions, as `measures/rhythm.py` has it.
 
-import { addOuter, addScaled, cholesky, dot, solve, solveLower } from "./arithmetic.js";
-import { RULES } from "./rules.js";
+import { addOuter, addScaled, cholesky, dot, solve, solveLower, sum } from "./arithmetic.js";
+import { RHYTHM_PRIOR, RULES } from "./rules.js";
 
 /** @typedef {import("./sessions.js").Session} Session */
 /**
@@ -12,12 +12,7 @@ import { RULES } from "./rules.js";
 
 const rules = RULES.rhythm;
 
-/** Of small steps from hour to hour. The 1 / 24 only fixes the rhythm's mean. */
-const PRIOR_PRECISION = new Float64Array(24 * 24).map((_, at) => {
-  const apart = Math.abs(Math.floor(at / 24) - (at % 24));
-  const steps = apart === 0 ? 2 : -Number(apart === 1 || apart === 23);
-  return steps / rules.hourly_step ** 2 + 1 / 24;
-});
+const PRIOR_PRECISION = Float64Array.from(RHYTHM_PRIOR.flat());
 
 /** Of a session's coughs, the share that each hour should have. @param {Session} session @param {Float64Array} factor */
 function sharesOf({ hours }, factor) {
@@ -28,7 +23,6 @@ function sharesOf({ hours }, factor) {
 /** The mode of a multinomial model of the hour in which each session's coughs fall. @param {Session[]} sessions @param {number} burstiness @returns {Rhythm} */
 export function rhythmOf(sessions, burstiness) {
   const logFactor = new Float64Array(24);
-  let precisionRoot = cholesky(PRIOR_PRECISION);
   for (let step = 0; step < rules._newton_steps; step++) {
     const factor = logFactor.map(Math.exp);
     const precision = PRIOR_PRECISION.slice();
@@ -41,12 +35,24 @@ export function rhythmOf(sessions, burstiness) {
       addOuter(precision, shares, -bursts);
       for (let hour = 0; hour < 24; hour++) precision[24 * hour + hour] += bursts * shares[hour];
     }
-    precisionRoot = cholesky(precision);
     // A full step from a flat rhythm can overshoot an hour that holds most of the coughs.
-    const move = solve(precisionRoot, slope).map((change) => Math.max(-1, Math.min(change, 1)));
+    const move = solve(cholesky(precision), slope).map((change) => Math.max(-1, Math.min(change, 1)));
     addScaled(logFactor, move, 1);
   }
-  return { factor: logFactor.map(Math.exp), precisionRoot };
+  const factor = logFactor.map(Math.exp);
+  return { factor, precisionRoot: cholesky(precisionOf(sessions, burstiness, factor)) };
+}
+
+/** Hours are uneven, so one day leaves the rhythm unsure. @param {Session[]} sessions @param {number} burstiness @param {Float64Array} factor */
+function precisionOf(sessions, burstiness, factor) {
+  const precision = PRIOR_PRECISION.slice();
+  for (const session of sessions) {
+    const bursts = sharesOf(session, factor).map((share) => (share * session.count) / burstiness);
+    const sureness = bursts.map((count) => count / (1 + rules.unevenness * count));
+    addOuter(precision, sureness, -1 / Math.max(sum(sureness), 1e-9));
+    for (let hour = 0; hour < 24; hour++) precision[24 * hour + hour] += sureness[hour];
+  }
+  return precision;
 }
 
 /** Its hours, weighted by the rhythm. @param {Session} session @param {Rhythm} rhythm */

@@ -21,8 +21,21 @@ import { RULES } from "./rules.js";
 
 const rules = RULES.alerts;
 
+/** Whether the lowest point until a look was far under the baseline. @param {Fitted} fitted @param {number} at */
+function hadFallen({ looks, baseline, baselineSize }, at) {
+  const deep = Math.min(rules.deep_fall * baseline.rate, baseline.rate - rules.least_rise);
+  return looks[at].lowest >= baselineSize && Math.exp(looks[at].lowestLevel) < deep;
+}
+
+/** @param {number} start @param {number} end rates */
+const halfwayOf = (start, end) => Math.max(Math.sqrt(start * end), start + rules.least_rise / 2);
+
+/** @param {import("./course.js").Look} look @param {number} rate */
+const isUnder = ({ level }, rate) => 1 - chanceOver(level, Math.log(rate)) >= rules.clearing_certainty;
+
 /** The rise that a look shows, if any. @param {Fitted} fitted @param {number} at */
-function riseAt({ days, looks, baseline, baselineSize }, at) {
+function riseAt(fitted, at) {
+  const { days, looks } = fitted;
   const { level, rise, lowest, lowestLevel } = looks[at];
   const isSure = (/** @type {number} */ deviations) =>
     chanceOver(beyondWandering(rise, days[at] - days[lowest], deviations), Math.log(rules.rise)) >=
@@ -31,12 +44,34 @@ function riseAt({ days, looks, baseline, baselineSize }, at) {
   if (!isSure(Math.min(rules.deviations, rules.deviations_after_a_fall))) return undefined;
   const now = Math.exp(quantile(level, 0.5));
   const before = Math.exp(lowestLevel);
-  const deep = Math.min(rules.deep_fall * baseline.rate, baseline.rate - rules.least_rise);
-  const followsAFall = lowest >= baselineSize && before < deep;
-  if (!isSure(followsAFall ? rules.deviations_after_a_fall : rules.deviations)) return undefined;
+  if (!isSure(hadFallen(fitted, at) ? rules.deviations_after_a_fall : rules.deviations)) return undefined;
   if (now < rules.rise * before) return undefined;
-  const halfway = Math.max(Math.sqrt(before * now), before + rules.least_rise / 2);
-  return { at, followsAFall, halfway, isCountable: now - before >= rules.least_rise };
+  return { at, halfway: halfwayOf(before, now), isCountable: now - before >= rules.least_rise };
+}
+
+/** @param {Fitted} fitted @param {number} at */
+const rateAt = ({ looks }, at) => Math.exp(quantile(looks[at].level, 0.5));
+
+/** Each look that is far over the first week of the alert before it, and that week's highest. @param {Fitted} fitted @param {number} raised */
+function furtherRises(fitted, raised) {
+  const { days, looks } = fitted;
+  const found = [];
+  for (let at = raised; at >= 0; ) {
+    const firstWeek = [...days.keys()].filter((index) => index >= at && days[index] <= days[at] + rules.easing_days);
+    const rates = firstWeek.map((index) => rateAt(fitted, index));
+    const farOver = Math.log(rules.further_rise * Math.max(...rates));
+    at = looks.findIndex(
+      ({ level }, index) => index > Math.max(...firstWeek) && chanceOver(level, farOver) >= rules.rise_certainty,
+    );
+    if (at >= 0) found.push({ at, from: firstWeek[rates.indexOf(Math.max(...rates))] });
+  }
+  return found;
+}
+
+/** @param {Fitted} fitted @param {{at: number, from: number}} further */
+function isOver(fitted, { at, from }) {
+  const halfway = halfwayOf(rateAt(fitted, from), rateAt(fitted, at));
+  return fitted.looks.slice(at + 1).some((look) => isUnder(look, halfway));
 }
 
 /** Whether it is a week since, and the course has not gone up in that week. @param {Fitted} fitted @param {number} raised the day */
@@ -61,14 +96,17 @@ export function standingRise(fitted) {
   for (const [at, rise] of rises.entries()) {
     if (rise?.isCountable) {
       standing ??= rise;
-    } else if (standing && 1 - chanceOver(looks[at].level, Math.log(standing.halfway)) >= rules.clearing_certainty) {
+    } else if (standing && isUnder(looks[at], standing.halfway)) {
       standing = undefined;
     }
   }
   const isSmallRise = rises.at(-1)?.isCountable === false;
   if (!standing) return { isSmallRise };
-  const raised = days[standing.at];
-  const lowestDay = days[looks[standing.at].lowest];
-  const rise = { raised, lowestDay, hasEased: hasEased(fitted, raised), followsAFall: standing.followsAFall };
-  return { rise, isSmallRise };
+  const further = furtherRises(fitted, standing.at).filter((rise) => !isOver(fitted, rise));
+  const { at, from } = further.at(-1) ?? { at: standing.at, from: looks[standing.at].lowest };
+  const followsAFall = hadFallen(fitted, at);
+  return {
+    rise: { raised: days[at], lowestDay: days[from], hasEased: hasEased(fitted, days[at]), followsAFall },
+    isSmallRise,
+  };
 }

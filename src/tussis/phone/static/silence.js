@@ -4,29 +4,46 @@ import { median } from "./arithmetic.js";
 import { RULES } from "./rules.js";
 import { coughsIn, isEnough } from "./sessions.js";
 
+/** @typedef {import("./sessions.js").Session} Session */
+
 const rules = RULES.silence;
 
 /**
+ * The number of sessions in a silence that begins at a session, or 0 if none does.
+ * @param {Session[]} sessions @param {number[]} exposures @param {number[]} rates @param {number} at
+ */
+function lengthOfSilence(sessions, exposures, rates, at) {
+  // A few minutes are recorded because someone is coughing, and set no level.
+  const earlier = [...rates.keys()].slice(0, at).filter((index) => isEnough(sessions[index].length));
+  const week = earlier.filter((index) => sessions[index].day >= sessions[at].day - rules.near_days);
+  const setting = week.length ? week : earlier.slice(-1);
+  const share = week.length ? rules.silent : 0;
+  const leastExpected = week.length ? rules.least_expected : rules.least_expected_after_a_gap;
+  if (coughsIn(setting.map((index) => sessions[index])) < rules.least_expected) return 0;
+  const level = median(setting.map((index) => rates[index]));
+  if (rates[at] > share * level) return 0;
+  let [end, expected, counted, isSilence] = [at, 0, 0, false];
+  for (; end < sessions.length && rates[end] < rules.no_longer_silent * level; end++) {
+    expected += level * exposures[end];
+    counted += sessions[end].count;
+    isSilence ||= expected >= leastExpected && counted <= share * expected;
+  }
+  return isSilence ? end - at : 0;
+}
+
+/**
  * Whether each is in a sudden drop to almost nothing.
- * @param {import("./sessions.js").Session[]} sessions @param {number[]} exposures their hours, weighted by the rhythm
+ * @param {Session[]} sessions @param {number[]} exposures their hours, weighted by the rhythm
  */
 export function silences(sessions, exposures) {
   const rates = sessions.map((session, at) => session.count / exposures[at]);
-  let weekStart = 0;
-  /** The level before the present silence. @type {number | undefined} */
-  let levelBefore;
-  return sessions.map(({ day }, at) => {
-    while (sessions[weekStart].day < day - rules.near_days) weekStart++;
-    if (levelBefore === undefined) {
-      const week = sessions.slice(weekStart, at);
-      // A few minutes are recorded because someone is coughing, and set no level.
-      const levels = rates.slice(weekStart, at).filter((_, index) => isEnough(week[index].length));
-      const level = levels.length ? median(levels) : 0;
-      const fewest = Math.min(level * exposures[at], coughsIn(week));
-      if (rates[at] < rules.silent * level && fewest >= rules.least_expected) levelBefore = level;
-    } else if (rates[at] >= rules.no_longer_silent * levelBefore) {
-      levelBefore = undefined;
-    }
-    return levelBefore !== undefined;
-  });
+  const isSilent = sessions.map(() => false);
+  let highest = rates[0];
+  for (let at = 1; at < sessions.length; at++) {
+    const length = rates[at] < rules.silent * highest ? lengthOfSilence(sessions, exposures, rates, at) : 0;
+    isSilent.fill(true, at, at + length);
+    at += length;
+    highest = Math.max(highest, rates[at] ?? 0);
+  }
+  return isSilent;
 }

@@ -29,6 +29,7 @@ import { isEnough } from "./sessions.js";
  * @property {"time" | "like hours" | "coughs"} [lacking] why there is none
  * @property {Point[]} line on each day with a session, if there is an estimate. It is level at baseline
  * @property {Rise & {from: number}} [rise] the alert that stands, and the rate at its lowest day
+ * @property {boolean} [hasChangedHours] whether the latest sessions are at other hours than the course's
  * @property {number} [silentSince] the first day of a silence that lasts to the last session
  */
 
@@ -113,7 +114,8 @@ function lackOf({ hasFollowUp, hasEnoughCoughs, baselineSize, otherHours }) {
 export function findTrend(sessions) {
   const followed = follow(sessions);
   if (!followed) return { lacking: "time", line: [] };
-  const known = { lacking: lackOf(followed), line: [], silentSince: followed.silentSince };
+  const { silentSince, hasChangedHours } = followed;
+  const known = { lacking: lackOf(followed), line: [], silentSince, hasChangedHours };
   if (!followed.baselineSize) return known;
   const fitted = fit(followed);
   const rises = standingRise(fitted);
@@ -132,10 +134,11 @@ export function directionOf({ ratio, chanceOfFall }) {
 }
 
 /** The one thing to say first. @param {Trend} trend */
-export function findingOf({ estimate, lacking, rise, silentSince }) {
+export function findingOf({ estimate, lacking, rise, silentSince, hasChangedHours }) {
   if (rise?.hasEased) return "still raised";
   if (rise) return rise.followsAFall ? "risen again" : "rising";
   if (silentSince !== undefined) return "silent";
+  if (hasChangedHours) return "hours changed";
   if (!estimate) return lacking === "like hours" ? "different hours" : "not enough data";
   const direction = directionOf(estimate);
   if (direction === "fallen") return direction;

@@ -15,6 +15,7 @@ export const headlines = () => ({
   "still raised": ["alert", tr("The cough is still raised")],
   silent: ["silent", tr("Check the device")],
   "different hours": ["unknown", tr("These hours cannot be compared")],
+  "hours changed": ["silent", tr("The latest recordings are at other hours, and are not in the trend")],
   "too few": ["unknown", tr("There are too few coughs to tell from false alarms")],
   "not enough data": ["unknown", tr("Not enough data to tell a trend")],
   fallen: ["good", tr("The cough has fallen")],
@@ -57,9 +58,6 @@ function percent(ratio) {
   return tr("{share}% more", { share: number(100 * (ratio - 1)) });
 }
 
-/** A rate that rounds to 10 has no decimal place. @param {number} rate */
-const rounded = (rate) => amount(rate < 10 ? Number(rate.toFixed(1)) : rate);
-
 /** With a capital and a full stop. @param {string} text */
 const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
 
@@ -89,11 +87,11 @@ const onEstimate = ({ baseline, day, ratio }) =>
   tr(
     "From about {before} {unit} an hour at baseline ({then}) to about {after} ({now}). That is {change}; the 95% interval runs from {low} to {high}.",
     {
-      before: rounded(baseline.rate),
+      before: amount(baseline.rate),
       unit: tr("coughs"),
       // biome-ignore lint/suspicious/noThenProperty: the message names its field so
       then: period(baseline.first, baseline.last),
-      after: rounded(baseline.rate * ratio.value),
+      after: amount(baseline.rate * ratio.value),
       now: dayName(day),
       change: percent(ratio.value),
       low: percent(ratio.low),
@@ -104,16 +102,16 @@ const onEstimate = ({ baseline, day, ratio }) =>
 /** Where it has risen from. @param {Estimate} estimate @param {Trend["rise"]} rise */
 function onRise({ lowPoint }, rise) {
   if (rise) {
-    return tr("The alert was raised on {date}, for a rise from about {rate} {unit} an hour on {then}.", {
+    return tr("The rise was first seen on {date}. It is from about {rate} {unit} an hour on {then}.", {
       date: dayName(rise.raised),
-      rate: rounded(rise.from),
+      rate: amount(rise.from),
       unit: tr("coughs"),
       // biome-ignore lint/suspicious/noThenProperty: the message names its field so
       then: dayName(rise.lowestDay),
     });
   }
   if (!lowPoint) return "";
-  const fields = { rate: rounded(lowPoint.rate), date: dayName(lowPoint.day) };
+  const fields = { rate: amount(lowPoint.rate), date: dayName(lowPoint.day) };
   return tr("It fell to about {rate} an hour on {date}, and has risen since.", fields);
 }
 
@@ -122,7 +120,7 @@ function onWandering({ isBeyondWandering }, finding) {
   if (!["fallen", "probably fallen", "higher", "probably higher"].includes(finding)) return "";
   return isBeyondWandering
     ? tr("That is beyond how far most people's cough wanders without treatment.")
-    : tr("Many people's cough wanders that far without treatment.");
+    : tr("That is more than this cough has wandered, though some people's wanders as far without treatment.");
 }
 
 /** @param {Trend} trend */

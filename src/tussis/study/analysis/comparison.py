@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -28,6 +28,19 @@ _KINDS: dict[Kind, str] = {
     "day of the dose": mark("a baseline that begins on the day of the first dose"),
     "first days": mark("no treatment date, and so their first days as baseline"),
     "late": mark("a baseline that begins after the first dose"),
+}
+_SILENT = mark(
+    "A visit is left out for a silent device, though the cough may truly have stopped: {people}."
+)
+_OTHER_HOURS = mark("A visit is left out for being at other hours: {people}.")
+_SCALED = mark(
+    "A visit is at other hours than its baseline, and is scaled to them, which is less sure than "
+    "keeping to the same hours: {people}."
+)
+_CAUTIONS: dict[str, Callable[[AtVisit], bool]] = {
+    _SILENT: lambda visit: visit.status == "silent",
+    _OTHER_HOURS: lambda visit: visit.status == "different hours",
+    _SCALED: lambda visit: visit.is_scaled,
 }
 
 
@@ -67,10 +80,17 @@ class Comparison:
     def __init__(self, protocol: Protocol) -> None:
         self._protocol = protocol
         self._visits: list[tuple[Participant, AtVisit]] = []
-        self._warned = 0
+        self._warned = self._past_their_end = 0
         self.simulated = False
 
-    def add(self, person: Participant, visits: Sequence[AtVisit], warning: str | None) -> None:
+    def add(
+        self,
+        person: Participant,
+        visits: Sequence[AtVisit],
+        warning: str | None,
+        last_data: date | None,
+    ) -> None:
+        self._past_their_end += person.has_data_past_end(last_data)
         self._visits += [(person, visit) for visit in visits]
         self._warned += warning is not None
         self.simulated |= person.simulated
@@ -159,6 +179,30 @@ class Comparison:
             "recording at one of the protocol's visits."
         )
 
+    def _people_in_words(self, is_so: Callable[[AtVisit], bool]) -> str:
+        """How many of each group something is so of, at any visit."""
+        chosen = {
+            (self._group_of(person, visit) or tr("No group"), person.id)
+            for person, visit in self._visits
+            if is_so(visit)
+        }
+        by_group = sorted(Counter(group for group, _ in chosen).items())
+        return ", ".join(tr("{count} of {group}", count=n, group=group) for group, n in by_group)
+
+    def _on_visits(self) -> Iterator[str]:
+        """What else could tilt a comparison, with how many of each group it touches."""
+        for text, is_so in _CAUTIONS.items():
+            if people := self._people_in_words(is_so):
+                yield tr(text, people=people)
+        ungrouped = {person.id for person, _ in self._visits if not person.group_name}
+        if ungrouped and not self.is_crossover:
+            yield tr("Left out for having no group: {count}.", count=len(ungrouped))
+        if self._past_their_end:
+            yield tr(
+                "Counted, though they have data from after the day they ended: {count}.",
+                count=self._past_their_end,
+            )
+
     @property
     def warning(self) -> str | None:
         said = []
@@ -171,6 +215,8 @@ class Comparison:
                     baselines=left_out,
                 )
                 said.append(text)
+        if len(self._groups) > 1:
+            said += self._on_visits()
         if self._warned:
             text = tr(
                 "For {count} of the participants the model, threshold or device changed, or rates "

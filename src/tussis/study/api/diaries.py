@@ -40,11 +40,22 @@ class Diaries:
         with self._handle.reading() as connection:
             return diaries.entries_of(connection, participant_id)
 
-    def write(self, participant_id: int, day: date, texts: Mapping[str, str]) -> None:
-        """A field that is not named stays as it is, and an empty one is cleared."""
+    def write(
+        self, participant_id: int, day: date, texts: Mapping[str, str], adds_to_note: bool = False
+    ) -> None:
+        """A field that is not named stays as it is, and an empty one is cleared.
+
+        With `adds_to_note`, a note goes after the one that the day already has.
+        """
         given = {name: texts[name] for name in DIARY_FIELDS if name in texts}
-        fields = {name: diary_field(name, text) if text else None for name, text in given.items()}
         with self._handle.writing() as connection:
+            entries = diaries.entries_of(connection, participant_id)
+            stored = next((entry.note for entry in entries if entry.date == day), None)
+            if adds_to_note and stored and given.get("note") not in (None, stored):
+                given["note"] = f"{stored} / {given['note']}"
+            fields = {
+                name: diary_field(name, text) if text else None for name, text in given.items()
+            }
             _write(connection, self._handle.author(), participant_id, day, fields)
 
 

@@ -33,7 +33,7 @@ _COUNTED = ("coughs", "cough_seconds", "bouts")
 
 
 def _rounded(value: float | None) -> float | None:
-    return None if value is None else round(value, 3)
+    return None if value is None else round(value, 3) + 0  # so that it is never -0.0
 
 
 def _percent(ratio: float) -> float:
@@ -330,7 +330,7 @@ def _superseded(database: Database, summary: Summary) -> Iterator[Record]:
 def _comparison(found: Iterable[Summary], protocol: Protocol, warn: Warn) -> Iterator[Record]:
     comparison = Comparison(protocol)
     for summary in found:
-        comparison.add(summary.person, _visits_today(summary), summary.warning)
+        comparison.add(summary.person, _visits_today(summary), summary.warning, summary.last_data)
     if not comparison.ratios():
         warn(comparison.obstacle or tr("There are not two groups to compare."))
     for own in comparison.ratios():

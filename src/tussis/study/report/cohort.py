@@ -27,7 +27,7 @@ from tussis.study.storage.database import Database
 _COVERAGE_DAYS = 7
 _DATES = ("last_day", "alert_since", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 5 {' '.join(languages())}"
+_MAKER = f"{__version__} 6 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ class CohortRow:
     rate: float | None
     ratio: float | None
     sparkline: str
+    baseline_kind: str | None
     #: Whether the device has gone silent, whatever else is said of them.
     is_silent: bool
     last_day: date | None
@@ -67,6 +68,7 @@ class CohortRow:
             rate=trend.recent_rate,
             ratio=trend.ratio.value if trend.ratio and trend.finding != "too few" else None,
             sparkline=charts.sparkline(trend),
+            baseline_kind=trend.baseline.kind if trend.baseline else None,
             is_silent=trend.silent_since is not None,
             last_day=summary.last_data,
             hours_a_day=float(week.mean() / 3600) if len(week) else 0.0,
@@ -157,7 +159,7 @@ def comparison_of(rows: Iterable[CohortRow], protocol: Protocol) -> Comparison:
     for row in rows:
         visits = [AtVisit(*fields) for fields in row.visits]
         visits = as_of_today(visits, row.day_zero, row.person.ended)
-        comparison.add(row.person, visits, row.warning)
+        comparison.add(row.person, visits, row.warning, row.last_day)
     return comparison
 
 

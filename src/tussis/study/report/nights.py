@@ -10,6 +10,7 @@ from tussis.basics.language import day_name, mark, tr, trn
 from tussis.events import Label
 from tussis.measures.hours import LABELS, from_ms, seconds_within
 from tussis.measures.sessions import EVENING, MORNING, NIGHT_SHARE
+from tussis.measures.trend import Lack
 from tussis.measures.usual import Night, against_usual, latest
 from tussis.study.analysis.summary import Summary
 from tussis.study.report import charts
@@ -100,6 +101,8 @@ def _course(summary: Summary) -> str:
     trend = summary.trend
     if silence := on_silence(summary):
         return silence
+    if trend.ratio is None and trend.lacking not in (Lack.NO_BASELINE, Lack.NO_COMPARISON):
+        return " ".join(estimate(summary))
     if trend.ratio is None:
         return tr("Coughing varies a lot by itself, so a single recording says little.")
     change = tr("Now, against the baseline: {change}.", change=percent(trend.ratio.value))

@@ -202,19 +202,25 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
     listed, groups = by_attention(rows, protocol.silent_after), defaultdict(list)
     for row in sorted(listed, key=lambda row: row.person.group_name or ""):
         groups[row.person.group_name or tr("No group")].append(row)
+    comparison, today = comparison_of(rows, protocol), date.today()
+    # The lines are of the people who are compared.
+    kind = None if comparison.is_crossover else comparison.baseline_kind
+    members = {
+        name: [row.member for row in group if kind in (None, row.baseline_kind)]
+        for name, group in groups.items()
+    }
     courses = [
         (name, course)
-        for name, members in groups.items()
-        if (course := group_course([member for row in members if (member := row.member)]))
+        for name in groups
+        if (course := group_course(list(filter(None, members[name]))))
     ]
-    comparison, today = comparison_of(rows, protocol), date.today()
     return {
         "cohort_rows": listed,
         "tones": Counter(row.conclusion.tone for row in listed),
         "findings": Counter(row.conclusion.finding for row in listed),
         "stopped": sum(has_stopped(row, today, protocol.silent_after) for row in listed),
         "devices_to_check": sum(row.needs_device_check for row in listed),
-        "ended": sum(row.person.has_ended(today) for row in listed),
+        "ended": sum(row.conclusion.tone == "ended" for row in listed),
         "too_early": sum(_is_too_early(row, protocol) for row in listed),
         "attendance": comparison.attendance(),
         "is_crossover": comparison.is_crossover,

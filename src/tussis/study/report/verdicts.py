@@ -30,6 +30,12 @@ VERDICTS: dict[Finding, Verdict] = {
     "different hours": Verdict(
         "unknown", "unknown", mark("Different hours"), mark("These hours cannot be compared")
     ),
+    "hours changed": Verdict(
+        "unknown",
+        "silent",
+        mark("Hours changed"),
+        mark("The latest recordings are at other hours, and are not in the trend"),
+    ),
     "too few": Verdict(
         "unknown",
         "unknown",

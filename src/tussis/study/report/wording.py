@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from tussis.basics.language import day_name, mark, number, sentence, tr, trn
-from tussis.measures.alerts import FEWEST, LAG_CERTAINTY, RISE_CERTAINTY, Alert
+from tussis.measures.alerts import FEWEST, LAG_CERTAINTY, RISE_CERTAINTY, Alert, is_too_late
 from tussis.measures.groups import GroupCourse
 from tussis.measures.hours import from_ms
 from tussis.measures.trend import CLEARLY, LIMITS, PROBABLY, Finding, Trend
@@ -17,6 +17,8 @@ from tussis.study.report.verdicts import VERDICTS
 
 #: The tones, in the order in which they need attention.
 ATTENTION = ("alert", "silent", "neutral", "unknown", "good", "ended")
+#: A remark is made where the latest so many sessions are scaled by this ratio for their hours.
+_LATEST, _FAR_SCALED = 3, 1.5
 _UNITS = {
     "coughs": mark("coughs"),
     "bouts": mark("bouts"),
@@ -38,6 +40,8 @@ class Conclusion:
     last_status: str | None = None
     #: The date on which the alert that stands was raised, as 2026-03-01.
     alert_raised: str | None = None
+    #: What must be read beside the status, even in a list. The detail has it too.
+    remarks: str = ""
 
     def on(
         self, today: date, person: Participant, last_data: date | None, silent_after: int
@@ -67,8 +71,14 @@ class Conclusion:
 
     def _as_old_news(self, tone: str, status: str, headline: str) -> "Conclusion":
         then = tr("As of their last data: {headline}.", headline=self.headline)
-        return Conclusion(
-            tone, status, headline, f"{then} {self.detail}", self.finding, self.status
+        detail = f"{then} {self.detail}"
+        return replace(
+            self,
+            tone=tone,
+            status=status,
+            headline=headline,
+            detail=detail,
+            last_status=self.status,
         )
 
 
@@ -135,15 +145,37 @@ def _when(summary: Summary, first: int, last: int) -> str:
 def _on_baseline(trend: Trend) -> Iterator[str]:
     if trend.baseline and trend.baseline.late:
         yield tr(
-            "Nothing was recorded at the start of treatment, so the first days recorded, from day "
-            "{day}, are the baseline. Any fall before them is not seen.",
+            "Nothing from the start of treatment can be compared, so the first days recorded, from "
+            "day {day}, are the baseline. Any fall before them is not seen.",
             day=trend.baseline.late,
         )
     if trend.baseline and trend.baseline.kind == "day of the dose":
         yield tr(
-            "The baseline begins on the day of the first dose, for want of earlier recordings. Any "
-            "fall within it is not seen."
+            "The baseline begins on the day of the first dose, since there is nothing earlier to "
+            "compare with. Any fall within it is not seen."
         )
+
+
+def _remarks(summary: Summary) -> Iterator[str]:
+    """Whatever makes the status, or the figure beside it, less than it seems."""
+    trend, followed = summary.trend, summary.followed
+    if trend.ratio and (trend.has_changed_hours or trend.silent_since is not None):
+        yield tr("The estimate is of {date}.", date=day_name(summary.date_of(trend.line[-1].day)))
+    if trend.has_changed_hours:
+        yield tr("Go back to the same hours, or record a few full days, which links them.")
+    if trend.ratio and followed and followed.is_scaled(slice(-_LATEST, None), by=_FAR_SCALED):
+        latest = followed.sessions.where(np.arange(len(followed.sessions))[-_LATEST:])
+        yield tr(
+            "Lately the hours have differed from the baseline's, and the plain count is {rate} an "
+            "hour.",
+            rate=amount(latest.count.sum() / latest.length.sum()),
+        )
+    if trend.has_empty_baseline:
+        yield tr("The baseline has almost no coughs. Was the device working then?")
+    if trend.baseline and is_too_late(trend.baseline.late, summary.protocol):
+        yield tr("The baseline is too late for a lack of a fall to raise an alert.")
+    if summary.person.has_data_past_end(summary.last_data):
+        yield tr("There is data from after the day they ended, and it is counted.")
 
 
 def _on_sessions(summary: Summary) -> Iterator[str]:
@@ -176,7 +208,7 @@ def _on_sessions(summary: Summary) -> Iterator[str]:
             len(trend.other_hours),
             date=day_name(summary.date_of(trend.other_hours[-1])),
         )
-    if trend.ratio and summary.followed and summary.followed.is_scaled_by_rhythm:
+    if trend.ratio and summary.followed and abs(summary.followed.by_rhythm - 1).max() > 0.1:
         yield tr("Rates are scaled to the hours of the baseline, by this person's daily rhythm.")
 
 
@@ -204,8 +236,7 @@ def _reason(summary: Summary, alert: Alert) -> str:
     if alert.kind == "rising":
         lowest_day = alert.earlier_days[0]
         return tr(
-            "The alert was raised on {date}, for a rise from about {rate} {unit} an hour on "
-            "{then}.",
+            "The rise was first seen on {date}. It is from about {rate} {unit} an hour on {then}.",
             date=when,
             rate=amount(summary.trend.rate_on(lowest_day) or alert.earlier),
             unit=unit_of(protocol.endpoint),
@@ -285,7 +316,10 @@ def on_wandering(trend: Trend) -> str | None:
         return None
     if trend.is_beyond_wandering:
         return tr("That is beyond how far most people's cough wanders without treatment.")
-    return tr("Many people's cough wanders that far without treatment.")
+    return tr(
+        "That is more than this cough has wandered, though some people's wanders as far without "
+        "treatment."
+    )
 
 
 def conclusion(summary: Summary) -> Conclusion:
@@ -299,7 +333,8 @@ def conclusion(summary: Summary) -> Conclusion:
     ]
     if trend.responder and verdict.tally in ("fallen", "probably fallen"):
         sentences.append(tr("The estimate meets the responder rule, a fall of 30% or more."))
-    sentences += [on_wandering(trend), *_on_baseline(trend)]
+    remarks = " ".join(_remarks(summary))
+    sentences += [on_wandering(trend), remarks, *_on_baseline(trend)]
     sentences += [*_on_sessions(summary), *_on_false_alarms(summary)]
     if summary.treatment_start and trend.ratio and not alert:
         sentences.append(tr("No alert does not mean that the treatment is working."))
@@ -310,6 +345,7 @@ def conclusion(summary: Summary) -> Conclusion:
         detail=" ".join(filter(None, sentences)),
         finding=verdict.tally,
         alert_raised=summary.date_of(alert.raised).isoformat() if alert else None,
+        remarks=remarks,
     )
 
 

@@ -32,13 +32,14 @@ def show(visit: Administrator, id: int, day: date | None = None) -> Response:
 
 @router.post("")
 def write(visit: Administrator, id: int) -> Response:
-    """An empty field clears a value only in a form that showed it."""
+    """A form clears a value, or replaces a note, only if it showed it."""
     if (day := parse_day(visit.field("date") or None)) is None:
         raise UsageError(tr("an entry needs its date"))
     is_from_nights = visit.field("from") == "nights"
     was_shown = is_from_nights or visit.has("editing")
     given = [name for name in DIARY_FIELDS if visit.field(name) or (was_shown and visit.has(name))]
-    visit.study.diaries.write(id, day, {name: visit.field(name) for name in given})
+    texts = {name: visit.field(name) for name in given}
+    visit.study.diaries.write(id, day, texts, adds_to_note=not was_shown)
     visit.notify(tr("The diary for {date} is saved.", date=day_name(day)))
     nights = "/" if visit.site.is_personal else f"/participants/{id}/nights"
     back = f"{nights}?day={day}" if is_from_nights else f"/participants/{id}/diary"
