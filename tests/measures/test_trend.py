@@ -129,15 +129,18 @@ def test_sessions_that_no_hours_link_are_left_out_and_make_no_fall():
     assert found.ratio.value == pytest.approx(1, abs=0.03)
 
 
-def test_one_shared_day_leaves_days_against_nights_less_sure_than_nights_against_nights():
-    def width(baseline_hours):
+def test_a_few_full_days_link_days_with_nights_though_less_surely_than_like_hours():
+    def ratio(baseline_hours):
         def hours(day):
-            return baseline_hours if day < 0 else range(8, 30) if day == 0 else range(22, 30)
+            return baseline_hours if day < 0 else range(8, 32) if day < 3 else range(22, 30)
 
-        ratio = trend(steady(level(range(-7, 30), 2), hours, awake)).ratio
-        return ratio.high / ratio.low
+        days = [*range(-7, -1), 0, 1, 2, *range(4, 30)]
+        found = trend(steady(level(days, 2), hours, awake))
+        assert not found.other_hours and found.ratio.value == pytest.approx(1, abs=0.15)
+        return found.ratio
 
-    assert width(range(8, 16)) > 1.3 * width(range(22, 30))
+    by_day, by_night = ratio(range(10, 18)), ratio(range(22, 30))
+    assert by_day.high / by_day.low > 1.3 * by_night.high / by_night.low
 
 
 def test_one_day_of_baseline_is_enough_to_scale_nights_without_bias():
@@ -160,7 +163,9 @@ def test_a_single_changeover_from_nights_to_days_makes_no_sure_fall():
 
     rates = {day: 10 if day < 20 else 30 for day in range(40)}
     rates[20] = 90  # the morning that joins the last night
-    assert "fallen" not in trend(steady(rates, hours), on_treatment=False).finding
+    sessions = steady({day: rate for day, rate in rates.items() if day < 28}, hours)
+    assert trend(sessions, on_treatment=False).finding == "hours changed"
+    assert trend(steady(rates, hours), on_treatment=False).direction == "unclear"
 
 
 def test_a_lasting_change_of_hours_is_said_in_place_of_an_old_fall():

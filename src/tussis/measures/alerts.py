@@ -14,15 +14,15 @@ from tussis.measures.protocol import Protocol
 #: An hour. False alarms alone can reach this, and they neither fall nor rise with the patient.
 FEWEST = 2.0
 #: "Rising" is a rise from the lowest point by this ratio beyond wandering, with this certainty.
-RISE, RISE_CERTAINTY = 1.4, 0.8
+RISE, RISE_CERTAINTY, DAILY_RISE_CERTAINTY = 1.4, 0.7, 0.8
 #: The SDs of the person's wandering that it must pass. A relapse is likelier than a rise from
 #: nowhere, so fewer are asked where the lowest point was under `DEEP_FALL` of the baseline.
-DEVIATIONS, DEVIATIONS_AFTER_A_FALL, DEEP_FALL = 3.0, 0.5, 1 / 3
+DEVIATIONS, DEVIATIONS_AFTER_A_FALL, DEEP_FALL = 3.0, 0.5, 0.3
 #: While one stands, another is raised at so many times the highest rate of its first week.
 FURTHER_RISE = 3.0
 LEAST_RISE = 3.0  # an hour, unless reviews have measured the false alarms
 #: "Not falling" is a change short of the expected fall, with this certainty.
-LAG_CERTAINTY = 0.85
+LAG_CERTAINTY, DAILY_LAG_CERTAINTY = 0.85, 0.95
 #: Either is cleared once the course is past halfway, in logs, with this certainty.
 CLEARING_CERTAINTY = 0.7
 #: A rise has eased once the log rate gains less than so much in so many days.
@@ -45,6 +45,11 @@ class Alert:
     follows_a_fall: bool = False
 
 
+def _certainty_at_each_look(day: Array, daily: float, weekly: float) -> Array:
+    """Each look is a fresh chance to be wrong, so frequent ones must be surer."""
+    return np.interp(np.diff(day, prepend=day[0]), (1, 7), (daily, weekly))
+
+
 def _next(is_so: Array, after: int) -> int | None:
     """The index of the first look after one for which something is so."""
     later = np.flatnonzero(is_so[after + 1 :])
@@ -64,7 +69,8 @@ def rises(followed: Followed) -> tuple[list[Alert], bool]:
     follows_a_fall = (course.lowest >= followed.window.stop) & (then < deep)
     deviations = np.where(follows_a_fall, DEVIATIONS_AFTER_A_FALL, DEVIATIONS)
     rise = course.rise.beyond_wandering(day - day[course.lowest], deviations)
-    has_risen = (rise.chance_over(np.log(RISE)) >= RISE_CERTAINTY) & (now >= RISE * then)
+    certainty = _certainty_at_each_look(day, DAILY_RISE_CERTAINTY, RISE_CERTAINTY)
+    has_risen = (rise.chance_over(np.log(RISE)) >= certainty) & (now >= RISE * then)
     is_countable = now - then >= least_change
 
     raises = has_risen & is_countable
@@ -106,7 +112,7 @@ def _further_rises(
     while True:
         first_week = np.arange(raised, day.searchsorted(day[raised] + EASING_DAYS, "right"))
         peak = int(first_week[now[first_week].argmax()])
-        is_far_over = as_known.chance_over(np.log(FURTHER_RISE * now[peak])) >= RISE_CERTAINTY
+        is_far_over = as_known.chance_over(np.log(FURTHER_RISE * now[peak])) >= DAILY_RISE_CERTAINTY
         if (further := _next(is_far_over[:cleared], after=int(first_week[-1]))) is None:
             return
         yield further, peak
@@ -139,7 +145,8 @@ def failures_to_fall(followed: Followed, protocol: Protocol) -> list[Alert]:
 
     change = followed.change(followed.course.as_known)
     is_due = (day >= protocol.expected_by) & (np.arange(len(day)) >= window.stop)
-    lags = is_due & (change.chance_over(np.log(allowed)) >= LAG_CERTAINTY)
+    certainty = _certainty_at_each_look(day, DAILY_LAG_CERTAINTY, LAG_CERTAINTY)
+    lags = is_due & (change.chance_over(np.log(allowed)) >= certainty)
     if not lags.any():
         return []
     ratio = np.exp(change.quantile(0.5))

@@ -18,7 +18,7 @@ from tussis.measures.observations import (
     partial_day_effects,
 )
 from tussis.measures.protocol import Protocol
-from tussis.measures.rhythm import Rhythm, linked_sets
+from tussis.measures.rhythm import Rhythm, firmly_linked, linked_sets, links_between
 from tussis.measures.sessions import Sessions, is_enough
 from tussis.measures.silence import silent
 
@@ -83,21 +83,30 @@ class Followed:
 
 
 def follow(every: Sessions, on_treatment: bool, protocol: Protocol) -> Followed | None:
-    """Of sets that no shared hours link, the fullest that shows a change is followed."""
+    """Of sets that cannot be compared with each other, the fullest that shows a change is followed.
+
+    One that only a day or two hold together is followed if none of its parts shows a change.
+    """
     if not len(every):
         return None
-    candidates = (
-        _followed(every, members, on_treatment, protocol) for members in linked_sets(every)
+    is_linked, candidates = links_between(every), []
+    for members in linked_sets(is_linked, among=np.arange(len(every))):
+        whole = _followed(every, members, on_treatment, protocol)
+        baseline = whole.sessions.order[whole.window.indices] if whole.window else every.order
+        is_firm = firmly_linked(is_linked, np.isin(every.order, baseline))[members]
+        candidates.append((whole, bool(is_firm.all())))
+        if not is_firm.all():
+            parts = [members[is_firm], *linked_sets(is_linked, among=members[~is_firm])]
+            candidates += [(_followed(every, part, on_treatment, protocol), True) for part in parts]
+    return max(candidates, key=lambda candidate: _rank(*candidate))[0]
+
+
+def _rank(followed: Followed, is_firm: bool) -> tuple[int, bool, float]:
+    """A silence says more than nothing does."""
+    shown = (
+        2 + followed.has_enough_coughs if followed.has_follow_up else int(len(followed.silent) > 0)
     )
-    return max(
-        candidates,
-        key=lambda followed: (
-            followed.has_follow_up and followed.has_enough_coughs,
-            followed.has_follow_up,
-            not followed.has_follow_up and len(followed.silent) > 0,
-            followed.sessions.length.sum().round(6),
-        ),
-    )
+    return shown, is_firm, round(float(followed.sessions.length.sum()), 6)
 
 
 def _followed(every: Sessions, members: Array, on_treatment: bool, protocol: Protocol) -> Followed:

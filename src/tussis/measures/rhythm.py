@@ -23,6 +23,7 @@ UNEVENNESS = 1.5
 ENOUGH_SHARED = 4
 #: Two visits of up to `BRIEF` hours of the clock need only lie within `NEARBY` hours.
 BRIEF, NEARBY = 3, 2
+LEAST_BRIDGES = 3
 _NEWTON_STEPS = 5
 
 _HOURS_APART = np.abs((np.subtract.outer(np.arange(24), np.arange(24)) + 12) % 24 - 12)
@@ -40,8 +41,8 @@ def _prior_precision() -> Array:
 PRIOR_PRECISION = _prior_precision()
 
 
-def linked_sets(sessions: Sessions) -> list[Array]:
-    """The indices of each set of sessions that shared hours link, directly or through others."""
+def links_between(sessions: Sessions) -> Array:
+    """For each two sessions, whether they share hours enough to be compared."""
     is_heard = sessions.hours[:, :WHOLE_DAY] > 0
     is_total = sessions.is_daily_total
     shared = is_heard.astype(float) @ is_heard.T
@@ -53,9 +54,21 @@ def linked_sets(sessions: Sessions) -> list[Array]:
     is_linked |= is_brief.astype(float) @ (_HOURS_APART <= NEARBY) @ is_brief.T > 0
     # A daily total tells nothing of the rhythm, and so is like a full day and like nothing less.
     is_whole_day = is_total | (width >= FULL_DAY)
-    is_linked |= np.outer(is_whole_day, is_whole_day)
+    return is_linked | np.outer(is_whole_day, is_whole_day)
 
-    sets, is_left = [], np.ones(len(sessions), bool)
+
+def firmly_linked(is_linked: Array, baseline: Array) -> Array:
+    """Which sessions are linked to a baseline's, directly or by `LEAST_BRIDGES` others.
+
+    What one or two bridging days show may be a change in the cough, and not the daily rhythm.
+    """
+    is_direct = is_linked[baseline].any(axis=0)
+    return is_direct | (is_linked[is_direct].sum(axis=0) >= LEAST_BRIDGES)
+
+
+def linked_sets(is_linked: Array, among: Array) -> list[Array]:
+    """The indices of each set of sessions that are linked, directly or through others."""
+    sets, is_left = [], np.isin(np.arange(len(is_linked)), among)
     while is_left.any():
         members, reached = np.arange(0), np.flatnonzero(is_left)[:1]
         while len(reached):

@@ -141,12 +141,13 @@ def test_a_groups_line_is_of_the_people_who_are_compared(tmp_path):
 
 def test_a_comparison_names_all_that_could_tilt_it(tmp_path):
     people = arm("Drug", True, -2) | arm("Control", True, -2) | arm("", True, -2, size=1)
+    people["Empty"] = "Control", True, {-1: 0, 14: 25}
     people["Dead"] = "Drug", True, {-1: 30, 14: 0}
     study = imported(tmp_path, people)
     study.participant("Drug-2-0", ended=DAY_0 + timedelta(3))
     warning = study.table("comparison")[-1]["warning"]
     assert "truly have stopped: 1 of Drug." in warning and "no group: 1." in warning
-    assert "after the day they ended: 1." in warning
+    assert "after the day they ended: 1." in warning and "is counted: 1 of Control." in warning
 
 
 def test_a_short_visit_with_no_cough_is_no_hundredfold_fall(tmp_path):
@@ -164,11 +165,12 @@ def test_a_day_in_two_windows_counts_at_the_nearer_visit(tmp_path):
     [
         ({day: 40 * (day >= 0) for day in range(-3, 9)}, "Was the device working then?"),
         (dict.fromkeys(range(9, 29), 40), "too late for a lack of a fall"),
+        (dict.fromkeys(range(-3, 9), 4) | {9: 170}, "at 170 an hour, is far above those before"),
     ],
 )
 def test_what_makes_a_status_less_than_it_seems_is_in_the_list_too(days, remark, tmp_path):
     study = imported(tmp_path, {"P": ("", True, days), "Q": ("", True, {0: 9})})
-    assert remark in report_of(study, tmp_path) and remark in study.trend("P")["conclusion"]
+    assert remark in report_of(study, tmp_path) and remark in study.trend("P")["remarks"]
 
 
 def test_a_silent_device_counts_nowhere_and_needs_attention(tmp_path):
@@ -240,6 +242,12 @@ def test_an_acknowledgement_follows_its_alert_and_outlives_it(tmp_path):
     study.protocol(expected_fall="none")
     (gone,) = study.table("alerts")
     assert (gone["state"], gone["note"]) == ("withdrawn", "Sputum sent")
+
+
+def test_one_acknowledgement_serves_every_alert_that_stands(tmp_path):
+    study = imported(tmp_path, {"P": ("", True, {d: 20 if d < 20 else 120 for d in range(-3, 26)})})
+    study.reviews.acknowledge(1, "Seen")
+    assert [alert["note"] for alert in study.table("alerts")] == ["Seen", "Seen"]
 
 
 def test_three_nights_are_drawn_as_they_are_told(tmp_path):

@@ -1,7 +1,7 @@
 // From a person's sessions to what their course is fitted to, as `measures/following.py` has it.
 
 import { baselineSize } from "./baseline.js";
-import { linkedSets } from "./linking.js";
+import { firmlyLinked, linkedSets } from "./linking.js";
 import { burstinessOf } from "./observations.js";
 import { rhythmOf, weightedHours } from "./rhythm.js";
 import { RULES } from "./rules.js";
@@ -52,8 +52,22 @@ const rankOf = ({ hasFollowUp, hasEnoughCoughs, hasSilence }) =>
 /** @param {Followed} candidate */
 const fullnessOf = ({ sessions }) => Math.round(1e6 * hoursIn(sessions));
 
-/** Of sets that no shared hours link, the fullest that shows a change. @param {Session[]} every */
+/**
+ * A linked set, and its parts too if only a day or two hold it together.
+ * @param {Session[]} linked @param {Session[]} every @returns {(Followed & {isFirm: boolean})[]}
+ */
+function candidatesIn(linked, every) {
+  const whole = followed(linked, every);
+  const firm = whole.baselineSize ? firmlyLinked(linked, whole.sessions.slice(0, whole.baselineSize)) : linked;
+  if (firm.length === linked.length) return [{ ...whole, isFirm: true }];
+  const parts = [firm, ...linkedSets(linked.filter((session) => !firm.includes(session)))];
+  return [{ ...whole, isFirm: false }, ...parts.map((part) => ({ ...followed(part, every), isFirm: true }))];
+}
+
+/** Of sets that cannot be compared with each other, the fullest that shows a change. @param {Session[]} every */
 export function follow(every) {
-  const candidates = linkedSets(every).map((linked) => followed(linked, every));
-  return candidates.sort((a, b) => rankOf(b) - rankOf(a) || fullnessOf(b) - fullnessOf(a)).at(0);
+  const candidates = linkedSets(every).flatMap((linked) => candidatesIn(linked, every));
+  return candidates
+    .sort((a, b) => rankOf(b) - rankOf(a) || Number(b.isFirm) - Number(a.isFirm) || fullnessOf(b) - fullnessOf(a))
+    .at(0);
 }

@@ -34,6 +34,17 @@ function areLinked(a, b) {
   return narrower >= rules.full_day || (wider <= rules.brief && areNearby(a, b));
 }
 
+/** Those that are linked to a baseline's, directly or by several others. @param {Session[]} sessions @param {Session[]} baseline */
+export function firmlyLinked(sessions, baseline) {
+  const patterns = sessions.map(patternOf);
+  const anchors = baseline.map(patternOf);
+  const isDirect = (/** @type {number} */ pattern) => anchors.some((anchor) => areLinked(anchor, pattern));
+  const direct = patterns.filter(isDirect);
+  const isBridged = (/** @type {number} */ pattern) =>
+    direct.filter((bridge) => areLinked(bridge, pattern)).length >= rules.least_bridges;
+  return sessions.filter((_, at) => isDirect(patterns[at]) || isBridged(patterns[at]));
+}
+
 /** Each set that shared hours link, directly or through others. @param {Session[]} sessions */
 export function linkedSets(sessions) {
   const patterns = sessions.map(patternOf);

@@ -37,9 +37,11 @@ const isUnder = ({ level }, rate) => 1 - chanceOver(level, Math.log(rate)) >= ru
 function riseAt(fitted, at) {
   const { days, looks } = fitted;
   const { level, rise, lowest, lowestLevel } = looks[at];
+  // Each look is a fresh chance to be wrong, so frequent ones must be surer.
+  const weekly = Math.min(Math.max(days[at] - days[Math.max(0, at - 1)] - 1, 0) / 6, 1);
+  const certainty = rules.daily_rise_certainty + weekly * (rules.rise_certainty - rules.daily_rise_certainty);
   const isSure = (/** @type {number} */ deviations) =>
-    chanceOver(beyondWandering(rise, days[at] - days[lowest], deviations), Math.log(rules.rise)) >=
-    rules.rise_certainty;
+    chanceOver(beyondWandering(rise, days[at] - days[lowest], deviations), Math.log(rules.rise)) >= certainty;
   // Medians are slow to find, and most looks need none.
   if (!isSure(Math.min(rules.deviations, rules.deviations_after_a_fall))) return undefined;
   const now = Math.exp(quantile(level, 0.5));
@@ -61,7 +63,7 @@ function furtherRises(fitted, raised) {
     const rates = firstWeek.map((index) => rateAt(fitted, index));
     const farOver = Math.log(rules.further_rise * Math.max(...rates));
     at = looks.findIndex(
-      ({ level }, index) => index > Math.max(...firstWeek) && chanceOver(level, farOver) >= rules.rise_certainty,
+      ({ level }, index) => index > Math.max(...firstWeek) && chanceOver(level, farOver) >= rules.daily_rise_certainty,
     );
     if (at >= 0) found.push({ at, from: firstWeek[rates.indexOf(Math.max(...rates))] });
   }

@@ -51,8 +51,7 @@ function period(start, end) {
 
 /** @param {number} ratio */
 function percent(ratio) {
-  if (ratio >= 20) return tr("over 20 times as many");
-  if (ratio >= 3) return tr("{times} times as many", { times: number(ratio) });
+  if (ratio >= 3) return tr("{times} times as many", { times: number(ratio, ratio < 9.95 ? 1 : 0) });
   if (Math.abs(ratio - 1) < 0.005) return tr("no change");
   if (ratio < 1) return tr("{share}% fewer", { share: number(100 * Math.min(1 - ratio, 0.99)) });
   return tr("{share}% more", { share: number(100 * (ratio - 1)) });

@@ -11,6 +11,7 @@ from tussis.basics.language import mark, tr, trn
 from tussis.errors import TussisError
 from tussis.measures.baseline import Kind
 from tussis.measures.protocol import Protocol
+from tussis.measures.silence import SILENT
 from tussis.measures.trials import (
     LEAST_PEOPLE,
     GroupRatio,
@@ -37,10 +38,15 @@ _SCALED = mark(
     "A visit is at other hours than its baseline, and is scaled to them, which is less sure than "
     "keeping to the same hours: {people}."
 )
+_FROM_NOTHING = mark(
+    "A baseline has almost no coughs beside a visit, as if the device was not working, and it is "
+    "counted: {people}."
+)
 _CAUTIONS: dict[str, Callable[[AtVisit], bool]] = {
     _SILENT: lambda visit: visit.status == "silent",
     _OTHER_HOURS: lambda visit: visit.status == "different hours",
     _SCALED: lambda visit: visit.is_scaled,
+    _FROM_NOTHING: lambda visit: SILENT * (visit.ratio or 0) > 1,
 }
 
 
@@ -182,9 +188,9 @@ class Comparison:
     def _people_in_words(self, is_so: Callable[[AtVisit], bool]) -> str:
         """How many of each group something is so of, at any visit."""
         chosen = {
-            (self._group_of(person, visit) or tr("No group"), person.id)
+            (group, person.id)
             for person, visit in self._visits
-            if is_so(visit)
+            if is_so(visit) and (group := self._group_of(person, visit))
         }
         by_group = sorted(Counter(group for group, _ in chosen).items())
         return ", ".join(tr("{count} of {group}", count=n, group=group) for group, n in by_group)

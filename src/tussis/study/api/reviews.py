@@ -80,10 +80,10 @@ class Reviews:
         return found
 
     def acknowledge(self, participant_id: int, note: str, seen_alert: str | None = None) -> None:
-        """The alert that stands."""
+        """The alert that is shown, and any other that stands and has not been acknowledged."""
         with self._handle.reading() as connection:
-            person = participants.with_id(connection, participant_id)
-            alert = Summary.load(connection, person).alert_key
+            summary = Summary.load(connection, participants.with_id(connection, participant_id))
+        alert = summary.alert_key
         if alert is None:
             raise OutOfDateError(tr("This participant has no alert now."))
         if seen_alert not in (None, alert):
@@ -91,7 +91,12 @@ class Reviews:
         author = self._handle.author()
         with self._handle.writing() as connection:
             person = participants.with_id(connection, participant_id)
-            acknowledgements.acknowledge(connection, person.id, alert, author.who, note)
+            for record in summary.alert_records:
+                is_unseen = record.state == "standing" and not record.acknowledgement
+                if is_unseen or record.key == alert:
+                    acknowledgements.acknowledge(
+                        connection, person.id, record.key, author.who, note
+                    )
             activity.log(
                 connection, author, Action.ALERT_ACKNOWLEDGED, person.id, note=note or None
             )

@@ -140,6 +140,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "lowest_per_hour": "Where the cough fell and has risen again: how low it was.",
         "lowest_day": "And the study day on which it was lowest.",
         "ended": "The day on which they finished or withdrew.",
+        "remarks": "Whatever makes the status or the estimate less than it seems.",
     },
     "alerts": {
         **_WHO,

@@ -184,7 +184,7 @@ def _detections(summary: Summary) -> Iterator[tuple[int, Record]]:
 
 
 def _trends(summary: Summary) -> Iterator[Record]:
-    trend, person = summary.trend, summary.person
+    trend, person, words = summary.trend, summary.person, conclusion_today(summary)
     record: Record = {
         "timezone": person.timezone,
         "treatment_start": person.treatment_start and person.treatment_start.isoformat(),
@@ -207,7 +207,8 @@ def _trends(summary: Summary) -> Iterator[Record]:
         if trend.silent_since is None
         else summary.date_of(trend.silent_since).isoformat(),
         "corrected": trend.is_corrected,
-        "status": conclusion_today(summary).status,
+        "status": words.status,
+        "remarks": words.remarks or None,
     }
     if trend.ratio:
         ends = {"percent": trend.ratio.value, "low": trend.ratio.low, "high": trend.ratio.high}

@@ -27,7 +27,7 @@ from tussis.study.storage.database import Database
 _COVERAGE_DAYS = 7
 _DATES = ("last_day", "alert_since", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 6 {' '.join(languages())}"
+_MAKER = f"{__version__} 7 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,7 @@ class CohortRow:
     baseline_kind: str | None
     #: Whether the device has gone silent, whatever else is said of them.
     is_silent: bool
+    has_changed_hours: bool
     last_day: date | None
     #: Usable hours a day, over the week up to then.
     hours_a_day: float
@@ -69,6 +70,7 @@ class CohortRow:
             ratio=trend.ratio.value if trend.ratio and trend.finding != "too few" else None,
             sparkline=charts.sparkline(trend),
             baseline_kind=trend.baseline.kind if trend.baseline else None,
+            has_changed_hours=trend.has_changed_hours,
             is_silent=trend.silent_since is not None,
             last_day=summary.last_data,
             hours_a_day=float(week.mean() / 3600) if len(week) else 0.0,
@@ -104,6 +106,12 @@ class CohortRow:
     @property
     def needs_device_check(self) -> bool:
         return self.is_silent and not self.person.has_ended(date.today())
+
+    @property
+    def has_lost_its_trend(self) -> bool:
+        """Whether what they are sending now is left out of it, which someone must put right."""
+        is_left_out = self.is_silent or self.has_changed_hours
+        return is_left_out and not self.person.has_ended(date.today())
 
 
 def _member(trend: Trend) -> Member | None:

@@ -7,9 +7,18 @@ from datetime import date
 import numpy as np
 
 from tussis.basics.language import day_name, mark, number, sentence, tr, trn
-from tussis.measures.alerts import FEWEST, LAG_CERTAINTY, RISE_CERTAINTY, Alert, is_too_late
+from tussis.measures.alerts import (
+    FEWEST,
+    LAG_CERTAINTY,
+    LEAST_RISE,
+    RISE_CERTAINTY,
+    Alert,
+    is_too_late,
+)
+from tussis.measures.following import Followed
 from tussis.measures.groups import GroupCourse
 from tussis.measures.hours import from_ms
+from tussis.measures.sessions import is_enough
 from tussis.measures.trend import CLEARLY, LIMITS, PROBABLY, Finding, Trend
 from tussis.study.analysis.summary import Summary
 from tussis.study.participant import Participant
@@ -19,6 +28,7 @@ from tussis.study.report.verdicts import VERDICTS
 ATTENTION = ("alert", "silent", "neutral", "unknown", "good", "ended")
 #: A remark is made where the latest so many sessions are scaled by this ratio for their hours.
 _LATEST, _FAR_SCALED = 3, 1.5
+_LEAP = 4  # times the course before it, for a remark on the last session
 _UNITS = {
     "coughs": mark("coughs"),
     "bouts": mark("bouts"),
@@ -113,10 +123,8 @@ def certainties() -> dict[str, str]:
 
 
 def percent(ratio: float) -> str:
-    if ratio >= 20:
-        return tr("over 20 times as many")
     if ratio >= 3:
-        return tr("{times} times as many", times=number(ratio))
+        return tr("{times} times as many", times=number(ratio, 1 if ratio < 9.95 else 0))
     if abs(ratio - 1) < 0.005:
         return tr("no change")
     if ratio < 1:
@@ -156,6 +164,16 @@ def _on_baseline(trend: Trend) -> Iterator[str]:
         )
 
 
+def _has_leapt(trend: Trend, followed: Followed) -> bool:
+    """Whether the last session may be the start of a rise, of which no alert tells yet."""
+    if trend.baseline is None or len(trend.line) < 2 or not is_enough(followed.sessions.length[-1]):
+        return False
+    if trend.alert and trend.alert.kind == "rising" and not trend.alert.has_eased:
+        return False
+    before, last = trend.baseline.rate * trend.line[-2].ratio.value, followed.observations.rate[-1]
+    return bool(last > max(_LEAP * before, before + LEAST_RISE))
+
+
 def _remarks(summary: Summary) -> Iterator[str]:
     """Whatever makes the status, or the figure beside it, less than it seems."""
     trend, followed = summary.trend, summary.followed
@@ -169,6 +187,12 @@ def _remarks(summary: Summary) -> Iterator[str]:
             "Lately the hours have differed from the baseline's, and the plain count is {rate} an "
             "hour.",
             rate=amount(latest.count.sum() / latest.length.sum()),
+        )
+    if followed and _has_leapt(trend, followed):
+        yield tr(
+            "The last recording, at {rate} an hour, is far above those before it. Record again "
+            "soon.",
+            rate=amount(followed.sessions.count[-1] / followed.sessions.length[-1]),
         )
     if trend.has_empty_baseline:
         yield tr("The baseline has almost no coughs. Was the device working then?")

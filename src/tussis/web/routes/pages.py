@@ -16,6 +16,7 @@ from tussis.web.context import Administrator, Anyone, Sighted
 from tussis.web.routes.adding import dropping
 
 router = APIRouter()
+_GROUPS_PATIENCE = 3  # seconds
 PAGE = 200  # rows
 
 Hour = Annotated[int | None, Query(ge=0, le=23)]
@@ -60,7 +61,9 @@ def overview(
 @router.get("/comparison")
 def comparison(visit: Sighted) -> Response:
     protocol = visit.study.settings.protocol()
-    rows, stale = visit.site.cohort_rows.current()
+    rows, stale = visit.site.cohort_rows.current(patience=_GROUPS_PATIENCE)
+    if stale:  # a comparison of some of the people could say anything
+        rows = []
     return visit.page("comparison.html", stale=stale, **cohort_facts(rows, protocol))
 
 
