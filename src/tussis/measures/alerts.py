@@ -1,7 +1,7 @@
 """Alerts, and their history. Each session is a look at the course as it was known on that day."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -97,7 +97,8 @@ def rises(followed: Followed) -> tuple[list[Alert], bool]:
         alerts.append(alert(raised, cleared, then[raised], course.lowest[raised]))
         for further, peak in _further_rises(day, now, course.as_known, raised, cleared):
             is_over = is_past_halfway(now[peak], now[further])
-            alerts.append(alert(further, _next(is_over, after=further), now[peak], peak))
+            second = alert(further, _next(is_over, after=further), now[peak], peak)
+            alerts.append(replace(second, follows_a_fall=False))
         raised = None if cleared is None else _next(raises, after=cleared)
     return alerts, bool(has_risen[-1] and not is_countable[-1])
 

@@ -141,12 +141,14 @@ def test_a_groups_line_is_of_the_people_who_are_compared(tmp_path):
 
 def test_a_comparison_names_all_that_could_tilt_it(tmp_path):
     people = arm("Drug", True, -2) | arm("Control", True, -2) | arm("", True, -2, size=1)
+    people["Slip"] = "drug", True, {-1: 9, 14: 9}
     people["Empty"] = "Control", True, {-1: 0, 14: 25}
     people["Dead"] = "Drug", True, {-1: 30, 14: 0}
     study = imported(tmp_path, people)
     study.participant("Drug-2-0", ended=DAY_0 + timedelta(3))
     warning = study.table("comparison")[-1]["warning"]
     assert "truly have stopped: 1 of Drug." in warning and "no group: 1." in warning
+    assert "A group of one is not compared: drug." in warning
     assert "after the day they ended: 1." in warning and "is counted: 1 of Control." in warning
 
 
@@ -164,6 +166,7 @@ def test_a_day_in_two_windows_counts_at_the_nearer_visit(tmp_path):
     ("days", "remark"),
     [
         ({day: 40 * (day >= 0) for day in range(-3, 9)}, "Was the device working then?"),
+        ({day: 30 if day < 9 else (8, 6) for day in range(-3, 14)}, "Wear has changed"),
         (dict.fromkeys(range(9, 29), 40), "too late for a lack of a fall"),
         (dict.fromkeys(range(-3, 9), 4) | {9: 170}, "at 170 an hour, is far above those before"),
     ],

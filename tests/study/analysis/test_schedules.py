@@ -57,6 +57,14 @@ def test_days_cannot_be_compared_with_nights(path):
     assert column(path, "sessions", "left_out_as") == ["different hours"] * 2 + [None] * 2
 
 
+def test_a_last_session_at_other_hours_gives_its_own_plain_count(path):
+    record(path, -1, 0, 24, by_day)
+    record(path, 5, 22, 8, by_day)
+    night = RECENT + timedelta(5)
+    remarks = Study(path).trend("P1")["remarks"]
+    assert f"{night.day} {night:%b %Y} differ" in remarks and "count is 4.0 an hour" in remarks
+
+
 def test_a_nap_joins_no_night_and_does_not_displace_it(path):
     for day, start, hours in ((0, 22, 3), (1, 5, 2), (1, 14, 1), (1, 22, 8), (2, 14, 1)):
         record(path, day, start, hours, 10 if start != 14 else 50)

@@ -73,6 +73,16 @@ def test_the_time_of_the_first_dose_cuts_its_day(tmp_path):
     put(path, "P1", (start + timedelta(14)).isoformat(), 8, range(0, 8 * 3600, 360))
     trend = Study(path).trend("P1")
     assert (trend["baseline"], trend["baseline_per_hour"]) == ("before treatment", 40)
+    assert f"at baseline ({DAY_0.day} {DAY_0:%b %Y})" in trend["conclusion"]
+    rows = column(path, "sessions", "date", "study_day", "coughs_per_hour")
+    assert rows[:2] == [(str(DAY_0), -1, 40), (str(DAY_0), 0, 10)]
+
+
+def test_an_endpoint_that_the_counts_lack_is_named(tmp_path):
+    study = imported(tmp_path, {"P": ("", {-1: 30, 14: 10})})
+    assert (
+        "no recording has a count of bouts" in study.trend("P", endpoint="bouts")["not_enough_data"]
+    )
 
 
 def test_visits_show_who_is_missing_and_count_responders_there(tmp_path):

@@ -37,7 +37,7 @@ export const number = (value, places = 0) =>
   value.toLocaleString(code, { minimumFractionDigits: places, maximumFractionDigits: places });
 
 /** @param {number} rate */
-export const amount = (rate) => number(rate, rate >= 9.95 ? 0 : 1);
+export const amount = (rate) => number(rate, rate >= 9.95 ? 0 : rate > 0 && rate < 0.095 ? 2 : 1);
 
 /** @param {number} seconds */
 export function clock(seconds) {

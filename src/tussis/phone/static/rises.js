@@ -106,7 +106,7 @@ export function standingRise(fitted) {
   if (!standing) return { isSmallRise };
   const further = furtherRises(fitted, standing.at).filter((rise) => !isOver(fitted, rise));
   const { at, from } = further.at(-1) ?? { at: standing.at, from: looks[standing.at].lowest };
-  const followsAFall = hadFallen(fitted, at);
+  const followsAFall = !further.length && hadFallen(fitted, at);
   return {
     rise: { raised: days[at], lowestDay: days[from], hasEased: hasEased(fitted, days[at]), followsAFall },
     isSmallRise,

@@ -53,6 +53,7 @@ function period(start, end) {
 function percent(ratio) {
   if (ratio >= 3) return tr("{times} times as many", { times: number(ratio, ratio < 9.95 ? 1 : 0) });
   if (Math.abs(ratio - 1) < 0.005) return tr("no change");
+  if (ratio < 0.005) return tr("over 99% fewer");
   if (ratio < 1) return tr("{share}% fewer", { share: number(100 * Math.min(1 - ratio, 0.99)) });
   return tr("{share}% more", { share: number(100 * (ratio - 1)) });
 }
@@ -101,13 +102,16 @@ const onEstimate = ({ baseline, day, ratio }) =>
 /** Where it has risen from. @param {Estimate} estimate @param {Trend["rise"]} rise */
 function onRise({ lowPoint }, rise) {
   if (rise) {
-    return tr("The rise was first seen on {date}. It is from about {rate} {unit} an hour on {then}.", {
+    const fields = {
       date: dayName(rise.raised),
       rate: amount(rise.from),
       unit: tr("coughs"),
       // biome-ignore lint/suspicious/noThenProperty: the message names its field so
       then: dayName(rise.lowestDay),
-    });
+    };
+    return rise.followsAFall
+      ? tr("It had fallen to about {rate} {unit} an hour on {then}, and the rise was first seen on {date}.", fields)
+      : tr("The rise was first seen on {date}, from about {rate} {unit} an hour on {then}.", fields);
   }
   if (!lowPoint) return "";
   const fields = { rate: amount(lowPoint.rate), date: dayName(lowPoint.day) };

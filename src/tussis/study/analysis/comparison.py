@@ -200,6 +200,11 @@ class Comparison:
         for text, is_so in _CAUTIONS.items():
             if people := self._people_in_words(is_so):
                 yield tr(text, people=people)
+        sizes = Counter(
+            group for group, _ in {(self._group_of(p, v), p.id) for p, v in self._visits}
+        )
+        if alone := sorted(group for group, size in sizes.items() if group and size < LEAST_PEOPLE):
+            yield tr("A group of one is not compared: {groups}.", groups=", ".join(alone))
         ungrouped = {person.id for person, _ in self._visits if not person.group_name}
         if ungrouped and not self.is_crossover:
             yield tr("Left out for having no group: {count}.", count=len(ungrouped))

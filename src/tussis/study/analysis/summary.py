@@ -17,7 +17,7 @@ from tussis.measures.hours import from_ms, to_ms
 from tussis.measures.protocol import Protocol
 from tussis.measures.rates import Interval
 from tussis.measures.sessions import WHOLE_DAY, Cut, Sessions, cut_into_sessions
-from tussis.measures.trend import Trend, find_trend, read_trend
+from tussis.measures.trend import Lack, Trend, find_trend, read_trend
 from tussis.measures.visits import AtVisit, TreatmentPeriod, at_visits
 from tussis.study.analysis.alert_records import AlertRecord, alert_records
 from tussis.study.analysis.changes import changes_of
@@ -75,7 +75,7 @@ class Summary:
 
     @cached_property
     def _cut_at_dose(self) -> Cut:
-        """A session that holds the first dose is two, for the trend."""
+        """A session that holds the first dose is two. Its first part counts as day -1."""
         cut, clock, columns = self._monitored
         if self._first_dose_ms is None:
             return cut
@@ -104,6 +104,17 @@ class Summary:
     def date_of(self, day: int) -> date:
         return self.day_zero + timedelta(int(day))
 
+    def is_morning_of_dose(self, day: int) -> bool:
+        """Whether a study day is only the hours before a timed dose, on that dose's own date."""
+        if day != -1 or self._first_dose_ms is None:
+            return False
+        as_recorded = self._monitored[0].day[self._cut_at_dose.day == -1]
+        return bool(len(as_recorded) and (as_recorded >= 0).all())
+
+    def date_began(self, day: int) -> date:
+        """The date on which a study day's session began."""
+        return self.day_zero if self.is_morning_of_dose(day) else self.date_of(day)
+
     @cached_property
     def day_numbers(self) -> Array:
         return np.array([(day - self.day_zero).days for day in self.dates], int)
@@ -129,21 +140,22 @@ class Summary:
     @cached_property
     def listed_sessions(self) -> list[ListedSession]:
         """Every session, whether or not the protocol admits it."""
-        cut, _, columns = self._monitored
+        cut, columns = self._cut_at_dose, self._monitored[2]
         orders, index = np.unique(cut.order, return_inverse=True)
         totals = {name: np.bincount(index, values).tolist() for name, values in columns.items()}
         first, last = np.full(len(orders), len(index)), np.zeros(len(orders), int)
         np.minimum.at(first, index, np.arange(len(index)))
         np.maximum.at(last, index, np.arange(len(index)))
-        hour, order_in_trend = columns["hour"].tolist(), self._cut_at_dose.order.tolist()
+        hour = columns["hour"].tolist()
         return [
             ListedSession(
                 day=int(cut.day[start]),
-                date=self.date_of(cut.day[start]),
+                date=self.date_began(int(cut.day[start])),
                 is_aside=bool(cut.is_aside[start]),
+                is_before_dose=self.is_morning_of_dose(int(cut.day[start])),
                 span=(hour[start], hour[end]) if hour[end] >= 0 else None,
                 totals={name: values[at] for name, values in totals.items()},
-                in_trend=self.in_trend.get(order_in_trend[end]),
+                in_trend=self.in_trend.get(int(orders[at])),
             )
             for at, (start, end) in enumerate(zip(first.tolist(), last.tolist(), strict=True))
         ]
@@ -183,6 +195,8 @@ class Summary:
 
     @cached_property
     def trend(self) -> Trend:
+        if self.followed is None and self.last_data:
+            return Trend(Lack.NOT_ADMITTED)
         return read_trend(self.followed, self.treatment_start is not None, self.protocol)
 
     @cached_property

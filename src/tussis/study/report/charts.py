@@ -119,7 +119,7 @@ def trend_chart(summary: Summary) -> Chart | None:
     scale = LogAxis.around(rates, _ends_of(list(line.values())))
 
     def name(day: int) -> str:
-        return day_name(summary.date_of(day), mark("d MMM"))
+        return day_name(summary.date_began(day), mark("d MMM"))
 
     def dot(session: InTrend) -> Dot:
         text = tr("{day}: {rate} an hour", day=name(session.day), rate=amount(session.rate))
@@ -135,14 +135,15 @@ def trend_chart(summary: Summary) -> Chart | None:
             text=tr("Baseline: {rate}", rate=amount(baseline.rate)),
             days=(days.x(baseline.first - 0.5) - 2, days.x(baseline.last + 0.5) + 2),
         )
-    years = [str(summary.date_of(day).year) for day in days.ticks]
+    ticks = [day for day in days.ticks if not summary.is_morning_of_dose(day)]
+    years = [str(summary.date_of(day).year) for day in ticks]
     is_treated = summary.treatment_start is not None and days.first <= 0 <= days.last
     return Chart(
         lines=[_line("", line, days, scale)] if line else [],
         baseline=mark_of_baseline,
         x_ticks=[
             (days.x(day), name(day), "" if year in years[:at] else year)
-            for at, (day, year) in enumerate(zip(days.ticks, years, strict=True))
+            for at, (day, year) in enumerate(zip(ticks, years, strict=True))
         ],
         y_ticks=[(scale.y(tick), number(tick, None)) for tick in scale.ticks],
         dots=list(map(dot, sessions)),

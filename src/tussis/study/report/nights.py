@@ -45,7 +45,7 @@ def nights_of(summary: Summary) -> list[Night]:
             coughs=session.coughs,
             is_night=_is_night(summary, session.span),
             span=session.span,
-            is_aside=session.is_aside,
+            is_aside=session.is_aside or session.is_before_dose,
         )
         for session in summary.listed_sessions
     ]

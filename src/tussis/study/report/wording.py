@@ -15,7 +15,7 @@ from tussis.measures.alerts import (
     Alert,
     is_too_late,
 )
-from tussis.measures.following import Followed
+from tussis.measures.following import CHANGE_OF_HOURS, Followed
 from tussis.measures.groups import GroupCourse
 from tussis.measures.hours import from_ms
 from tussis.measures.sessions import is_enough
@@ -26,9 +26,13 @@ from tussis.study.report.verdicts import VERDICTS
 
 #: The tones, in the order in which they need attention.
 ATTENTION = ("alert", "silent", "neutral", "unknown", "good", "ended")
-#: A remark is made where the latest so many sessions are scaled by this ratio for their hours.
-_LATEST, _FAR_SCALED = 3, 1.5
+#: A remark is made where the last session is scaled by this ratio for its hours.
+_FAR_SCALED = 1.5
 _LEAP = 4  # times the course before it, for a remark on the last session
+_RISE = mark("The rise was first seen on {date}, from about {rate} {unit} an hour on {then}.")
+_RISE_AFTER_A_FALL = mark(
+    "It had fallen to about {rate} {unit} an hour on {then}, and the rise was first seen on {date}."
+)
 _UNITS = {
     "coughs": mark("coughs"),
     "bouts": mark("bouts"),
@@ -103,7 +107,7 @@ def unit_of(endpoint: str) -> str:
 
 
 def amount(rate: float) -> str:
-    return number(rate, 0 if rate >= 9.95 else 1)
+    return number(rate, 0 if rate >= 9.95 else 2 if 0 < rate < 0.095 else 1)
 
 
 def hours_in_figures(hours: float) -> str:
@@ -127,6 +131,8 @@ def percent(ratio: float) -> str:
         return tr("{times} times as many", times=number(ratio, 1 if ratio < 9.95 else 0))
     if abs(ratio - 1) < 0.005:
         return tr("no change")
+    if ratio < 0.005:
+        return tr("over 99% fewer")
     if ratio < 1:
         return tr("{share}% fewer", share=number(100 * min(1 - ratio, 0.99)))
     return tr("{share}% more", share=number(100 * (ratio - 1)))
@@ -147,7 +153,7 @@ def period(start: date, end: date) -> str:
 
 
 def _when(summary: Summary, first: int, last: int) -> str:
-    return period(summary.date_of(first), summary.date_of(last))
+    return period(summary.date_began(first), summary.date_began(last))
 
 
 def _on_baseline(trend: Trend) -> Iterator[str]:
@@ -174,19 +180,41 @@ def _has_leapt(trend: Trend, followed: Followed) -> bool:
     return bool(last > max(_LEAP * before, before + LEAST_RISE))
 
 
+def _has_changed_wear(followed: Followed, hours_are_alike: bool) -> bool:
+    """Whether only one of the baseline and the latest sessions is all of partial totals."""
+    if followed.window is None or hours_are_alike:
+        return False
+    is_partial = followed.sessions.has_unknown_hours
+    at_baseline, latest = (
+        is_partial[followed.window.indices],
+        is_partial[followed.window.stop :][-CHANGE_OF_HOURS:],
+    )
+    return bool(
+        (latest.all() and not at_baseline.all()) or (at_baseline.all() and not latest.any())
+    )
+
+
 def _remarks(summary: Summary) -> Iterator[str]:
     """Whatever makes the status, or the figure beside it, less than it seems."""
     trend, followed = summary.trend, summary.followed
     if trend.ratio and (trend.has_changed_hours or trend.silent_since is not None):
-        yield tr("The estimate is of {date}.", date=day_name(summary.date_of(trend.line[-1].day)))
-    if trend.has_changed_hours:
-        yield tr("Go back to the same hours, or record a few full days, which links them.")
-    if trend.ratio and followed and followed.is_scaled(slice(-_LATEST, None), by=_FAR_SCALED):
-        latest = followed.sessions.where(np.arange(len(followed.sessions))[-_LATEST:])
         yield tr(
-            "Lately the hours have differed from the baseline's, and the plain count is {rate} an "
-            "hour.",
-            rate=amount(latest.count.sum() / latest.length.sum()),
+            "The estimate is of {date}.", date=day_name(summary.date_began(trend.line[-1].day))
+        )
+    if trend.has_changed_hours:
+        if trend.finding != "hours changed":
+            yield tr(VERDICTS["hours changed"].headline) + "."
+        yield tr("Go back to the same hours, or record a few full days, which links them.")
+    elif trend.ratio and followed and followed.is_scaled(slice(-1, None), by=_FAR_SCALED):
+        yield tr(
+            "The hours of {date} differ from the baseline's. Its plain count is {rate} an hour.",
+            date=day_name(summary.date_began(trend.line[-1].day)),
+            rate=amount(followed.sessions.count[-1] / followed.sessions.length[-1]),
+        )
+    if trend.ratio and followed and _has_changed_wear(followed, summary.protocol.partial_days):
+        yield tr(
+            "Wear has changed between full days and parts of days. That alone can look like a "
+            "change in cough, above all if the parts are nights."
         )
     if followed and _has_leapt(trend, followed):
         yield tr(
@@ -210,7 +238,7 @@ def _on_sessions(summary: Summary) -> Iterator[str]:
             "{count} unusual day counts for little: {date}.",
             "{count} unusual days count for little, the latest being {date}.",
             len(trend.unusual),
-            date=day_name(summary.date_of(trend.unusual[-1])),
+            date=day_name(summary.date_began(trend.unusual[-1])),
         )
     if trend.unknown_hours:
         yield trn(
@@ -230,7 +258,7 @@ def _on_sessions(summary: Summary) -> Iterator[str]:
             "{count} recordings are left out, since they are at other hours than the rest, the "
             "latest being {date}.",
             len(trend.other_hours),
-            date=day_name(summary.date_of(trend.other_hours[-1])),
+            date=day_name(summary.date_began(trend.other_hours[-1])),
         )
     if trend.ratio and summary.followed and abs(summary.followed.by_rhythm - 1).max() > 0.1:
         yield tr("Rates are scaled to the hours of the baseline, by this person's daily rhythm.")
@@ -260,11 +288,11 @@ def _reason(summary: Summary, alert: Alert) -> str:
     if alert.kind == "rising":
         lowest_day = alert.earlier_days[0]
         return tr(
-            "The rise was first seen on {date}. It is from about {rate} {unit} an hour on {then}.",
+            _RISE_AFTER_A_FALL if alert.follows_a_fall else _RISE,
             date=when,
             rate=amount(summary.trend.rate_on(lowest_day) or alert.earlier),
             unit=unit_of(protocol.endpoint),
-            then=day_name(summary.date_of(lowest_day)),
+            then=day_name(summary.date_began(lowest_day)),
         )
     return tr(
         "The alert was raised on {date}: the protocol expects a fall of {share}% by day {day}.",
@@ -310,7 +338,7 @@ def estimate(summary: Summary) -> Iterator[str]:
         unit=unit_of(summary.protocol.endpoint),
         then=_when(summary, trend.baseline.first, trend.baseline.last),
         after=amount(trend.baseline.rate * trend.ratio.value),
-        now=day_name(summary.date_of(trend.line[-1].day)),
+        now=day_name(summary.date_began(trend.line[-1].day)),
         change=percent(trend.ratio.value),
         low=percent(trend.ratio.low),
         high=percent(trend.ratio.high),
