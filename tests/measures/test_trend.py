@@ -271,6 +271,11 @@ def test_a_sudden_silence_counts_nowhere_and_ends_when_coughs_return():
     assert not trend(steady({d: 21 * 0.7 ** max(0, d) for d in range(-3, 21)})).silent
 
 
+def test_a_mended_device_ends_a_silence_though_the_cough_has_fallen_meanwhile():
+    found = trend(steady({d: 30 if d < 8 else 0 if d < 20 else 2 for d in range(-3, 30)}))
+    assert found.silent == tuple(range(8, 20)) and found.finding == "fallen"
+
+
 def test_a_minute_of_coughing_to_try_the_recorder_makes_no_night_silent():
     assert not trend(totals({0: (0.05, 900)} | level(range(1, 5), (24, 3))), False).silent
 

@@ -16,6 +16,9 @@ from tussis.measures.sessions import Sessions, is_enough
 NEAR_DAYS = 7
 #: A silence has under this share of the coughs to be expected, and ends above the second.
 SILENT, NO_LONGER_SILENT = 0.02, 0.1
+#: It also ends at a session with so many coughs, beside which it was under that second share,
+#: since the cough may truly have fallen while the device was dead.
+HEARD_AGAIN = 10
 #: Coughs that the week before must have had, and that the silent sessions together should have had.
 LEAST_EXPECTED = 40
 #: Over a longer gap a cough can truly fall that far, so only none at all, of so many, is a silence.
@@ -51,7 +54,10 @@ def _length_of_silence(sessions: Sessions, exposure: Array, rates: Array, at: in
     level = median(rates[setting].tolist())
     if rates[at] > share * level:
         return 0
-    length = int(np.append(rates[at:] >= NO_LONGER_SILENT * level, True).argmax())
-    expected = level * exposure[at : at + length].cumsum()
-    counted = sessions.count[at : at + length].cumsum()
+    counted, heard = sessions.count[at:].cumsum(), exposure[at:].cumsum()
+    rate_until = np.append(np.inf, (counted / heard)[:-1])
+    is_mended = (sessions.count[at:] >= HEARD_AGAIN) & (NO_LONGER_SILENT * rates[at:] > rate_until)
+    is_back = rates[at:] >= NO_LONGER_SILENT * level
+    length = int(np.append(is_back | is_mended, True).argmax())
+    counted, expected = counted[:length], level * heard[:length]
     return length if ((expected >= least_expected) & (counted <= share * expected)).any() else 0

@@ -156,9 +156,9 @@ class Trend:
         if alert := self.alert:
             if alert.kind == "not falling":
                 return "not falling"
-            if alert.has_eased:
-                return "still raised"
-            return "risen again" if alert.follows_a_fall else "rising"
+            if alert.follows_a_fall:
+                return "risen again"
+            return "still raised" if alert.has_eased else "rising"
         if self.silent_since is not None:
             return "silent"
         if self.lacking == Lack.UNLIKE:
@@ -293,11 +293,11 @@ def _line(followed: Followed, change: Mixture) -> tuple[Point, ...]:
 
 def _low_point(followed: Followed, trend: Trend) -> Point | None:
     assert followed.window
+    if trend.alert and trend.alert.follows_a_fall:
+        return next(point for point in trend.line if point.day == trend.alert.earlier_days[0])
     course, day = followed.course, followed.sessions.day
     at = followed.window.stop + int(course.level[followed.window.stop :].argmin())
     point = next(point for point in trend.line if point.day == day[at])
-    if trend.alert and trend.alert.follows_a_fall:
-        return point
     then, now = course.in_hindsight.at(at), course.in_hindsight.at(-1)
     since = Mixture(now.weight, now.mean - then.mean, now.variance + then.variance)
     return point if point.ratio.high < 1 and since.chance_over(0) >= CLEARLY else None

@@ -15,8 +15,8 @@ from tests.server import Server
 from tests.support import tussis
 from tussis import Study, TussisError
 from tussis.study.report.charts import trend_chart
+from tussis.study.report.figures import amount
 from tussis.study.report.nights import night_facts
-from tussis.study.report.wording import amount
 
 DAY_0 = date.today() - timedelta(30)
 
@@ -174,6 +174,19 @@ def test_a_day_in_two_windows_counts_at_the_nearer_visit(tmp_path):
 def test_what_makes_a_status_less_than_it_seems_is_in_the_list_too(days, remark, tmp_path):
     study = imported(tmp_path, {"P": ("", True, days), "Q": ("", True, {0: 9})})
     assert remark in report_of(study, tmp_path) and remark in study.trend("P")["remarks"]
+
+
+def test_a_leap_and_a_device_that_never_heard_a_cough_need_attention(tmp_path):
+    quiet = dict.fromkeys(range(-3, 29), 4)
+    people = {"Leap": quiet | {29: 170}, "Deaf": dict.fromkeys(quiet, 0), "Well": quiet}
+    study = imported(tmp_path, {code: ("", True, days) for code, days in people.items()})
+    report = report_of(study, tmp_path, expected_fall="none")
+    assert "2 of 3 participants need attention" in report and "<strong>Well." not in report
+
+
+def test_time_between_imported_days_is_not_recorded(tmp_path):
+    report = report_of(imported(tmp_path, {"P": ("", True, {0: 9, 3: (8, 9)})}), tmp_path)
+    assert 'Not recorded</th><td class="number">64.0<' in report and "Too noisy" not in report
 
 
 def test_a_silent_device_counts_nowhere_and_needs_attention(tmp_path):

@@ -99,7 +99,7 @@ def test_a_late_start_takes_its_first_days_as_the_baseline_and_says_so(path):
         record(path, day, 9, 8, 10 * 1.1 ** (day - 3))
     trend = Study(path).trend("P1")
     assert (trend["alert"], trend["baseline_late_by"]) == ("rising", 3)
-    assert "first days recorded, from day 3, are the baseline" in trend["conclusion"]
+    assert "the baseline begins on day 3" in trend["conclusion"]
 
 
 @pytest.mark.parametrize("hours", [8, 24])

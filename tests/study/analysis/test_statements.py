@@ -14,9 +14,9 @@ from tests.server import Server
 from tests.support import column, put, tool, tussis
 from tussis import Study, TussisError
 from tussis.study.report.cohort import CohortRow
+from tussis.study.report.figures import amount, percent
 from tussis.study.report.nights import night_facts
 from tussis.study.report.pages import participant_facts
-from tussis.study.report.wording import amount, percent
 from tussis.study.storage.database import Database
 from tussis.study.storage.verdicts import give_verdict
 

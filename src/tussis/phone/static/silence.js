@@ -22,11 +22,13 @@ function lengthOfSilence(sessions, exposures, rates, at) {
   if (coughsIn(setting.map((index) => sessions[index])) < rules.least_expected) return 0;
   const level = median(setting.map((index) => rates[index]));
   if (rates[at] > share * level) return 0;
-  let [end, expected, counted, isSilence] = [at, 0, 0, false];
+  let [end, heard, counted, isSilence] = [at, 0, 0, false];
   for (; end < sessions.length && rates[end] < rules.no_longer_silent * level; end++) {
-    expected += level * exposures[end];
+    const isFarOver = end > at && rules.no_longer_silent * rates[end] > counted / heard;
+    if (isFarOver && sessions[end].count >= rules.heard_again) break;
+    heard += exposures[end];
     counted += sessions[end].count;
-    isSilence ||= expected >= leastExpected && counted <= share * expected;
+    isSilence ||= level * heard >= leastExpected && counted <= share * (level * heard);
   }
   return isSilence ? end - at : 0;
 }

@@ -68,7 +68,7 @@ function lowPointOf(fitted, rise) {
   const { levels, mixtures } = fitted.hindsight;
   const at = levels.indexOf(Math.min(...levels.slice(fitted.baselineSize)), fitted.baselineSize);
   const point = { day: fitted.days[at], rate: rateOn(fitted, fitted.days[at]) };
-  if (rise?.followsAFall) return point;
+  if (rise?.followsAFall) return { day: rise.lowestDay, rate: rateOn(fitted, rise.lowestDay) };
   const since = mixtures[mixtures.length - 1].map((now, index) => {
     // At the last session there are several parts for each kind, and before it there is one.
     const before = mixtures[at][at === mixtures.length - 1 ? index : now.kind];
@@ -135,8 +135,8 @@ export function directionOf({ ratio, chanceOfFall }) {
 
 /** The one thing to say first. @param {Trend} trend */
 export function findingOf({ estimate, lacking, rise, silentSince, hasChangedHours }) {
-  if (rise?.hasEased) return "still raised";
-  if (rise) return rise.followsAFall ? "risen again" : "rising";
+  if (rise?.followsAFall) return "risen again";
+  if (rise) return rise.hasEased ? "still raised" : "rising";
   if (silentSince !== undefined) return "silent";
   if (hasChangedHours) return "hours changed";
   if (!estimate) return lacking === "like hours" ? "different hours" : "not enough data";

@@ -148,7 +148,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "state": "standing, cleared, or withdrawn: acknowledged, but no longer raised.",
         "raised": "The date of the session that raised it.",
         "cleared": "The date of the one that cleared it.",
-        "earlier_per_hour": "The rate that it was judged against.",
+        "earlier_per_hour": "The rate that it was judged against, as that was known on the day.",
         "per_hour": "The rate that raised it.",
         **_SIMULATED,
         **_WARNING,

@@ -16,7 +16,7 @@ from tussis.measures.usual import has_rate
 from tussis.study.analysis.listed_sessions import InTrend, Use
 from tussis.study.analysis.summary import Summary
 from tussis.study.report.axes import BOTTOM, TOP, DayAxis, LogAxis
-from tussis.study.report.wording import amount
+from tussis.study.report.figures import amount
 
 Shape = Literal["dot", "ring", "cross"]
 _SHAPES: dict[Use, Shape] = {

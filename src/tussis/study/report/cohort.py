@@ -27,7 +27,7 @@ from tussis.study.storage.database import Database
 _COVERAGE_DAYS = 7
 _DATES = ("last_day", "alert_since", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 7 {' '.join(languages())}"
+_MAKER = f"{__version__} 8 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,6 @@ class CohortRow:
     baseline_kind: str | None
     #: Whether the device has gone silent, whatever else is said of them.
     is_silent: bool
-    has_changed_hours: bool
     last_day: date | None
     #: Usable hours a day, over the week up to then.
     hours_a_day: float
@@ -70,7 +69,6 @@ class CohortRow:
             ratio=trend.ratio.value if trend.ratio and trend.finding != "too few" else None,
             sparkline=charts.sparkline(trend),
             baseline_kind=trend.baseline.kind if trend.baseline else None,
-            has_changed_hours=trend.has_changed_hours,
             is_silent=trend.silent_since is not None,
             last_day=summary.last_data,
             hours_a_day=float(week.mean() / 3600) if len(week) else 0.0,
@@ -108,14 +106,14 @@ class CohortRow:
         return self.is_silent and not self.person.has_ended(date.today())
 
     @property
-    def has_lost_its_trend(self) -> bool:
-        """Whether what they are sending now is left out of it, which someone must put right."""
-        is_left_out = self.is_silent or self.has_changed_hours
-        return is_left_out and not self.person.has_ended(date.today())
+    def needs_a_look(self) -> bool:
+        """Whether something other than an alert asks for attention. Old news does not."""
+        is_current = self.conclusion.last_status is None
+        return self.needs_device_check or (self.conclusion.has_urgent_remark and is_current)
 
 
 def _member(trend: Trend) -> Member | None:
-    if not (trend.ratio and trend.baseline):
+    if not (trend.ratio and trend.baseline) or trend.has_empty_baseline:
         return None
     points = [point for point in trend.line if point.day >= trend.baseline.first]
     ratios = [float(f"{point.ratio.value:.4g}") for point in points]
@@ -149,15 +147,17 @@ def from_json(person: Participant, text: str | None) -> tuple[CohortRow | None, 
 
 
 def by_attention(rows: Iterable[CohortRow], silent_after: int) -> list[CohortRow]:
-    """As they stand today. Of two with one tone, the one who has fallen less comes first."""
+    """As they stand today. Within a tone, rises come first, and then those who fell least."""
     today = date.today()
     now = (
         replace(row, conclusion=row.conclusion.on(today, row.person, row.last_day, silent_after))
         for row in rows
     )
 
-    def place(row: CohortRow) -> tuple[int, float, str]:
-        return ATTENTION.index(row.conclusion.tone), -(row.ratio or 0), row.person.code
+    def place(row: CohortRow) -> tuple[int, bool, float, str]:
+        is_rising = row.has_open_alert and str(row.alert_key).startswith("rising")
+        tone = ATTENTION.index(row.conclusion.tone)
+        return tone, not is_rising, -(row.ratio or 0), row.person.code
 
     return sorted(now, key=place)
 

@@ -14,14 +14,13 @@ from tussis.measures.trend import Lack
 from tussis.measures.usual import Night, against_usual, latest
 from tussis.study.analysis.summary import Summary
 from tussis.study.report import charts
+from tussis.study.report.figures import amount, percent
 from tussis.study.report.wording import (
-    amount,
     by_night,
     conclusion,
     estimate,
     on_silence,
     on_wandering,
-    percent,
 )
 from tussis.study.storage.verdicts import event_id
 

@@ -32,17 +32,15 @@ from tussis.study.actions import who_name
 from tussis.study.analysis.summary import Summary, summaries
 from tussis.study.report import axes, charts
 from tussis.study.report.cohort import CohortRow, by_attention, comparison_of
+from tussis.study.report.figures import amount, hours_in_figures, percent
 from tussis.study.report.heat_map import FIRST_HOUR, heat_map
 from tussis.study.report.selection import has_stopped, needs_attention
 from tussis.study.report.wording import (
-    amount,
     by_night,
     certainties,
     conclusion_today,
-    hours_in_figures,
     on_group,
     on_protocol,
-    percent,
     unit_of,
 )
 from tussis.study.review.agreement import agreement
@@ -106,9 +104,7 @@ def environment() -> Environment:
 
 def participant_facts(summary: Summary) -> dict[str, Any]:
     total = {name: float(values.sum()) for name, values in summary.daily.items()}
-    seconds, history = total["monitored_seconds"], summary.history
-    heard = sum(end - start for spans in history.spans.values() for start, end in spans) / 1000
-    edges = [edge for spans in history.spans.values() for span in spans for edge in span]
+    history = summary.history
 
     def counted(title: str, name: str, part: str = "") -> CountRow:
         count, over = total[part + name], total[f"{part}monitored_seconds"]
@@ -149,16 +145,7 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
             counted(tr("Cough seconds"), "cough_seconds"),
             *(counted(tr(_SYMPTOMS[name]), name) for name in others),
         ],
-        "times": [
-            (tr("Monitored and counted"), seconds / 3600),
-            *[(tr("Of that, imported"), total["imported_seconds"] / 3600)] * bool(history.imported),
-            *zip(
-                (tr("Too noisy"), tr("Clipped"), tr("No signal")),
-                (total[f"{r}_seconds"] / 3600 for r in REASONS),
-                strict=True,
-            ),
-            (tr("Not recorded"), ((max(edges) - min(edges)) / 1000 - heard) / 3600 if edges else 0),
-        ],
+        "times": _times(summary, total),
         "recordings": len(history.recordings),
         "reviewed": int(history.reviewed.sum()),
         "sample": (int(total["right"]), int(total["wrong"]))
@@ -168,6 +155,24 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
         "agreement": agreement(history.verdicts.values()),
         "models": summary.models,
     }
+
+
+def _times(summary: Summary, total: Mapping[str, float]) -> list[tuple[str, float]]:
+    """In hours. Only Tussis's own recordings can be known to be noisy, clipped or dead."""
+    history = summary.history
+    spans = [span for spans in history.spans.values() for span in spans]
+    edges = [edge for span in spans for edge in span]
+    heard = sum(end - start for start, end in spans) / 1000 + total["imported_seconds"]
+    times = [(tr("Monitored and counted"), total["monitored_seconds"])]
+    if history.imported:
+        times.append((tr("Of that, imported"), total["imported_seconds"]))
+        edges = summary.hours.edges.tolist()
+    if history.recordings:
+        titles = tr("Too noisy"), tr("Clipped"), tr("No signal")
+        times += zip(titles, (total[f"{reason}_seconds"] for reason in REASONS), strict=True)
+    whole = (max(edges) - min(edges)) / 1000 if edges else 0
+    times.append((tr("Not recorded"), max(0, round(whole - heard))))
+    return [(title, seconds / 3600) for title, seconds in times]
 
 
 def participant_report(

@@ -22,7 +22,7 @@ def has_stopped(row: CohortRow, today: date, silent_after: int) -> bool:
 
 
 def needs_attention(row: CohortRow, acknowledged: Collection[int]) -> bool:
-    return row.has_lost_its_trend or (row.has_open_alert and row.person.id not in acknowledged)
+    return row.needs_a_look or (row.has_open_alert and row.person.id not in acknowledged)
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Selection:
         today, wanted = date.today(), _plain(self.search.strip())
         shown: dict[Show, Callable[[CohortRow], bool]] = {
             "all": lambda row: True,
-            "alerts": lambda row: row.has_open_alert or row.has_lost_its_trend,
+            "alerts": lambda row: row.has_open_alert or row.needs_a_look,
             "stopped": lambda row: has_stopped(row, today, silent_after),
         }
         orders: dict[Sort, Callable[[CohortRow], Any]] = {

@@ -10,25 +10,20 @@ from tussis.basics.language import day_name, mark, number, sentence, tr, trn
 from tussis.measures.alerts import (
     FEWEST,
     LAG_CERTAINTY,
-    LEAST_RISE,
     RISE_CERTAINTY,
     Alert,
-    is_too_late,
 )
-from tussis.measures.following import CHANGE_OF_HOURS, Followed
 from tussis.measures.groups import GroupCourse
 from tussis.measures.hours import from_ms
-from tussis.measures.sessions import is_enough
 from tussis.measures.trend import CLEARLY, LIMITS, PROBABLY, Finding, Trend
 from tussis.study.analysis.summary import Summary
 from tussis.study.participant import Participant
+from tussis.study.report.figures import amount, hours_in_figures, percent
+from tussis.study.report.remarks import remarks_on
 from tussis.study.report.verdicts import VERDICTS
 
 #: The tones, in the order in which they need attention.
 ATTENTION = ("alert", "silent", "neutral", "unknown", "good", "ended")
-#: A remark is made where the last session is scaled by this ratio for its hours.
-_FAR_SCALED = 1.5
-_LEAP = 4  # times the course before it, for a remark on the last session
 _RISE = mark("The rise was first seen on {date}, from about {rate} {unit} an hour on {then}.")
 _RISE_AFTER_A_FALL = mark(
     "It had fallen to about {rate} {unit} an hour on {then}, and the rise was first seen on {date}."
@@ -56,6 +51,7 @@ class Conclusion:
     alert_raised: str | None = None
     #: What must be read beside the status, even in a list. The detail has it too.
     remarks: str = ""
+    has_urgent_remark: bool = False
 
     def on(
         self, today: date, person: Participant, last_data: date | None, silent_after: int
@@ -106,15 +102,6 @@ def unit_of(endpoint: str) -> str:
     return tr(_UNITS[endpoint])
 
 
-def amount(rate: float) -> str:
-    return number(rate, 0 if rate >= 9.95 else 2 if 0 < rate < 0.095 else 1)
-
-
-def hours_in_figures(hours: float) -> str:
-    """A few minutes are never written as none."""
-    return number(hours, 1 if hours >= 0.1 or not hours else 2 if hours >= 0.01 else 3)
-
-
 def certainties() -> dict[str, str]:
     """The probability for which each word and alert stands, in percent."""
     chances = {
@@ -124,18 +111,6 @@ def certainties() -> dict[str, str]:
         "lag": LAG_CERTAINTY,
     }
     return {name: number(round(100 * chance, 1), None) for name, chance in chances.items()}
-
-
-def percent(ratio: float) -> str:
-    if ratio >= 3:
-        return tr("{times} times as many", times=number(ratio, 1 if ratio < 9.95 else 0))
-    if abs(ratio - 1) < 0.005:
-        return tr("no change")
-    if ratio < 0.005:
-        return tr("over 99% fewer")
-    if ratio < 1:
-        return tr("{share}% fewer", share=number(100 * min(1 - ratio, 0.99)))
-    return tr("{share}% more", share=number(100 * (ratio - 1)))
 
 
 def by_night(summary: Summary) -> bool:
@@ -159,8 +134,8 @@ def _when(summary: Summary, first: int, last: int) -> str:
 def _on_baseline(trend: Trend) -> Iterator[str]:
     if trend.baseline and trend.baseline.late:
         yield tr(
-            "Nothing from the start of treatment can be compared, so the first days recorded, from "
-            "day {day}, are the baseline. Any fall before them is not seen.",
+            "Nothing from the start of treatment can be compared, so the baseline begins on "
+            "day {day}. Any fall before it is not seen.",
             day=trend.baseline.late,
         )
     if trend.baseline and trend.baseline.kind == "day of the dose":
@@ -168,66 +143,6 @@ def _on_baseline(trend: Trend) -> Iterator[str]:
             "The baseline begins on the day of the first dose, since there is nothing earlier to "
             "compare with. Any fall within it is not seen."
         )
-
-
-def _has_leapt(trend: Trend, followed: Followed) -> bool:
-    """Whether the last session may be the start of a rise, of which no alert tells yet."""
-    if trend.baseline is None or len(trend.line) < 2 or not is_enough(followed.sessions.length[-1]):
-        return False
-    if trend.alert and trend.alert.kind == "rising" and not trend.alert.has_eased:
-        return False
-    before, last = trend.baseline.rate * trend.line[-2].ratio.value, followed.observations.rate[-1]
-    return bool(last > max(_LEAP * before, before + LEAST_RISE))
-
-
-def _has_changed_wear(followed: Followed, hours_are_alike: bool) -> bool:
-    """Whether only one of the baseline and the latest sessions is all of partial totals."""
-    if followed.window is None or hours_are_alike:
-        return False
-    is_partial = followed.sessions.has_unknown_hours
-    at_baseline, latest = (
-        is_partial[followed.window.indices],
-        is_partial[followed.window.stop :][-CHANGE_OF_HOURS:],
-    )
-    return bool(
-        (latest.all() and not at_baseline.all()) or (at_baseline.all() and not latest.any())
-    )
-
-
-def _remarks(summary: Summary) -> Iterator[str]:
-    """Whatever makes the status, or the figure beside it, less than it seems."""
-    trend, followed = summary.trend, summary.followed
-    if trend.ratio and (trend.has_changed_hours or trend.silent_since is not None):
-        yield tr(
-            "The estimate is of {date}.", date=day_name(summary.date_began(trend.line[-1].day))
-        )
-    if trend.has_changed_hours:
-        if trend.finding != "hours changed":
-            yield tr(VERDICTS["hours changed"].headline) + "."
-        yield tr("Go back to the same hours, or record a few full days, which links them.")
-    elif trend.ratio and followed and followed.is_scaled(slice(-1, None), by=_FAR_SCALED):
-        yield tr(
-            "The hours of {date} differ from the baseline's. Its plain count is {rate} an hour.",
-            date=day_name(summary.date_began(trend.line[-1].day)),
-            rate=amount(followed.sessions.count[-1] / followed.sessions.length[-1]),
-        )
-    if trend.ratio and followed and _has_changed_wear(followed, summary.protocol.partial_days):
-        yield tr(
-            "Wear has changed between full days and parts of days. That alone can look like a "
-            "change in cough, above all if the parts are nights."
-        )
-    if followed and _has_leapt(trend, followed):
-        yield tr(
-            "The last recording, at {rate} an hour, is far above those before it. Record again "
-            "soon.",
-            rate=amount(followed.sessions.count[-1] / followed.sessions.length[-1]),
-        )
-    if trend.has_empty_baseline:
-        yield tr("The baseline has almost no coughs. Was the device working then?")
-    if trend.baseline and is_too_late(trend.baseline.late, summary.protocol):
-        yield tr("The baseline is too late for a lack of a fall to raise an alert.")
-    if summary.person.has_data_past_end(summary.last_data):
-        yield tr("There is data from after the day they ended, and it is counted.")
 
 
 def _on_sessions(summary: Summary) -> Iterator[str]:
@@ -385,7 +300,8 @@ def conclusion(summary: Summary) -> Conclusion:
     ]
     if trend.responder and verdict.tally in ("fallen", "probably fallen"):
         sentences.append(tr("The estimate meets the responder rule, a fall of 30% or more."))
-    remarks = " ".join(_remarks(summary))
+    remarked = list(remarks_on(summary))
+    remarks = " ".join(remark.text for remark in remarked)
     sentences += [on_wandering(trend), remarks, *_on_baseline(trend)]
     sentences += [*_on_sessions(summary), *_on_false_alarms(summary)]
     if summary.treatment_start and trend.ratio and not alert:
@@ -398,6 +314,7 @@ def conclusion(summary: Summary) -> Conclusion:
         finding=verdict.tally,
         alert_raised=summary.date_of(alert.raised).isoformat() if alert else None,
         remarks=remarks,
+        has_urgent_remark=any(remark.needs_attention for remark in remarked),
     )
 
 

@@ -1,0 +1,24 @@
+"""Rates, hours and ratios as a reader sees them, in the current language."""
+
+from tussis.basics.language import number, tr
+
+
+def amount(rate: float) -> str:
+    return number(rate, 0 if rate >= 9.95 else 2 if 0 < rate < 0.095 else 1)
+
+
+def hours_in_figures(hours: float) -> str:
+    """A few minutes are never written as none."""
+    return number(hours, 1 if hours >= 0.1 or not hours else 2 if hours >= 0.01 else 3)
+
+
+def percent(ratio: float) -> str:
+    if ratio >= 3:
+        return tr("{times} times as many", times=number(ratio, 1 if ratio < 9.95 else 0))
+    if abs(ratio - 1) < 0.005:
+        return tr("no change")
+    if ratio < 0.005:
+        return tr("over 99% fewer")
+    if ratio < 1:
+        return tr("{share}% fewer", share=number(100 * min(1 - ratio, 0.99)))
+    return tr("{share}% more", share=number(100 * (ratio - 1)))

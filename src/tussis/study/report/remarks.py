@@ -1,0 +1,106 @@
+"""Whatever makes a person's status, or the figure beside it, less than it seems."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from tussis.basics.language import day_name, tr
+from tussis.measures.alerts import LEAST_RISE, is_too_late
+from tussis.measures.following import CHANGE_OF_HOURS, Followed
+from tussis.measures.sessions import is_enough
+from tussis.measures.trend import Trend
+from tussis.study.analysis.summary import Summary
+from tussis.study.report.figures import amount
+from tussis.study.report.verdicts import VERDICTS
+
+#: The last session is remarked on if it is scaled by this ratio for its hours, or is so many times
+#: the course before it.
+_FAR_SCALED, _LEAP = 1.5, 4
+#: Someone on treatment who has not coughed once in so many hours may have a dead device.
+_LONG_UNHEARD = 48
+
+
+class Remark(NamedTuple):
+    text: str
+    #: Whether someone should act on it, as on an alert.
+    needs_attention: bool = False
+
+
+def remarks_on(summary: Summary) -> Iterator[Remark]:
+    if summary.followed:
+        yield from _on_the_latest(summary, summary.followed)
+        yield from _on_the_baseline(summary, summary.followed)
+    if summary.person.has_data_past_end(summary.last_data):
+        yield Remark(tr("There is data from after the day they ended, and it is counted."))
+
+
+def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
+    trend, sessions = summary.trend, followed.sessions
+    last_day = day_name(summary.date_began(int(sessions.day[-1])))
+    last_rate = amount(sessions.count[-1] / sessions.length[-1])
+    if trend.ratio and (trend.has_changed_hours or trend.silent_since is not None):
+        yield Remark(tr("The estimate is of {date}.", date=last_day))
+    if trend.has_changed_hours:
+        if trend.finding != "hours changed":
+            yield Remark(tr(VERDICTS["hours changed"].headline) + ".")
+        advice = tr("Go back to the same hours, or record a few full days, which links them.")
+        yield Remark(advice, needs_attention=True)
+    elif trend.ratio and followed.is_scaled(slice(-1, None), by=_FAR_SCALED):
+        text = tr(
+            "The hours of {date} differ from the baseline's. Its plain count is {rate} an hour.",
+            date=last_day,
+            rate=last_rate,
+        )
+        yield Remark(text)
+    if _has_leapt(trend, followed):
+        text = tr(
+            "The last recording, at {rate} an hour, is far above those before it. Record again "
+            "soon.",
+            rate=last_rate,
+        )
+        yield Remark(text, needs_attention=True)
+    is_long = sessions.length.sum() >= _LONG_UNHEARD
+    if summary.treatment_start and is_long and not summary.daily["coughs"].sum():
+        yield Remark(
+            tr("Not one cough has been heard. Is the device working?"), needs_attention=True
+        )
+
+
+def _on_the_baseline(summary: Summary, followed: Followed) -> Iterator[Remark]:
+    trend, baseline = summary.trend, summary.trend.baseline
+    if baseline is None:
+        return
+    if trend.ratio and not summary.protocol.partial_days and _has_changed_wear(followed):
+        text = tr(
+            "Wear has changed between full days and parts of days. That alone can look like a "
+            "change in cough, above all if the parts are nights."
+        )
+        yield Remark(text)
+    if trend.has_empty_baseline:
+        yield Remark(tr("The baseline has almost no coughs. Was the device working then?"))
+    if baseline.late and min(trend.other_hours, default=1) <= 0:
+        text = tr(
+            "The recordings from the start of treatment are at other hours, and are left out. A "
+            "few full days would link them."
+        )
+        yield Remark(text, needs_attention=True)
+    if is_too_late(baseline.late, summary.protocol):
+        yield Remark(tr("The baseline is too late for a lack of a fall to raise an alert."))
+
+
+def _has_leapt(trend: Trend, followed: Followed) -> bool:
+    """Whether the last session may be the start of a rise, of which no alert tells yet."""
+    if trend.baseline is None or len(trend.line) < 2 or not is_enough(followed.sessions.length[-1]):
+        return False
+    if trend.alert and trend.alert.kind == "rising" and not trend.alert.has_eased:
+        return False
+    before = trend.baseline.rate * trend.line[-2].ratio.value
+    return bool(followed.observations.rate[-1] > max(_LEAP * before, before + LEAST_RISE))
+
+
+def _has_changed_wear(followed: Followed) -> bool:
+    """Whether only one of the baseline and the latest sessions is all of partial totals."""
+    assert followed.window
+    is_partial = followed.sessions.has_unknown_hours
+    at_baseline = is_partial[followed.window.indices]
+    latest = is_partial[followed.window.stop :][-CHANGE_OF_HOURS:]
+    return bool(latest.all() if not at_baseline.all() else not latest.any())
