@@ -125,7 +125,9 @@ def test_arms_whose_baselines_follow_different_rules_are_not_compared(controls, 
     study = imported(tmp_path, arm("Treated", True, 0) | controls)
     done = tussis("study", "export", tmp_path / "s.db", "--table", "comparison")
     assert len(done.out.splitlines()) == 1 and "different rules" in done.err
-    assert "4 of Treated with a baseline that begins on the day" in report_of(study, tmp_path)
+    report = report_of(study, tmp_path)
+    assert "4 of Treated with a baseline that begins on the day" in report
+    assert "by group" not in report and "Responders" not in report
 
 
 def test_the_few_with_another_kind_of_baseline_are_left_out_and_named(tmp_path):

@@ -161,19 +161,23 @@ class Comparison:
         )
 
     @property
+    def has_unlike_baselines(self) -> bool:
+        """Whether groups follow different rules, so that even side by side they would mislead."""
+        if len(self._groups) < 2 or self.is_crossover or self.baseline_kind:
+            return False
+        return sum(map(bool, self._people_by_kind.values())) > 1
+
+    @property
     def obstacle(self) -> str | None:
         """Why groups that there are cannot be compared."""
         if len(self._groups) < 2 or self._ratios:
             return None
-        found = {kind: people for kind, people in self._people_by_kind.items() if people}
-        if self.is_crossover or self.baseline_kind or not found:
-            found = {}
-        if len(found) > 1:
+        if self.has_unlike_baselines:
             return tr(
                 "The groups are not compared, because their baselines follow different rules: "
                 "{baselines}. Give everyone, controls too, the date of their first dose or of "
                 "joining the trial, and a recording before it.",
-                baselines=self._baselines_in_words(found),
+                baselines=self._baselines_in_words(_KINDS),
             )
         if any(visit.status == "late baseline" for _, visit in self._visits):
             return tr(
@@ -247,6 +251,8 @@ class Comparison:
 
     def attendance(self) -> list[Attendance]:
         """For the visits at which anyone has been measured."""
+        if self.has_unlike_baselines:
+            return []
         held = {visit.visit_day for _, visit in self._visits if visit.status == "attended"}
         cells = defaultdict(list)
         for person, visit in self._visits:

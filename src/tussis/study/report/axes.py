@@ -5,12 +5,12 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 WIDTH, HEIGHT = 720, 282
-LEFT, RIGHT, TOP, BOTTOM = 64, 690, 28, 228
+LEFT, RIGHT, TOP, BOTTOM = 76, 690, 28, 228
 #: The scale spans at least this ratio, so that a level course looks level, and at most the second.
 LEAST_SPAN, MOST_SPAN = 6.0, 2000.0
 _MARGIN = 1.15
 _ZERO_ROW = 24  # the height that is kept below the scale for rates of nothing
-_MOST_TICKS = 7
+_MOST_TICKS = 6
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,6 @@ class LogAxis:
         for steps in ((1, 2, 3, 5), (1, 2, 5), (1, 3), (1,)):
             round_numbers = (round(step * 10.0**power, 9) for power in powers for step in steps)
             ticks = [value for value in round_numbers if self.low <= value <= self.high]
-            if len(ticks) <= _MOST_TICKS - (len(steps) > 3) * 2:
+            if len(ticks) <= _MOST_TICKS - (len(steps) > 3):
                 break
         return [0, *ticks] if self.has_zero else ticks

@@ -217,6 +217,7 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
     courses = [
         (name, course)
         for name in groups
+        if not comparison.has_unlike_baselines
         if (course := group_course(list(filter(None, members[name]))))
     ]
     return {
