@@ -22,6 +22,12 @@ def test_a_heavy_cougher_who_leaves_makes_no_fall():
     assert [(point.people, point.ratio.value) for point in found.points] == [(4, 1), (4, 1), (3, 1)]
 
 
+def test_someone_who_got_worse_and_then_leaves_makes_no_fall():
+    staying = [Member(5, [0, 7, 14], [1, 1, 1])] * 3
+    points = group_course([*staying, Member(5, [0, 7], [1, 16])]).points
+    assert [point.ratio.value for point in points] == pytest.approx([1, 2, 2])
+
+
 def test_the_line_joins_visits_on_different_days_and_ends_with_half_of_the_group():
     members = [
         Member(9, [0, day], [1, 0.5 ** (day / 14)]) for day in (12, 13, 14, 15, 16, 17, 60, 61)

@@ -1,6 +1,7 @@
 """A group's typical course: the geometric mean of its members' changes from their own baselines.
 
-A mean of rates would fall whenever a heavy cougher left. A mean of changes does not.
+A mean of those who are left would jump whenever someone left. So from each day to the next, the
+line moves by the mean step of those who are followed on both.
 """
 
 from collections.abc import Sequence
@@ -54,8 +55,13 @@ def group_course(members: Sequence[Member]) -> GroupCourse | None:
     if is_shown.sum() < 2:
         return None
     days, logs, people = days[is_shown], logs[:, is_shown], people[is_shown]
-    mean = np.nanmean(logs, axis=0)
-    reach = stdtrit(people - 1, 0.975) * np.nanstd(logs, axis=0, ddof=1) / np.sqrt(people)
+    steps = np.diff(logs, prepend=0)
+    is_known = np.isfinite(steps)
+    mean_step = np.nansum(steps, axis=0) / is_known.sum(axis=0).clip(1)
+    # Whoever is not followed keeps their distance from the group.
+    carried = np.where(is_known, steps, mean_step).cumsum(axis=1)
+    mean = carried.mean(axis=0)
+    reach = stdtrit(people - 1, 0.975) * carried.std(axis=0, ddof=1) / np.sqrt(people)
     ratios = map(Interval, *np.exp([mean, mean - reach, mean + reach]).tolist())
     return GroupCourse(
         people=len(members),

@@ -49,10 +49,7 @@ class Lack(StrEnum):
     """Why there is no estimate."""
 
     NOTHING = mark("no usable time has been recorded")
-    NOT_ADMITTED = mark(
-        "no recording has a count of {unit} that the protocol admits; check its endpoint and its "
-        "least hours"
-    )
+    NOT_ADMITTED = mark("no recording has a count of {unit} that the protocol admits")
     NO_BASELINE = mark("a baseline needs {minutes} usable minutes")
     TOO_EARLY = mark(
         "all the recordings are too long before the first dose to be a baseline; check the date of "

@@ -284,3 +284,15 @@ def test_memory_does_not_grow_with_the_file(tmp_path, monkeypatch):
         tracemalloc.stop()
         assert sum(len(counts.rows.rows_of(own.code)) for own in counts.people) == size
     assert peaks[1] < peaks[0] + 100_000
+
+
+def test_a_count_with_three_decimals_is_one_only_where_all_counts_have_decimals(tmp_path):
+    def imported(name, first, second):
+        rows = f"P,2026-03-01,23.5,{first}\nP,2026-03-02,24,{second}\n"
+        (tmp_path / name).write_text("participant,date,monitored_hours,coughs\n" + rows)
+        Study(tmp_path / f"{name}.db").import_counts(tmp_path / name, timezone="UTC")
+        return column(tmp_path / f"{name}.db", "daily", "coughs")
+
+    assert imported("floats.csv", "950.000", "1.000") == [950, 1]
+    with pytest.raises(TussisError, match=r"'1\.000' could be a decimal or thousands"):
+        imported("mixed.csv", "950", "1.000")

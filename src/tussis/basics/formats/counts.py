@@ -75,7 +75,9 @@ def read_counts(path: Path, order: Order | None, derived: Collection[str] = ()) 
     column = next(name for name in MONITORED if name in table.names)
     if not by_hour and any(map(_is_two_parts, found.cells.get(column, ()))):
         warnings.append(f"{path}: " + tr("a time like 23:30 is read as hours and minutes"))
-    reader = _RowReader(counts, column, _decimal_of(table, found), found.order)
+    decimal = _decimal_of(table, found)
+    has_decimals = all(decimal and decimal in cell for cell in found.cells.get("coughs", ()))
+    reader = _RowReader(counts, column, decimal, found.order, counts_have_decimals=has_decimals)
     for row in table.rows():
         try:
             reader.read(row)
@@ -157,8 +159,14 @@ def _decimal_of(table: Table, found: Survey) -> str | None:
 
 class _RowReader:
     def __init__(
-        self, counts: CountTable, column: str, decimal: str | None, order: Order | None
+        self,
+        counts: CountTable,
+        column: str,
+        decimal: str | None,
+        order: Order | None,
+        counts_have_decimals: bool,
     ) -> None:
+        self._counts_have_decimals = counts_have_decimals
         self._counts, self._column, self._decimal, self._order = counts, column, decimal, order
         self._amounts = lru_cache(20_000)(self._read_amounts)
 
@@ -194,7 +202,9 @@ class _RowReader:
 
     def _count(self, name: str, text: str) -> float:
         try:
-            readings = numbers_in(text, self._decimal)
+            # Among whole counts, 1.000 may well be a thousand, whatever the other columns use.
+            is_odd_one_out = not self._counts_have_decimals and str(self._decimal) in text
+            readings = numbers_in(text, None if is_odd_one_out else self._decimal)
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from error
         if len(readings) > 1:

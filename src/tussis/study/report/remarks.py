@@ -7,7 +7,7 @@ from tussis.basics.language import day_name, tr
 from tussis.measures.alerts import LEAST_RISE, is_too_late
 from tussis.measures.following import CHANGE_OF_HOURS, Followed
 from tussis.measures.sessions import is_enough
-from tussis.measures.trend import Trend
+from tussis.measures.trend import Lack, Trend
 from tussis.study.analysis.summary import Summary
 from tussis.study.report.figures import amount
 from tussis.study.report.verdicts import VERDICTS
@@ -29,6 +29,10 @@ def remarks_on(summary: Summary) -> Iterator[Remark]:
     if summary.followed:
         yield from _on_the_latest(summary, summary.followed)
         yield from _on_the_baseline(summary, summary.followed)
+    if summary.trend.lacking == Lack.NOT_ADMITTED:
+        yield Remark(tr("Check the protocol's endpoint and its least hours."), needs_attention=True)
+    if summary.treatment_start and summary.trend.finding == "higher":
+        yield Remark(tr("It has gone up in spite of treatment."), needs_attention=True)
     if summary.person.has_data_past_end(summary.last_data):
         yield Remark(tr("There is data from after the day they ended, and it is counted."))
 

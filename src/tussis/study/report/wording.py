@@ -323,7 +323,7 @@ def on_group(course: GroupCourse, endpoint: str) -> str:
     last = course.points[-1]
     return tr(
         "From typically {rate} {unit} an hour at baseline, in {people} people, to {change} on day "
-        "{day}, in the {followed} followed that long. The 95% interval runs from {low} to {high}.",
+        "{day}, when {followed} were still followed. The 95% interval runs from {low} to {high}.",
         rate=amount(course.baseline),
         unit=unit_of(endpoint),
         people=number(course.people),
