@@ -68,6 +68,18 @@ def test_a_slow_relapse_is_rising_and_a_rise_that_has_turned_is_still_raised():
     assert trend(steady(turned), on_treatment=False).finding == "still raised"
 
 
+def test_a_rise_is_from_the_lowest_point_that_the_plot_shows():
+    rng, seen = np.random.default_rng(0), 0
+    for _ in range(10):
+        slowly_back = np.interp(range(90), (0, 20, 90), np.log([40, 10, 50]))
+        found = trend(steady(dict(enumerate(np.exp(slowly_back + rng.normal(0, 0.3, 90))))), False)
+        for alert in found.alerts[:1]:
+            before = (point for point in found.line if point.day < alert.raised)
+            assert alert.earlier_days[0] == min(before, key=lambda point: point.ratio.value).day
+            seen += 1
+    assert seen > 5
+
+
 def test_a_step_up_is_caught_though_the_cough_was_still_falling():
     rates = {d: 20 * 0.99**d for d in range(57)} | level(range(57, 64), 30)
     (alert,) = trend(steady(rates), on_treatment=False).alerts

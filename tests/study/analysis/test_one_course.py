@@ -173,6 +173,7 @@ def test_a_day_in_two_windows_counts_at_the_nearer_visit(tmp_path):
             {day: 13 * 1.12 ** max(0, day) * 1.6 ** (day % 2) for day in range(-3, 12)},
             "in spite of",
         ),
+        ({day: 40 if day < 20 else 1.5 for day in range(-3, 25)}, "dropped tenfold"),
         (dict.fromkeys(range(9, 29), 40), "too late for a lack of a fall"),
         (dict.fromkeys(range(-3, 9), 4) | {9: 170}, "at 170 an hour, is far above those before"),
     ],

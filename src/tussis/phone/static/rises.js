@@ -86,6 +86,13 @@ function hasEased({ days, hindsight: { levels } }, raised) {
   return levels[levels.length - 1] < levelThen + rules.eased;
 }
 
+/** The session at which the chart shows the course lowest. @param {Fitted} fitted @param {number} at */
+function lowestBefore({ hindsight, baseline, baselineSize }, at) {
+  const earlier = Array.from(hindsight.levels).slice(0, at);
+  const drawn = earlier.map((level, index) => (index < baselineSize ? Math.log(baseline.rate) : level));
+  return drawn.indexOf(Math.min(...drawn));
+}
+
 /**
  * The rise that stands, and whether the last look shows one that could be false alarms.
  * @param {Fitted} fitted @returns {{rise?: Rise, isSmallRise: boolean}}
@@ -105,7 +112,7 @@ export function standingRise(fitted) {
   const isSmallRise = rises.at(-1)?.isCountable === false;
   if (!standing) return { isSmallRise };
   const further = furtherRises(fitted, standing.at).filter((rise) => !isOver(fitted, rise));
-  const { at, from } = further.at(-1) ?? { at: standing.at, from: looks[standing.at].lowest };
+  const { at, from } = further.at(-1) ?? { at: standing.at, from: lowestBefore(fitted, standing.at) };
   const followsAFall = !further.length && hadFallen(fitted, at);
   return {
     rise: { raised: days[at], lowestDay: days[from], hasEased: hasEased(fitted, days[at]), followsAFall },

@@ -1,12 +1,14 @@
 """Whatever makes a person's status, or the figure beside it, less than it seems."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from tussis.basics.language import day_name, tr
 from tussis.measures.alerts import LEAST_RISE, is_too_late
 from tussis.measures.following import CHANGE_OF_HOURS, Followed
 from tussis.measures.sessions import is_enough
+from tussis.measures.silence import NEAR_DAYS, NO_LONGER_SILENT
 from tussis.measures.trend import Lack, Trend
 from tussis.study.analysis.summary import Summary
 from tussis.study.report.figures import amount
@@ -17,6 +19,7 @@ from tussis.study.report.verdicts import VERDICTS
 _FAR_SCALED, _LEAP = 1.5, 4
 #: Someone on treatment who has not coughed once in so many hours may have a dead device.
 _LONG_UNHEARD = 48
+_DROP_DAYS = 3
 
 
 class Remark(NamedTuple):
@@ -62,6 +65,12 @@ def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
             rate=last_rate,
         )
         yield Remark(text, needs_attention=True)
+    if (dropped := _sudden_drop(trend)) is not None:
+        text = tr(
+            "It dropped tenfold by {date}, which a covered or distant device can also cause.",
+            date=day_name(summary.date_began(dropped)),
+        )
+        yield Remark(text, needs_attention=bool(sessions.day[-1] - dropped < NEAR_DAYS))
     is_long = sessions.length.sum() >= _LONG_UNHEARD
     if summary.treatment_start and is_long and not summary.daily["coughs"].sum():
         yield Remark(
@@ -89,6 +98,18 @@ def _on_the_baseline(summary: Summary, followed: Followed) -> Iterator[Remark]:
         yield Remark(text, needs_attention=True)
     if is_too_late(baseline.late, summary.protocol):
         yield Remark(tr("The baseline is too late for a lack of a fall to raise an alert."))
+
+
+def _sudden_drop(trend: Trend) -> int | None:
+    """The day of the last drop that is too sudden for a cough, once treatment is under way."""
+    drops = (
+        later.day
+        for earlier, later in pairwise(trend.line)
+        if earlier.day > _DROP_DAYS and later.day - earlier.day <= _DROP_DAYS
+        if later.ratio.value < NO_LONGER_SILENT * earlier.ratio.value
+        if trend.line[-1].ratio.value < NO_LONGER_SILENT * earlier.ratio.value
+    )
+    return max(drops, default=None)
 
 
 def _has_leapt(trend: Trend, followed: Followed) -> bool:
