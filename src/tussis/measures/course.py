@@ -78,10 +78,14 @@ class Mixture(NamedTuple):
     def less(self, level: Level) -> "Mixture":
         """Less the log of a mean of sessions, whose error depends on the person's spread."""
         squares = level.weights**2
+        mean = self.mean - np.log(level.rate)
+        variance = self.variance + squares.sum() * _SPREAD[:, None] ** 2 + squares @ level.variances
+        if len(squares) > 1:
+            return Mixture(self.weight, mean, variance)
         # Among several sessions an odd one shows. A single one may always be odd.
-        spread = _SPREAD[:, None] ** 2 + ODD_CHANCE * ODD**2 * (len(squares) == 1)
-        variance = self.variance + squares.sum() * spread + squares @ level.variances
-        return Mixture(self.weight, self.mean - np.log(level.rate), variance)
+        usual = (1 - ODD_CHANCE) * self.weight, mean, variance
+        odd = ODD_CHANCE * self.weight, mean, variance + ODD**2
+        return Mixture(*(np.concatenate(pair, axis=-1) for pair in zip(usual, odd, strict=True)))
 
     def with_wandering(self, days: float) -> "Mixture":
         """Plus how far the person would have wandered in so many days in any case."""

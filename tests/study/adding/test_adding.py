@@ -168,7 +168,7 @@ def test_from_audio_to_the_fall_in_the_report(corpus, tmp_path):
     tussis("study", "report", "s.db", "-o", "r.html", cwd=tmp_path)
     (trend,) = read_study(tmp_path / "s.db", "trends")
     assert trend["change_percent"] == pytest.approx(-50, abs=8) and trend["responder"]
-    assert "The cough has fallen" in (tmp_path / "r.html").read_text()
+    assert f"That is {-trend['change_percent']:.0f}% fewer" in (tmp_path / "r.html").read_text()
 
 
 def starts(study):
@@ -274,8 +274,8 @@ def test_a_list_of_participants_that_contradicts_itself(tmp_path):
     with pytest.raises(TussisError, match="line 3: the group of P1 is B here and A on line 2"):
         Study(tmp_path / "s.db").add(path, timezone="UTC")
     assert [list(own.details.values()) for own in Study(tmp_path / "s.db").people] == [
-        ["UTC", None, "2026-03-14"],
-        ["UTC", "A", "2026-03-02 09:30"],
+        ["UTC", None, "2026-03-14", None],
+        ["UTC", "A", "2026-03-02 09:30", None],
     ]
     Study(tmp_path / "s.db").remove(path)
     assert not list(Study(tmp_path / "s.db").people)

@@ -46,13 +46,18 @@ export function quantile(mixture, share) {
 /** Less the log of a mean of sessions, whose error depends on the person's spread. @param {Mixture} mixture @param {import("./observations.js").Level} level */
 export function lessLevel(mixture, { rate, weights, variances }) {
   const squares = weights.map((weight) => weight ** 2);
-  // Among several sessions an odd one shows. A single one may always be odd.
-  const oddness = weights.length === 1 ? RULES.course.odd_chance * RULES.course.odd ** 2 : 0;
-  return mixture.map((part) => {
-    const spread = KINDS[part.kind].spread ** 2 + oddness;
+  const usual = mixture.map((part) => {
+    const spread = KINDS[part.kind].spread ** 2;
     const variance = part.variance + dot(weights, weights) * spread + dot(squares, variances);
     return { ...part, mean: part.mean - Math.log(rate), variance };
   });
+  if (weights.length > 1) return usual;
+  // Among several sessions an odd one shows. A single one may always be odd.
+  const { odd, odd_chance: oddChance } = RULES.course;
+  return usual.flatMap((part) => [
+    { ...part, weight: (1 - oddChance) * part.weight },
+    { ...part, weight: oddChance * part.weight, variance: part.variance + odd ** 2 },
+  ]);
 }
 
 /** The SD of the change over so many days, in wandering whose SD is 1. @param {number} days */
