@@ -1,6 +1,6 @@
 """Trends and alerts with a look after every recording, on simulated patients and real counts.
 
-The model's constants were chosen on other seeds of these same simulators.
+The model's constants were chosen on these same simulators, so they flatter it.
 """
 
 import argparse
