@@ -20,7 +20,8 @@ FIRST_DAYS = 3
 #: A baseline of fewer hours is widened, where there are sessions to widen it with.
 SOLID_HOURS = 4.0
 
-Kind = Literal["before treatment", "day of the dose", "late", "first days"]
+#: Where two kinds would serve a comparison equally, the earlier here is taken.
+Kind = Literal["before treatment", "day of the dose", "first days", "late"]
 
 
 @dataclass(frozen=True)

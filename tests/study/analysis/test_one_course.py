@@ -149,9 +149,28 @@ def test_a_comparison_names_all_that_could_tilt_it(tmp_path):
     study = imported(tmp_path, people)
     study.participant("Drug-2-0", ended=DAY_0 + timedelta(3))
     warning = study.table("comparison")[-1]["warning"]
-    assert "truly have stopped: 1 of Drug." in warning and "no group: 1." in warning
+    assert "truly have stopped: 1 of Drug (Dead)." in warning and "no group: 1 (-2-0)." in warning
     assert "A group of one is not compared: drug." in warning
-    assert "after the day they ended: 1." in warning and "is counted: 1 of Control." in warning
+    assert "after the day they ended: 1 (Drug-2-0)." in warning
+    assert "is counted: 1 of Control (Empty)." in warning
+
+
+def test_everyone_who_is_compared_at_no_visit_is_named_with_the_reason(tmp_path):
+    people = arm("Drug", True, -2) | arm("Control", True, -2) | arm("", True, -2)
+    people["Year early"] = "Drug", True, {-1: 9, 14: 9}
+    people["Year late"] = "Drug", True, {-1: 9, 14: 9}
+    people["Left"] = "Control", True, {-1: 9, 1: 9}
+    study = imported(tmp_path, people)
+    study.participant("Year early", treatment_start=DAY_0 - timedelta(365))
+    study.participant("Year late", treatment_start=DAY_0 + timedelta(365))
+    study.participant("Never", group="Control", treatment_start=DAY_0, timezone="UTC")
+    warning = study.table("comparison")[-1]["warning"]
+    assert "1 of Drug with a baseline that begins after the first dose (Year early)" in warning
+    assert "1 of Drug with no baseline (Year late)" in warning
+    assert "1 of Control with no baseline (Never)" in warning
+    assert "1 of Control with no recording that can be used at any visit (Left)" in warning
+    report = report_of(study, tmp_path)
+    assert "Left out for having no group: 4" in report and "No group" not in report
 
 
 def test_a_short_visit_with_no_cough_is_no_hundredfold_fall(tmp_path):

@@ -201,7 +201,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "p_value": "Two-sided, with no allowance for several visits or groups.",
         "endpoint": "What the rates count.",
         **_SIMULATED,
-        "warning": "Who is left out for their baseline, and how many have a warning of their own.",
+        "warning": "Who is left out and why, and whatever else could tilt the comparison.",
         "model": "repeated measures, each visit alone, or crossover.",
     },
     "recordings": {

@@ -15,10 +15,11 @@ from tussis.measures.counts import OTHER_SYMPTOMS, per_hour
 from tussis.measures.hours import LABELS, from_ms
 from tussis.measures.protocol import Protocol
 from tussis.measures.visits import RESPONSES, AtVisit
-from tussis.study.analysis.comparison import Comparison, as_of_today
+from tussis.study.analysis.comparison import Comparison, Entrant, as_of_today
 from tussis.study.analysis.history import NONE, OVERLAP, PLACES
 from tussis.study.analysis.summary import Summary, summaries
 from tussis.study.export.glossary import GLOSSARY
+from tussis.study.report.cautions import obstacle_to, warning_on
 from tussis.study.report.wording import conclusion_today, lack_in_english, on_protocol
 from tussis.study.storage.database import Database
 from tussis.study.storage.recordings import KEY_LENGTH
@@ -329,12 +330,15 @@ def _superseded(database: Database, summary: Summary) -> Iterator[Record]:
 
 
 def _comparison(found: Iterable[Summary], protocol: Protocol, warn: Warn) -> Iterator[Record]:
-    comparison = Comparison(protocol)
-    for summary in found:
-        comparison.add(summary.person, _visits_today(summary), summary.warning, summary.last_data)
-    if not comparison.ratios():
-        warn(comparison.obstacle or tr("There are not two groups to compare."))
-    for own in comparison.ratios():
+    entrants = (
+        Entrant(summary.person, _visits_today(summary), bool(summary.warning), summary.last_data)
+        for summary in found
+    )
+    comparison = Comparison(entrants, protocol)
+    if not comparison.ratios:
+        warn(obstacle_to(comparison) or tr("There are not two groups to compare."))
+    warning = warning_on(comparison)
+    for own in comparison.ratios:
         yield {
             "visit_day": own.visit_day,
             "group": own.group,
@@ -349,7 +353,7 @@ def _comparison(found: Iterable[Summary], protocol: Protocol, warn: Warn) -> Ite
             "p_value": float(f"{own.p_value:.3g}"),
             "endpoint": protocol.endpoint,
             "simulated": comparison.simulated,
-            "warning": comparison.warning,
+            "warning": warning,
             "model": own.model,
         }
 

@@ -12,11 +12,12 @@ from sqlalchemy import Connection
 from tussis._version import __version__
 from tussis.basics.language import ENGLISH, language, languages, speaking
 from tussis.errors import StorageError
+from tussis.measures.baseline import Kind
 from tussis.measures.groups import Member
 from tussis.measures.protocol import Protocol
 from tussis.measures.trend import Trend
 from tussis.measures.visits import AtVisit
-from tussis.study.analysis.comparison import Comparison, as_of_today
+from tussis.study.analysis.comparison import Comparison, Entrant, as_of_today
 from tussis.study.analysis.summary import Summary
 from tussis.study.participant import Participant
 from tussis.study.report import charts
@@ -27,7 +28,7 @@ from tussis.study.storage.database import Database
 _COVERAGE_DAYS = 7
 _DATES = ("last_day", "alert_since", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 8 {' '.join(languages())}"
+_MAKER = f"{__version__} 9 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -42,13 +43,14 @@ class CohortRow:
     rate: float | None
     ratio: float | None
     sparkline: str
-    baseline_kind: str | None
+    baseline_kind: Kind | None
     #: Whether the device has gone silent, whatever else is said of them.
     is_silent: bool
     last_day: date | None
     #: Usable hours a day, over the week up to then.
     hours_a_day: float
     alert_since: date | None
+    alert_kind: str | None
     #: What tells the standing alert from any other.
     alert_key: str | None
     treatment_start: date | None
@@ -73,6 +75,7 @@ class CohortRow:
             last_day=summary.last_data,
             hours_a_day=float(week.mean() / 3600) if len(week) else 0.0,
             alert_since=since,
+            alert_kind=trend.alert.kind if trend.alert else None,
             alert_key=summary.alert_key,
             treatment_start=summary.treatment_start,
             day_zero=summary.day_zero if summary.dates else summary.treatment_start,
@@ -85,6 +88,12 @@ class CohortRow:
         """Their part in their group's course."""
         fields = json.loads(self.course)
         return Member(*fields) if fields else None
+
+    @property
+    def entrant(self) -> Entrant:
+        visits = [AtVisit(*fields) for fields in self.visits]
+        visits = as_of_today(visits, self.day_zero, self.person.ended)
+        return Entrant(self.person, visits, bool(self.warning), self.last_day)
 
     def treatment_day(self, today: date) -> int | None:
         if self.treatment_start is None or self.person.has_ended(today):
@@ -155,7 +164,7 @@ def by_attention(rows: Iterable[CohortRow], silent_after: int) -> list[CohortRow
     )
 
     def place(row: CohortRow) -> tuple[int, bool, float, str]:
-        is_rising = row.has_open_alert and str(row.alert_key).startswith("rising")
+        is_rising = row.has_open_alert and row.alert_kind == "rising"
         tone = ATTENTION.index(row.conclusion.tone)
         return tone, not is_rising, -(row.ratio or 0), row.person.code
 
@@ -163,12 +172,7 @@ def by_attention(rows: Iterable[CohortRow], silent_after: int) -> list[CohortRow
 
 
 def comparison_of(rows: Iterable[CohortRow], protocol: Protocol) -> Comparison:
-    comparison = Comparison(protocol)
-    for row in rows:
-        visits = [AtVisit(*fields) for fields in row.visits]
-        visits = as_of_today(visits, row.day_zero, row.person.ended)
-        comparison.add(row.person, visits, row.warning, row.last_day)
-    return comparison
+    return Comparison((row.entrant for row in rows), protocol)
 
 
 def kept(connection: Connection) -> list[tuple[Participant, str | None]]:

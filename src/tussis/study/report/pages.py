@@ -31,6 +31,7 @@ from tussis.measures.usual import has_rate
 from tussis.study.actions import who_name
 from tussis.study.analysis.summary import Summary, summaries
 from tussis.study.report import axes, charts
+from tussis.study.report.cautions import obstacle_to, warning_on
 from tussis.study.report.cohort import CohortRow, by_attention, comparison_of
 from tussis.study.report.figures import amount, hours_in_figures, percent
 from tussis.study.report.heat_map import FIRST_HOUR, heat_map
@@ -208,16 +209,13 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
     for row in sorted(listed, key=lambda row: row.person.group_name or ""):
         groups[row.person.group_name or tr("No group")].append(row)
     comparison, today = comparison_of(rows, protocol), date.today()
-    # The lines are of the people who are compared.
-    kind = None if comparison.is_crossover else comparison.baseline_kind
     members = {
-        name: [row.member for row in group if kind in (None, row.baseline_kind)]
+        name: [row.member for row in group if comparison.admits(row.person, row.baseline_kind)]
         for name, group in groups.items()
     }
     courses = [
         (name, course)
         for name in groups
-        if not comparison.has_unlike_baselines
         if (course := group_course(list(filter(None, members[name]))))
     ]
     return {
@@ -236,10 +234,10 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
             for at in range(0, len(courses), _GROUPS_A_CHART)
         ],
         "on_groups": {name: on_group(course, protocol.endpoint) for name, course in courses},
-        "ratios": comparison.ratios(),
+        "ratios": comparison.ratios,
         "control": comparison.control,
-        "obstacle": comparison.obstacle,
-        "warning": comparison.warning,
+        "obstacle": obstacle_to(comparison),
+        "warning": warning_on(comparison),
         "models": sorted({model for row in rows for model in row.models}),
         "protocol": protocol,
         "today": today,

@@ -1,0 +1,169 @@
+"""What must be said beside a comparison of groups: who is left out, and what could tilt it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
+
+from tussis.basics.language import mark, tr, trn
+from tussis.measures.baseline import Kind
+from tussis.measures.silence import SILENT
+from tussis.measures.trials import LEAST_PEOPLE
+from tussis.measures.visits import AtVisit
+from tussis.study.analysis.comparison import Comparison, Entrant, Exclusion
+
+_MOST_NAMED = 8  # people, in one list
+_KINDS: dict[Kind, str] = {
+    "before treatment": mark("a baseline before treatment"),
+    "day of the dose": mark("a baseline that begins on the day of the first dose"),
+    "late": mark("a baseline that begins after the first dose"),
+    "first days": mark("no treatment date, and so their first days as baseline"),
+}
+_LACKS: dict[Exclusion, str] = {
+    "no baseline": mark("no baseline"),
+    "no visit": mark("no recording that can be used at any visit"),
+}
+_SILENT = mark(
+    "A visit is left out for a silent device, though the cough may truly have stopped: {people}."
+)
+_OTHER_HOURS = mark("A visit is left out for being at other hours: {people}.")
+_SCALED = mark(
+    "A visit is at other hours than its baseline, and is scaled to them, which is less sure than "
+    "keeping to the same hours: {people}."
+)
+_FROM_NOTHING = mark(
+    "A baseline has almost no coughs beside a visit, as if the device was not working, and it is "
+    "counted: {people}."
+)
+_OF_VISITS: dict[str, Callable[[AtVisit], bool]] = {
+    _SILENT: lambda visit: visit.status == "silent",
+    _OTHER_HOURS: lambda visit: visit.status == "different hours",
+    _SCALED: lambda visit: visit.is_scaled,
+    _FROM_NOTHING: lambda visit: SILENT * (visit.ratio or 0) > 1,
+}
+
+
+def obstacle_to(comparison: Comparison) -> str | None:
+    """Why groups that there are cannot be compared."""
+    if len(comparison.groups) < 2 or comparison.ratios:
+        return None
+    if comparison.has_unlike_baselines:
+        baselines = (
+            tr("{count} of {group} with {kind}", count=count, group=group, kind=tr(_KINDS[kind]))
+            for kind, people in comparison.measured_by_kind.items()
+            for group, count in sorted(people.items())
+        )
+        return tr(
+            "The groups are not compared, because their baselines follow different rules: "
+            "{baselines}. Give everyone, controls too, the date of their first dose or of "
+            "joining the trial, and a recording before it.",
+            baselines="; ".join(baselines),
+        )
+    if any(visit.status == "late baseline" for _, visit in comparison.visits):
+        return tr(
+            "The groups are not compared, because too few people were recorded before their "
+            "first dose."
+        )
+    return tr(
+        "A comparison needs two groups, each with two people who have a baseline and a "
+        "recording at one of the protocol's visits."
+    )
+
+
+def warning_on(comparison: Comparison) -> str | None:
+    said: list[str] = []
+    if comparison.ratios:
+        said += _on_those_left_out(comparison)
+    if len(comparison.groups) > 1:
+        said += _on_visits(comparison)
+        said += _on_people(comparison)
+    said += _on_counts(comparison)
+    return " ".join(said) or None
+
+
+def _named(codes: Collection[str]) -> str:
+    more = ["\N{HORIZONTAL ELLIPSIS}"] if len(codes) > _MOST_NAMED else []
+    return ", ".join([*sorted(codes)[:_MOST_NAMED], *more])
+
+
+def _groups_of(comparison: Comparison, entrant: Entrant) -> set[str]:
+    """In a crossover, they are in that of each treatment."""
+    return set(filter(None, (comparison.group_of(entrant.person, at) for at in entrant.visits)))
+
+
+def _on_those_left_out(comparison: Comparison) -> Iterator[str]:
+    """Everyone who is due and compared at no visit is here, so that the numbers add up."""
+    codes_by_reason, ungrouped = defaultdict(list), []
+    for entrant in comparison.entrants:
+        exclusion, code = comparison.exclusion_of(entrant), entrant.person.code
+        if exclusion == "no group":
+            ungrouped.append(code)
+        elif exclusion:
+            reason = _LACKS.get(exclusion) or _KINDS[entrant.baseline_kind or "late"]
+            codes_by_reason["/".join(sorted(_groups_of(comparison, entrant))), reason].append(code)
+    if codes_by_reason:
+        if comparison.baseline_kind:
+            kind = tr(_KINDS[comparison.baseline_kind])
+            yield tr("Only people with {kind} are compared.", kind=kind)
+        each = (
+            tr("{count} of {group} with {kind}", count=len(codes), group=group, kind=tr(reason))
+            + f" ({_named(codes)})"
+            for (group, reason), codes in sorted(codes_by_reason.items())
+        )
+        yield tr("Left out: {people}.", people="; ".join(each))
+    if ungrouped:
+        count = f"{len(ungrouped)} ({_named(ungrouped)})"
+        yield tr("Left out for having no group: {count}.", count=count)
+
+
+def _by_group(people: Iterable[tuple[str, str]]) -> str:
+    """`people` are each a group and a code."""
+    codes_by_group = defaultdict(list)
+    for group, code in sorted(set(people)):
+        codes_by_group[group].append(code)
+    return ", ".join(
+        tr("{count} of {group}", count=len(codes), group=group) + f" ({_named(codes)})"
+        for group, codes in codes_by_group.items()
+    )
+
+
+def _on_visits(comparison: Comparison) -> Iterator[str]:
+    for text, is_so in _OF_VISITS.items():
+        people = _by_group(
+            (group, person.code)
+            for person, visit in comparison.visits
+            if is_so(visit) and (group := comparison.group_of(person, visit))
+        )
+        if people:
+            yield tr(text, people=people)
+
+
+def _on_people(comparison: Comparison) -> Iterator[str]:
+    entrants = comparison.entrants
+    sizes = Counter(group for entrant in entrants for group in _groups_of(comparison, entrant))
+    if alone := sorted(group for group, size in sizes.items() if size < LEAST_PEOPLE):
+        yield tr("A group of one is not compared: {groups}.", groups=", ".join(alone))
+    past_their_end = [
+        entrant.person.code
+        for entrant in entrants
+        if entrant.person.has_data_past_end(entrant.last_data)
+    ]
+    if past_their_end:
+        yield tr(
+            "Counted, though they have data from after the day they ended: {count}.",
+            count=f"{len(past_their_end)} ({_named(past_their_end)})",
+        )
+
+
+def _on_counts(comparison: Comparison) -> Iterator[str]:
+    if warned := sum(entrant.has_warning for entrant in comparison.entrants):
+        yield tr(
+            "For {count} of the participants the model, threshold or device changed, or rates "
+            "are corrected from sketches.",
+            count=warned,
+        )
+    partial = {person.id for person, visit in comparison.visits if visit.has_unknown_hours}
+    if partial and not comparison.protocol.partial_days:
+        yield trn(
+            "{count} participant has totals for part of a day, which count for less.",
+            "{count} participants have totals for part of a day, which count for less.",
+            len(partial),
+        )
