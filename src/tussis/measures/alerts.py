@@ -91,13 +91,11 @@ def rises(followed: Followed) -> tuple[list[Alert], bool]:
             follows_a_fall=bool(follows_a_fall[raised]),
         )
 
-    drawn = course.level.copy()
-    drawn[followed.window.indices] = np.log(followed.baseline.rate)
     alerts, raised = [], _next(raises, after=0)
     while raised is not None:
         cleared = _next(is_past_halfway(then[raised], now[raised]) & ~raises, after=raised)
         # The day that it rose from is that on which the plot shows it lowest.
-        lowest = int(drawn[:raised].argmin())
+        lowest = int(followed.drawn_level[:raised].argmin())
         alerts.append(alert(raised, cleared, then[raised], lowest))
         for further, peak in _further_rises(day, now, course.as_known, raised, cleared):
             is_over = is_past_halfway(now[peak], now[further])

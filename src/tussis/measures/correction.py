@@ -20,24 +20,26 @@ class Correction(NamedTuple):
     errors: Array
 
 
-def samples_near(sessions: Sessions) -> tuple[Array, Array]:
-    """For each session, the size of the nearest sample that is large enough, and its false share.
+def nearest_samples(day: Array, right: Array, wrong: Array) -> tuple[Array, Array]:
+    """For each day, the size of the nearest sample that is large enough, and its false share.
 
-    The size is 0 where there is none.
+    `right` and `wrong` are the verdicts drawn at random on each. The size is 0 where there is none.
     """
-    size, false_share = np.zeros((2, len(sessions)))
-    if (sessions.right + sessions.wrong).sum() < LEAST_SAMPLE:
+    size, false_share = np.zeros((2, len(day)))
+    if (right + wrong).sum() < LEAST_SAMPLE:
         return size, false_share
-    days_apart = np.abs(np.subtract.outer(sessions.day, sessions.day))
+    days_apart = np.abs(np.subtract.outer(day, day))
     for reach in range(SAMPLE_REACH, -1, -1):
-        wrong = (days_apart <= reach) @ sessions.wrong
-        heard = (days_apart <= reach) @ sessions.right + wrong
+        heard = (days_apart <= reach) @ (right + wrong)
+        false = (days_apart <= reach) @ wrong
         is_enough = heard >= LEAST_SAMPLE
-        size[is_enough], false_share[is_enough] = (
-            heard[is_enough],
-            (wrong / heard.clip(1))[is_enough],
-        )
+        size[is_enough] = heard[is_enough]
+        false_share[is_enough] = false[is_enough] / heard[is_enough]
     return size, false_share
+
+
+def samples_near(sessions: Sessions) -> tuple[Array, Array]:
+    return nearest_samples(sessions.day, sessions.right, sessions.wrong)
 
 
 def spans_the_change(sessions: Sessions, at_baseline: Array) -> bool:

@@ -41,6 +41,8 @@ class Followed:
     is_half_sampled: bool
     #: How high each session reads for its hours of the clock, against the baseline's.
     by_rhythm: Array
+    #: Which count for less, as totals of part of a day that the protocol does not vouch for.
+    is_partial: Array
     #: The sessions that are left out, for each reason.
     silent: Sessions
     at_other_hours: Sessions
@@ -50,13 +52,32 @@ class Followed:
         """It rests on its own sessions alone, so that no later day moves it."""
         if self.window is None:
             return None
-        return level_of(self.observations, self.window.indices, without_far_days=True)
+        return self.baseline_in(self.window)
+
+    def baseline_in(self, window: Window) -> Level:
+        return level_of(self.observations, window.indices, without_far_days=True)
 
     @cached_property
     def course(self) -> Course:
         is_at_dose = self.window and self.window.kind in ("before treatment", "day of the dose")
         first_treated = self.window.stop if self.window and is_at_dose else None
         return fit_course(self.observations, first_treated)
+
+    @cached_property
+    def drawn_level(self) -> Array:
+        """The course as the plot shows it: in logs, and held level across the baseline."""
+        assert self.window and self.baseline
+        level = self.course.level.copy()
+        level[self.window.indices] = np.log(self.baseline.rate)
+        return level
+
+    @cached_property
+    def is_unusual(self) -> Array:
+        """Which sessions are more likely odd days than not. The baseline judges its own days."""
+        is_unusual = self.course.odd_chance > 0.5
+        if self.window and self.baseline:
+            is_unusual[self.window.indices] = self.baseline.weights == 0
+        return is_unusual
 
     def is_scaled(self, chosen: Array | slice, by: float) -> bool:
         """Whether the rhythm scales these sessions, on the whole, by over a ratio either way."""
@@ -130,6 +151,7 @@ def _followed(every: Sessions, members: Array, on_treatment: bool, protocol: Pro
         is_corrected=is_corrected,
         is_half_sampled=not is_corrected and bool(samples_near(sessions)[0].any()),
         by_rhythm=rhythm.against(sessions.clock_hours, reference),
+        is_partial=sessions.has_unknown_hours & (not protocol.partial_days),
         silent=linked.where(is_silent),
         at_other_hours=every.where(~np.isin(np.arange(len(every)), members)),
     )

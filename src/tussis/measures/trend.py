@@ -7,7 +7,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from tussis.basics.dsp import Array
 from tussis.basics.language import mark
 from tussis.measures.alerts import FEWEST, Alert, failures_to_fall, rises
 from tussis.measures.baseline import Kind
@@ -22,7 +21,8 @@ RESPONDER = 0.7  # of baseline, or less
 #: The chances for which the words stand: a plain statement, and "probably".
 CLEARLY, PROBABLY = 0.975, 0.95
 #: Untreated people's log rates differ by 0.44 a day apart, and by 0.79 ten days apart. With a
-#: spread of 0.26, wandering of this SD gives both.
+#: spread of 0.26, wandering of this SD gives both. The simulators state it for themselves, so that
+#: a change to the model cannot change its judge.
 USUAL_WANDERING = 0.82
 #: The fields of a lack's words, beside the endpoint's `unit`.
 LIMITS = {"minutes": round(60 * LEAST_HOURS), "count": LEAST_COUGHS}
@@ -203,10 +203,9 @@ def read_trend(followed: Followed | None, on_treatment: bool, protocol: Protocol
         return Trend(Lack.NOTHING)
     day, window, level = followed.sessions.day, followed.window, followed.baseline
     since_last_heard = followed.silent.day[followed.silent.order > followed.sessions.order[-1]]
-    has_unknown_hours = followed.sessions.has_unknown_hours & (not protocol.partial_days)
     known = Trend(
         lacking=_lack(followed, is_silent_now=len(since_last_heard) > 0),
-        unknown_hours=tuple(day[has_unknown_hours].tolist()),
+        unknown_hours=tuple(day[followed.is_partial].tolist()),
         silent=tuple(followed.silent.day.tolist()),
         other_hours=tuple(followed.at_other_hours.day.tolist()),
         silent_since=int(since_last_heard[0]) if len(since_last_heard) else None,
@@ -232,7 +231,7 @@ def read_trend(followed: Followed | None, on_treatment: bool, protocol: Protocol
         baseline=baseline,
         line=_line(followed, change) if followed.has_enough_coughs else (),
         alerts=tuple(sorted([*rising, *lagging], key=lambda alert: alert.raised)),
-        unusual=tuple(day[unusual(followed)].tolist()),
+        unusual=tuple(day[followed.is_unusual].tolist()),
         is_too_few=known.lacking == Lack.FALSE_ALARMS,
     )
     if known.lacking:
@@ -255,14 +254,6 @@ def read_trend(followed: Followed | None, on_treatment: bool, protocol: Protocol
     )
 
 
-def unusual(followed: Followed) -> Array:
-    """Which sessions are more likely odd days than not. The baseline judges its own days."""
-    is_unusual = followed.course.odd_chance > 0.5
-    if followed.window and followed.baseline:
-        is_unusual[followed.window.indices] = followed.baseline.weights == 0
-    return is_unusual
-
-
 def _lack(followed: Followed, is_silent_now: bool) -> Lack | None:
     if not followed.has_follow_up:
         if is_silent_now:
@@ -279,10 +270,9 @@ def _lack(followed: Followed, is_silent_now: bool) -> Lack | None:
 
 def _line(followed: Followed, change: Mixture) -> tuple[Point, ...]:
     assert followed.window and followed.baseline
-    middle = followed.course.level - np.log(followed.baseline.rate)
+    middle = followed.drawn_level - np.log(followed.baseline.rate)
     low, high = change.quantile(np.array([[0.025], [0.975]]))
-    inside = followed.window.indices
-    middle[inside] = low[inside] = high[inside] = 0
+    low[followed.window.indices] = high[followed.window.indices] = 0
     ends = np.exp([middle, np.minimum(low, middle), np.maximum(high, middle)]).tolist()
     by_day = dict(zip(followed.sessions.day.tolist(), map(Interval, *ends), strict=True))
     return tuple(Point(day, ratio) for day, ratio in by_day.items())

@@ -64,6 +64,7 @@ class AtVisit:
     sessions: int = 0
     hours: float = 0.0
     count: float = 0.0
+    #: Whether it or its baseline has a total for part of a day, which counts for less.
     has_unknown_hours: bool = False
     #: Whether its hours read `MUCH_SCALED` times higher or lower than the baseline's.
     is_scaled: bool = False
@@ -93,12 +94,21 @@ def at_visits(
             last_day = periods[number].first_day - 1
             if followed and following:
                 last_day = followed.sessions.day[following.start] - 1
+        baseline = followed.baseline_in(window).rate if followed and window else None
         for visit, (opens, closes) in zip(protocol.visits, _windows(protocol), strict=True):
             first = period.first_day + max(0, opens)
             last = min(last_day, period.first_day + closes)
             if first > last:
                 continue
-            at_visit = AtVisit(visit.day, number, period.treatment, int(last), "missed")
+            at_visit = AtVisit(
+                visit_day=visit.day,
+                period=number,
+                treatment=period.treatment,
+                due_by=int(last),
+                status="missed",
+                baseline=baseline,
+                baseline_kind=window.kind if window else None,
+            )
             if followed:
                 at_visit = _measured(at_visit, followed, window, days=(first, int(last)))
             if at_visit.status == "attended" and at_visit.baseline_kind in treated_kinds:
@@ -138,8 +148,6 @@ def _measured(
     sessions, chosen = followed.sessions, _within(followed.sessions, days)
     used = chosen
     if window:
-        baseline = level_of(followed.observations, window.indices, without_far_days=True)
-        visit = replace(visit, baseline=baseline.rate, baseline_kind=window.kind)
         chosen = chosen[chosen >= window.stop]
         used = np.append(window.indices, chosen)
     if not is_enough(sessions.length[chosen].sum()):
@@ -162,6 +170,6 @@ def _measured(
         sessions=len(chosen),
         hours=float(sessions.length[chosen].sum()),
         count=float(sessions.count[chosen].sum()),
-        has_unknown_hours=bool(sessions.has_unknown_hours[used].any()),
+        has_unknown_hours=bool(followed.is_partial[used].any()),
         is_scaled=followed.is_scaled(chosen, by=MUCH_SCALED),
     )

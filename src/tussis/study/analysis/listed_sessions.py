@@ -7,7 +7,6 @@ from typing import Literal
 import numpy as np
 
 from tussis.measures.following import Followed
-from tussis.measures.trend import unusual
 from tussis.measures.usual import has_rate
 
 Use = Literal["usual", "unusual", "unknown hours", "silent", "different hours"]
@@ -60,14 +59,15 @@ class ListedSession:
         return self.coughs / self.hours if has_rate(self.hours) else None
 
 
-def in_trend_by_order(followed: Followed | None, hours_are_alike: bool) -> dict[int, InTrend]:
+def in_trend_by_order(followed: Followed | None) -> dict[int, InTrend]:
     """By each session's `order`."""
     if followed is None:
         return {}
-    sessions = followed.sessions
-    uses = np.where(sessions.has_unknown_hours & (not hours_are_alike), "unknown hours", "usual")
+    uses = np.select(
+        [followed.is_unusual, followed.is_partial], ["unusual", "unknown hours"], default="usual"
+    )
     parts = (
-        (sessions, np.where(unusual(followed), "unusual", uses), followed.observations.rate),
+        (followed.sessions, uses, followed.observations.rate),
         (followed.silent, np.full(len(followed.silent), "silent"), None),
         (followed.at_other_hours, np.full(len(followed.at_other_hours), "different hours"), None),
     )

@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from tussis.basics.dsp import Array
 from tussis.basics.language import language, number, tr
 from tussis.measures.alerts import Alert
-from tussis.measures.correction import LEAST_SAMPLE, SAMPLE_REACH
+from tussis.measures.correction import LEAST_SAMPLE, nearest_samples
 from tussis.measures.counts import OTHER_SYMPTOMS
 from tussis.measures.following import Followed, follow
 from tussis.measures.hours import from_ms, to_ms
@@ -166,24 +166,21 @@ class Summary:
         used = np.flatnonzero(self.daily["monitored_seconds"])
         return self.dates[used[-1]] if len(used) else None
 
+    @cached_property
+    def _samples_by_day(self) -> tuple[Array, Array]:
+        return nearest_samples(self.day_numbers, self.daily["right"], self.daily["wrong"])
+
     def corrected(self, index: int) -> Interval | None:
         """One calendar day's coughs an hour, as the nearest random sample corrects them."""
-        daily, distance = self.daily, np.abs(self.day_numbers - self.day_numbers[index])
-        if (
-            not (hours := daily["monitored_seconds"][index] / 3600)
-            or not self.history.sampled.any()
-        ):
+        size, false_share = (values[index] for values in self._samples_by_day)
+        hours = self.daily["monitored_seconds"][index] / 3600
+        if not (hours and size):
             return None
-        for reach in range(SAMPLE_REACH + 1):
-            right, wrong = (daily[name][distance <= reach].sum() for name in ("right", "wrong"))
-            if right + wrong >= LEAST_SAMPLE:
-                doubted, rng = int(daily["unreviewed"][index]), np.random.default_rng(0)
-                real = rng.binomial(doubted, rng.beta(right + 0.5, wrong + 0.5, _DRAWS))
-                ends = np.array(
-                    [doubted * right / (right + wrong), *np.percentile(real, [2.5, 97.5])]
-                )
-                return Interval(*((daily["coughs"][index] - doubted + ends) / hours).tolist())
-        return None
+        wrong = round(size * false_share)
+        doubted, rng = int(self.daily["unreviewed"][index]), np.random.default_rng(0)
+        real = rng.binomial(doubted, rng.beta(size - wrong + 0.5, wrong + 0.5, _DRAWS))
+        ends = np.array([doubted * (1 - false_share), *np.percentile(real, [2.5, 97.5])])
+        return Interval(*((self.daily["coughs"][index] - doubted + ends) / hours).tolist())
 
     @cached_property
     def followed(self) -> Followed | None:
@@ -191,7 +188,7 @@ class Summary:
 
     @cached_property
     def in_trend(self) -> dict[int, InTrend]:
-        return in_trend_by_order(self.followed, self.protocol.partial_days)
+        return in_trend_by_order(self.followed)
 
     @cached_property
     def trend(self) -> Trend:

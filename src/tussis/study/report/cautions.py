@@ -161,7 +161,7 @@ def _on_counts(comparison: Comparison) -> Iterator[str]:
             count=warned,
         )
     partial = {person.id for person, visit in comparison.visits if visit.has_unknown_hours}
-    if partial and not comparison.protocol.partial_days:
+    if partial:
         yield trn(
             "{count} participant has totals for part of a day, which count for less.",
             "{count} participants have totals for part of a day, which count for less.",

@@ -82,7 +82,7 @@ def _on_the_baseline(summary: Summary, followed: Followed) -> Iterator[Remark]:
     trend, baseline = summary.trend, summary.trend.baseline
     if baseline is None:
         return
-    if trend.ratio and not summary.protocol.partial_days and _has_changed_wear(followed):
+    if trend.ratio and _has_changed_wear(followed):
         text = tr(
             "Wear has changed between full days and parts of days. That alone can look like a "
             "change in cough, above all if the parts are nights."
@@ -125,7 +125,6 @@ def _has_leapt(trend: Trend, followed: Followed) -> bool:
 def _has_changed_wear(followed: Followed) -> bool:
     """Whether only one of the baseline and the latest sessions is all of partial totals."""
     assert followed.window
-    is_partial = followed.sessions.has_unknown_hours
-    at_baseline = is_partial[followed.window.indices]
-    latest = is_partial[followed.window.stop :][-CHANGE_OF_HOURS:]
+    at_baseline = followed.is_partial[followed.window.indices]
+    latest = followed.is_partial[followed.window.stop :][-CHANGE_OF_HOURS:]
     return bool(latest.all() if not at_baseline.all() else not latest.any())
