@@ -1,6 +1,6 @@
 """Trends and alerts with a look after every recording, on simulated patients and real counts.
 
-The model's constants were chosen on these same simulators, so they flatter it.
+The model's constants were chosen on these same simulators, with the seeds 0, 1 and 11.
 """
 
 import argparse
@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,9 +42,9 @@ def share(chosen: Iterable[object]) -> str:
     return f"{np.mean([bool(one) for one in chosen]):.1%}"
 
 
-def spreads(count: int = 4000) -> tuple[float, float, float]:
+def spreads(count: int = 4000, seed: int = 0) -> tuple[float, float, float]:
     """Of the log change between full days: robust SDs 1 and 10 days apart, and the plain at 1."""
-    rng, logs = np.random.default_rng(0), np.full((count, cohorts.DAYS), np.nan)
+    rng, logs = np.random.default_rng(seed), np.full((count, cohorts.DAYS), np.nan)
     for person in logs:
         day, hours, coughs = cohorts.ragged_days(1, wanders=True, rng=rng)
         person[day] = np.where(hours >= 20, np.log((coughs + 0.5) / hours), np.nan)
@@ -52,9 +53,9 @@ def spreads(count: int = 4000) -> tuple[float, float, float]:
     return robust_near, robust_far, np.nanstd(near)
 
 
-def ragged_rows(ratio_at_day_14: float, wanders: bool, count: int) -> list[dict]:
+def ragged_rows(ratio_at_day_14: float, wanders: bool, count: int, seed: int = 0) -> list[dict]:
     """Of so many people with two full days at each end."""
-    rng, people = np.random.default_rng(0), {}
+    rng, people = np.random.default_rng(seed), {}
     while len(people) < count:
         days = cohorts.ragged_days(ratio_at_day_14, wanders, rng)
         if days.has_two_full_days_at_each_end:
@@ -62,13 +63,13 @@ def ragged_rows(ratio_at_day_14: float, wanders: bool, count: int) -> list[dict]
     return list(imported(cohorts.daily_table(people)).values())
 
 
-def ragged(count: int) -> None:
+def ragged(count: int, seed: int) -> None:
     print("Simulated wanderers' spreads, against 0.44, 0.79 and 0.74 in real patients: ", end="")
-    print(", ".join(f"{spread:.2f}" for spread in spreads()))
+    print(", ".join(f"{spread:.2f}" for spread in spreads(seed=seed)))
     heading("Two ragged weeks", "Estimate", "True ratio", "Median ratio", "Told of a fall")
     for wanders in (True, False):
         for name, ratio in (("level", 1), ("halving", 0.5)):
-            rows = ragged_rows(ratio, wanders, count)
+            rows = ragged_rows(ratio, wanders, count, seed)
             estimated = [person for person in rows if person["change_percent"] is not None]
             last_day = np.median([person["recent_day"] for person in estimated])
             row(
@@ -80,18 +81,18 @@ def ragged(count: int) -> None:
             )
 
 
-def visit_rows(rates: Sequence[float], wanders: bool, count: int) -> list[dict]:
-    rng = np.random.default_rng(0)
+def visit_rows(rates: Sequence[float], wanders: bool, count: int, seed: int = 0) -> list[dict]:
+    rng = np.random.default_rng(seed)
     people = {f"P{n}": cohorts.four_visits(rates, wanders, rng) for n in range(count)}
     return list(imported(cohorts.visits_table(people)).values())
 
 
-def four_visits(count: int) -> None:
+def four_visits(count: int, seed: int) -> None:
     heading("Four visits", "Ever alerted", "Told of a fall", "Wandering too: alerted", "told")
     for name, rates in cohorts.AT_VISITS.items():
         cells = []
         for wanders in (False, True):
-            rows = visit_rows(rates, wanders, count)
+            rows = visit_rows(rates, wanders, count, seed)
             cells.append(share(person["ever_alerted"] for person in rows))
             cells.append(share(person["status"] in TOLD_OF_A_FALL for person in rows))
         row(f"{name} ({', '.join(map(str, rates))})", *cells)
@@ -103,37 +104,45 @@ def sessions_of(patient: Patient, last: int, rng: np.random.Generator) -> Sessio
     return Sessions.of(cut_into_sessions(hour // 24, hour % 24), hour % 24, columns)
 
 
-def cohort(
-    kind: Patient, count: int, last: int, protocol: Protocol = PROTOCOL
-) -> Iterator[tuple[Trend, Sessions]]:
+def cohort(kind: Patient, count: int, last: int, seed: int) -> Iterator[tuple[Trend, Sessions]]:
     """People's rates lie around that of `kind`, nine in ten within a factor of three of it."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     for _ in range(count):
         spread = rng.uniform(0.13, 0.37) if kind.wanders else rng.uniform(0.15, 0.45)
         rate = kind.baseline * rng.lognormal(0, 0.67)
         own = replace(kind, baseline=rate, spread=spread, bout=rng.uniform(1.5, 4))
         sessions = sessions_of(own, last, rng)
-        yield find_trend(sessions, True, protocol), sessions
+        yield find_trend(sessions, True, PROTOCOL), sessions
 
 
 def ever(trend: Trend, kind: str) -> bool:
     return any(alert.kind == kind for alert in trend.alerts)
 
 
-def no_change(kind: Patient, count: int) -> tuple[float, float, float]:
-    """The median ratio, the share told of a change, and the share ever called rising."""
-    trends = [trend for trend, _ in cohort(replace(kind, course="stays"), count, 90)]
+class NoChange(NamedTuple):
+    """Of people with no lasting change, on day 90. All but the first are shares."""
+
+    median_ratio: float
+    interval_holds_1: float
+    told: float
+    ever_rising: float
+
+
+def no_change(kind: Patient, count: int, seed: int = 0) -> NoChange:
+    trends = [trend for trend, _ in cohort(replace(kind, course="stays"), count, 90, seed)]
     changes = ("fallen", "probably fallen", "probably higher", "higher")
-    return (
-        float(np.median([trend.ratio.value for trend in trends if trend.ratio])),
-        float(np.mean([trend.direction in changes for trend in trends if trend.ratio])),
-        float(np.mean([ever(trend, "rising") for trend in trends])),
+    ratios = [trend.ratio for trend in trends if trend.ratio]
+    return NoChange(
+        median_ratio=float(np.median([ratio.value for ratio in ratios])),
+        interval_holds_1=float(np.mean([ratio.low <= 1 <= ratio.high for ratio in ratios])),
+        told=float(np.mean([trend.direction in changes for trend in trends if trend.ratio])),
+        ever_rising=float(np.mean([ever(trend, "rising") for trend in trends])),
     )
 
 
-def tripling_caught(kind: Patient, count: int, days: int = 7) -> float:
+def tripling_caught(kind: Patient, count: int, days: int, seed: int) -> float:
     """Within so many days, among those who recorded in them."""
-    seen = cohort(replace(kind, course="triples"), count, 34 + days)
+    seen = cohort(replace(kind, course="triples"), count, 34 + days, seed)
     caught = [
         any(alert.kind == "rising" and (alert.cleared or 99) > 35 for alert in trend.alerts)
         for trend, sessions in seen
@@ -142,44 +151,48 @@ def tripling_caught(kind: Patient, count: int, days: int = 7) -> float:
     return float(np.mean(caught))
 
 
-def responder_called_rising(kind: Patient, count: int) -> float:
+def responder_called_rising(kind: Patient, count: int, seed: int) -> float:
     """From 40 an hour to 4, where it stays until day 90."""
-    seen = cohort(replace(kind, course="is cured", baseline=40), count, 90)
+    seen = cohort(replace(kind, course="is cured", baseline=40), count, 90, seed)
     return float(np.mean([ever(trend, "rising") for trend, _ in seen]))
 
 
-def slow_relapse_caught(kind: Patient, count: int) -> float:
+def slow_relapse_caught(kind: Patient, count: int, seed: int = 0) -> float:
     """From 40 an hour to 4, and then slowly to 28, among those who recorded to the end."""
-    seen = cohort(replace(kind, course="creeps back", baseline=40), count, 165)
+    seen = cohort(replace(kind, course="creeps back", baseline=40), count, 165, seed)
     return float(np.mean([ever(trend, "rising") for trend, own in seen if own.day[-1] > 150] or 0))
 
 
-def not_falling(
-    kind: Patient, course: str, count: int, last: int, protocol: Protocol = PROTOCOL
-) -> float:
-    seen = cohort(replace(kind, course=course), count, last, protocol)
+def not_falling(kind: Patient, course: str, count: int, last: int, seed: int) -> float:
+    seen = cohort(replace(kind, course=course), count, last, seed)
     return float(np.mean([ever(trend, "not falling") for trend, _ in seen]))
 
 
-def simulated(count: int) -> None:
+def simulated(count: int, seed: int) -> None:
     print(
         f"Simulated, with a sensitivity of {SENSITIVITY} and {FALSE_ALARMS} false alarms an hour."
     )
     for wanders in (False, True):
         heading(
             "Wandering" if wanders else "Steady",
-            *("Median ratio", "Told of a change", "Ever rising", "after a fall"),
+            *(
+                "Median ratio",
+                "Interval holds 1",
+                "Told of a change",
+                "Ever rising",
+                "after a fall",
+            ),
             *("Tripling caught in 7 days", "in 28", "Slow relapse caught"),
             *("Not falling: stays", "halves", "halves, then level"),
         )
         for name, schedule in SCHEDULES.items():
             kind = Patient(schedule=schedule, wanders=wanders)
-            median, *shares = no_change(kind, 3 * count if wanders else count)
-            shares.append(responder_called_rising(kind, count))
-            shares += [tripling_caught(kind, count, days) for days in (7, 28)]
-            shares.append(slow_relapse_caught(kind, count))
+            median, *shares = no_change(kind, 3 * count if wanders else count, seed)
+            shares.append(responder_called_rising(kind, count, seed))
+            shares += [tripling_caught(kind, count, days, seed) for days in (7, 28)]
+            shares.append(slow_relapse_caught(kind, count, seed))
             for course, last in (("stays", 21), ("halves", 21), ("levels off", 44)):
-                shares.append(not_falling(kind, course, count, last))
+                shares.append(not_falling(kind, course, count, last, seed))
             row(name, f"{median:.2f}", *(f"{cell:.0%}" for cell in shares))
 
 
@@ -246,12 +259,13 @@ def main() -> None:
     parser.add_argument("--counts", type=Path, help="real hourly counts, as for 'study import'")
     parser.add_argument("--timezone", default="Europe/Madrid")
     parser.add_argument("--only", choices=["imports", "schedules"])
+    parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
     if given.patients and given.only != "schedules":
-        ragged(5 * given.patients)
-        four_visits(2 * given.patients)
+        ragged(5 * given.patients, given.seed)
+        four_visits(2 * given.patients, given.seed)
     if given.patients and given.only != "imports":
-        simulated(given.patients)
+        simulated(given.patients, given.seed)
     if given.counts:
         real(given.counts, given.timezone)
 

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from benchmarks import cohorts
 from benchmarks.trends import no_change, ragged_rows, slow_relapse_caught, spreads, visit_rows
 from tests.measures.steady import awake, history, steady, totals, trend
+from tussis.measures import alerts
 from tussis.measures.following import follow
 from tussis.measures.protocol import Protocol
 from tussis.measures.sessions import Sessions, cut_into_sessions
@@ -53,6 +54,16 @@ def test_four_visits(rates, finding):
     assert found.finding == finding
     assert found.recent_rate == pytest.approx(rates[-1], rel=0.2)
     assert (found.low_point and found.low_point.day) == (30 if finding == "risen again" else None)
+
+
+def test_rarer_looks_need_less_certainty_as_the_manual_says():
+    doubts = np.array([[alerts.RISE_DOUBT], [alerts.RELAPSE_DOUBT], [alerts.LAG_DOUBT]])
+    needed = alerts.certainty_needed(doubts, np.array([0, 1, 7, 28, 90]))
+    assert np.round(100 * needed).tolist() == [
+        [98, 98, 96, 92, 92],
+        [94, 94, 87, 77, 77],
+        [95, 95, 89, 81, 81],
+    ]
 
 
 def test_a_fall_that_is_lost_is_told_though_it_is_too_small_for_an_alert():
@@ -378,4 +389,5 @@ def test_four_noisy_visits():
 
 def test_simulated_wanderers_at_weekly_visits():
     kind = Patient(schedule=SCHEDULES["Weekly 24-hour visits"], wanders=True)
-    assert no_change(kind, 200)[2] <= 0.22 and slow_relapse_caught(kind, 100) >= 0.85
+    assert no_change(kind, 200).ever_rising <= 0.22
+    assert slow_relapse_caught(kind, 100) >= 0.85

@@ -13,18 +13,22 @@ from tussis.measures.protocol import Protocol
 
 #: An hour. False alarms alone can reach this, and they neither fall nor rise with the patient.
 FEWEST = 2.0
-#: "Rising" is a rise from the lowest point by this ratio beyond wandering, with this certainty.
-RISE, RISE_CERTAINTY, DAILY_RISE_CERTAINTY = 1.4, 0.7, 0.8
-#: The SDs of the person's wandering that it must pass. A relapse is likelier than a rise from
-#: nowhere, so fewer are asked where the lowest point was under `DEEP_FALL` of the baseline.
-DEVIATIONS, DEVIATIONS_AFTER_A_FALL, DEEP_FALL = 3.0, 0.5, 0.3
-#: While one stands, another is raised at so many times the highest rate of its first week.
-FURTHER_RISE = 3.0
-LEAST_RISE = 3.0  # an hour, unless reviews have measured the false alarms
-#: "Not falling" is a change short of the expected fall, with this certainty.
-LAG_CERTAINTY, DAILY_LAG_CERTAINTY = 0.85, 0.95
-#: Either is cleared once the course is past halfway, in logs, with this certainty.
+#: "Rising" is a rise from the lowest point by this ratio, and by `FEWEST` an hour.
+RISE = 1.4
+#: It is a relapse where the lowest point was under this share of the baseline.
+DEEP_FALL = 0.3
+#: The doubt that an alert may leave at a daily look. A relapse, or a lack of a fall, is likelier
+#: beforehand than a rise from nowhere, and so may leave more.
+RISE_DOUBT, RELAPSE_DOUBT, LAG_DOUBT = 0.02, 0.06, 0.05
+#: Rarer looks have fewer chances to be wrong. So the doubt grows with the days since the last look,
+#: to this power, up to so many days.
+GAP_POWER, LONGEST_GAP = 0.4, 28
+#: While a rise stands, another is raised at so many times the highest rate of its first week.
+FURTHER_RISE, FURTHER_CERTAINTY = 3.0, 0.8
+#: An alert is cleared once the course is past halfway, in logs, with this certainty.
 CLEARING_CERTAINTY = 0.7
+#: "Not falling" is not raised after the course has been past halfway with this certainty.
+FALL_CERTAINTY = 0.85
 #: A rise has eased once the log rate gains less than so much in so many days.
 EASED, EASING_DAYS = 0.05, 7
 
@@ -45,9 +49,12 @@ class Alert:
     follows_a_fall: bool = False
 
 
-def _certainty_at_each_look(day: Array, daily: float, weekly: float) -> Array:
-    """Each look is a fresh chance to be wrong, so frequent ones must be surer."""
-    return np.interp(np.diff(day, prepend=day[0]), (1, 7), (daily, weekly))
+def certainty_needed(doubt: Array | float, days_since_last_look: Array | int) -> Array:
+    return 1 - doubt * np.clip(days_since_last_look, 1, LONGEST_GAP) ** GAP_POWER
+
+
+def _gaps(day: Array) -> Array:
+    return np.diff(day, prepend=day[0])
 
 
 def _next(is_so: Array, after: int) -> int | None:
@@ -60,19 +67,19 @@ def rises(followed: Followed) -> tuple[list[Alert], bool]:
     """The "rising" alerts, and whether the last look shows a rise that could be false alarms."""
     assert followed.window and followed.baseline
     course, day = followed.course, followed.sessions.day
-    if course.rise.chance_over(np.log(RISE)).max() < RISE_CERTAINTY:
+    then = np.exp(course.lowest_level)
+    least_change = 0 if followed.is_corrected else FEWEST
+    follows_a_fall = (course.lowest >= followed.window.stop) & (
+        then < _after_a_deep_fall(followed.baseline.rate, false_alarms=least_change)
+    )
+    certainty = certainty_needed(np.where(follows_a_fall, RELAPSE_DOUBT, RISE_DOUBT), _gaps(day))
+    rise = course.rise.with_wandering(day - day[course.lowest])
+    has_risen = rise.chance_over(np.log(RISE)) >= certainty
+    if not has_risen.any():
         return [], False
     now = np.exp(course.as_known.quantile(0.5))
-    then = np.exp(course.lowest_level)
-    least_change = 0 if followed.is_corrected else LEAST_RISE
-    deep = min(DEEP_FALL * followed.baseline.rate, followed.baseline.rate - least_change)
-    follows_a_fall = (course.lowest >= followed.window.stop) & (then < deep)
-    deviations = np.where(follows_a_fall, DEVIATIONS_AFTER_A_FALL, DEVIATIONS)
-    rise = course.rise.beyond_wandering(day - day[course.lowest], deviations)
-    certainty = _certainty_at_each_look(day, DAILY_RISE_CERTAINTY, RISE_CERTAINTY)
-    has_risen = (rise.chance_over(np.log(RISE)) >= certainty) & (now >= RISE * then)
-    is_countable = now - then >= least_change
-
+    has_risen &= now >= RISE * then
+    is_countable = course.as_known.chance_over(np.log(then + least_change)) >= certainty
     raises = has_risen & is_countable
 
     def is_past_halfway(start: float, end: float) -> Array:
@@ -105,6 +112,11 @@ def rises(followed: Followed) -> tuple[list[Alert], bool]:
     return alerts, bool(has_risen[-1] and not is_countable[-1])
 
 
+def _after_a_deep_fall(baseline: float, false_alarms: float) -> float:
+    """The rate under which a fall is deep. False alarms do not fall, and cannot be all of it."""
+    return min(false_alarms + DEEP_FALL * (baseline - false_alarms), baseline - false_alarms)
+
+
 def _further_rises(
     day: Array, now: Array, as_known: Mixture, raised: int, cleared: int | None
 ) -> Iterator[tuple[int, int]]:
@@ -115,7 +127,7 @@ def _further_rises(
     while True:
         first_week = np.arange(raised, day.searchsorted(day[raised] + EASING_DAYS, "right"))
         peak = int(first_week[now[first_week].argmax()])
-        is_far_over = as_known.chance_over(np.log(FURTHER_RISE * now[peak])) >= DAILY_RISE_CERTAINTY
+        is_far_over = as_known.chance_over(np.log(FURTHER_RISE * now[peak])) >= FURTHER_CERTAINTY
         if (further := _next(is_far_over[:cleared], after=int(first_week[-1]))) is None:
             return
         yield further, peak
@@ -148,7 +160,7 @@ def failures_to_fall(followed: Followed, protocol: Protocol) -> list[Alert]:
 
     change = followed.change(followed.course.as_known)
     is_due = (day >= protocol.expected_by) & (np.arange(len(day)) >= window.stop)
-    certainty = _certainty_at_each_look(day, DAILY_LAG_CERTAINTY, LAG_CERTAINTY)
+    certainty = certainty_needed(LAG_DOUBT, _gaps(day))
     lags = is_due & (change.chance_over(np.log(allowed)) >= certainty)
     if not lags.any():
         return []
@@ -157,7 +169,7 @@ def failures_to_fall(followed: Followed, protocol: Protocol) -> list[Alert]:
     is_countable = followed.is_corrected | (baseline.rate * ratio >= FEWEST)
     chance_past_halfway = is_due * (1 - change.chance_over(np.log(halfway)))
     # What follows a sure fall is a rise, and is judged as one.
-    has_ever_fallen = np.maximum.accumulate(chance_past_halfway >= LAG_CERTAINTY)
+    has_ever_fallen = np.maximum.accumulate(chance_past_halfway >= FALL_CERTAINTY)
     lags &= is_countable & (ratio > halfway) & ~has_ever_fallen
     alerts, raised = [], _next(lags, after=0)
     while raised is not None:

@@ -87,23 +87,15 @@ class Mixture(NamedTuple):
         odd = ODD_CHANCE * self.weight, mean, variance + ODD**2
         return Mixture(*(np.concatenate(pair, axis=-1) for pair in zip(usual, odd, strict=True)))
 
-    def with_wandering(self, days: float) -> "Mixture":
+    def with_wandering(self, days: Array | float) -> "Mixture":
         """Plus how far the person would have wandered in so many days in any case."""
-        return Mixture(self.weight, self.mean, self.variance + _wandering(np.array(days)) ** 2)
-
-    def beyond_wandering(self, days: Array, deviations: Array) -> "Mixture":
-        """Less so many SDs of the person's wandering over so many days."""
-        margin = deviations[:, None, None] * _wandering(days)
-        return Mixture(self.weight, self.mean - margin, self.variance)
+        wandering = change_by_wandering(np.asarray(days))[..., None, None] * _WANDERS[:, None]
+        return Mixture(self.weight, self.mean, self.variance + wandering**2)
 
 
 def change_by_wandering(days: Array | float) -> Array:
     """The SD of the change over so many days, in wandering whose own SD is 1."""
     return np.sqrt(2 * (1 - np.exp(-days / MEMORY)))
-
-
-def _wandering(days: Array) -> Array:
-    return change_by_wandering(days)[..., None, None] * _WANDERS[:, None]
 
 
 @dataclass(frozen=True)

@@ -180,7 +180,7 @@ class Trend:
 
     @property
     def responder(self) -> bool | None:
-        return None if self.ratio is None else round(self.ratio.value, 3) <= RESPONDER
+        return None if self.ratio is None else is_responder(self.ratio.value)
 
     @property
     def is_beyond_wandering(self) -> bool | None:
@@ -192,6 +192,10 @@ class Trend:
         """The one that stands. The latest rise comes before a failure to fall."""
         standing = (alert for alert in self.alerts if alert.cleared is None)
         return max(standing, key=lambda alert: (alert.kind == "rising", alert.raised), default=None)
+
+
+def is_responder(ratio: float) -> bool:
+    return round(ratio, 3) <= RESPONDER
 
 
 def find_trend(sessions: Sessions, on_treatment: bool, protocol: Protocol) -> Trend:

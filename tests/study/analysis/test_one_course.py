@@ -210,6 +210,29 @@ def test_a_leap_and_a_device_that_never_heard_a_cough_need_attention(tmp_path):
     assert "2 of 3 participants need attention" in report and "<strong>Well." not in report
 
 
+def test_a_cohorts_report_counts_each_status_and_each_kind_of_estimate(tmp_path):
+    def course(later):
+        return "", True, {day: 40 if day < 0 else later for day in range(-3, 30)}
+
+    people = {"A": course(4), "B": course(6), "C": course(40), "D": ("", True, {29: 9})}
+    report = report_of(imported(tmp_path, people), tmp_path)
+    table = report.partition('id="tally"')[2].partition("</table>")[0]
+    rows = re.findall(r">([^<>]+)</span></th><td[^>]*>(\d+)</td><td>([^<]*)", table)
+    assert rows == [
+        ("Not falling", "1", "no change"),
+        ("Fallen", "2", "88% fewer"),
+        ("Not enough data", "1", "\N{EN DASH}"),
+    ]
+    assert "down by 30% or more in 2 of 3, and is not down at all in 1." in report
+
+
+def test_a_band_that_the_chart_cuts_is_said_to_go_on(tmp_path):
+    people = {"Few": {0: 40, 10: 8, 15: 6, 29: 80}, "Many": dict.fromkeys(range(-3, 30), 40)}
+    study = imported(tmp_path, {code: ("", True, days) for code, days in people.items()})
+    said = ["goes on beyond" in report_of(study, tmp_path, participant=code) for code in people]
+    assert said == [True, False]
+
+
 def test_time_between_imported_days_is_not_recorded(tmp_path):
     report = report_of(imported(tmp_path, {"P": ("", True, {0: 9, 3: (8, 9)})}), tmp_path)
     assert 'Not recorded</th><td class="number">64.0<' in report and "Too noisy" not in report

@@ -140,7 +140,8 @@ def test_a_cohorts_headline_agrees_with_its_table(tmp_path):
     higher = {d: 20 if d < 0 else 31 for d in range(-3, 12)}
     people = {"A": ("", fell), "B": ("", fell), "C": ("", higher)}
     page = page_of(imported(tmp_path, people, zero=date.today() - timedelta(90)), tmp_path)
-    assert "has fallen in 2," in page and "higher with no alert in 1," in page
+    assert 'Fallen</span></th><td class="number">2<' in page
+    assert "down by 30% or more in 2 of 3, and is not down at all in 1." in page
     assert page.count("As of their last data: Fallen.") == 2 and "3 have had no data" in page
 
 

@@ -69,7 +69,3 @@ const wanderingOf = ({ kind }, days) => changeByWandering(days) * KINDS[kind].wa
 /** Plus how far the person would have wandered in so many days in any case. @param {Mixture} mixture @param {number} days */
 export const withWandering = (mixture, days) =>
   mixture.map((part) => ({ ...part, variance: part.variance + wanderingOf(part, days) ** 2 }));
-
-/** Less so many SDs of the person's wandering over so many days. @param {Mixture} mixture @param {number} days @param {number} deviations */
-export const beyondWandering = (mixture, days, deviations) =>
-  mixture.map((part) => ({ ...part, mean: part.mean - deviations * wanderingOf(part, days) }));

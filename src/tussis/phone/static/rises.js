@@ -1,6 +1,6 @@
 // The "rising" alert of `measures/alerts.py`. Each session is a look at the course as it was known on that day.
 
-import { beyondWandering, chanceOver, quantile } from "./mixture.js";
+import { chanceOver, quantile, withWandering } from "./mixture.js";
 import { RULES } from "./rules.js";
 
 /**
@@ -23,12 +23,13 @@ const rules = RULES.alerts;
 
 /** Whether the lowest point until a look was far under the baseline. @param {Fitted} fitted @param {number} at */
 function hadFallen({ looks, baseline, baselineSize }, at) {
-  const deep = Math.min(rules.deep_fall * baseline.rate, baseline.rate - rules.least_rise);
+  const real = baseline.rate - rules.fewest;
+  const deep = Math.min(rules.fewest + rules.deep_fall * real, real);
   return looks[at].lowest >= baselineSize && Math.exp(looks[at].lowestLevel) < deep;
 }
 
 /** @param {number} start @param {number} end rates */
-const halfwayOf = (start, end) => Math.max(Math.sqrt(start * end), start + rules.least_rise / 2);
+const halfwayOf = (start, end) => Math.max(Math.sqrt(start * end), start + rules.fewest / 2);
 
 /** @param {import("./course.js").Look} look @param {number} rate */
 const isUnder = ({ level }, rate) => 1 - chanceOver(level, Math.log(rate)) >= rules.clearing_certainty;
@@ -38,17 +39,15 @@ function riseAt(fitted, at) {
   const { days, looks } = fitted;
   const { level, rise, lowest, lowestLevel } = looks[at];
   // Each look is a fresh chance to be wrong, so frequent ones must be surer.
-  const weekly = Math.min(Math.max(days[at] - days[Math.max(0, at - 1)] - 1, 0) / 6, 1);
-  const certainty = rules.daily_rise_certainty + weekly * (rules.rise_certainty - rules.daily_rise_certainty);
-  const isSure = (/** @type {number} */ deviations) =>
-    chanceOver(beyondWandering(rise, days[at] - days[lowest], deviations), Math.log(rules.rise)) >= certainty;
-  // Medians are slow to find, and most looks need none.
-  if (!isSure(Math.min(rules.deviations, rules.deviations_after_a_fall))) return undefined;
+  const gap = Math.min(Math.max(days[at] - days[Math.max(0, at - 1)], 1), rules.longest_gap);
+  const doubt = hadFallen(fitted, at) ? rules.relapse_doubt : rules.rise_doubt;
+  const certainty = 1 - doubt * gap ** rules.gap_power;
+  if (chanceOver(withWandering(rise, days[at] - days[lowest]), Math.log(rules.rise)) < certainty) return undefined;
   const now = Math.exp(quantile(level, 0.5));
   const before = Math.exp(lowestLevel);
-  if (!isSure(hadFallen(fitted, at) ? rules.deviations_after_a_fall : rules.deviations)) return undefined;
   if (now < rules.rise * before) return undefined;
-  return { at, halfway: halfwayOf(before, now), isCountable: now - before >= rules.least_rise };
+  const isCountable = chanceOver(level, Math.log(before + rules.fewest)) >= certainty;
+  return { at, halfway: halfwayOf(before, now), isCountable };
 }
 
 /** @param {Fitted} fitted @param {number} at */
@@ -63,7 +62,7 @@ function furtherRises(fitted, raised) {
     const rates = firstWeek.map((index) => rateAt(fitted, index));
     const farOver = Math.log(rules.further_rise * Math.max(...rates));
     at = looks.findIndex(
-      ({ level }, index) => index > Math.max(...firstWeek) && chanceOver(level, farOver) >= rules.daily_rise_certainty,
+      ({ level }, index) => index > Math.max(...firstWeek) && chanceOver(level, farOver) >= rules.further_certainty,
     );
     if (at >= 0) found.push({ at, from: firstWeek[rates.indexOf(Math.max(...rates))] });
   }

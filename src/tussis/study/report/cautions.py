@@ -147,9 +147,9 @@ def _on_people(comparison: Comparison) -> Iterator[str]:
         if entrant.person.has_data_past_end(entrant.last_data)
     ]
     if past_their_end:
+        count = f"{len(past_their_end)} ({_named(past_their_end)})"
         yield tr(
-            "Counted, though they have data from after the day they ended: {count}.",
-            count=f"{len(past_their_end)} ({_named(past_their_end)})",
+            "Counted, though they have data from after the day they ended: {count}.", count=count
         )
 
 

@@ -37,6 +37,8 @@ class Line(NamedTuple):
     #: SVG paths.
     middle: str
     band: str
+    #: Whether the band goes on past the top or the bottom of the scale.
+    is_cut: bool
 
 
 class Dot(NamedTuple):
@@ -71,6 +73,10 @@ class Chart:
     #: Where each of a diary's notes stands, its number, and its text.
     notes: Sequence[tuple[float, int, str]] = ()
 
+    @property
+    def has_cut_band(self) -> bool:
+        return any(line.is_cut for line in self.lines)
+
 
 def _line(name: str, points: Mapping[int, Interval], days: DayAxis, scale: LogAxis) -> Line:
     def path(places: Sequence[tuple[int, float]]) -> str:
@@ -79,7 +85,8 @@ def _line(name: str, points: Mapping[int, Interval], days: DayAxis, scale: LogAx
     highs = [(day, point.high) for day, point in points.items()]
     lows = [(day, point.low) for day, point in reversed(list(points.items()))]
     middle = [(day, point.value) for day, point in points.items()]
-    return Line(name, middle=path(middle), band=path([*highs, *lows]) + "Z")
+    is_cut = any(not scale.low <= end <= scale.high for end in _ends_of(list(points.values())))
+    return Line(name, middle=path(middle), band=path([*highs, *lows]) + "Z", is_cut=is_cut)
 
 
 def _ends_of(points: Sequence[Interval]) -> list[float]:

@@ -36,6 +36,7 @@ from tussis.study.report.cohort import CohortRow, by_attention, comparison_of
 from tussis.study.report.figures import amount, hours_in_figures, percent
 from tussis.study.report.heat_map import FIRST_HOUR, heat_map
 from tussis.study.report.selection import has_stopped, needs_attention
+from tussis.study.report.tally import tally_of
 from tussis.study.report.wording import (
     by_night,
     certainties,
@@ -221,7 +222,7 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
     return {
         "cohort_rows": listed,
         "tones": Counter(row.conclusion.tone for row in listed),
-        "findings": Counter(row.conclusion.finding for row in listed),
+        "tally": tally_of(listed),
         "stopped": sum(has_stopped(row, today, protocol.silent_after) for row in listed),
         "devices_to_check": sum(row.needs_device_check for row in listed),
         "ended": sum(row.conclusion.tone == "ended" for row in listed),

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from tussis.basics.language import day_name, tr
-from tussis.measures.alerts import LEAST_RISE, is_too_late
+from tussis.measures.alerts import is_too_late
 from tussis.measures.following import CHANGE_OF_HOURS, Followed
 from tussis.measures.sessions import is_enough
 from tussis.measures.silence import NEAR_DAYS, NO_LONGER_SILENT
@@ -15,8 +15,8 @@ from tussis.study.report.figures import amount
 from tussis.study.report.verdicts import VERDICTS
 
 #: The last session is remarked on if it is scaled by this ratio for its hours, or is so many times
-#: the course before it.
-_FAR_SCALED, _LEAP = 1.5, 4
+#: the course before it, and so many an hour more.
+_FAR_SCALED, _LEAP, _LEAST_LEAP = 1.5, 4, 3
 #: Someone on treatment who has not coughed once in so many hours may have a dead device.
 _LONG_UNHEARD = 48
 _DROP_DAYS = 3
@@ -97,7 +97,12 @@ def _on_the_baseline(summary: Summary, followed: Followed) -> Iterator[Remark]:
         )
         yield Remark(text, needs_attention=True)
     if is_too_late(baseline.late, summary.protocol):
-        yield Remark(tr("The baseline is too late for a lack of a fall to raise an alert."))
+        text = tr(
+            "The baseline is on day {day} of treatment, too late for a lack of a fall to raise an "
+            "alert. Is the date of the first dose right?",
+            day=baseline.late,
+        )
+        yield Remark(text)
 
 
 def _sudden_drop(trend: Trend) -> int | None:
@@ -119,7 +124,7 @@ def _has_leapt(trend: Trend, followed: Followed) -> bool:
     if trend.alert and trend.alert.kind == "rising" and not trend.alert.has_eased:
         return False
     before = trend.baseline.rate * trend.line[-2].ratio.value
-    return bool(followed.observations.rate[-1] > max(_LEAP * before, before + LEAST_RISE))
+    return bool(followed.observations.rate[-1] > max(_LEAP * before, before + _LEAST_LEAP))
 
 
 def _has_changed_wear(followed: Followed) -> bool:

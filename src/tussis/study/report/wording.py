@@ -3,15 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from math import floor
 
 import numpy as np
 
 from tussis.basics.language import day_name, mark, number, sentence, tr, trn
 from tussis.measures.alerts import (
     FEWEST,
-    LAG_CERTAINTY,
-    RISE_CERTAINTY,
+    LAG_DOUBT,
+    LONGEST_GAP,
+    RELAPSE_DOUBT,
     Alert,
+    certainty_needed,
 )
 from tussis.measures.groups import GroupCourse
 from tussis.measures.hours import from_ms
@@ -43,8 +46,8 @@ class Conclusion:
     status: str
     headline: str
     detail: str
-    #: What the data showed, however old it is: a `Verdict.tally`.
-    finding: str = "unknown"
+    #: What the data showed, however old it is.
+    finding: Finding = "not enough data"
     #: For someone who has stopped sending, their status then.
     last_status: str | None = None
     #: The date on which the alert that stands was raised, as 2026-03-01.
@@ -107,8 +110,8 @@ def certainties() -> dict[str, str]:
     chances = {
         "clearly": CLEARLY,
         "probably": PROBABLY,
-        "rise": RISE_CERTAINTY,
-        "lag": LAG_CERTAINTY,
+        "rise": floor(100 * certainty_needed(RELAPSE_DOUBT, LONGEST_GAP)) / 100,
+        "lag": floor(100 * certainty_needed(LAG_DOUBT, LONGEST_GAP)) / 100,
     }
     return {name: number(round(100 * chance, 1), None) for name, chance in chances.items()}
 
@@ -298,7 +301,7 @@ def conclusion(summary: Summary) -> Conclusion:
         on_silence(summary),
         *estimate(summary),
     ]
-    if trend.responder and verdict.tally in ("fallen", "probably fallen"):
+    if trend.responder and trend.finding in ("fallen", "probably fallen"):
         sentences.append(tr("The estimate meets the responder rule, a fall of 30% or more."))
     remarked = list(remarks_on(summary))
     remarks = " ".join(remark.text for remark in remarked)
@@ -311,7 +314,7 @@ def conclusion(summary: Summary) -> Conclusion:
         status=tr(verdict.status),
         headline=tr(verdict.headline),
         detail=" ".join(filter(None, sentences)),
-        finding=verdict.tally,
+        finding=trend.finding,
         alert_raised=summary.date_of(alert.raised).isoformat() if alert else None,
         remarks=remarks,
         has_urgent_remark=any(remark.needs_attention for remark in remarked),
