@@ -215,15 +215,17 @@ def test_a_cohorts_report_counts_each_status_and_each_kind_of_estimate(tmp_path)
         return "", True, {day: 40 if day < 0 else later for day in range(-3, 30)}
 
     people = {"A": course(4), "B": course(6), "C": course(40), "D": ("", True, {29: 9})}
+    people["E"] = "", True, {day: 1 if day < 0 else 1.5 for day in range(-3, 30)}
     report = report_of(imported(tmp_path, people), tmp_path)
     table = report.partition('id="tally"')[2].partition("</table>")[0]
     rows = re.findall(r">([^<>]+)</span></th><td[^>]*>(\d+)</td><td>([^<]*)", table)
     assert rows == [
         ("Not falling", "1", "no change"),
         ("Fallen", "2", "88% fewer"),
+        ("Too few to tell", "1", "\N{EN DASH}"),
         ("Not enough data", "1", "\N{EN DASH}"),
     ]
-    assert "down by 30% or more in 2 of 3, and is not down at all in 1." in report
+    assert "down by 30% or more in 2 of 4, and is not down at all in 2." in report
 
 
 def test_a_band_that_the_chart_cuts_is_said_to_go_on(tmp_path):

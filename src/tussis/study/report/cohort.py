@@ -28,7 +28,7 @@ from tussis.study.storage.database import Database
 _COVERAGE_DAYS = 7
 _DATES = ("last_day", "alert_since", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 10 {' '.join(languages())}"
+_MAKER = f"{__version__} 11 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class CohortRow:
     models: list[str]
     #: The recent rate an hour, and that over the baseline's.
     rate: float | None
-    ratio: float | None
+    estimate: float | None
     sparkline: str
     baseline_kind: Kind | None
     #: Whether the device has gone silent, whatever else is said of them.
@@ -68,7 +68,7 @@ class CohortRow:
             person=summary.person,
             **_words(summary),
             rate=trend.recent_rate,
-            ratio=trend.ratio.value if trend.ratio and trend.finding != "too few" else None,
+            estimate=trend.ratio.value if trend.ratio else None,
             sparkline=charts.sparkline(trend),
             baseline_kind=trend.baseline.kind if trend.baseline else None,
             is_silent=trend.silent_since is not None,
@@ -82,6 +82,11 @@ class CohortRow:
             visits=[list(vars(visit).values()) for visit in summary.visits],
             course=json.dumps(_member(trend)),
         )
+
+    @property
+    def ratio(self) -> float | None:
+        """The estimate, where there are coughs enough to show it for one person."""
+        return None if self.conclusion.finding == "too few" else self.estimate
 
     @property
     def member(self) -> Member | None:

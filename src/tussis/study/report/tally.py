@@ -36,10 +36,11 @@ def tally_of(cohort_rows: Sequence[CohortRow]) -> Tally:
     by_finding: defaultdict[Finding, list[CohortRow]] = defaultdict(list)
     for row in cohort_rows:
         by_finding[row.conclusion.finding].append(row)
-    ratios = _ratios_of(cohort_rows)
+    # "Too few" is said only of those who have not fallen, so leaving them out would flatter all.
+    ratios = [row.estimate for row in cohort_rows if row.estimate]
     return Tally(
         rows=[
-            TallyRow(verdict, people=len(rows), ratio=_median(_ratios_of(rows)))
+            TallyRow(verdict, people=len(rows), ratio=_median_ratio(rows))
             for finding, verdict in VERDICTS.items()
             if (rows := by_finding[finding])
         ],
@@ -49,9 +50,6 @@ def tally_of(cohort_rows: Sequence[CohortRow]) -> Tally:
     )
 
 
-def _ratios_of(rows: Sequence[CohortRow]) -> list[float]:
-    return [row.ratio for row in rows if row.ratio]
-
-
-def _median(ratios: Sequence[float]) -> float | None:
+def _median_ratio(rows: Sequence[CohortRow]) -> float | None:
+    ratios = [row.ratio for row in rows if row.ratio]
     return float(np.exp(np.median(np.log(ratios)))) if ratios else None
