@@ -296,3 +296,17 @@ def test_a_count_with_three_decimals_is_one_only_where_all_counts_have_decimals(
     assert imported("floats.csv", "950.000", "1.000") == [950, 1]
     with pytest.raises(TussisError, match=r"'1\.000' could be a decimal or thousands"):
         imported("mixed.csv", "950", "1.000")
+
+
+def test_the_rest_of_a_day_is_not_taken_for_a_day_that_has_grown(tmp_path):
+    study = Study(tmp_path / "s.db")
+    day_before, morning = "P1,2026-03-01,86400,300", "P1,2026-03-02,32400,150"
+    study.import_counts(table(tmp_path, day_before, morning, header=DAILY), timezone="UTC")
+    afternoon = "P1,2026-03-02,54000,400"
+    with pytest.raises(TussisError, match=r"P1 has 150 coughs in .* and 400 .* add them up"):
+        study.import_counts(table(tmp_path, afternoon, header=DAILY))
+    assert column(tmp_path / "s.db", "daily", "coughs") == [300, 150]
+    study.import_counts(table(tmp_path, day_before, afternoon, header=DAILY))
+    assert column(tmp_path / "s.db", "daily", "coughs") == [300, 400]
+    study.import_counts(table(tmp_path, "P1,2026-03-02,86400,550", header=DAILY))
+    assert column(tmp_path / "s.db", "daily", "coughs") == [300, 550]

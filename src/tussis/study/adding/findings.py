@@ -518,6 +518,14 @@ class RowDiffers(Finding):
 
 
 @dataclass(frozen=True)
+class RowCouldBeTheRest(RowDiffers):
+    sentence = mark(
+        "for {when}, {code} has {old} in the study, and {new} here; if they are two parts of it, "
+        "add them up in one row"
+    )
+
+
+@dataclass(frozen=True)
 class RowReplaced(RowDiffers):
     status = Status.WARNING
     sentence = mark("for {when}, {code} gets {new} in place of {old}")

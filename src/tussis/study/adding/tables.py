@@ -32,6 +32,7 @@ from tussis.study.storage.activity import Author
 #: What a row is, against those of the study.
 NEW, SAME, GROWN, DIFFERENT = range(4)
 _OPTIONAL = ("bouts", "cough_seconds")
+_ROUNDING = 1.01  # by which the parts of a day may add up to more than it
 
 
 def plan_table(connection: Connection, addition: TableAddition, may_replace: bool) -> list[Finding]:
@@ -93,6 +94,19 @@ def classify(rows: Array, stored: Array, whole_day: bool) -> tuple[Array, Array]
     has_grown = ((longer_by >= 0.5) & (rows["coughs"] >= old["coughs"])) | (agrees & adds_detail)
     cases = [first == stop, is_its_own & has_grown, is_its_own & agrees]
     return np.select(cases, [NEW, GROWN, SAME], DIFFERENT), first
+
+
+def could_be_the_rest(rows: Array, old: Array, kinds: Array, whole_day: bool) -> Array:
+    """Which rows could be the other part of the day or hour of the `old` row that each meets.
+
+    A monitor that is read out at a visit splits that day between two files. A file that repeats
+    other rows is an export that runs from the start each time.
+    """
+    together = rows["monitored_seconds"] + old["monitored_seconds"]
+    both_fit = together <= _ROUNDING * (24 if whole_day else 1) * 3600
+    is_repeat = (kinds != NEW) & (rows["coughs"] == old["coughs"])
+    is_repeat &= np.abs(rows["monitored_seconds"] - old["monitored_seconds"]) < 0.5
+    return (kinds != NEW) & both_fit & ~is_repeat.any()
 
 
 @dataclass(frozen=True)
@@ -254,10 +268,14 @@ class _Planner:
 
     def _compare(self, details: Details, own: Periods, stored: Array, zone: str) -> Array:
         kinds, met = classify(own.rows, stored, own.whole_day)
+        met_rows = stored[met.clip(max=len(stored) - 1)] if len(stored) else own.rows
+        may_be_rest = could_be_the_rest(own.rows, met_rows, kinds, own.whole_day)
+        kinds[may_be_rest] = DIFFERENT
         for at in np.flatnonzero(kinds == DIFFERENT)[: max(0, MOST_NAMED - self._rows[DIFFERENT])]:
             new, old = own.rows[at], stored[met[at]]
             start = int(new["start_ms"])
-            finding = (findings.RowReplaced if self._may_replace else findings.RowDiffers)(
+            differs = findings.RowCouldBeTheRest if may_be_rest[at] else findings.RowDiffers
+            finding = (findings.RowReplaced if self._may_replace else differs)(
                 source=self._source,
                 line=int(own.lines[at]),
                 code=details.code,
