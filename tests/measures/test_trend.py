@@ -391,3 +391,13 @@ def test_simulated_wanderers_at_weekly_visits():
     kind = Patient(schedule=SCHEDULES["Weekly 24-hour visits"], wanders=True)
     assert no_change(kind, 200).ever_rising <= 0.22
     assert slow_relapse_caught(kind, 100) >= 0.85
+
+
+def test_what_is_left_of_a_cleared_rise_is_not_a_new_one():
+    cold = np.interp(range(110), (0, 14, 18, 30, 55), np.log([10, 10, 60, 60, 21]))
+    for seed in range(12):
+        rates = np.exp(cold + np.random.default_rng(seed).normal(0, 0.15, 110))
+        assert len(trend(steady(dict(enumerate(rates))), False).alerts) <= 1
+    twice = {d: 60 if 20 <= d < 30 or d >= 60 else 10 if d < 20 else 14 for d in range(70)}
+    first, second = trend(steady(twice), on_treatment=False).alerts
+    assert first.cleared <= second.earlier_days[0] < second.raised

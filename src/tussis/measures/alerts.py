@@ -69,9 +69,8 @@ def rises(followed: Followed) -> tuple[list[Alert], bool]:
     course, day = followed.course, followed.sessions.day
     then = np.exp(course.lowest_level)
     least_change = 0 if followed.is_corrected else FEWEST
-    follows_a_fall = (course.lowest >= followed.window.stop) & (
-        then < _after_a_deep_fall(followed.baseline.rate, false_alarms=least_change)
-    )
+    deep = _after_a_deep_fall(followed.baseline.rate, false_alarms=least_change)
+    follows_a_fall = (course.lowest >= followed.window.stop) & (then < deep)
     certainty = certainty_needed(np.where(follows_a_fall, RELAPSE_DOUBT, RISE_DOUBT), _gaps(day))
     rise = course.rise.with_wandering(day - day[course.lowest])
     has_risen = rise.chance_over(np.log(RISE)) >= certainty
@@ -95,21 +94,31 @@ def rises(followed: Followed) -> tuple[list[Alert], bool]:
             later=float(now[raised]),
             earlier_days=(int(day[start_look]),) * 2,
             has_eased=cleared is None and _has_eased(day, course.level, raised),
-            follows_a_fall=bool(follows_a_fall[raised]),
+            follows_a_fall=bool(follows_a_fall[raised] and start < deep),
         )
 
-    alerts, raised = [], _next(raises, after=0)
+    alerts, since, start = [], 0, then
+    raised = _next(raises, after=since)
     while raised is not None:
-        cleared = _next(is_past_halfway(then[raised], now[raised]) & ~raises, after=raised)
+        cleared = _next(is_past_halfway(start[raised], now[raised]) & ~raises, after=raised)
         # The day that it rose from is that on which the plot shows it lowest.
-        lowest = int(followed.drawn_level[:raised].argmin())
-        alerts.append(alert(raised, cleared, then[raised], lowest))
+        lowest = since + int(followed.drawn_level[since:raised].argmin())
+        alerts.append(alert(raised, cleared, start[raised], lowest))
         for further, peak in _further_rises(day, now, course.as_known, raised, cleared):
             is_over = is_past_halfway(now[peak], now[further])
             second = alert(further, _next(is_over, after=further), now[peak], peak)
             alerts.append(replace(second, follows_a_fall=False))
-        raised = None if cleared is None else _next(raises, after=cleared)
+        if cleared is None:
+            break
+        # What is left of a rise that has been cleared is not a new one.
+        since, start = cleared, np.maximum(then, _lowest_since(now, cleared))
+        is_new = course.as_known.chance_over(np.log(RISE * start)) >= certainty
+        raised = _next(raises & is_new, after=since)
     return alerts, bool(has_risen[-1] and not is_countable[-1])
+
+
+def _lowest_since(rate: Array, first: int) -> Array:
+    return np.concatenate([rate[:first], np.minimum.accumulate(rate[first:])])
 
 
 def _after_a_deep_fall(baseline: float, false_alarms: float) -> float:

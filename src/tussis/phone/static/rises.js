@@ -21,11 +21,11 @@ import { RULES } from "./rules.js";
 
 const rules = RULES.alerts;
 
-/** Whether the lowest point until a look was far under the baseline. @param {Fitted} fitted @param {number} at */
-function hadFallen({ looks, baseline, baselineSize }, at) {
+/** Whether the rate that a look rose from was far under the baseline. @param {Fitted} fitted @param {number} at @param {number} start */
+function hadFallen({ looks, baseline, baselineSize }, at, start) {
   const real = baseline.rate - rules.fewest;
   const deep = Math.min(rules.fewest + rules.deep_fall * real, real);
-  return looks[at].lowest >= baselineSize && Math.exp(looks[at].lowestLevel) < deep;
+  return looks[at].lowest >= baselineSize && start < deep;
 }
 
 /** @param {number} start @param {number} end rates */
@@ -40,14 +40,14 @@ function riseAt(fitted, at) {
   const { level, rise, lowest, lowestLevel } = looks[at];
   // Each look is a fresh chance to be wrong, so frequent ones must be surer.
   const gap = Math.min(Math.max(days[at] - days[Math.max(0, at - 1)], 1), rules.longest_gap);
-  const doubt = hadFallen(fitted, at) ? rules.relapse_doubt : rules.rise_doubt;
+  const before = Math.exp(lowestLevel);
+  const doubt = hadFallen(fitted, at, before) ? rules.relapse_doubt : rules.rise_doubt;
   const certainty = 1 - doubt * gap ** rules.gap_power;
   if (chanceOver(withWandering(rise, days[at] - days[lowest]), Math.log(rules.rise)) < certainty) return undefined;
   const now = Math.exp(quantile(level, 0.5));
-  const before = Math.exp(lowestLevel);
   if (now < rules.rise * before) return undefined;
   const isCountable = chanceOver(level, Math.log(before + rules.fewest)) >= certainty;
-  return { at, halfway: halfwayOf(before, now), isCountable };
+  return { before, now, certainty, isCountable };
 }
 
 /** @param {Fitted} fitted @param {number} at */
@@ -85,11 +85,11 @@ function hasEased({ days, hindsight: { levels } }, raised) {
   return levels[levels.length - 1] < levelThen + rules.eased;
 }
 
-/** The session at which the chart shows the course lowest. @param {Fitted} fitted @param {number} at */
-function lowestBefore({ hindsight, baseline, baselineSize }, at) {
+/** The session at which the chart shows the course lowest. @param {Fitted} fitted @param {number} since @param {number} at */
+function lowestBetween({ hindsight, baseline, baselineSize }, since, at) {
   const earlier = Array.from(hindsight.levels).slice(0, at);
   const drawn = earlier.map((level, index) => (index < baselineSize ? Math.log(baseline.rate) : level));
-  return drawn.indexOf(Math.min(...drawn));
+  return drawn.indexOf(Math.min(...drawn.slice(since)), since);
 }
 
 /**
@@ -99,20 +99,28 @@ function lowestBefore({ hindsight, baseline, baselineSize }, at) {
 export function standingRise(fitted) {
   const { days, looks } = fitted;
   const rises = looks.map((_, at) => riseAt(fitted, at));
-  /** @type {ReturnType<typeof riseAt>} */
+  /** @type {{at: number, start: number, halfway: number} | undefined} */
   let standing;
+  // The look at which the last was cleared, and the lowest rate since. What is left of it is not a new rise.
+  let since = 0;
+  let lowestSince = 0;
   for (const [at, rise] of rises.entries()) {
-    if (rise?.isCountable) {
-      standing ??= rise;
-    } else if (standing && isUnder(looks[at], standing.halfway)) {
-      standing = undefined;
+    if (standing) {
+      if (rise?.isCountable || !isUnder(looks[at], standing.halfway)) continue;
+      [standing, since, lowestSince] = [undefined, at, rateAt(fitted, at)];
+      continue;
     }
+    if (since) lowestSince = Math.min(lowestSince, rateAt(fitted, at));
+    if (!at || !rise?.isCountable) continue;
+    const start = Math.max(rise.before, lowestSince);
+    if (since && chanceOver(looks[at].level, Math.log(rules.rise * start)) < rise.certainty) continue;
+    standing = { at, start, halfway: halfwayOf(start, rise.now) };
   }
   const isSmallRise = rises.at(-1)?.isCountable === false;
   if (!standing) return { isSmallRise };
   const further = furtherRises(fitted, standing.at).filter((rise) => !isOver(fitted, rise));
-  const { at, from } = further.at(-1) ?? { at: standing.at, from: lowestBefore(fitted, standing.at) };
-  const followsAFall = !further.length && hadFallen(fitted, at);
+  const { at, from } = further.at(-1) ?? { at: standing.at, from: lowestBetween(fitted, since, standing.at) };
+  const followsAFall = !further.length && hadFallen(fitted, at, standing.start);
   return {
     rise: { raised: days[at], lowestDay: days[from], hasEased: hasEased(fitted, days[at]), followsAFall },
     isSmallRise,
