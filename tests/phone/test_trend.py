@@ -63,6 +63,7 @@ def in_a_study(course):
     sessions = Sessions.of(cut, index % 24, columns)
     return SimpleNamespace(
         sessions=sessions,
+        hours_by_session=list(zip(sessions.day, sessions.length, strict=True)),
         trend=find_trend(sessions, False, Protocol()),
         protocol=Protocol(),
         date_of=lambda day: EPOCH + timedelta(int(day)),

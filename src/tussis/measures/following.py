@@ -84,6 +84,10 @@ class Followed:
         return bool(abs(np.log(self.by_rhythm[chosen]).mean()) > np.log(by))
 
     @property
+    def has_scaled_partial_days(self) -> bool:
+        return bool((partial_day_effects(self.sessions)[0][self.is_partial] > 1).any())
+
+    @property
     def has_follow_up(self) -> bool:
         return bool(self.window and is_enough(self.sessions.length[self.window.stop :].sum()))
 

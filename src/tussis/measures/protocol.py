@@ -150,8 +150,9 @@ def _read(name: str, text: str) -> Any:
                 )
             )
         return tuple(sorted({Visit(int(p[1]), int(p[2] or _WINDOW)) for p in parts if p}))
+    with_a_point = re.sub(r",(?=\d\d?$)", ".", text.removesuffix("%"))
     try:
-        number = (int if isinstance(usual, int) else float)(text.removesuffix("%"))
+        number = (int if isinstance(usual, int) else float)(with_a_point)
     except ValueError:
         number = math.nan
     if not math.isfinite(number):

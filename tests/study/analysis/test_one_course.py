@@ -323,3 +323,39 @@ def test_three_nights_are_drawn_as_they_are_told(tmp_path):
     heights = [y for _, y in places(chart.lines[0].middle)]
     assert heights == sorted(heights) and heights[-1] - heights[0] > 50
     assert heights[0] == chart.baseline.y == chart.dots[0].y
+
+
+def test_an_alert_that_moves_and_comes_back_is_one_with_both_notes(tmp_path):
+    study = imported(tmp_path, {"P": ("", True, dict.fromkeys(range(-3, 30), 30))})
+    for expected_by, note in ((14, "Phoned"), (28, "Visited")):
+        study.protocol(expected_by=expected_by)
+        study.reviews.acknowledge(1, note)
+    study.protocol(expected_by=14)
+    (alert,) = study.table("alerts")
+    assert (alert["state"], alert["note"]) == ("standing", "Visited")
+    assert alert["earlier_notes"].endswith(": Phoned")
+    report = report_of(study, tmp_path)
+    assert "<q>Phoned</q>" in report and "<q>Visited</q>" in report and "Withdrawn" not in report
+
+
+def test_an_unseen_alert_is_not_hidden_by_a_seen_one_nor_takes_its_note(tmp_path):
+    days = {day: 30 if day < 20 else 200 for day in range(-3, 30)}
+    study = imported(tmp_path, {"P": ("", True, days), "Q": ("", True, {0: 5})})
+    study.protocol(expected_fall="none")
+    study.reviews.acknowledge(1, "Saw the rise")
+    assert "1 has an alert that was acknowledged" in report_of(study, tmp_path)
+    study.protocol(expected_fall=50)
+    assert "1 of 2 participants needs attention" in report_of(study, tmp_path)
+    study.reviews.acknowledge(1, "Saw the lag")
+    notes = {alert["alert"]: alert["note"] for alert in study.table("alerts")}
+    assert notes == {"rising": "Saw the rise", "not falling": "Saw the lag"}
+
+
+def test_an_estimate_that_is_older_than_the_last_data_gives_its_date(tmp_path):
+    days = dict.fromkeys(range(-3, 20), 30) | dict.fromkeys(range(20, 25), (8, 30))
+    study = imported(tmp_path, {"P": ("", True, days)})
+    assert "The estimate is of" not in report_of(study, tmp_path)
+    assert "so its rate is scaled down" in report_of(study, tmp_path)
+    study.protocol(least_hours=10)
+    assert "The estimate is of" in study.table("trends")[0]["remarks"]
+    assert "5 recordings are left out by the protocol" in report_of(study, tmp_path)

@@ -5,7 +5,7 @@ can move one by some days, or take it away. An acknowledgement follows its alert
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any, Literal
 
@@ -22,8 +22,13 @@ class AlertRecord:
     cleared: date | None
     #: None for one that was acknowledged, and that the data no longer raises.
     alert: Alert | None
-    #: Who has seen it, when, and what they noted.
-    acknowledgement: Any = None
+    #: Who has seen it, when, and what they noted. It has several if it moved away and came back.
+    acknowledgements: list[Any] = field(default_factory=list)
+
+    @property
+    def acknowledgement(self) -> Any:
+        """The latest, if there is one."""
+        return self.acknowledgements[-1] if self.acknowledgements else None
 
     @property
     def state(self) -> Literal["standing", "cleared", "withdrawn"]:
@@ -41,22 +46,31 @@ def alert_records(
     alerts: Sequence[Alert], day_zero: date, acknowledgements: Mapping[str, Any]
 ) -> list[AlertRecord]:
     """The earliest first. `acknowledgements` are by their key: a kind, and a date."""
-    unclaimed = {}
-    for key, acknowledgement in acknowledgements.items():
+    records = [
+        AlertRecord(
+            kind=alert.kind,
+            raised=day_zero + timedelta(alert.raised),
+            cleared=None if alert.cleared is None else day_zero + timedelta(alert.cleared),
+            alert=alert,
+        )
+        for alert in alerts
+    ]
+    for key, seen in sorted(acknowledgements.items(), key=lambda item: item[1].made_ms):
         kind, _, raised_then = key.rpartition(" ")
-        unclaimed[kind, date.fromisoformat(raised_then)] = acknowledgement
-    records = []
-    for alert in alerts:
-        raised = day_zero + timedelta(alert.raised)
-        cleared = None if alert.cleared is None else day_zero + timedelta(alert.cleared)
-        earliest = raised - timedelta(MOST_MOVED)
-        matching = [
-            (kind, then)
-            for kind, then in unclaimed
-            if kind == alert.kind and earliest <= then < (cleared or date.max)
-        ]
-        seen = unclaimed.pop(max(matching)) if matching else None
-        records.append(AlertRecord(alert.kind, raised, cleared, alert, seen))
-    for (kind, then), seen in unclaimed.items():
-        records.append(AlertRecord(kind, then, cleared=None, alert=None, acknowledgement=seen))
+        then = date.fromisoformat(raised_then)
+        if record := _nearest(records, kind, then):
+            record.acknowledgements.append(seen)
+        else:
+            records.append(AlertRecord(kind, then, None, alert=None, acknowledgements=[seen]))
     return sorted(records, key=lambda record: record.raised)
+
+
+def _nearest(records: Sequence[AlertRecord], kind: str, then: date) -> AlertRecord | None:
+    """Today's alert that is the one which was raised `then`, if any is."""
+    matching = (
+        record
+        for record in records
+        if record.alert and record.kind == kind
+        if record.raised - timedelta(MOST_MOVED) <= then < (record.cleared or date.max)
+    )
+    return min(matching, key=lambda record: abs(record.raised - then), default=None)

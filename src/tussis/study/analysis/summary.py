@@ -161,6 +161,14 @@ class Summary:
         ]
 
     @cached_property
+    def hours_by_session(self) -> list[tuple[int, float]]:
+        """The day and the usable hours of every session, whether or not the protocol admits it."""
+        cut, seconds = self._cut_at_dose, self._monitored[2]["monitored_seconds"]
+        _, first, index = np.unique(cut.order, return_index=True, return_inverse=True)
+        hours = np.bincount(index, seconds) / 3600
+        return list(zip(cut.day[first].tolist(), hours.tolist(), strict=True))
+
+    @cached_property
     def last_data(self) -> date | None:
         """The last day with usable time."""
         used = np.flatnonzero(self.daily["monitored_seconds"])
@@ -235,10 +243,17 @@ class Summary:
 
     @property
     def alert_key(self) -> str | None:
-        """What tells the standing alert from any other."""
-        standing = self.trend.alert
-        keys = (record.key for record in self.alert_records if record.alert is standing)
-        return next(keys) if standing else None
+        """What tells the standing alert from any other. One that nobody has seen comes first."""
+        standing = (record for record in self.alert_records if record.state == "standing")
+        first = min(
+            standing,
+            key=lambda record: (
+                bool(record.acknowledgements),
+                record.alert is not self.trend.alert,
+            ),
+            default=None,
+        )
+        return first.key if first else None
 
     @cached_property
     def corrected_by_sketches(self) -> tuple[int, int] | None:

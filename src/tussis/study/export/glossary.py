@@ -122,7 +122,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "not_enough_data": "Why there is no estimate, where there is none.",
         **_SIMULATED,
         "alert_since": "The day on which the alert that stands was raised.",
-        "last_data": "The last day with usable time. All else here is as of that day.",
+        "last_data": "The last day with usable time. The estimate is of `recent_day`.",
         "endpoint": "What the rates count, as the protocol names it.",
         "baseline_late_by": "Days of treatment before the baseline, if none was recorded in time.",
         "too_few": "Whether a rise, or a lack of a fall, could be false alarms alone.",
@@ -156,6 +156,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "acknowledged_at": "When, ISO 8601.",
         "note": "What they noted.",
         "revised": "What their alerts were, if a change of protocol has altered them.",
+        "earlier_notes": "Who else acknowledged it, when it had another date, and what they noted.",
     },
     "visits": {
         **_WHO,

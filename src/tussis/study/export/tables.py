@@ -90,6 +90,7 @@ def _sessions(summary: Summary) -> Iterator[Record]:
 def _alerts(summary: Summary) -> Iterator[Record]:
     for record in summary.alert_records:
         seen, alert = record.acknowledgement, record.alert
+        earlier_notes = (f"{own.who}: {own.note}" for own in record.acknowledgements[:-1])
         yield {
             "acknowledged_by": seen and seen.who,
             "acknowledged_at": seen and from_ms(seen.made_ms).isoformat(timespec="seconds"),
@@ -101,6 +102,7 @@ def _alerts(summary: Summary) -> Iterator[Record]:
             "earlier_per_hour": alert and _rounded(alert.earlier),
             "per_hour": alert and _rounded(alert.later),
             "revised": on_protocol(summary),
+            "earlier_notes": " | ".join(earlier_notes) or None,
         }
 
 

@@ -34,6 +34,8 @@ def remarks_on(summary: Summary) -> Iterator[Remark]:
         yield from _on_the_baseline(summary, summary.followed)
     if summary.trend.lacking == Lack.NOT_ADMITTED:
         yield Remark(tr("Check the protocol's endpoint and its least hours."), needs_attention=True)
+    if summary.trend.lacking == Lack.TOO_EARLY:
+        yield Remark(tr("Is the date of the first dose right?"))
     if summary.treatment_start and summary.trend.finding == "higher":
         yield Remark(tr("It has gone up in spite of treatment."), needs_attention=True)
     if summary.person.has_data_past_end(summary.last_data):
@@ -44,12 +46,15 @@ def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
     trend, sessions = summary.trend, followed.sessions
     last_day = day_name(summary.date_began(int(sessions.day[-1])))
     last_rate = amount(sessions.count[-1] / sessions.length[-1])
-    if trend.ratio and (trend.has_changed_hours or trend.silent_since is not None):
+    if trend.ratio and _has_later_sessions(summary, day=int(sessions.day[-1])):
         yield Remark(tr("The estimate is of {date}.", date=last_day))
     if trend.has_changed_hours:
         if trend.finding != "hours changed":
             yield Remark(tr(VERDICTS["hours changed"].headline) + ".")
-        advice = tr("Go back to the same hours, or record a few full days, which links them.")
+        advice = tr(
+            "Go back to the same hours, or link them with a few full days that are counted by the "
+            "hour."
+        )
         yield Remark(advice, needs_attention=True)
     elif trend.ratio and followed.is_scaled(slice(-1, None), by=_FAR_SCALED):
         text = tr(
@@ -90,19 +95,27 @@ def _on_the_baseline(summary: Summary, followed: Followed) -> Iterator[Remark]:
         yield Remark(text)
     if trend.has_empty_baseline:
         yield Remark(tr("The baseline has almost no coughs. Was the device working then?"))
-    if baseline.late and min(trend.other_hours, default=1) <= 0:
+    is_start_left_out = min(trend.other_hours, default=1) <= 0
+    if baseline.late and is_start_left_out:
         text = tr(
             "The recordings from the start of treatment are at other hours, and are left out. A "
-            "few full days would link them."
+            "few full days that are counted by the hour would link them."
         )
         yield Remark(text, needs_attention=True)
     if is_too_late(baseline.late, summary.protocol):
         text = tr(
             "The baseline is on day {day} of treatment, too late for a lack of a fall to raise an "
-            "alert. Is the date of the first dose right?",
+            "alert.",
             day=baseline.late,
         )
         yield Remark(text)
+        if not is_start_left_out:
+            yield Remark(tr("Is the date of the first dose right?"))
+
+
+def _has_later_sessions(summary: Summary, day: int) -> bool:
+    """Whether any that is long enough to count comes after a day, and so was left out."""
+    return any(later > day and is_enough(hours) for later, hours in summary.hours_by_session)
 
 
 def _sudden_drop(trend: Trend) -> int | None:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
-from math import floor
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from tussis.measures.alerts import (
     LAG_DOUBT,
     LONGEST_GAP,
     RELAPSE_DOUBT,
+    RISE_DOUBT,
     Alert,
     certainty_needed,
 )
@@ -110,8 +110,10 @@ def certainties() -> dict[str, str]:
     chances = {
         "clearly": CLEARLY,
         "probably": PROBABLY,
-        "rise": floor(100 * certainty_needed(RELAPSE_DOUBT, LONGEST_GAP)) / 100,
-        "lag": floor(100 * certainty_needed(LAG_DOUBT, LONGEST_GAP)) / 100,
+        "daily_rise": 1 - RISE_DOUBT,
+        "least_rise": round(float(certainty_needed(RELAPSE_DOUBT, LONGEST_GAP)), 2),
+        "daily_lag": 1 - LAG_DOUBT,
+        "least_lag": round(float(certainty_needed(LAG_DOUBT, LONGEST_GAP)), 2),
     }
     return {name: number(round(100 * chance, 1), None) for name, chance in chances.items()}
 
@@ -163,6 +165,14 @@ def _on_sessions(summary: Summary) -> Iterator[str]:
             "{count} total for part of a day counts for less, since its hours are unknown.",
             "{count} totals for part of a day count for less, since their hours are unknown.",
             len(trend.unknown_hours),
+        )
+    if summary.followed and summary.followed.has_scaled_partial_days:
+        yield tr("Part of a day reads high, the first most of all, so its rate is scaled down.")
+    if not_admitted := len(summary.hours_by_session) - len(summary.sessions):
+        yield trn(
+            "{count} recording is left out by the protocol's endpoint or least hours.",
+            "{count} recordings are left out by the protocol's endpoint or least hours.",
+            not_admitted,
         )
     if trend.silent and trend.silent_since is None:
         yield trn(
@@ -225,7 +235,7 @@ def on_silence(summary: Summary) -> str | None:
         return None
     return tr(
         "On {date} the count dropped suddenly to almost nothing. Is the device on, near the "
-        "person, and uncovered? These days are left out until coughs are heard again.",
+        "person, and uncovered? These days are left out until the count comes back.",
         date=day_name(summary.date_of(summary.trend.silent_since)),
     )
 
@@ -339,7 +349,9 @@ def on_group(course: GroupCourse, endpoint: str) -> str:
 
 
 def alert_name(alert: Alert) -> str:
-    return tr("Rising") if alert.kind == "rising" else tr("Not falling")
+    if alert.kind == "not falling":
+        return tr("Not falling")
+    return tr("Risen again") if alert.follows_a_fall else tr("Rising")
 
 
 def on_protocol(summary: Summary) -> str | None:

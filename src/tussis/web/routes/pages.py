@@ -106,5 +106,6 @@ def events(visit: Sighted, id: int, day: date, hour: Hour = None, first: First =
         query=f"day={day}" + ("" if hour is None else f"&hour={hour}"),
         events=list(described(summary.history, chosen[first : first + PAGE])),
         total=len(chosen),
+        has_imported=bool(summary.history.imported),
         more=first + PAGE if first + PAGE < len(chosen) else None,
     )
