@@ -95,3 +95,15 @@ def test_a_minutes_try_stands_alone_and_shows_no_rate(phone):
 def test_a_night_that_was_all_noise_is_still_shown_first(phone):
     phone.seed(night(3, 2), night(2, 3, noisy=(0, 8)))
     phone.says("gaps", "Too noisy or faint to trust for 8.0 hours")
+
+
+def test_a_tap_adds_to_the_note_and_a_second_takes_out_only_itself(phone):
+    phone.seed(night(1, 2))
+    phone.page.get_by_label("Or write a note").first.fill("Stopped ramipril")
+    for tapped, note in (
+        ("A cold", "Stopped ramipril; A cold"),
+        ("Fever", "Stopped ramipril; A cold; Fever"),
+        ("A cold", "Stopped ramipril; Fever"),
+    ):
+        phone.tap(tapped)
+        phone.says("nights", note)
