@@ -401,3 +401,33 @@ def test_what_is_left_of_a_cleared_rise_is_not_a_new_one():
     twice = {d: 60 if 20 <= d < 30 or d >= 60 else 10 if d < 20 else 14 for d in range(70)}
     first, second = trend(steady(twice), on_treatment=False).alerts
     assert first.cleared <= second.earlier_days[0] < second.raised
+
+
+def nights_after_a_try(minutes_by_hour):
+    """Twelve nights from 23:00 that fall to a third, three days after a short try."""
+    rates = [20] * 5 + [15, 12, 10, 8, 7, 6.5, 6.5]
+    hours = [(hour, minutes / 60, minutes // 18) for hour, minutes in minutes_by_hour.items()]
+    hours += [(24 * (3 + n) + 23 + at, 1, rate) for n, rate in enumerate(rates) for at in range(7)]
+    index, length, counts = map(np.array, zip(*hours, strict=True))
+    cut = cut_into_sessions(index // 24, index % 24)
+    return trend(Sessions.of(cut, index % 24, {"hours": length, "counts": counts}), False)
+
+
+@pytest.mark.parametrize("minutes_by_hour", [{22: 30, 23: 6}, {23: 36}, {22: 20, 23: 20}])
+def test_a_short_first_try_is_not_the_whole_baseline(minutes_by_hour):
+    found = nights_after_a_try(minutes_by_hour)
+    assert found.baseline.rate > 14 and found.recent_rate == pytest.approx(6.5, rel=0.25)
+
+
+def test_a_few_minutes_in_a_shared_hour_link_nothing():
+    assert nights_after_a_try({22: 30, 23: 6}).other_hours == (0,)
+
+
+def test_a_drop_is_remarked_on_though_the_line_spreads_it_over_days():
+    rates = level(range(10), 20) | {10: 5} | level(range(11, 15), 1.2)
+    assert trend(steady(rates), on_treatment=False).dropped_by in (11, 12)
+    assert trend(steady({d: 40 * 0.8**d for d in range(20)}), False).dropped_by is None
+
+
+def test_before_the_first_dose_the_reason_is_that_it_has_not_come():
+    assert trend(steady(level(range(-21, 0), 20))).lacking == Lack.NOT_YET_TREATED

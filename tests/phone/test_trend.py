@@ -20,6 +20,7 @@ from tussis.measures.trend import Lack, find_trend
 from tussis.measures.usual import Night, latest
 from tussis.phone.site import write_site
 from tussis.study.report import wording
+from tussis.study.report.remarks import on_the_device
 from tussis.study.report.verdicts import VERDICTS
 
 SEEDS = range(300)
@@ -150,6 +151,7 @@ def check_words(seed, phone, study):
     if trend.ratio:
         said += [*wording.estimate(study), wording.on_wandering(trend)]
         said += [trend.alert and wording._reason(study, trend.alert)]
+        said += [remark.text for remark in on_the_device(study)]
     elif trend.silent_since is None:
         too_soon = tr("Coughing varies a lot by itself, so a single recording says little.")
         is_too_soon = trend.lacking in (Lack.NO_BASELINE, Lack.NO_COMPARISON)

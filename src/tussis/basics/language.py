@@ -149,7 +149,8 @@ def sentence(text: str) -> str:
 
 def number(value: float, places: int | None = 0) -> str:
     """With so many decimal places, or with None, as many as it needs."""
-    plain = f"{value:,g}" if places is None else f"{value:,.{places}f}"
+    halves_up = value * (1 + 1e-12)  # as people and browsers round them
+    plain = f"{value:,g}" if places is None else f"{halves_up:,.{places}f}"
     return plain if language() == ENGLISH else plain.translate(_separators(_babel_name()))
 
 

@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 
 from tussis.basics.dsp import Array
-from tussis.measures.sessions import Sessions, is_enough
+from tussis.measures.sessions import LEAST_HOURS, Sessions, is_enough
 
 LATEST_DAYS = 7
 FIRST_DAYS = 3
@@ -42,7 +42,9 @@ def baseline_window(sessions: Sessions, on_treatment: bool, most_days_before: in
     if on_treatment and (window := before(sessions, dose_day=0, earliest_day=-most_days_before)):
         return window
     start = int(sessions.day.searchsorted(0)) if on_treatment else 0
-    if (stop := _end_of_first_days(sessions, start)) is None:
+    # After a dose, a later day has been treated, and so cannot stand in for a short first one.
+    wanted_hours = LEAST_HOURS if on_treatment else _hours_of_a_real_start(sessions)
+    if (stop := _end_of_first_days(sessions, start, wanted_hours)) is None:
         return None
     if not on_treatment:
         return Window("first days", start, stop)
@@ -68,8 +70,14 @@ def before(
     return Window("before treatment", start, stop)
 
 
-def _end_of_first_days(sessions: Sessions, start: int) -> int | None:
-    """They count from when there is enough time, so that a few minutes' trial is not all.
+def _hours_of_a_real_start(sessions: Sessions) -> float:
+    """Less is a trial, for someone whose sessions are as long as these."""
+    usual = float(np.median(sessions.length)) if len(sessions) else 0
+    return max(LEAST_HOURS, min(SOLID_HOURS, usual / 2))
+
+
+def _end_of_first_days(sessions: Sessions, start: int, wanted_hours: float) -> int | None:
+    """They count from when there are `wanted_hours`, so that a short trial is not all.
 
     They are at most the first half of all the days, and leave time to compare them with.
     """
@@ -77,7 +85,7 @@ def _end_of_first_days(sessions: Sessions, start: int) -> int | None:
     if not is_enough(hours_so_far).any():
         return None
     least_stop = start + int(is_enough(hours_so_far).argmax()) + 1
-    first_day = int(sessions.day[least_stop - 1])
+    first_day = int(sessions.day[start + int((hours_so_far >= wanted_hours - 1e-6).argmax())])
     half_of_all = max(0, int(sessions.day[-1]) - first_day - 1) // 2
     stop = int(sessions.day.searchsorted(first_day + min(FIRST_DAYS - 1, half_of_all), "right"))
     while stop > least_stop and not is_enough(sessions.length[stop:].sum()):

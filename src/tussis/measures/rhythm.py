@@ -43,7 +43,10 @@ PRIOR_PRECISION = _prior_precision()
 
 def links_between(sessions: Sessions) -> Array:
     """For each two sessions, whether they share hours enough to be compared."""
-    is_heard = sessions.hours[:, :WHOLE_DAY] > 0
+    hours = sessions.hours[:, :WHOLE_DAY]
+    # A few minutes at either end tell nothing of their hour, and so link nothing.
+    is_heard = hours > hours.max(axis=1, keepdims=True).clip(max=1) / 2 - 1e-6
+    is_heard &= hours > 0
     is_total = sessions.is_daily_total
     shared = is_heard.astype(float) @ is_heard.T
     width = shared.diagonal()
@@ -53,7 +56,7 @@ def links_between(sessions: Sessions) -> Array:
     is_brief = (width <= BRIEF)[:, None] & is_heard
     is_linked |= is_brief.astype(float) @ (_HOURS_APART <= NEARBY) @ is_brief.T > 0
     # A daily total tells nothing of the rhythm, and so is like a full day and like nothing less.
-    is_whole_day = is_total | (width >= FULL_DAY)
+    is_whole_day = is_total | ((hours > 0).sum(axis=1) >= FULL_DAY)
     return is_linked | np.outer(is_whole_day, is_whole_day)
 
 

@@ -15,7 +15,7 @@ from tussis.measures.following import LEAST_COUGHS, Followed, follow
 from tussis.measures.protocol import Protocol
 from tussis.measures.rates import Interval
 from tussis.measures.sessions import LEAST_HOURS, Sessions, is_enough
-from tussis.measures.silence import NEAR_DAYS, SILENT
+from tussis.measures.silence import NEAR_DAYS, NO_LONGER_SILENT, SILENT
 
 RESPONDER = 0.7  # of baseline, or less
 #: The chances for which the words stand: a plain statement, and "probably".
@@ -24,6 +24,7 @@ CLEARLY, PROBABLY = 0.975, 0.95
 #: spread of 0.26, wandering of this SD gives both. The simulators state it for themselves, so that
 #: a change to the model cannot change its judge.
 USUAL_WANDERING = 0.82
+DROP_DAYS = 3
 #: The fields of a lack's words, beside the endpoint's `unit`.
 LIMITS = {"minutes": round(60 * LEAST_HOURS), "count": LEAST_COUGHS}
 
@@ -56,6 +57,7 @@ class Lack(StrEnum):
         "treatment"
     )
     NO_COMPARISON = mark("a comparison needs {minutes} usable minutes after the baseline")
+    NOT_YET_TREATED = mark("nothing has been recorded since the first dose")
     UNLIKE = mark(
         "the baseline and the recent recordings are at different hours, and these hours cannot be "
         "compared"
@@ -179,6 +181,23 @@ class Trend:
         return any(SILENT * point.ratio.value > 1 for point in after)
 
     @property
+    def dropped_by(self) -> int | None:
+        """The day by which the course last dropped too suddenly for a cough, and stayed down.
+
+        The first days after the baseline or the dose are let off, since treatment can do that.
+        """
+        first_day = max(0, self.baseline.last if self.baseline else 0) + DROP_DAYS
+        for at in reversed(range(len(self.line))):
+            earlier = self.line[at]
+            low = NO_LONGER_SILENT * earlier.ratio.value
+            if earlier.day < first_day or self.line[-1].ratio.value >= low:
+                continue
+            for later in self.line[at + 1 : at + 1 + DROP_DAYS]:
+                if later.day - earlier.day <= DROP_DAYS and later.ratio.value < low:
+                    return later.day
+        return None
+
+    @property
     def responder(self) -> bool | None:
         return None if self.ratio is None else is_responder(self.ratio.value)
 
@@ -265,6 +284,9 @@ def _lack(followed: Followed, is_silent_now: bool) -> Lack | None:
         if followed.window is None:
             long_before = followed.sessions.length[followed.sessions.day < 0].sum()
             return Lack.TOO_EARLY if is_enough(long_before) else Lack.NO_BASELINE
+        days = np.append(followed.sessions.day, followed.at_other_hours.day)
+        if followed.window.kind == "before treatment" and days.max() < 0:
+            return Lack.NOT_YET_TREATED
         is_unlike = is_enough(followed.at_other_hours.length.sum())
         return Lack.UNLIKE if is_unlike else Lack.NO_COMPARISON
     if followed.has_enough_coughs:

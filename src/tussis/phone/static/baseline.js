@@ -1,5 +1,6 @@
 // Which sessions are the baseline: the first days, as `measures/baseline.py` has them.
 
+import { median } from "./arithmetic.js";
 import { RULES } from "./rules.js";
 import { hoursIn, isEnough } from "./sessions.js";
 
@@ -14,7 +15,12 @@ export function baselineSize(sessions) {
     if (leastSize === sessions.length) return 0;
     hours += sessions[leastSize].length;
   }
-  const firstDay = sessions[leastSize - 1].day;
+  // Less than this is a trial, for someone whose sessions are as long as these.
+  const usual = median(sessions.map(({ length }) => length));
+  const wanted = Math.max(RULES.sessions.least_hours, Math.min(RULES.baseline.solid_hours, usual / 2));
+  let first = 0;
+  for (let hours = sessions[0].length; hours < wanted - 1e-6; ) hours += sessions[++first].length;
+  const firstDay = sessions[first].day;
   const halfOfAll = Math.floor(Math.max(0, sessions[sessions.length - 1].day - firstDay - 1) / 2);
   const lastDay = firstDay + Math.min(RULES.baseline.first_days - 1, halfOfAll);
   let size = sessions.filter(({ day }) => day <= lastDay).length;

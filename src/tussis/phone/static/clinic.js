@@ -112,7 +112,8 @@ async function offer(code) {
   try {
     const whose = await call("POST", "offer", { code });
     const { pairing, theirs } = await store.listening();
-    const count = pairing?.owner === whose.owner ? 0 : nightsOf(await Promise.all(theirs.map(store.completed))).length;
+    const nights = pairing?.owner === whose.owner ? [] : nightsOf(await Promise.all(theirs.map(store.completed)));
+    const count = nights.filter(({ isAside }) => !isAside).length;
     say("whose", tr("This code is for {code}. Is that you?", { code: whose.participant }));
     say(
       "whose-nights",

@@ -7,8 +7,11 @@ import { RULES } from "./rules.js";
 
 const rules = RULES.rhythm;
 
-/** @param {Session} session */
-const patternOf = ({ hours }) => hours.reduce((pattern, time, hour) => (time > 0 ? pattern | (1 << hour) : pattern), 0);
+/** A few minutes at either end tell nothing of their hour, and so link nothing. @param {Session} session */
+function patternOf({ hours }) {
+  const least = Math.max(0, Math.min(1, Math.max(...hours)) / 2 - 1e-6);
+  return hours.reduce((pattern, time, hour) => (time > least ? pattern | (1 << hour) : pattern), 0);
+}
 
 /** How many hours it has. @param {number} pattern */
 function widthOf(pattern) {
@@ -31,7 +34,7 @@ function areLinked(a, b) {
   const narrower = Math.min(widthOf(a), widthOf(b));
   const wider = Math.max(widthOf(a), widthOf(b));
   if (widthOf(a & b) >= Math.min(rules.enough_shared, narrower / 2)) return true;
-  return narrower >= rules.full_day || (wider <= rules.brief && areNearby(a, b));
+  return wider <= rules.brief && areNearby(a, b);
 }
 
 /** Those that are linked to a baseline's, directly or by several others. @param {Session[]} sessions @param {Session[]} baseline */

@@ -1,6 +1,7 @@
 // Nights in words. "My nights" says the same, in `study/report/nights.py`.
 
 import { DAY, wallClock } from "./nights.js";
+import { RULES } from "./rules.js";
 import { zoneHere } from "./store.js";
 import { againstUsual, hasRate } from "./usual.js";
 import { amount, clock, number, tr, trn } from "./words.js";
@@ -19,7 +20,10 @@ export const longDate = (day) =>
 export const shortDate = (day) => written(day * DAY, { weekday: "short", day: "numeric", month: "short" });
 
 /** Its date, which a nap may share with the night. @param {Night} night */
-export const shortName = ({ day, isAside }) => (isAside ? [shortDate(day), tr("by day")].join(", ") : shortDate(day));
+export function shortName({ day, isAside, isNight, hours }) {
+  const isByDay = isAside || (!isNight && hours <= RULES.sessions.longest_aside);
+  return isByDay ? [shortDate(day), tr("by day")].join(", ") : shortDate(day);
+}
 
 export const today = () => Math.floor(wallClock(Date.now(), zoneHere()) / DAY);
 
@@ -34,9 +38,11 @@ export function duration(seconds) {
 }
 
 /** @param {Night} night */
-export function headline({ coughs: count, day, isNight }) {
+export function headline({ coughs: count, day, isNight, clock: hours }) {
   const date = longDate(day);
-  if (!isNight) return trn("{count} cough on {date}", "{count} coughs on {date}", count, { date });
+  // What began that morning is in the dark, and yet is not the night that goes by its date.
+  const beganThatMorning = hours[0].index < 24 * day + RULES.sessions.morning;
+  if (!isNight || beganThatMorning) return trn("{count} cough on {date}", "{count} coughs on {date}", count, { date });
   if (day === today() - 1) return trn("{count} cough last night", "{count} coughs last night", count);
   return trn("{count} cough on the night of {date}", "{count} coughs on the night of {date}", count, { date });
 }

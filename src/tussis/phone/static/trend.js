@@ -125,6 +125,25 @@ export function findTrend(sessions) {
   return { ...known, rise, line, estimate: estimateOf(fitted, rises) };
 }
 
+/** The day by which the course last dropped too suddenly for a cough, and stayed down. @param {Trend} trend */
+export function droppedBy({ line, estimate }) {
+  const firstDay = (estimate?.baseline.last ?? 0) + rules.drop_days;
+  for (const earlier of [...line].reverse()) {
+    const low = RULES.silence.no_longer_silent * earlier.rate;
+    if (earlier.day < firstDay || line[line.length - 1].rate >= low) continue;
+    const later = line.find(({ day, rate }) => day > earlier.day && day - earlier.day <= rules.drop_days && rate < low);
+    if (later) return later.day;
+  }
+  return undefined;
+}
+
+/** Whether it is as far under the week that follows it as a silent device would be. @param {Trend} trend */
+export function hasEmptyBaseline({ line, estimate }) {
+  if (!estimate) return false;
+  const after = line.filter(({ day }) => day > estimate.baseline.last).slice(0, RULES.silence.near_days);
+  return after.some(({ rate }) => RULES.silence.silent * rate > estimate.baseline.rate);
+}
+
 /** A word of certainty is used only for a change that wandering does not explain. @param {Estimate} estimate */
 export function directionOf({ ratio, chanceOfFall }) {
   if (chanceOfFall >= rules.probably) return chanceOfFall >= rules.clearly ? "fallen" : "probably fallen";

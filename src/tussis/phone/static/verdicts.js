@@ -2,7 +2,7 @@
 
 import { DAY } from "./nights.js";
 import { RULES } from "./rules.js";
-import { findingOf } from "./trend.js";
+import { droppedBy, findingOf, hasEmptyBaseline } from "./trend.js";
 import { amount, number, tr } from "./words.js";
 
 /** @typedef {import("./trend.js").Trend} Trend */
@@ -126,13 +126,26 @@ function onWandering({ isBeyondWandering }, finding) {
     : tr("That is more than this cough has wandered, though some people's wanders as far without treatment.");
 }
 
+/** Where the microphone could be the cause of the change. @param {Trend} trend */
+function onDevice(trend) {
+  const dropped = droppedBy(trend);
+  const said = [];
+  if (dropped !== undefined) {
+    said.push(
+      tr("It dropped tenfold by {date}, which a covered or distant device can also cause.", { date: dayName(dropped) }),
+    );
+  }
+  if (hasEmptyBaseline(trend)) said.push(tr("The baseline has almost no coughs. Was the device working then?"));
+  return said.join(" ");
+}
+
 /** @param {Trend} trend */
 export function verdictOn(trend) {
   const { estimate, rise } = trend;
   const finding = findingOf(trend);
   const [tone, headline] = headlines()[finding];
   const figures = estimate
-    ? [onEstimate(estimate), onWandering(estimate, finding), onRise(estimate, rise)]
+    ? [onEstimate(estimate), onWandering(estimate, finding), onRise(estimate, rise), onDevice(trend)]
     : [onLack(trend)];
   return { tone, headline, figures: [onSilence(trend), ...figures].filter(Boolean).join(" ") };
 }

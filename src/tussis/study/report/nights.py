@@ -9,7 +9,7 @@ import numpy as np
 from tussis.basics.language import day_name, mark, tr, trn
 from tussis.events import Label
 from tussis.measures.hours import LABELS, from_ms, seconds_within
-from tussis.measures.sessions import EVENING, MORNING, NIGHT_SHARE
+from tussis.measures.sessions import EVENING, LONGEST_ASIDE, MORNING, NIGHT_SHARE
 from tussis.measures.trend import Lack
 from tussis.measures.usual import Night, against_usual, latest
 from tussis.study.analysis.summary import Summary
@@ -59,9 +59,23 @@ def _is_night(summary: Summary, span: tuple[int, int] | None) -> bool:
     return bool(seconds @ at_night > NIGHT_SHARE * seconds.sum())
 
 
-def _headline(night: Night, today: date) -> str:
+def _began_that_morning(summary: Summary, night: Night) -> bool:
+    """Such a session is in the dark, and yet is not the night that goes by its date."""
+    if night.span is None:
+        return False
+    began = summary.hours.starts[night.span[0]]
+    return began.date() == night.date and began.hour < MORNING
+
+
+def is_by_day(night: Night) -> bool:
+    """Whether a list says so of it, as of a nap."""
+    is_brief = night.span is not None and night.hours <= LONGEST_ASIDE
+    return night.is_aside or (is_brief and not night.is_night)
+
+
+def _headline(summary: Summary, night: Night, today: date) -> str:
     count, when = night.coughs, day_name(night.date, mark("EEEE d MMMM y"))
-    if not night.is_night:
+    if not night.is_night or _began_that_morning(summary, night):
         return trn("{count} cough on {date}", "{count} coughs on {date}", count, date=when)
     if night.date == today - timedelta(1):
         return trn("{count} cough last night", "{count} coughs last night", count)
@@ -100,15 +114,20 @@ def _course(summary: Summary) -> str:
     trend = summary.trend
     if silence := on_silence(summary):
         return silence
-    if trend.ratio is None and trend.lacking not in (Lack.NO_BASELINE, Lack.NO_COMPARISON):
-        return " ".join(estimate(summary))
-    if trend.ratio is None:
-        return tr("Coughing varies a lot by itself, so a single recording says little.")
-    change = tr("Now, against the baseline: {change}.", change=percent(trend.ratio.value))
-    headline = f"{conclusion(summary).headline}."
-    if trend.finding == "too few":
-        return headline
-    return " ".join(filter(None, [headline, change, on_wandering(trend)]))
+    words = conclusion(summary)
+    said: list[str | None] = [f"{words.headline}."] if trend.ratio or trend.alert else []
+    if trend.lacking in (Lack.NO_BASELINE, Lack.NO_COMPARISON):
+        said += [tr("Coughing varies a lot by itself, so a single recording says little.")]
+    elif trend.ratio is None:
+        said += estimate(summary)
+    elif trend.finding != "too few":
+        change = tr(
+            "On {date}, against the baseline: {change}.",
+            date=day_name(summary.date_began(trend.line[-1].day)),
+            change=percent(trend.ratio.value),
+        )
+        said += [change, on_wandering(trend)]
+    return " ".join(filter(None, [*said, words.remarks]))
 
 
 def _timeline(summary: Summary, night: Night) -> list[list[Slot]]:
@@ -152,7 +171,7 @@ def night_facts(summary: Summary, chosen: date | None, aside: bool = False) -> d
     return {
         "night": nights[at],
         "is_night": by_night(summary),
-        "headline": _headline(nights[at], today),
+        "headline": _headline(summary, nights[at], today),
         "compared": _compared(nights[at], nights[:at]),
         "weeks": " ".join(estimate(summary)) if summary.trend.ratio else None,
         "course": _course(summary),
@@ -164,6 +183,7 @@ def night_facts(summary: Summary, chosen: date | None, aside: bool = False) -> d
         "on_whose": summary.on_whose,
         "on_counting": summary.on_counting,
         "nights": nights[first:end][::-1],
+        "is_by_day": is_by_day,
         "highest": max([1.0, *(own.rate for own in nights[first:end] if own.has_rate)]),
         "earlier": nights[first - 1] if first else None,
         "later": nights[end] if end < len(nights) else None,

@@ -125,6 +125,7 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
         "on_counting": summary.on_counting,
         "is_night": by_night(summary),
         "sessions": len(sessions),
+        "has_asides": any(session.is_aside for session in sessions),
         "latest": sessions[-_LISTED:],
         "has_adjusted": summary.protocol.endpoint == "coughs"
         and any(session.in_trend and session.in_trend.is_adjusted for session in sessions),

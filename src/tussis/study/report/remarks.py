@@ -1,14 +1,13 @@
 """Whatever makes a person's status, or the figure beside it, less than it seems."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 from tussis.basics.language import day_name, tr
 from tussis.measures.alerts import is_too_late
 from tussis.measures.following import CHANGE_OF_HOURS, Followed
 from tussis.measures.sessions import is_enough
-from tussis.measures.silence import NEAR_DAYS, NO_LONGER_SILENT
+from tussis.measures.silence import NEAR_DAYS
 from tussis.measures.trend import Lack, Trend
 from tussis.study.analysis.summary import Summary
 from tussis.study.report.figures import amount
@@ -19,7 +18,7 @@ from tussis.study.report.verdicts import VERDICTS
 _FAR_SCALED, _LEAP, _LEAST_LEAP = 1.5, 4, 3
 #: Someone on treatment who has not coughed once in so many hours may have a dead device.
 _LONG_UNHEARD = 48
-_DROP_DAYS = 3
+_LATELY = 3  # sessions
 
 
 class Remark(NamedTuple):
@@ -31,6 +30,7 @@ class Remark(NamedTuple):
 def remarks_on(summary: Summary) -> Iterator[Remark]:
     if summary.followed:
         yield from _on_the_latest(summary, summary.followed)
+        yield from on_the_device(summary)
         yield from _on_the_baseline(summary, summary.followed)
     if summary.trend.lacking == Lack.NOT_ADMITTED:
         yield Remark(tr("Check the protocol's endpoint and its least hours."), needs_attention=True)
@@ -70,17 +70,24 @@ def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
             rate=last_rate,
         )
         yield Remark(text, needs_attention=True)
-    if (dropped := _sudden_drop(trend)) is not None:
-        text = tr(
-            "It dropped tenfold by {date}, which a covered or distant device can also cause.",
-            date=day_name(summary.date_began(dropped)),
-        )
-        yield Remark(text, needs_attention=bool(sessions.day[-1] - dropped < NEAR_DAYS))
     is_long = sessions.length.sum() >= _LONG_UNHEARD
     if summary.treatment_start and is_long and not summary.daily["coughs"].sum():
         yield Remark(
             tr("Not one cough has been heard. Is the device working?"), needs_attention=True
         )
+
+
+def on_the_device(summary: Summary) -> Iterator[Remark]:
+    """Where the microphone could be the cause of the change. The phone says these too."""
+    trend = summary.trend
+    if (dropped := trend.dropped_by) is not None:
+        text = tr(
+            "It dropped tenfold by {date}, which a covered or distant device can also cause.",
+            date=day_name(summary.date_began(dropped)),
+        )
+        yield Remark(text, needs_attention=trend.line[-1].day - dropped < NEAR_DAYS)
+    if trend.has_empty_baseline:
+        yield Remark(tr("The baseline has almost no coughs. Was the device working then?"))
 
 
 def _on_the_baseline(summary: Summary, followed: Followed) -> Iterator[Remark]:
@@ -93,8 +100,6 @@ def _on_the_baseline(summary: Summary, followed: Followed) -> Iterator[Remark]:
             "change in cough, above all if the parts are nights."
         )
         yield Remark(text)
-    if trend.has_empty_baseline:
-        yield Remark(tr("The baseline has almost no coughs. Was the device working then?"))
     is_start_left_out = min(trend.other_hours, default=1) <= 0
     if baseline.late and is_start_left_out:
         text = tr(
@@ -118,26 +123,15 @@ def _has_later_sessions(summary: Summary, day: int) -> bool:
     return any(later > day and is_enough(hours) for later, hours in summary.hours_by_session)
 
 
-def _sudden_drop(trend: Trend) -> int | None:
-    """The day of the last drop that is too sudden for a cough, once treatment is under way."""
-    drops = (
-        later.day
-        for earlier, later in pairwise(trend.line)
-        if earlier.day > _DROP_DAYS and later.day - earlier.day <= _DROP_DAYS
-        if later.ratio.value < NO_LONGER_SILENT * earlier.ratio.value
-        if trend.line[-1].ratio.value < NO_LONGER_SILENT * earlier.ratio.value
-    )
-    return max(drops, default=None)
-
-
 def _has_leapt(trend: Trend, followed: Followed) -> bool:
     """Whether the last session may be the start of a rise, of which no alert tells yet."""
     if trend.baseline is None or len(trend.line) < 2 or not is_enough(followed.sessions.length[-1]):
         return False
     if trend.alert and trend.alert.kind == "rising" and not trend.alert.has_eased:
         return False
-    before = trend.baseline.rate * trend.line[-2].ratio.value
-    return bool(followed.observations.rate[-1] > max(_LEAP * before, before + _LEAST_LEAP))
+    *earlier, last = followed.observations.rate[-_LATELY - 1 :].tolist()
+    before = max(trend.baseline.rate * trend.line[-2].ratio.value, min(earlier))
+    return bool(last > max(_LEAP * before, before + _LEAST_LEAP))
 
 
 def _has_changed_wear(followed: Followed) -> bool:
