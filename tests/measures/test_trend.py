@@ -431,3 +431,10 @@ def test_a_drop_is_remarked_on_though_the_line_spreads_it_over_days():
 
 def test_before_the_first_dose_the_reason_is_that_it_has_not_come():
     assert trend(steady(level(range(-21, 0), 20))).lacking == Lack.NOT_YET_TREATED
+
+
+def test_a_rise_that_led_to_treatment_is_cleared_by_a_response_and_not_without():
+    ill = level(range(-28, -12), 5) | level(range(-12, 0), 60)
+    treated, untouched = (trend(steady(ill | level(range(12), rate))) for rate in (24, 60))
+    assert treated.alerts[0].raised < 0 <= treated.alerts[0].cleared and treated.alert is None
+    assert untouched.alert.raised < 0

@@ -97,8 +97,8 @@ def test_the_weeks_sample_ends_and_says_that_it_rests_on_sketches(clinic):
     assert (done["waiting"], done["events"], sample["checked"], sample["real"]) == (0, [], 20, 15)
     assert sample["after"] == pytest.approx(0.75 * sample["before"], rel=0.02)
     for page in ("/participants/1", "/report?participant=1", "/download/daily.csv"):
-        assert "corrected from sketches alone" in clinic.admin.get(page).text, page
-    assert "corrected from sketches alone" in overview(clinic.admin)
+        assert "judged from sketches alone" in clinic.admin.get(page).text, page
+    assert "judged from sketches alone" in overview(clinic.admin)
 
     latest = batch(clinic.one, 1, order="mine")["events"][0]
     assert latest["verdict"] == "rejected" and judge(clinic.one, latest["id"], "cough") == 204

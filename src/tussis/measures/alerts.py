@@ -100,12 +100,14 @@ def rises(followed: Followed) -> tuple[list[Alert], bool]:
     alerts, since, start = [], 0, then
     raised = _next(raises, after=since)
     while raised is not None:
-        cleared = _next(is_past_halfway(start[raised], now[raised]) & ~raises, after=raised)
+        is_over = is_past_halfway(start[raised], now[raised]) & ~raises
+        cleared = _next(is_over | _has_been_treated(followed, raised), after=raised)
         # The day that it rose from is that on which the plot shows it lowest.
         lowest = since + int(followed.drawn_level[since:raised].argmin())
         alerts.append(alert(raised, cleared, start[raised], lowest))
         for further, peak in _further_rises(day, now, course.as_known, raised, cleared):
             is_over = is_past_halfway(now[peak], now[further])
+            is_over |= _has_been_treated(followed, further)
             second = alert(further, _next(is_over, after=further), now[peak], peak)
             alerts.append(replace(second, follows_a_fall=False))
         if cleared is None:
@@ -113,8 +115,19 @@ def rises(followed: Followed) -> tuple[list[Alert], bool]:
         # What is left of a rise that has been cleared is not a new one.
         since, start = cleared, np.maximum(then, _lowest_since(now, cleared))
         is_new = course.as_known.chance_over(np.log(RISE * start)) >= certainty
-        raised = _next(raises & is_new, after=since)
+        raises = has_risen & is_countable & is_new
+        raised = _next(raises, after=since)
     return alerts, bool(has_risen[-1] and not is_countable[-1])
+
+
+def _has_been_treated(followed: Followed, raised: int) -> Array:
+    """At each look, whether a rise that led up to the first dose has given way to a fall."""
+    assert followed.window and followed.baseline
+    is_treated = np.arange(len(followed.sessions)) >= followed.window.stop
+    if followed.window.kind != "before treatment" or is_treated[raised]:
+        return np.zeros_like(is_treated)
+    lower = np.log(followed.baseline.rate / RISE)
+    return is_treated & (1 - followed.course.as_known.chance_over(lower) >= CLEARING_CERTAINTY)
 
 
 def _lowest_since(rate: Array, first: int) -> Array:

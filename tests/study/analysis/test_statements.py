@@ -59,7 +59,7 @@ def test_a_treated_day_is_no_baseline(tmp_path, days):
 
 def test_with_nothing_before_treatment_there_is_no_comparison(tmp_path):
     study = imported(tmp_path, trial((2, 14), lambda day: 0.5))
-    with pytest.warns(UserWarning, match="too few people were recorded before their first dose"):
+    with pytest.warns(UserWarning, match="too few people have a baseline from before"):
         assert study.table("comparison") == []
     assert {row["status"] for row in study.table("visits") if row["visit_day"] == 14} == {
         "late baseline"

@@ -105,16 +105,14 @@ export function standingRise(fitted) {
   let since = 0;
   let lowestSince = 0;
   for (const [at, rise] of rises.entries()) {
-    if (standing) {
-      if (rise?.isCountable || !isUnder(looks[at], standing.halfway)) continue;
-      [standing, since, lowestSince] = [undefined, at, rateAt(fitted, at)];
-      continue;
-    }
     if (since) lowestSince = Math.min(lowestSince, rateAt(fitted, at));
-    if (!at || !rise?.isCountable) continue;
-    const start = Math.max(rise.before, lowestSince);
-    if (since && chanceOver(looks[at].level, Math.log(rules.rise * start)) < rise.certainty) continue;
-    standing = { at, start, halfway: halfwayOf(start, rise.now) };
+    const start = Math.max(rise?.before ?? 0, lowestSince);
+    const isNew = rise && (!since || chanceOver(looks[at].level, Math.log(rules.rise * start)) >= rise.certainty);
+    if (at && rise?.isCountable && isNew) {
+      standing ??= { at, start, halfway: halfwayOf(start, rise.now) };
+    } else if (standing && isUnder(looks[at], standing.halfway)) {
+      [standing, since, lowestSince] = [undefined, at, rateAt(fitted, at)];
+    }
   }
   const isSmallRise = rises.at(-1)?.isCountable === false;
   if (!standing) return { isSmallRise };

@@ -321,12 +321,12 @@ def sketch_warning(counts: tuple[int, int] | None) -> str | None:
     if counts is None:
         return None
     how = (
-        tr("Rates are corrected from sketches alone.")
+        tr("The random sample was judged from sketches alone.")
         if counts[0] == counts[1]
-        else tr("Rates are corrected mostly from sketches.")
+        else tr("The random sample was judged mostly from sketches.")
     )
     return f"{how} " + tr(
-        "In a sketch a laugh can pass for a cough, so they may still be too high."
+        "In a sketch a laugh can pass for a cough, so any corrected rate may still be too high."
     )
 
 

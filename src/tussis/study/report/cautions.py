@@ -31,13 +31,13 @@ _SCALED = mark(
 )
 _FROM_NOTHING = mark(
     "A baseline has almost no coughs beside a visit, as if the device was not working, and it is "
-    "counted: {people}."
+    "counted, though not in the group's line: {people}."
 )
 _OF_VISITS: dict[str, Callable[[AtVisit], bool]] = {
     _SILENT: lambda visit: visit.status == "silent",
     _OTHER_HOURS: lambda visit: visit.status == "different hours",
-    _SCALED: lambda visit: visit.is_scaled,
-    _FROM_NOTHING: lambda visit: SILENT * (visit.ratio or 0) > 1,
+    _SCALED: lambda visit: visit.status == "attended" and visit.is_scaled,
+    _FROM_NOTHING: lambda visit: visit.status == "attended" and SILENT * (visit.ratio or 0) > 1,
 }
 
 
@@ -59,8 +59,9 @@ def obstacle_to(comparison: Comparison) -> str | None:
         )
     if any(visit.status == "late baseline" for _, visit in comparison.visits):
         return tr(
-            "The groups are not compared, because too few people were recorded before their "
-            "first dose."
+            "The groups are not compared, because too few people have a baseline from before "
+            "their first dose. It must lie within the protocol's baseline window, be at the hours "
+            "of the visits, and come before the time of the dose, if that is given."
         )
     return tr(
         "A comparison needs two groups, each with two people who have a baseline and a "
@@ -130,7 +131,8 @@ def _on_visits(comparison: Comparison) -> Iterator[str]:
         people = _by_group(
             (group, person.code)
             for person, visit in comparison.visits
-            if is_so(visit) and (group := comparison.group_of(person, visit))
+            if is_so(visit) and comparison.admits(person, visit.baseline_kind)
+            if (group := comparison.group_of(person, visit))
         )
         if people:
             yield tr(text, people=people)
@@ -145,6 +147,7 @@ def _on_people(comparison: Comparison) -> Iterator[str]:
         entrant.person.code
         for entrant in entrants
         if entrant.person.has_data_past_end(entrant.last_data)
+        if comparison.exclusion_of(entrant) is None
     ]
     if past_their_end:
         count = f"{len(past_their_end)} ({_named(past_their_end)})"
@@ -156,8 +159,8 @@ def _on_people(comparison: Comparison) -> Iterator[str]:
 def _on_counts(comparison: Comparison) -> Iterator[str]:
     if warned := sum(entrant.has_warning for entrant in comparison.entrants):
         yield tr(
-            "For {count} of the participants the model, threshold or device changed, or rates "
-            "are corrected from sketches.",
+            "For {count} of the participants the model, threshold or device changed, or a "
+            "sample was judged from sketches.",
             count=warned,
         )
     partial = {person.id for person, visit in comparison.visits if visit.has_unknown_hours}

@@ -28,7 +28,7 @@ from tussis.study.storage.database import Database
 _COVERAGE_DAYS = 7
 _DATES = ("last_day", "alert_since", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 13 {' '.join(languages())}"
+_MAKER = f"{__version__} 14 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -129,9 +129,13 @@ class CohortRow:
 def _member(trend: Trend) -> Member | None:
     if not (trend.ratio and trend.baseline) or trend.has_empty_baseline:
         return None
-    points = [point for point in trend.line if point.day >= trend.baseline.first]
-    ratios = [float(f"{point.ratio.value:.4g}") for point in points]
-    return Member(trend.baseline.rate, [point.day for point in points], ratios)
+    points = (point for point in trend.line if point.day >= trend.baseline.first)
+    ratios = {point.day: float(f"{point.ratio.value:.4g}") for point in points}
+    if trend.baseline.kind == "before treatment":
+        # A straight line from a screening visit would show the treatment working before it began.
+        ratios[-1 if 0 in ratios else 0] = 1.0
+    days = sorted(ratios)
+    return Member(trend.baseline.rate, days, [ratios[day] for day in days])
 
 
 def _words(summary: Summary) -> dict[str, Any]:

@@ -226,7 +226,7 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
         "tally": tally_of(listed),
         "stopped": sum(has_stopped(row, today, protocol.silent_after) for row in listed),
         "devices_to_check": sum(row.needs_device_check for row in listed),
-        "ended": sum(row.conclusion.tone == "ended" for row in listed),
+        "ended": sum(row.person.has_ended(today) for row in listed),
         "too_early": sum(_is_too_early(row, protocol) for row in listed),
         "attendance": comparison.attendance(),
         "is_crossover": comparison.is_crossover,

@@ -116,6 +116,19 @@ def _on_the_baseline(summary: Summary, followed: Followed) -> Iterator[Remark]:
         yield Remark(text)
         if not is_start_left_out:
             yield Remark(tr("Is the date of the first dose right?"))
+    if baseline.kind != "before treatment" and summary.treatment_start:
+        yield from _on_the_window(summary, followed)
+
+
+def _on_the_window(summary: Summary, followed: Followed) -> Iterator[Remark]:
+    days = summary.protocol.baseline_window
+    if is_enough(followed.sessions.length[followed.sessions.day < -days].sum()):
+        text = tr(
+            "Recordings from over {days} days before the first dose are outside the protocol's "
+            "baseline window.",
+            days=days,
+        )
+        yield Remark(text)
 
 
 def _has_later_sessions(summary: Summary, day: int) -> bool:

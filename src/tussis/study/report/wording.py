@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -61,10 +61,11 @@ class Conclusion:
     ) -> "Conclusion":
         """Old news is not passed off as the state of things. An alert stays an alert.
 
-        So does a silent device. Both end when the person does, unless the alert came after that.
+        So does a silent device. Both end when the person does, but for an alert from their last
+        visit, which may have begun the day before, or from after it.
         """
         if person.ended and person.has_ended(today):
-            if self.alert_raised and self.alert_raised > person.ended.isoformat():
+            if self.alert_raised and self.alert_raised >= (person.ended - timedelta(1)).isoformat():
                 return self
             headline = tr("Finished or withdrew on {date}", date=day_name(person.ended))
             return self._as_old_news("ended", tr("Ended"), headline)

@@ -46,12 +46,12 @@ def download(
 def printable_report(visit: Administrator, participant: int | None = None) -> Response:
     study = visit.study
     if participant is None:
-        study.access.note_download("report.html")
         rows = visit.site.cohort_rows.current(patience=None)[0]
         noted = study.results.acknowledgements()
         page = cohort_report(
             rows, study.settings.protocol(), noted, study.verifying.accuracy(), True
         )
+        study.access.note_download("report.html")
     else:
         summary = study.results.summary(participant)
         study.access.note_download("report.html", summary.person.code)
