@@ -5,6 +5,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import secrets
 import shutil
+import sys
 import tempfile
 from ctypes.util import find_library
 from pathlib import Path
@@ -111,3 +112,11 @@ def new_study(request, tmp_path):
 @pytest.fixture
 def study(new_study):
     return new_study()
+
+
+@pytest.fixture(autouse=True)
+def _exact_tiny_numbers():
+    """Training flushes them to zero for the whole thread, and Hypothesis then draws no float."""
+    yield
+    if torch := sys.modules.get("torch"):
+        torch.set_flush_denormal(False)

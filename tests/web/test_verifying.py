@@ -29,6 +29,18 @@ def hard(real, tmp_path_factory):
     pytest.fail("the detector misses nothing")
 
 
+#: A short stretch would otherwise play to its end, and move on, before a busy test has seen it.
+PAUSE_AT_EACH_STRETCH = """
+let shown;
+new MutationObserver(([{ target }]) => {
+  if (shown === target.dataset.start) return;
+  shown = target.dataset.start;
+  const key = new KeyboardEvent("keydown", { key: "ArrowLeft", bubbles: true });
+  setTimeout(() => document.body.dispatchEvent(key));
+}).observe(document, { subtree: true, attributeFilter: ["data-start"] });
+"""
+
+
 def place(page):
     return tuple(int(page.get_attribute("#desk", f"data-{name}")) for name in ("start", "end"))
 
@@ -60,6 +72,7 @@ def test_a_count_ends_exact_across_a_reload_and_a_killed_server(chromium, hard, 
     (wav, truth), labels = hard, tmp_path / "labels.csv"
     visitor = Visitor(chromium, "http://127.0.0.1")
     page = visitor.page
+    page.add_init_script(PAUSE_AT_EACH_STRETCH)
     with Server(wav, "-o", labels, command="verify") as server:
         page.goto(server.link())
         expect(page.get_by_text("You will hear speech")).to_be_visible()
