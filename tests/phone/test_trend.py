@@ -73,6 +73,7 @@ def in_a_study(course):
         followed=None,
         person=SimpleNamespace(has_data_past_end=lambda _: False),
         last_data=None,
+        unusable_days_since_last_data=0,
         treatment_start=None,
     )
 

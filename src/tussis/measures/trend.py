@@ -57,7 +57,7 @@ class Lack(StrEnum):
         "treatment"
     )
     NO_COMPARISON = mark("a comparison needs {minutes} usable minutes after the baseline")
-    NOT_YET_TREATED = mark("nothing has been recorded since the first dose")
+    NOT_YET_TREATED = mark("all the recordings are from before the first dose")
     UNLIKE = mark(
         "the baseline and the recent recordings are at different hours, and these hours cannot be "
         "compared"
@@ -211,6 +211,13 @@ class Trend:
         """The one that stands. The latest rise comes before a failure to fall."""
         standing = (alert for alert in self.alerts if alert.cleared is None)
         return max(standing, key=lambda alert: (alert.kind == "rising", alert.raised), default=None)
+
+    @property
+    def alerted_since(self) -> int | None:
+        """The day since which an alert of that one's kind has stood. A rise can go further."""
+        kind = self.alert.kind if self.alert else None
+        standing = (own for own in self.alerts if own.cleared is None and own.kind == kind)
+        return min((own.raised for own in standing), default=None)
 
 
 def is_responder(ratio: float) -> bool:

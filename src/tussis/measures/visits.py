@@ -20,7 +20,7 @@ import numpy as np
 from tussis.basics.dsp import Array
 from tussis.measures.baseline import Kind, Window, before
 from tussis.measures.following import Followed
-from tussis.measures.observations import level_of
+from tussis.measures.observations import LEAST_RATE, level_of
 from tussis.measures.protocol import Protocol
 from tussis.measures.sessions import Sessions, is_enough
 
@@ -72,6 +72,10 @@ class AtVisit:
     @property
     def ratio(self) -> float | None:
         return self.rate / self.baseline if self.rate and self.baseline else None
+
+    @property
+    def has_no_cough_at_either_end(self) -> bool:
+        return not self.count and round(self.baseline or np.inf, 6) <= LEAST_RATE
 
     def has_fallen(self, percent: int) -> bool | None:
         return None if self.ratio is None else round(100 * (1 - self.ratio), 1) >= percent

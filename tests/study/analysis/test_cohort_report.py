@@ -1,8 +1,15 @@
 """What a cohort's report says of who was compared, and of how the counts were made."""
 
-from datetime import timedelta
+import warnings
+from datetime import date, timedelta
+
+import numpy as np
+import pytest
 
 from tests.study.analysis.test_one_course import DAY_0, imported, report_of
+from tests.support import RATE, write
+from tussis import TussisError
+from tussis.basics.language import day_name
 from tussis.measures.groups import group_course
 from tussis.study.report.cohort import CohortRow
 
@@ -44,3 +51,56 @@ def test_a_relapse_at_the_last_visit_still_needs_attention_when_they_end(tmp_pat
     study.participant("B", ended=DAY_0 + timedelta(30))
     report = report_of(study, tmp_path)
     assert "1 of 2 participants needs attention" in report and "2 have finished" in report
+
+
+def test_someone_who_is_named_as_left_out_is_in_no_line(tmp_path):
+    early = {"Early": ("Drug", True, {-1: 400, 1: 400})}
+    report = report_of(imported(tmp_path, arms({-1: 40, 14: 8, 28: 8}) | early), tmp_path)
+    assert "at any visit (Early)" in report
+    assert report.count("From typically 40 coughs an hour at baseline, in 3 people") == 2
+
+
+@pytest.mark.parametrize(
+    ("setting", "reason"),
+    [
+        ({"control": "placebo"}, "is none of Drug, Placebo"),
+        ({"visits": ""}, "protocol&#39;s visits"),
+    ],
+)
+def test_a_protocol_that_allows_no_comparison_still_gives_a_report(setting, reason, tmp_path):
+    study = imported(tmp_path, arms({-1: 40, 14: 8}))
+    study.protocol(**setting)
+    assert reason in report_of(study, tmp_path)
+
+
+def test_a_control_that_is_no_group_fails_the_export_of_the_comparison(tmp_path):
+    study = imported(tmp_path, arms({-1: 40, 14: 8}))
+    study.protocol(control="placebo")
+    with pytest.raises(TussisError, match="is none of Drug, Placebo"):
+        study.table("comparison")
+
+
+def test_a_device_that_never_heard_a_cough_is_named_beside_the_comparison(tmp_path):
+    deaf = {"Deaf": ("Drug", True, {-1: 0, 14: 0})}
+    report = report_of(imported(tmp_path, arms({-1: 40, 14: 8}) | deaf), tmp_path)
+    assert "counted as no change: 1 of Drug (Deaf)." in report
+
+
+def test_a_further_rise_does_not_hide_how_long_the_first_has_stood(tmp_path):
+    days = {day: 8 if day < -20 else 40 if day < 15 else 250 for day in range(-50, 30)}
+    study = imported(tmp_path, {"P": ("", False, days), "Q": ("", False, {0: 5})})
+    first, further = (day_name(date.fromisoformat(own["raised"])) for own in study.table("alerts"))
+    assert f"since {first}" in report_of(study, tmp_path)
+    said = f"first seen on {first}, and a further one on {further}"
+    assert said in report_of(study, tmp_path, participant="P")
+
+
+def test_recordings_with_no_usable_sound_ask_for_attention(tmp_path):
+    study = imported(tmp_path, {code: ("", False, dict.fromkeys(range(20), 30)) for code in "PQ"})
+    for day in (24, 25):
+        muted = tmp_path / f"{DAY_0 + timedelta(day)} 21.00.wav"
+        with warnings.catch_warnings(action="ignore"):
+            study.add(write(muted, np.zeros(RATE * (1800 + day), "float32")), participant="P")
+        is_said = "have no usable sound" in report_of(study, tmp_path)
+        assert is_said == (day == 25)
+    assert "1 of 2 participants needs attention" in report_of(study, tmp_path)

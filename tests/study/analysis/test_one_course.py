@@ -152,7 +152,7 @@ def test_a_comparison_names_all_that_could_tilt_it(tmp_path):
     assert "truly have stopped: 1 of Drug (Dead)." in warning and "no group: 1 (-2-0)." in warning
     assert "A group of one is not compared: drug." in warning
     assert "after the day they ended: 1 (Drug-2-0)." in warning
-    assert "is counted: 1 of Control (Empty)." in warning
+    assert "not in the group's line: 1 of Control (Empty)." in warning
 
 
 def test_everyone_who_is_compared_at_no_visit_is_named_with_the_reason(tmp_path):

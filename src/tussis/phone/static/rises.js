@@ -14,6 +14,7 @@ import { RULES } from "./rules.js";
 /**
  * @typedef {object} Rise
  * @property {number} raised the day
+ * @property {number} since the day of the first that still stands
  * @property {number} lowestDay
  * @property {boolean} hasEased
  * @property {boolean} followsAFall
@@ -120,7 +121,13 @@ export function standingRise(fitted) {
   const { at, from } = further.at(-1) ?? { at: standing.at, from: lowestBetween(fitted, since, standing.at) };
   const followsAFall = !further.length && hadFallen(fitted, at, standing.start);
   return {
-    rise: { raised: days[at], lowestDay: days[from], hasEased: hasEased(fitted, days[at]), followsAFall },
+    rise: {
+      raised: days[at],
+      since: days[standing.at],
+      lowestDay: days[from],
+      hasEased: hasEased(fitted, days[at]),
+      followsAFall,
+    },
     isSmallRise,
   };
 }

@@ -109,6 +109,12 @@ function onRise({ lowPoint }, rise) {
       // biome-ignore lint/suspicious/noThenProperty: the message names its field so
       then: dayName(rise.lowestDay),
     };
+    if (rise.since < rise.raised) {
+      return tr(
+        "A rise was first seen on {first}, and a further one on {date}, from about {rate} {unit} an hour on {then}.",
+        { ...fields, first: dayName(rise.since) },
+      );
+    }
     return rise.followsAFall
       ? tr("It had fallen to about {rate} {unit} an hour on {then}, and the rise was first seen on {date}.", fields)
       : tr("The rise was first seen on {date}, from about {rate} {unit} an hour on {then}.", fields);

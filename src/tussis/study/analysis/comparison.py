@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import Literal, get_args
 
 from tussis.basics.language import tr
-from tussis.errors import TussisError
 from tussis.measures.baseline import Kind
 from tussis.measures.protocol import Protocol
 from tussis.measures.trials import (
@@ -82,7 +81,9 @@ class Comparison:
             (entrant.person, visit) for entrant in self.entrants for visit in entrant.visits
         ]
         self.is_crossover = any(visit.treatment for _, visit in self.visits)
-        self.groups = set(filter(None, (self.group_of(*pair) for pair in self.visits)))
+        treatments = (visit.treatment for _, visit in self.visits)
+        arms = (entrant.person.group_name for entrant in self.entrants)
+        self.groups = set(filter(None, treatments if self.is_crossover else arms))
 
     def group_of(self, person: Participant, visit: AtVisit) -> str | None:
         return visit.treatment if self.is_crossover else person.group_name
@@ -95,6 +96,17 @@ class Comparison:
     def control(self) -> str:
         likely = [name for name in self.groups if _CONTROL.match(name)]
         return self.protocol.control or min(likely or self.groups, default="")
+
+    @property
+    def unknown_control(self) -> str | None:
+        """What is wrong, if the protocol's control is none of the groups."""
+        if len(self.groups) < 2 or self.control in self.groups:
+            return None
+        return tr(
+            "the protocol's control, {control}, is none of {names}",
+            control=repr(self.control),
+            names=", ".join(sorted(self.groups)),
+        )
 
     @cached_property
     def measured_by_kind(self) -> dict[Kind, Counter[str]]:
@@ -137,6 +149,13 @@ class Comparison:
         if self.baseline_kind is None:
             return not self.has_unlike_baselines
         return bool(person.group_name) and baseline_kind == self.baseline_kind
+
+    def is_in_line(self, entrant: Entrant, baseline_kind: Kind | None) -> bool:
+        """Whether someone is in their group's line. Nobody who is named as left out is."""
+        if len(self.groups) > 1 and not self.visits:
+            return False
+        is_left_out = bool(self.ratios and self.exclusion_of(entrant))
+        return self.admits(entrant.person, baseline_kind) and not is_left_out
 
     def _is_compared(self, person: Participant, visit: AtVisit) -> bool:
         return visit.status == "attended" and self.admits(person, visit.baseline_kind)
@@ -187,15 +206,7 @@ class Comparison:
 
     @cached_property
     def ratios(self) -> list[GroupRatio]:
-        if len(self.groups) > 1 and self.control not in self.groups:
-            raise TussisError(
-                tr(
-                    "the protocol's control, {control}, is none of {names}",
-                    control=repr(self.control),
-                    names=", ".join(sorted(self.groups)),
-                )
-            )
-        if not (self.is_crossover or self.baseline_kind):
+        if self.unknown_control or not (self.is_crossover or self.baseline_kind):
             return []
         observations = [
             Observation(person.id, group, visit.visit_day, visit.baseline, visit.rate, visit.period)

@@ -15,8 +15,9 @@ from tussis.measures.counts import OTHER_SYMPTOMS
 from tussis.measures.following import Followed, follow
 from tussis.measures.hours import from_ms, to_ms
 from tussis.measures.protocol import Protocol
+from tussis.measures.quality import REASONS
 from tussis.measures.rates import Interval
-from tussis.measures.sessions import WHOLE_DAY, Cut, Sessions, cut_into_sessions
+from tussis.measures.sessions import WHOLE_DAY, Cut, Sessions, cut_into_sessions, is_enough
 from tussis.measures.trend import Lack, Trend, find_trend, read_trend
 from tussis.measures.visits import AtVisit, TreatmentPeriod, at_visits
 from tussis.study.analysis.alert_records import AlertRecord, alert_records
@@ -173,6 +174,13 @@ class Summary:
         """The last day with usable time."""
         used = np.flatnonzero(self.daily["monitored_seconds"])
         return self.dates[used[-1]] if len(used) else None
+
+    @property
+    def unusable_days_since_last_data(self) -> int:
+        """Days that were recorded, and were all too noisy, clipped or dead to count."""
+        unusable = sum(self.daily[f"{reason}_seconds"] for reason in REASONS)
+        is_later = np.array([day > (self.last_data or date.min) for day in self.dates], bool)
+        return int((is_enough(unusable / 3600) & is_later).sum())
 
     @cached_property
     def _samples_by_day(self) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from tussis.basics.dsp import Array
 from tussis.basics.language import tr
-from tussis.errors import UsageError
+from tussis.errors import TussisError, UsageError
 from tussis.events import Label
 from tussis.measures.counts import OTHER_SYMPTOMS, per_hour
 from tussis.measures.hours import LABELS, from_ms
@@ -337,6 +337,8 @@ def _comparison(found: Iterable[Summary], protocol: Protocol, warn: Warn) -> Ite
         for summary in found
     )
     comparison = Comparison(entrants, protocol)
+    if comparison.unknown_control:
+        raise TussisError(comparison.unknown_control)
     if not comparison.ratios:
         warn(obstacle_to(comparison) or tr("There are not two groups to compare."))
     warning = warning_on(comparison)

@@ -33,11 +33,16 @@ _FROM_NOTHING = mark(
     "A baseline has almost no coughs beside a visit, as if the device was not working, and it is "
     "counted, though not in the group's line: {people}."
 )
+_NEVER_HEARD = mark(
+    "No cough was heard at baseline or at a visit, as if the device was not working, and it is "
+    "counted as no change: {people}."
+)
 _OF_VISITS: dict[str, Callable[[AtVisit], bool]] = {
     _SILENT: lambda visit: visit.status == "silent",
     _OTHER_HOURS: lambda visit: visit.status == "different hours",
     _SCALED: lambda visit: visit.status == "attended" and visit.is_scaled,
     _FROM_NOTHING: lambda visit: visit.status == "attended" and SILENT * (visit.ratio or 0) > 1,
+    _NEVER_HEARD: lambda visit: visit.status == "attended" and visit.has_no_cough_at_either_end,
 }
 
 
@@ -45,6 +50,8 @@ def obstacle_to(comparison: Comparison) -> str | None:
     """Why groups that there are cannot be compared."""
     if len(comparison.groups) < 2 or comparison.ratios:
         return None
+    if comparison.unknown_control:
+        return tr("The groups are not compared: {cause}.", cause=comparison.unknown_control)
     if comparison.has_unlike_baselines:
         baselines = (
             tr("{count} of {group} with {kind}", count=count, group=group, kind=tr(_KINDS[kind]))

@@ -28,7 +28,7 @@ from tussis.study.storage.database import Database
 _COVERAGE_DAYS = 7
 _DATES = ("last_day", "alert_since", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 14 {' '.join(languages())}"
+_MAKER = f"{__version__} 15 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class CohortRow:
     @classmethod
     def of(cls, summary: Summary) -> "CohortRow":
         week, trend = summary.daily["monitored_seconds"][-_COVERAGE_DAYS:], summary.trend
-        since = summary.date_of(trend.alert.raised) if trend.alert else None
+        since = None if trend.alerted_since is None else summary.date_of(trend.alerted_since)
         return cls(
             person=summary.person,
             **_words(summary),

@@ -212,7 +212,7 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
         groups[row.person.group_name or tr("No group")].append(row)
     comparison, today = comparison_of(rows, protocol), date.today()
     members = {
-        name: [row.member for row in group if comparison.admits(row.person, row.baseline_kind)]
+        name: [row.member for row in group if comparison.is_in_line(row.entrant, row.baseline_kind)]
         for name, group in groups.items()
     }
     courses = [

@@ -18,6 +18,8 @@ from tussis.study.report.verdicts import VERDICTS
 _FAR_SCALED, _LEAP, _LEAST_LEAP = 1.5, 4, 3
 #: Someone on treatment who has not coughed once in so many hours may have a dead device.
 _LONG_UNHEARD = 48
+#: One night can end in noise, and so leave a date with nothing usable.
+_UNUSABLE_DAYS = 2
 _LATELY = 3  # sessions
 
 
@@ -32,6 +34,9 @@ def remarks_on(summary: Summary) -> Iterator[Remark]:
         yield from _on_the_latest(summary, summary.followed)
         yield from on_the_device(summary)
         yield from _on_the_baseline(summary, summary.followed)
+    if summary.unusable_days_since_last_data >= _UNUSABLE_DAYS:
+        text = tr("The latest recordings have no usable sound. Check the device.")
+        yield Remark(text, needs_attention=True)
     if summary.trend.lacking == Lack.NOT_ADMITTED:
         yield Remark(tr("Check the protocol's endpoint and its least hours."), needs_attention=True)
     if summary.trend.lacking == Lack.TOO_EARLY:
@@ -65,11 +70,11 @@ def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
         yield Remark(text)
     if _has_leapt(trend, followed):
         text = tr(
-            "The last recording, at {rate} an hour, is far above those before it. Record again "
-            "soon.",
-            rate=last_rate,
+            "The last recording, at {rate} an hour, is far above those before it.", rate=last_rate
         )
         yield Remark(text, needs_attention=True)
+        if not summary.person.ended:
+            yield Remark(tr("Record again soon."))
     is_long = sessions.length.sum() >= _LONG_UNHEARD
     if summary.treatment_start and is_long and not summary.daily["coughs"].sum():
         yield Remark(

@@ -31,6 +31,10 @@ _RISE = mark("The rise was first seen on {date}, from about {rate} {unit} an hou
 _RISE_AFTER_A_FALL = mark(
     "It had fallen to about {rate} {unit} an hour on {then}, and the rise was first seen on {date}."
 )
+_FURTHER_RISE = mark(
+    "A rise was first seen on {first}, and a further one on {date}, from about {rate} {unit} an "
+    "hour on {then}."
+)
 _UNITS = {
     "coughs": mark("coughs"),
     "bouts": mark("bouts"),
@@ -216,8 +220,12 @@ def _reason(summary: Summary, alert: Alert) -> str:
     protocol, when = summary.protocol, day_name(summary.date_of(alert.raised))
     if alert.kind == "rising":
         lowest_day = alert.earlier_days[0]
+        since = summary.trend.alerted_since
+        first = alert.raised if since is None else since
+        text = _RISE_AFTER_A_FALL if alert.follows_a_fall else _RISE
         return tr(
-            _RISE_AFTER_A_FALL if alert.follows_a_fall else _RISE,
+            _FURTHER_RISE if first < alert.raised else text,
+            first=day_name(summary.date_of(first)),
             date=when,
             rate=amount(summary.trend.rate_on(lowest_day) or alert.earlier),
             unit=unit_of(protocol.endpoint),
