@@ -39,3 +39,7 @@ def history(found):
 
 def awake(clock):
     return 5 if 6 <= clock < 22 else 1
+
+
+def level(days, rate):
+    return dict.fromkeys(days, rate)
