@@ -317,3 +317,17 @@ def test_a_drop_is_remarked_on_though_the_line_spreads_it_over_days():
 
 def test_before_the_first_dose_the_reason_is_that_it_has_not_come():
     assert trend(steady(level(range(-21, 0), 20))).lacking == Lack.NOT_YET_TREATED
+
+
+def test_a_minutes_try_after_a_pause_does_not_carry_the_course_on():
+    falling = {day: (24, 14 * 0.95**day) for day in range(21)}
+    before = trend(totals(falling), on_treatment=False)
+    assert trend(totals(falling | {50: (1 / 60, 240)}), on_treatment=False) == before
+    tries = dict.fromkeys((50, 51, 52), (1 / 6, 6))
+    assert trend(totals(falling | tries), on_treatment=False).recent_day == 52
+
+
+def test_a_rise_that_stays_under_what_false_alarms_reach_is_too_few_to_tell():
+    rates = level(range(5), 4) | level(range(5, 25), 0.5) | level(range(25, 45), 1.7)
+    found = trend(steady(rates), on_treatment=False)
+    assert found.low_point and found.is_too_few

@@ -64,7 +64,7 @@ def in_a_study(course):
     sessions = Sessions.of(cut, index % 24, columns)
     return SimpleNamespace(
         sessions=sessions,
-        hours_by_session=list(zip(sessions.day, sessions.length, strict=True)),
+        session_days=sessions.day,
         trend=find_trend(sessions, False, Protocol()),
         protocol=Protocol(),
         date_of=lambda day: EPOCH + timedelta(int(day)),
@@ -151,7 +151,7 @@ def check_words(seed, phone, study):
     said = [wording.on_silence(study)]
     if trend.ratio:
         said += [*wording.estimate(study), wording.on_wandering(trend)]
-        said += [trend.alert and wording._reason(study, trend.alert)]
+        said += [trend.alert and wording.on_alert(study, trend.alert)]
         said += [remark.text for remark in on_the_device(study)]
     elif trend.silent_since is None:
         too_soon = tr("Coughing varies a lot by itself, so a single recording says little.")

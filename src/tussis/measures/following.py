@@ -108,12 +108,25 @@ class Followed:
 
 
 def follow(every: Sessions, on_treatment: bool, protocol: Protocol) -> Followed | None:
+    """The last few minutes wait for more, where there is an estimate without them.
+
+    They would carry the course on to their day by its slope alone, and so make old news look new.
+    """
+    if not len(every):
+        return None
+    stop = len(every) - int(is_enough(every.length)[::-1].argmax())
+    if stop < len(every) and not is_enough(every.length[stop:].sum()):
+        settled = _best_set(every.where(np.arange(stop)), on_treatment, protocol)
+        if settled.has_follow_up and settled.has_enough_coughs:
+            return settled
+    return _best_set(every, on_treatment, protocol)
+
+
+def _best_set(every: Sessions, on_treatment: bool, protocol: Protocol) -> Followed:
     """Of sets that cannot be compared with each other, the fullest that shows a change is followed.
 
     One that only a day or two hold together is followed if none of its parts shows a change.
     """
-    if not len(every):
-        return None
     is_linked, candidates = links_between(every), []
     for members in linked_sets(is_linked, among=np.arange(len(every))):
         whole = _followed(every, members, on_treatment, protocol)

@@ -271,6 +271,8 @@ def read_trend(followed: Followed | None, on_treatment: bool, protocol: Protocol
     days_apart = now.day - (baseline.first + baseline.last) / 2
     usual_wandering = USUAL_WANDERING * float(change_by_wandering(days_apart))
     is_low = baseline.rate * now.ratio.value < FEWEST and not followed.is_corrected
+    low_point = _low_point(followed, known)
+    has_risen = is_small_rise or low_point is not None
     return replace(
         known,
         ratio=now.ratio,
@@ -279,8 +281,8 @@ def read_trend(followed: Followed | None, on_treatment: bool, protocol: Protocol
         chance_of_fall_beyond_wandering=float(
             1 - change.at(-1).with_wandering(days_apart).chance_over(0)
         ),
-        low_point=_low_point(followed, known),
-        is_too_few=is_low and (is_small_rise or now.ratio.value > RESPONDER),
+        low_point=low_point,
+        is_too_few=is_low and (has_risen or now.ratio.value > RESPONDER),
     )
 
 

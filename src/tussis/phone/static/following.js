@@ -65,9 +65,19 @@ function candidatesIn(linked, every) {
 }
 
 /** Of sets that cannot be compared with each other, the fullest that shows a change. @param {Session[]} every */
-export function follow(every) {
+function bestSet(every) {
   const candidates = linkedSets(every).flatMap((linked) => candidatesIn(linked, every));
   return candidates
     .sort((a, b) => rankOf(b) - rankOf(a) || Number(b.isFirm) - Number(a.isFirm) || fullnessOf(b) - fullnessOf(a))
     .at(0);
+}
+
+/** The last few minutes wait for more, where there is an estimate without them. @param {Session[]} every */
+export function follow(every) {
+  const stop = every.map(({ length }) => isEnough(length)).lastIndexOf(true) + 1;
+  if (stop < every.length && !isEnough(hoursIn(every.slice(stop)))) {
+    const settled = bestSet(every.slice(0, stop));
+    if (settled?.hasFollowUp && settled.hasEnoughCoughs) return settled;
+  }
+  return bestSet(every);
 }

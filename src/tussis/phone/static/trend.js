@@ -93,14 +93,15 @@ function estimateOf(fitted, { rise, isSmallRise }) {
   const daysApart = day - (baseline.first + baseline.last) / 2;
   const change = lessLevel(looks[looks.length - 1].level, fitted.baseline);
   const isLow = baseline.rate * ratio.value < rules.fewest;
+  const lowPoint = lowPointOf(fitted, rise);
   return {
     baseline,
     day,
     ratio,
     chanceOfFall: 1 - chanceOver(withWandering(change, daysApart), 0),
     isBeyondWandering: isBeyondWandering(ratio, daysApart),
-    isTooFew: isLow && (isSmallRise || ratio.value > rules.responder),
-    lowPoint: lowPointOf(fitted, rise),
+    isTooFew: isLow && (isSmallRise || lowPoint !== undefined || ratio.value > rules.responder),
+    lowPoint,
   };
 }
 

@@ -162,12 +162,10 @@ class Summary:
         ]
 
     @cached_property
-    def hours_by_session(self) -> list[tuple[int, float]]:
-        """The day and the usable hours of every session, whether or not the protocol admits it."""
-        cut, seconds = self._cut_at_dose, self._monitored[2]["monitored_seconds"]
-        _, first, index = np.unique(cut.order, return_index=True, return_inverse=True)
-        hours = np.bincount(index, seconds) / 3600
-        return list(zip(cut.day[first].tolist(), hours.tolist(), strict=True))
+    def session_days(self) -> Array:
+        """The day of every session, whether or not the protocol admits it."""
+        cut = self._cut_at_dose
+        return cut.day[np.unique(cut.order, return_index=True)[1]]
 
     @cached_property
     def last_data(self) -> date | None:
@@ -314,7 +312,11 @@ class Summary:
             ]
         if self.history.patient_verdicts:
             count = number(len(self.history.patient_verdicts))
-            said += [tr("Sounds that the patient took out of the count: {count}.", count=count)]
+            text = tr(
+                "On the phone, as no cough or as someone else's, the patient took out: {count}.",
+                count=count,
+            )
+            said += [text]
         return " ".join(said) or None
 
     @property

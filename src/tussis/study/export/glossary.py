@@ -95,7 +95,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "end": "The end of its last hour.",
         **{name: _COUNTS[name] for name in list(_COUNTS)[:8]},
         "study_day": "Days since treatment started, or else since the first recording.",
-        "in_trend": "Whether it is long enough for the protocol, and not left out.",
+        "in_trend": "Whether it counts in the trend. The protocol's least hours can bar it.",
         "group": "The participant's group.",
         **_SIMULATED,
         **_IMPORTED,

@@ -19,6 +19,7 @@ from tussis.study.report.wording import (
     by_night,
     conclusion,
     estimate,
+    on_alert,
     on_silence,
     on_wandering,
 )
@@ -116,6 +117,7 @@ def _course(summary: Summary) -> str:
         return silence
     words = conclusion(summary)
     said: list[str | None] = [f"{words.headline}."] if trend.ratio or trend.alert else []
+    said += [on_alert(summary, trend.alert)] if trend.alert else []
     if trend.lacking in (Lack.NO_BASELINE, Lack.NO_COMPARISON):
         said += [tr("Coughing varies a lot by itself, so a single recording says little.")]
     elif trend.ratio is None:

@@ -51,7 +51,7 @@ def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
     trend, sessions = summary.trend, followed.sessions
     last_day = day_name(summary.date_began(int(sessions.day[-1])))
     last_rate = amount(sessions.count[-1] / sessions.length[-1])
-    if trend.ratio and _has_later_sessions(summary, day=int(sessions.day[-1])):
+    if trend.ratio and summary.session_days[-1] > sessions.day[-1]:
         yield Remark(tr("The estimate is of {date}.", date=last_day))
     if trend.has_changed_hours:
         if trend.finding != "hours changed":
@@ -134,11 +134,6 @@ def _on_the_window(summary: Summary, followed: Followed) -> Iterator[Remark]:
             days=days,
         )
         yield Remark(text)
-
-
-def _has_later_sessions(summary: Summary, day: int) -> bool:
-    """Whether any that is long enough to count comes after a day, and so was left out."""
-    return any(later > day and is_enough(hours) for later, hours in summary.hours_by_session)
 
 
 def _has_leapt(trend: Trend, followed: Followed) -> bool:

@@ -173,7 +173,7 @@ def _on_sessions(summary: Summary) -> Iterator[str]:
         )
     if summary.followed and summary.followed.has_scaled_partial_days:
         yield tr("Part of a day reads high, the first most of all, so its rate is scaled down.")
-    if not_admitted := len(summary.hours_by_session) - len(summary.sessions):
+    if not_admitted := len(summary.session_days) - len(summary.sessions):
         yield trn(
             "{count} recording is left out by the protocol's endpoint or least hours.",
             "{count} recordings are left out by the protocol's endpoint or least hours.",
@@ -216,7 +216,7 @@ def _on_false_alarms(summary: Summary) -> Iterator[str]:
         )
 
 
-def _reason(summary: Summary, alert: Alert) -> str:
+def on_alert(summary: Summary, alert: Alert) -> str:
     protocol, when = summary.protocol, day_name(summary.date_of(alert.raised))
     if alert.kind == "rising":
         lowest_day = alert.earlier_days[0]
@@ -316,7 +316,7 @@ def conclusion(summary: Summary) -> Conclusion:
     trend, verdict = summary.trend, VERDICTS[summary.trend.finding]
     alert = trend.alert
     sentences = [
-        _reason(summary, alert) if alert else None,
+        on_alert(summary, alert) if alert else None,
         on_silence(summary),
         *estimate(summary),
     ]
