@@ -120,3 +120,9 @@ def test_a_rise_that_led_to_treatment_is_cleared_by_a_response_and_not_without()
     treated, untouched = (trend(steady(ill | level(range(12), rate))) for rate in (24, 60))
     assert treated.alerts[0].raised < 0 <= treated.alerts[0].cleared and treated.alert is None
     assert untouched.alert.raised < 0
+
+
+def test_a_relapse_that_goes_further_is_still_a_relapse():
+    rates = {d: 40 if d < 0 else 3 if d < 30 else 15 if d < 50 else 90 for d in range(-3, 66)}
+    found = trend(steady(rates))
+    assert (len(found.alerts), found.finding) == (2, "risen again")

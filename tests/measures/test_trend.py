@@ -112,6 +112,14 @@ def test_a_single_changeover_from_nights_to_days_makes_no_sure_fall():
     assert trend(steady(rates, hours), on_treatment=False).direction == "unclear"
 
 
+@pytest.mark.parametrize(("last_day", "finding"), [(35, "fallen"), (36, "hours changed")])
+def test_one_visit_at_other_hours_is_a_change_of_hours_after_a_week(last_day, finding):
+    def hours(day):
+        return range(22, 30) if day == last_day else range(10, 17)
+
+    assert trend(steady({-1: 48, 14: 6, 28: 3, last_day: 48}, hours)).finding == finding
+
+
 def test_a_lasting_change_of_hours_is_said_in_place_of_an_old_fall():
     rates = {day: 40 * 0.85**day if day < 20 else 70 for day in range(25) if day != 20}
     found = trend(steady(rates, lambda day: range(22, 30) if day < 20 else range(10, 17)), False)

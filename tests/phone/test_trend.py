@@ -75,6 +75,7 @@ def in_a_study(course):
         last_data=None,
         unusable_days_since_last_data=0,
         treatment_start=None,
+        alert_records=[],
     )
 
 

@@ -20,11 +20,12 @@ from tussis.measures.observations import (
 from tussis.measures.protocol import Protocol
 from tussis.measures.rhythm import Rhythm, firmly_linked, linked_sets, links_between
 from tussis.measures.sessions import Sessions, is_enough
-from tussis.measures.silence import silent
+from tussis.measures.silence import NEAR_DAYS, silent
 
 #: A trend needs so many coughs in all, beyond any false alarms.
 LEAST_COUGHS = 10
-#: So many sessions at other hours, since the last of the course, are a change of habit.
+#: So many sessions at other hours, since the last of the course, are a change of habit. So is one
+#: that is over `NEAR_DAYS` after it, as a visit is.
 CHANGE_OF_HOURS = 3
 
 
@@ -96,10 +97,16 @@ class Followed:
         return bool(self.observations.count.sum() >= LEAST_COUGHS - 1e-6)
 
     @property
-    def has_changed_hours(self) -> bool:
+    def lately_at_other_hours(self) -> Sessions:
+        """Those after the last of the course that are long enough to be compared."""
         others = self.at_other_hours
-        since = (others.day > self.sessions.day[-1]) & is_enough(others.length)
-        return self.has_follow_up and bool(since.sum() >= CHANGE_OF_HOURS)
+        return others.where((others.day > self.sessions.day[-1]) & is_enough(others.length))
+
+    @property
+    def has_changed_hours(self) -> bool:
+        days_later = self.lately_at_other_hours.day - self.sessions.day[-1]
+        is_out_of_date = len(days_later) >= CHANGE_OF_HOURS or (days_later > NEAR_DAYS).any()
+        return self.has_follow_up and bool(is_out_of_date)
 
     def change(self, level: Mixture) -> Mixture:
         """From baseline, in logs."""

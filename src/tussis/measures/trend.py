@@ -155,7 +155,7 @@ class Trend:
         if alert := self.alert:
             if alert.kind == "not falling":
                 return "not falling"
-            if alert.follows_a_fall:
+            if any(own.follows_a_fall and own.cleared is None for own in self.alerts):
                 return "risen again"
             return "still raised" if alert.has_eased else "rising"
         if self.silent_since is not None:

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+from tests.server import Server
 from tests.study.analysis.test_one_course import DAY_0, imported, report_of
 from tests.support import RATE, write
 from tussis import TussisError
@@ -45,12 +46,47 @@ def test_the_method_claims_no_rule_for_another_monitors_counts(tmp_path):
     assert "A bout is" not in report and "-20 dB" not in report
 
 
-def test_a_relapse_at_the_last_visit_still_needs_attention_when_they_end(tmp_path):
-    study = imported(tmp_path, {code: ("", True, {-1: 40, 10: 6, 28: 90}) for code in "AB"})
-    study.participant("A", ended=DAY_0 + timedelta(29))
-    study.participant("B", ended=DAY_0 + timedelta(30))
+def test_an_alert_outlasts_the_end_until_it_is_acknowledged_or_old(tmp_path):
+    study = imported(tmp_path, {code: ("", True, {-1: 40, 10: 6, 22: 90}) for code in "AB"})
+    study.participant("A", ended=DAY_0 + timedelta(22))
+    study.participant("B", ended=DAY_0 + timedelta(29))
+    assert "2 of 2 participants need attention" in report_of(study, tmp_path)
+
+    study.protocol(silent_after=7)
     report = report_of(study, tmp_path)
     assert "1 of 2 participants needs attention" in report and "2 have finished" in report
+    assert "Ended with an alert that nobody acknowledged: A." in report
+
+    with Server(tmp_path / "s.db") as server:
+        client = server.client(link=True)
+        while "Working out" in (page := client.get("/").text):
+            pass
+        assert page.count(">Ended<") == 1 and "Acknowledge the alert to close it." in page
+        client.post("/participants/2/acknowledge", data={"note": "Called"})
+        while "Working out" in (page := client.get("/").text):
+            pass
+        assert page.count(">Ended<") == 2
+
+
+def test_those_who_have_stopped_sending_are_named_on_the_first_page(tmp_path):
+    study = imported(tmp_path, {"Lost": ("", True, {-1: 40}), "Here": ("", True, {29: 40})})
+    assert "(Lost)" in report_of(study, tmp_path).partition("</section>")[0]
+
+
+@pytest.mark.parametrize(
+    ("group", "days", "caution"),
+    [
+        ("Drug", {-1: 40, 14: 40}, "not at their latest visit: 1 of Drug (Odd)."),
+        ("Drug", {-1: 40, 14: (14, 8), 26: 8}, "has more of them: 1 of Drug (Odd)."),
+        ("drug", {-1: 40, 14: 8, 26: 8}, "taken as different groups: Drug, drug."),
+    ],
+)
+def test_what_could_tilt_a_comparison_is_named_with_its_group(group, days, caution, tmp_path):
+    study = imported(tmp_path, arms({-1: 40, 14: 8, 26: 8}))
+    study.protocol(visits="14,26")
+    assert caution.partition(":")[0] not in report_of(study, tmp_path)
+    imported(tmp_path, {"Odd": (group, True, days)}, name="more.csv")
+    assert caution in report_of(study, tmp_path)
 
 
 def test_someone_who_is_named_as_left_out_is_in_no_line(tmp_path):
@@ -90,7 +126,7 @@ def test_a_further_rise_does_not_hide_how_long_the_first_has_stood(tmp_path):
     days = {day: 8 if day < -20 else 40 if day < 15 else 250 for day in range(-50, 30)}
     study = imported(tmp_path, {"P": ("", False, days), "Q": ("", False, {0: 5})})
     first, further = (day_name(date.fromisoformat(own["raised"])) for own in study.table("alerts"))
-    assert f"since {first}" in report_of(study, tmp_path)
+    assert f"since {first}, and further on {further}" in report_of(study, tmp_path)
     said = f"first seen on {first}, and a further one on {further}"
     assert said in report_of(study, tmp_path, participant="P")
 

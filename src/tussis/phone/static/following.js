@@ -32,12 +32,13 @@ function followed(linked, every) {
   const hasFollowUp = size > 0 && isEnough(hoursIn(sessions.slice(size)));
   const lastDay = sessions[sessions.length - 1].day;
   const since = every.filter((other) => other.day > lastDay && isEnough(other.length) && !linked.includes(other));
+  const isLongAfter = since.some((other) => other.day - lastDay > RULES.silence.near_days);
   return {
     sessions,
     rhythm,
     baselineSize: size,
     hasFollowUp,
-    hasChangedHours: hasFollowUp && since.length >= RULES.following.change_of_hours,
+    hasChangedHours: hasFollowUp && (since.length >= RULES.following.change_of_hours || isLongAfter),
     hasEnoughCoughs: coughsIn(sessions) >= RULES.following.least_coughs,
     hasSilence: isSilent.includes(true),
     otherHours: hoursIn(every) - hoursIn(linked),

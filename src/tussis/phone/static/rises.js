@@ -18,6 +18,7 @@ import { RULES } from "./rules.js";
  * @property {number} lowestDay
  * @property {boolean} hasEased
  * @property {boolean} followsAFall
+ * @property {boolean} isRelapse whether it follows a fall, or goes on from a rise that did
  */
 
 const rules = RULES.alerts;
@@ -119,14 +120,15 @@ export function standingRise(fitted) {
   if (!standing) return { isSmallRise };
   const further = furtherRises(fitted, standing.at).filter((rise) => !isOver(fitted, rise));
   const { at, from } = further.at(-1) ?? { at: standing.at, from: lowestBetween(fitted, since, standing.at) };
-  const followsAFall = !further.length && hadFallen(fitted, at, standing.start);
+  const isRelapse = hadFallen(fitted, standing.at, standing.start);
   return {
     rise: {
       raised: days[at],
       since: days[standing.at],
       lowestDay: days[from],
       hasEased: hasEased(fitted, days[at]),
-      followsAFall,
+      followsAFall: isRelapse && !further.length,
+      isRelapse,
     },
     isSmallRise,
   };

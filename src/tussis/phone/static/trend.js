@@ -155,7 +155,7 @@ export function directionOf({ ratio, chanceOfFall }) {
 
 /** The one thing to say first. @param {Trend} trend */
 export function findingOf({ estimate, lacking, rise, silentSince, hasChangedHours }) {
-  if (rise?.followsAFall) return "risen again";
+  if (rise?.isRelapse) return "risen again";
   if (rise) return rise.hasEased ? "still raised" : "rising";
   if (silentSince !== undefined) return "silent";
   if (hasChangedHours) return "hours changed";

@@ -37,6 +37,10 @@ class AlertRecord:
         return "standing" if self.cleared is None else "cleared"
 
     @property
+    def is_unseen(self) -> bool:
+        return self.state == "standing" and not self.acknowledgements
+
+    @property
     def key(self) -> str:
         """What its acknowledgement is stored under, or would be."""
         return self.acknowledgement.alert if self.acknowledgement else f"{self.kind} {self.raised}"

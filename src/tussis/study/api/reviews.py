@@ -92,11 +92,11 @@ class Reviews:
         with self._handle.writing() as connection:
             person = participants.with_id(connection, participant_id)
             for record in summary.alert_records:
-                is_unseen = record.state == "standing" and not record.acknowledgement
-                if is_unseen or record.key == alert:
+                if record.is_unseen or record.key == alert:
                     acknowledgements.acknowledge(
                         connection, person.id, record.key, author.who, note
                     )
+            participants.touch(connection, person.id)
             activity.log(
                 connection, author, Action.ALERT_ACKNOWLEDGED, person.id, note=note or None
             )

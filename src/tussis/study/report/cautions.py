@@ -37,10 +37,15 @@ _NEVER_HEARD = mark(
     "No cough was heard at baseline or at a visit, as if the device was not working, and it is "
     "counted as no change: {people}."
 )
+_PARTIAL = mark(
+    "Totals for part of a day are at unknown hours, and can tilt a ratio if one group has more of "
+    "them: {people}."
+)
 _OF_VISITS: dict[str, Callable[[AtVisit], bool]] = {
     _SILENT: lambda visit: visit.status == "silent",
     _OTHER_HOURS: lambda visit: visit.status == "different hours",
     _SCALED: lambda visit: visit.status == "attended" and visit.is_scaled,
+    _PARTIAL: lambda visit: visit.status == "attended" and visit.has_unknown_hours,
     _FROM_NOTHING: lambda visit: visit.status == "attended" and SILENT * (visit.ratio or 0) > 1,
     _NEVER_HEARD: lambda visit: visit.status == "attended" and visit.has_no_cough_at_either_end,
 }
@@ -80,6 +85,7 @@ def warning_on(comparison: Comparison) -> str | None:
     said: list[str] = []
     if comparison.ratios:
         said += _on_those_left_out(comparison)
+        said += _on_dropouts(comparison)
     if len(comparison.groups) > 1:
         said += _on_visits(comparison)
         said += _on_people(comparison)
@@ -133,6 +139,23 @@ def _by_group(people: Iterable[tuple[str, str]]) -> str:
     )
 
 
+def _on_dropouts(comparison: Comparison) -> Iterator[str]:
+    """Those who are compared, and were not measured at the last visit that they were due at."""
+    held = {ratio.visit_day for ratio in comparison.ratios}
+    dropouts = []
+    for entrant in comparison.entrants:
+        due = [at for at in entrant.visits if at.visit_day in held and at.status != "not yet due"]
+        is_compared = comparison.exclusion_of(entrant) is None
+        if is_compared and due and due[-1].status in ("missed", "ended"):
+            dropouts.append((comparison.group_of(entrant.person, due[-1]), entrant.person.code))
+    if people := _by_group((group, code) for group, code in dropouts if group):
+        yield tr(
+            "Measured at first, and not at their latest visit: {people}. If they left for how "
+            "their cough went, later ratios are tilted, and can differ from the lines.",
+            people=people,
+        )
+
+
 def _on_visits(comparison: Comparison) -> Iterator[str]:
     for text, is_so in _OF_VISITS.items():
         people = _by_group(
@@ -150,6 +173,12 @@ def _on_people(comparison: Comparison) -> Iterator[str]:
     sizes = Counter(group for entrant in entrants for group in _groups_of(comparison, entrant))
     if alone := sorted(group for group, size in sizes.items() if size < LEAST_PEOPLE):
         yield tr("A group of one is not compared: {groups}.", groups=", ".join(alone))
+    spellings = Counter(group.casefold() for group in sizes)
+    if alike := sorted(group for group in sizes if spellings[group.casefold()] > 1):
+        yield tr(
+            "These differ only in their capitals, and are taken as different groups: {groups}.",
+            groups=", ".join(alike),
+        )
     past_their_end = [
         entrant.person.code
         for entrant in entrants
@@ -171,9 +200,9 @@ def _on_counts(comparison: Comparison) -> Iterator[str]:
             count=warned,
         )
     partial = {person.id for person, visit in comparison.visits if visit.has_unknown_hours}
-    if partial:
+    if partial and len(comparison.groups) < 2:
         yield trn(
-            "{count} participant has totals for part of a day, which count for less.",
-            "{count} participants have totals for part of a day, which count for less.",
+            "{count} participant has totals for part of a day, whose hours are unknown.",
+            "{count} participants have totals for part of a day, whose hours are unknown.",
             len(partial),
         )

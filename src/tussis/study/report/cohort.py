@@ -26,9 +26,9 @@ from tussis.study.storage import participants
 from tussis.study.storage.database import Database
 
 _COVERAGE_DAYS = 7
-_DATES = ("last_day", "alert_since", "treatment_start", "day_zero")
+_DATES = ("last_day", "alert_since", "alert_raised", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 16 {' '.join(languages())}"
+_MAKER = f"{__version__} 17 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,9 @@ class CohortRow:
     last_day: date | None
     #: Usable hours a day, over the week up to then.
     hours_a_day: float
+    #: When an alert of this kind was first raised, and when the latest was, as by a further rise.
     alert_since: date | None
+    alert_raised: date | None
     alert_kind: str | None
     #: What tells the standing alert from any other.
     alert_key: str | None
@@ -75,6 +77,7 @@ class CohortRow:
             last_day=summary.last_data,
             hours_a_day=float(week.mean() / 3600) if len(week) else 0.0,
             alert_since=since,
+            alert_raised=summary.date_of(trend.alert.raised) if trend.alert else None,
             alert_kind=trend.alert.kind if trend.alert else None,
             alert_key=summary.alert_key,
             treatment_start=summary.treatment_start,
@@ -112,8 +115,13 @@ class CohortRow:
 
     @property
     def has_open_alert(self) -> bool:
-        """As `by_attention` has it today. One that stood when they ended is on record only."""
+        """As `by_attention` has it today. One that stood when they ended may be on record only."""
         return self.conclusion.tone == "alert"
+
+    @property
+    def has_ended_with_unseen_alert(self) -> bool:
+        """One that is too old to ask for attention."""
+        return self.conclusion.has_unseen_alert and not self.has_open_alert
 
     @property
     def needs_device_check(self) -> bool:

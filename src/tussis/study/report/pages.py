@@ -224,7 +224,10 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
         "cohort_rows": listed,
         "tones": Counter(row.conclusion.tone for row in listed),
         "tally": tally_of(listed),
-        "stopped": sum(has_stopped(row, today, protocol.silent_after) for row in listed),
+        "stopped": [
+            row.person.code for row in listed if has_stopped(row, today, protocol.silent_after)
+        ],
+        "ended_unseen": [row.person.code for row in listed if row.has_ended_with_unseen_alert],
         "devices_to_check": sum(row.needs_device_check for row in listed),
         "ended": sum(row.person.has_ended(today) for row in listed),
         "too_early": sum(_is_too_early(row, protocol) for row in listed),

@@ -6,21 +6,20 @@ from typing import NamedTuple
 from tussis.basics.language import day_name, tr
 from tussis.measures.alerts import is_too_late
 from tussis.measures.following import CHANGE_OF_HOURS, Followed
+from tussis.measures.leaps import standing_leap
 from tussis.measures.sessions import is_enough
 from tussis.measures.silence import NEAR_DAYS
-from tussis.measures.trend import Lack, Trend
+from tussis.measures.trend import Lack
 from tussis.study.analysis.summary import Summary
 from tussis.study.report.figures import amount
 from tussis.study.report.verdicts import VERDICTS
 
-#: The last session is remarked on if it is scaled by this ratio for its hours, or is so many times
-#: the course before it, and so many an hour more.
-_FAR_SCALED, _LEAP, _LEAST_LEAP = 1.5, 4, 3
+#: The last session is remarked on if it is scaled by this ratio for its hours.
+_FAR_SCALED = 1.5
 #: Someone on treatment who has not coughed once in so many hours may have a dead device.
 _LONG_UNHEARD = 48
 #: One night can end in noise, and so leave a date with nothing usable.
 _UNUSABLE_DAYS = 2
-_LATELY = 3  # sessions
 
 
 class Remark(NamedTuple):
@@ -32,6 +31,7 @@ class Remark(NamedTuple):
 def remarks_on(summary: Summary) -> Iterator[Remark]:
     if summary.followed:
         yield from _on_the_latest(summary, summary.followed)
+        yield from _on_a_leap(summary, summary.followed)
         yield from on_the_device(summary)
         yield from _on_the_baseline(summary, summary.followed)
     if summary.unusable_days_since_last_data >= _UNUSABLE_DAYS:
@@ -53,6 +53,13 @@ def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
     last_rate = amount(sessions.count[-1] / sessions.length[-1])
     if trend.ratio and summary.session_days[-1] > sessions.day[-1]:
         yield Remark(tr("The estimate is of {date}.", date=last_day))
+    if trend.ratio and len(others := followed.lately_at_other_hours):
+        text = tr(
+            "The recording of {date} is at other hours. Its plain count is {rate} an hour.",
+            date=day_name(summary.date_began(int(others.day[-1]))),
+            rate=amount(others.count[-1] / others.length[-1]),
+        )
+        yield Remark(text)
     if trend.has_changed_hours:
         if trend.finding != "hours changed":
             yield Remark(tr(VERDICTS["hours changed"].headline) + ".")
@@ -68,18 +75,29 @@ def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
             rate=last_rate,
         )
         yield Remark(text)
-    if _has_leapt(trend, followed):
-        text = tr(
-            "The last recording, at {rate} an hour, is far above those before it.", rate=last_rate
-        )
-        yield Remark(text, needs_attention=True)
-        if not summary.person.ended:
-            yield Remark(tr("Record again soon."))
     is_long = sessions.length.sum() >= _LONG_UNHEARD
     if summary.treatment_start and is_long and not summary.daily["coughs"].sum():
         yield Remark(
             tr("Not one cough has been heard. Is the device working?"), needs_attention=True
         )
+
+
+def _on_a_leap(summary: Summary, followed: Followed) -> Iterator[Remark]:
+    """Unless an alert already tells of it."""
+    alert = summary.trend.alert
+    if not summary.trend.ratio or (alert and alert.kind == "rising" and not alert.has_eased):
+        return
+    if leap := standing_leap(followed):
+        text = tr(
+            "The recording of {date}, at {rate} an hour, is far above those before it.",
+            date=day_name(summary.date_began(leap.day)),
+            rate=amount(leap.rate),
+        )
+        yield Remark(text, needs_attention=True)
+        if leap.is_confirmed:
+            yield Remark(tr("It has stayed high since."))
+        elif not summary.person.ended:
+            yield Remark(tr("Record again soon, for as long."))
 
 
 def on_the_device(summary: Summary) -> Iterator[Remark]:
@@ -134,17 +152,6 @@ def _on_the_window(summary: Summary, followed: Followed) -> Iterator[Remark]:
             days=days,
         )
         yield Remark(text)
-
-
-def _has_leapt(trend: Trend, followed: Followed) -> bool:
-    """Whether the last session may be the start of a rise, of which no alert tells yet."""
-    if trend.baseline is None or len(trend.line) < 2 or not is_enough(followed.sessions.length[-1]):
-        return False
-    if trend.alert and trend.alert.kind == "rising" and not trend.alert.has_eased:
-        return False
-    *earlier, last = followed.observations.rate[-_LATELY - 1 :].tolist()
-    before = max(trend.baseline.rate * trend.line[-2].ratio.value, min(earlier))
-    return bool(last > max(_LEAP * before, before + _LEAST_LEAP))
 
 
 def _has_changed_wear(followed: Followed) -> bool:

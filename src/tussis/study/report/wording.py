@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
@@ -54,8 +54,8 @@ class Conclusion:
     finding: Finding = "not enough data"
     #: For someone who has stopped sending, their status then.
     last_status: str | None = None
-    #: The date on which the alert that stands was raised, as 2026-03-01.
-    alert_raised: str | None = None
+    #: Whether an alert stands that nobody has acknowledged.
+    has_unseen_alert: bool = False
     #: What must be read beside the status, even in a list. The detail has it too.
     remarks: str = ""
     has_urgent_remark: bool = False
@@ -65,13 +65,16 @@ class Conclusion:
     ) -> "Conclusion":
         """Old news is not passed off as the state of things. An alert stays an alert.
 
-        So does a silent device. Both end when the person does, but for an alert from their last
-        visit, which may have begun the day before, or from after it.
+        So does a silent device. Both end when the person does, but an alert that nobody has seen
+        waits to be acknowledged until it is old news too.
         """
         if person.ended and person.has_ended(today):
-            if self.alert_raised and self.alert_raised >= (person.ended - timedelta(1)).isoformat():
-                return self
             headline = tr("Finished or withdrew on {date}", date=day_name(person.ended))
+            days_ago = (today - max(person.ended, last_data or date.min)).days
+            if self.has_unseen_alert and days_ago <= silent_after:
+                said = f"{headline}. " + tr("Acknowledge the alert to close it.")
+                remarks = f"{self.remarks} {said}".strip()
+                return replace(self, detail=f"{self.detail} {said}", remarks=remarks)
             return self._as_old_news("ended", tr("Ended"), headline)
         since = silent_since(person, last_data)
         if since is None or (today - since).days <= silent_after:
@@ -334,7 +337,7 @@ def conclusion(summary: Summary) -> Conclusion:
         headline=tr(verdict.headline),
         detail=" ".join(filter(None, sentences)),
         finding=trend.finding,
-        alert_raised=summary.date_of(alert.raised).isoformat() if alert else None,
+        has_unseen_alert=any(record.is_unseen for record in summary.alert_records),
         remarks=remarks,
         has_urgent_remark=any(remark.needs_attention for remark in remarked),
     )
