@@ -37,10 +37,10 @@ def standing_leap(followed: Followed) -> Leap | None:
     is_recent[: followed.window.stop] = False
     for at in np.flatnonzero(is_recent).tolist():
         lately = float(observed.rate[max(0, at - _LATELY) : at].min())
-        if observed.rate[at] <= _limit_over(lately):
+        if not is_far_above(observed.rate[at], lately):
             continue
         before = max(lately, float(np.exp(followed.course.as_known.at(at - 1).quantile(0.5))))
-        if observed.rate[at] <= _limit_over(before):
+        if not is_far_above(observed.rate[at], before):
             continue
         since = _latest_rate(followed, after=at, hours=sessions.length[at] / 2)
         if since is None or since > np.sqrt(before * observed.rate[at]):
@@ -49,8 +49,8 @@ def standing_leap(followed: Followed) -> Leap | None:
     return None
 
 
-def _limit_over(rate: float) -> float:
-    return max(LEAP * rate, rate + LEAST_LEAP)
+def is_far_above(rate: float, before: float) -> bool:
+    return bool(rate > max(LEAP * before, before + LEAST_LEAP))
 
 
 def _latest_rate(followed: Followed, after: int, hours: float) -> float | None:

@@ -76,6 +76,8 @@ class Baseline:
     rate: float
     #: The day of treatment on which it begins, if nothing was recorded in time.
     late: int
+    #: If it has none, its rate is the model's floor.
+    has_coughs: bool = True
 
 
 class Point(NamedTuple):
@@ -168,7 +170,7 @@ class Trend:
             return "fallen"
         if self.is_too_few:
             return "too few"
-        if self.low_point:
+        if self.low_point and self.ratio and self.ratio.low <= 1:
             return "fell and rose"
         return self.direction or "not enough data"
 
@@ -252,6 +254,7 @@ def read_trend(followed: Followed | None, on_treatment: bool, protocol: Protocol
         last=int(day[window.stop - 1]),
         rate=level.rate,
         late=window.late,
+        has_coughs=bool(followed.sessions.count[window.indices].any()),
     )
     change = followed.change(followed.course.in_hindsight)
     rising, is_small_rise = rises(followed)

@@ -29,6 +29,7 @@ import { isEnough } from "./sessions.js";
  * @property {"time" | "like hours" | "coughs"} [lacking] why there is none
  * @property {Point[]} line on each day with a session, if there is an estimate. It is level at baseline
  * @property {Rise & {from: number}} [rise] the alert that stands, and the rate at its lowest day
+ * @property {boolean} [hasBaselineCoughs] if it has none, the baseline's rate is the model's floor
  * @property {boolean} [hasChangedHours] whether the latest sessions are at other hours than the course's
  * @property {number} [silentSince] the first day of a silence that lasts to the last session
  */
@@ -123,7 +124,8 @@ export function findTrend(sessions) {
   const rise = rises.rise && { ...rises.rise, from: rateOn(fitted, rises.rise.lowestDay) };
   if (known.lacking) return { ...known, rise };
   const line = [...new Set(fitted.days)].map((day) => ({ day, rate: rateOn(fitted, day) }));
-  return { ...known, rise, line, estimate: estimateOf(fitted, rises) };
+  const hasBaselineCoughs = followed.sessions.slice(0, followed.baselineSize).some(({ count }) => count > 0);
+  return { ...known, rise, line, hasBaselineCoughs, estimate: estimateOf(fitted, rises) };
 }
 
 /** The day by which the course last dropped too suddenly for a cough, and stayed down. @param {Trend} trend */
@@ -163,5 +165,5 @@ export function findingOf({ estimate, lacking, rise, silentSince, hasChangedHour
   const direction = directionOf(estimate);
   if (direction === "fallen") return direction;
   if (estimate.isTooFew) return "too few";
-  return estimate.lowPoint ? "fell and rose" : direction;
+  return estimate.lowPoint && estimate.ratio.low <= 1 ? "fell and rose" : direction;
 }

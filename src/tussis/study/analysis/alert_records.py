@@ -10,6 +10,7 @@ from datetime import date, timedelta
 from typing import Any, Literal
 
 from tussis.measures.alerts import Alert
+from tussis.study.storage.acknowledgements import EARLIER
 
 #: An acknowledged alert may now be raised up to so many days later, and still be the same one.
 MOST_MOVED = 7
@@ -22,7 +23,7 @@ class AlertRecord:
     cleared: date | None
     #: None for one that was acknowledged, and that the data no longer raises.
     alert: Alert | None
-    #: Who has seen it, when, and what they noted. It has several if it moved away and came back.
+    #: Who has seen it, when, and what they noted. The latest is last.
     acknowledgements: list[Any] = field(default_factory=list)
 
     @property
@@ -59,14 +60,19 @@ def alert_records(
         )
         for alert in alerts
     ]
-    for key, seen in sorted(acknowledgements.items(), key=lambda item: item[1].made_ms):
-        kind, _, raised_then = key.rpartition(" ")
+    withdrawn: dict[tuple[str, date], AlertRecord] = {}
+    for seen in sorted(acknowledgements.values(), key=_in_order):
+        kind, _, raised_then = seen.alert.partition(EARLIER)[0].rpartition(" ")
         then = date.fromisoformat(raised_then)
-        if record := _nearest(records, kind, then):
-            record.acknowledgements.append(seen)
-        else:
-            records.append(AlertRecord(kind, then, None, alert=None, acknowledgements=[seen]))
-    return sorted(records, key=lambda record: record.raised)
+        record = _nearest(records, kind, then)
+        if record is None:
+            record = withdrawn.setdefault((kind, then), AlertRecord(kind, then, None, alert=None))
+        record.acknowledgements.append(seen)
+    return sorted([*records, *withdrawn.values()], key=lambda record: record.raised)
+
+
+def _in_order(seen: Any) -> tuple[int, bool]:
+    return seen.made_ms, EARLIER not in seen.alert
 
 
 def _nearest(records: Sequence[AlertRecord], kind: str, then: date) -> AlertRecord | None:
@@ -74,7 +80,7 @@ def _nearest(records: Sequence[AlertRecord], kind: str, then: date) -> AlertReco
     matching = (
         record
         for record in records
-        if record.alert and record.kind == kind
+        if record.kind == kind
         if record.raised - timedelta(MOST_MOVED) <= then < (record.cleared or date.max)
     )
     return min(matching, key=lambda record: abs(record.raised - then), default=None)

@@ -86,6 +86,7 @@ def warning_on(comparison: Comparison) -> str | None:
     if comparison.ratios:
         said += _on_those_left_out(comparison)
         said += _on_dropouts(comparison)
+        said += _on_missing_ratios(comparison)
     if len(comparison.groups) > 1:
         said += _on_visits(comparison)
         said += _on_people(comparison)
@@ -141,7 +142,7 @@ def _by_group(people: Iterable[tuple[str, str]]) -> str:
 
 def _on_dropouts(comparison: Comparison) -> Iterator[str]:
     """Those who are compared, and were not measured at the last visit that they were due at."""
-    held = {ratio.visit_day for ratio in comparison.ratios}
+    held = {cell.visit_day for cell in comparison.attendance()}
     dropouts = []
     for entrant in comparison.entrants:
         due = [at for at in entrant.visits if at.visit_day in held and at.status != "not yet due"]
@@ -154,6 +155,18 @@ def _on_dropouts(comparison: Comparison) -> Iterator[str]:
             "their cough went, later ratios are tilted, and can differ from the lines.",
             people=people,
         )
+
+
+def _on_missing_ratios(comparison: Comparison) -> Iterator[str]:
+    compared = {(ratio.visit_day, ratio.group) for ratio in comparison.ratios}
+    missing = [
+        tr("Day {day}", day=cell.visit_day) + f" ({cell.group})"
+        for cell in comparison.attendance()
+        if cell.group in comparison.groups - {comparison.control}
+        if (cell.visit_day, cell.group) not in compared
+    ]
+    if missing:
+        yield tr("Too few people can be compared for a ratio: {visits}.", visits=", ".join(missing))
 
 
 def _on_visits(comparison: Comparison) -> Iterator[str]:

@@ -28,6 +28,8 @@ _SHAPES: dict[Use, Shape] = {
 }
 _DIARY_REACH = 7  # days before the first session, and after the last
 _CROWDED = 90  # sessions, over which dots are smaller
+#: Where the hours before a timed dose are drawn, if they are on its own date.
+_JUST_BEFORE_DOSE = -0.3
 #: A sparkline spans at least this ratio either side of the baseline.
 _SPARK_REACH = 4.0
 
@@ -78,8 +80,8 @@ class Chart:
         return any(line.is_cut for line in self.lines)
 
 
-def _line(name: str, points: Mapping[int, Interval], days: DayAxis, scale: LogAxis) -> Line:
-    def path(places: Sequence[tuple[int, float]]) -> str:
+def _line(name: str, points: Mapping[float, Interval], days: DayAxis, scale: LogAxis) -> Line:
+    def path(places: Sequence[tuple[float, float]]) -> str:
         return "M" + " ".join(f"{days.x(day)},{scale.y(value)}" for day, value in places)
 
     highs = [(day, point.high) for day, point in points.items()]
@@ -95,11 +97,11 @@ def _ends_of(points: Sequence[Interval]) -> list[float]:
 
 def groups_chart(courses: Mapping[str, GroupCourse]) -> Chart:
     """Each group as a share of its own baseline."""
-    curves = {
+    curves: dict[str, dict[float, Interval]] = {
         name: {point.day: point.ratio for point in course.points}
         for name, course in courses.items()
     }
-    every_day = [day for curve in curves.values() for day in curve]
+    every_day = [point.day for course in courses.values() for point in course.points]
     ratios = [ratio for curve in curves.values() for ratio in curve.values()]
     days = DayAxis(min(every_day), max(every_day))
     scale = LogAxis.around([1, *(ratio.value for ratio in ratios)], _ends_of(ratios))
@@ -128,25 +130,30 @@ def trend_chart(summary: Summary) -> Chart | None:
     def name(day: int) -> str:
         return day_name(summary.date_began(day), mark("d MMM"))
 
+    def place(day: int) -> float:
+        return _JUST_BEFORE_DOSE if summary.is_morning_of_dose(day) else day
+
     def dot(session: InTrend) -> Dot:
         text = tr("{day}: {rate} an hour", day=name(session.day), rate=amount(session.rate))
         if session.is_adjusted:
             text += " " + tr("(counted: {rate})", rate=amount(session.counted_rate))
         radius = 1.7 if len(sessions) > _CROWDED else 3.0
-        return Dot(days.x(session.day), scale.y(session.rate), radius, _SHAPES[session.use], text)
+        x, y = days.x(place(session.day)), scale.y(session.rate)
+        return Dot(x, y, radius, _SHAPES[session.use], text)
 
     mark_of_baseline = None
     if baseline and line:
         mark_of_baseline = BaselineMark(
             y=scale.y(baseline.rate),
             text=tr("Baseline: {rate}", rate=amount(baseline.rate)),
-            days=(days.x(baseline.first - 0.5) - 2, days.x(baseline.last + 0.5) + 2),
+            days=(days.x(place(baseline.first) - 0.5) - 2, days.x(baseline.last + 0.5) + 2),
         )
     ticks = [day for day in days.ticks if not summary.is_morning_of_dose(day)]
     years = [str(summary.date_of(day).year) for day in ticks]
     is_treated = summary.treatment_start is not None and days.first <= 0 <= days.last
+    drawn = {place(day): point for day, point in line.items()}
     return Chart(
-        lines=[_line("", line, days, scale)] if line else [],
+        lines=[_line("", drawn, days, scale)] if line else [],
         baseline=mark_of_baseline,
         x_ticks=[
             (days.x(day), name(day), "" if year in years[:at] else year)

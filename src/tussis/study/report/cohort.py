@@ -28,7 +28,7 @@ from tussis.study.storage.database import Database
 _COVERAGE_DAYS = 7
 _DATES = ("last_day", "alert_since", "alert_raised", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 17 {' '.join(languages())}"
+_MAKER = f"{__version__} 18 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,8 @@ class CohortRow:
     visits: list[Any]
     #: The fields of their `Member`, as JSON, which only a report needs to read.
     course: str
+    #: Whether the data or the protocol has changed since the line was kept.
+    is_out_of_date: bool = False
 
     @classmethod
     def of(cls, summary: Summary) -> "CohortRow":

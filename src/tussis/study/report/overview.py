@@ -3,6 +3,7 @@
 import threading
 import time
 from contextlib import suppress
+from dataclasses import replace
 
 from tussis.errors import TussisError
 from tussis.study.report import cohort
@@ -41,7 +42,8 @@ class CohortRows:
             stored = cohort.from_json(person, text)
             made = stored if stored[1] else cohort.from_json(person, self._made.get(person.id))
             found.append(made if made[0] else stored)
-        return [row for row, _ in found if row], sum(not is_current for _, is_current in found)
+        rows = [replace(row, is_out_of_date=not is_current) for row, is_current in found if row]
+        return rows, sum(not is_current for _, is_current in found)
 
     def _refresh(self) -> None:
         with suppress(TussisError):

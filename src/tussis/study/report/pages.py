@@ -114,6 +114,11 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
             over -= total["imported_seconds"]
         return CountRow.of(title, count, over, is_part=bool(part))
 
+    def by_diary(state: str, count: float, seconds: float) -> CountRow:
+        hours = hours_in_figures(seconds / 3600)
+        title = tr("{state}, in {hours} h that a diary covers", state=state, hours=hours)
+        return CountRow.of(title, count, seconds, is_part=True)
+
     sessions = summary.listed_sessions
     others = [name for label, name in OTHER_SYMPTOMS.items() if label in history.listened_for]
     return {
@@ -124,7 +129,7 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
         "on_whose": summary.on_whose,
         "on_counting": summary.on_counting,
         "is_night": by_night(summary),
-        "sessions": len(sessions),
+        "sessions": len({session.date for session in sessions}),
         "has_asides": any(session.is_aside for session in sessions),
         "latest": sessions[-_LISTED:],
         "has_adjusted": summary.protocol.endpoint == "coughs"
@@ -140,7 +145,7 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
             counted(tr("by day"), "coughs", "day_"),
             counted(tr("at night"), "coughs", "night_"),
             *(
-                CountRow.of(title, total[f"{state}_coughs"], over, is_part=True)
+                by_diary(title, total[f"{state}_coughs"], over)
                 for title, state in ((tr("awake"), "awake"), (tr("asleep"), "asleep"))
                 if (over := total[f"{state}_seconds"])
             ),

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from tussis.basics.language import day_name, tr
 from tussis.measures.alerts import is_too_late
 from tussis.measures.following import CHANGE_OF_HOURS, Followed
-from tussis.measures.leaps import standing_leap
+from tussis.measures.leaps import is_far_above, standing_leap
 from tussis.measures.sessions import is_enough
 from tussis.measures.silence import NEAR_DAYS
-from tussis.measures.trend import Lack
+from tussis.measures.trend import Lack, Trend
 from tussis.study.analysis.summary import Summary
 from tussis.study.report.figures import amount
 from tussis.study.report.verdicts import VERDICTS
@@ -41,10 +41,37 @@ def remarks_on(summary: Summary) -> Iterator[Remark]:
         yield Remark(tr("Check the protocol's endpoint and its least hours."), needs_attention=True)
     if summary.trend.lacking == Lack.TOO_EARLY:
         yield Remark(tr("Is the date of the first dose right?"))
-    if summary.treatment_start and summary.trend.finding == "higher":
+    if summary.treatment_start and _has_gone_up(summary.trend):
         yield Remark(tr("It has gone up in spite of treatment."), needs_attention=True)
     if summary.person.has_data_past_end(summary.last_data):
         yield Remark(tr("There is data from after the day they ended, and it is counted."))
+
+
+def _has_gone_up(trend: Trend) -> bool:
+    """Beyond wandering, or else far, while no alert tells of a rise."""
+    if not (trend.baseline and trend.ratio) or (trend.alert and trend.alert.kind == "rising"):
+        return False
+    rate = trend.baseline.rate
+    is_far = trend.ratio.low > 1 and is_far_above(rate * trend.ratio.value, rate)
+    return is_far or (trend.direction == "higher" and not trend.is_too_few)
+
+
+def _on_other_hours(summary: Summary, followed: Followed, course: float) -> Iterator[Remark]:
+    """The last recording since the course ended, or the highest if that is far above its end."""
+    others = followed.lately_at_other_hours
+    if not len(others):
+        return
+    rates = others.count / others.length
+    is_far = is_far_above(rates.max(), course)
+    at = int(rates.argmax()) if is_far else -1
+    text = tr(
+        "The recording of {date} is at other hours. Its plain count is {rate} an hour.",
+        date=day_name(summary.date_began(int(others.day[at]))),
+        rate=amount(rates[at]),
+    )
+    yield Remark(text)
+    if is_far:
+        yield Remark(tr("That is far above the course."), needs_attention=True)
 
 
 def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
@@ -53,13 +80,8 @@ def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
     last_rate = amount(sessions.count[-1] / sessions.length[-1])
     if trend.ratio and summary.session_days[-1] > sessions.day[-1]:
         yield Remark(tr("The estimate is of {date}.", date=last_day))
-    if trend.ratio and len(others := followed.lately_at_other_hours):
-        text = tr(
-            "The recording of {date} is at other hours. Its plain count is {rate} an hour.",
-            date=day_name(summary.date_began(int(others.day[-1]))),
-            rate=amount(others.count[-1] / others.length[-1]),
-        )
-        yield Remark(text)
+    if trend.recent_rate:
+        yield from _on_other_hours(summary, followed, course=trend.recent_rate)
     if trend.has_changed_hours:
         if trend.finding != "hours changed":
             yield Remark(tr(VERDICTS["hours changed"].headline) + ".")
@@ -111,6 +133,12 @@ def on_the_device(summary: Summary) -> Iterator[Remark]:
         yield Remark(text, needs_attention=trend.line[-1].day - dropped < NEAR_DAYS)
     if trend.has_empty_baseline:
         yield Remark(tr("The baseline has almost no coughs. Was the device working then?"))
+    if trend.ratio and trend.baseline and not trend.baseline.has_coughs:
+        text = tr(
+            "No cough was heard at baseline, so its rate is a stand-in, and the size of the change "
+            "means little."
+        )
+        yield Remark(text)
 
 
 def _on_the_baseline(summary: Summary, followed: Followed) -> Iterator[Remark]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import Connection, delete, insert, select
+from sqlalchemy import Connection, insert, select, update
 
 from tussis.basics.language import tr
 from tussis.errors import UsageError
@@ -10,15 +10,22 @@ from tussis.study.storage.activity import now_ms
 from tussis.study.storage.schema import acknowledgements as table
 
 MAX_NOTE = 500  # characters
+#: An alert's key has its latest acknowledgement. An earlier one's goes on with this, and a number.
+EARLIER = "/"
 
 
 def acknowledge(
     connection: Connection, participant_id: int, alert: str, who: str, note: str
 ) -> None:
+    """Any earlier one is kept, and stays the latest if this one has no note."""
     if len(note) > MAX_NOTE or "\0" in note:
         raise UsageError(tr("a note has up to {count} characters", count=MAX_NOTE))
     key = {"participant_id": participant_id, "alert": alert}
-    connection.execute(delete(table).filter_by(**key))
+    if alert in (earlier := of_participant(connection, participant_id)):
+        if note in ("", earlier[alert].note):
+            return
+        set_aside = f"{alert}{EARLIER}{len(earlier)}"
+        connection.execute(update(table).filter_by(**key).values(alert=set_aside))
     connection.execute(insert(table).values(**key, who=who, note=note, made_ms=now_ms()))
 
 

@@ -40,13 +40,15 @@ def overview(
         return nights(visit, study.people.ensure(personal.CODE).id, day, aside)
     protocol, (found, stale) = study.settings.protocol(), visit.site.cohort_rows.current()
     rows, today = by_attention(found, protocol.silent_after), date.today()
-    alerts = alert_facts(rows, study.results.acknowledgements())
+    worked_out = [row for row in rows if not row.is_out_of_date]
+    alerts = alert_facts(worked_out, study.results.acknowledgements())
     selection = Selection(q, group, show, sort)
     return visit.page(
         "overview.html",
         everyone=rows,
+        worked_out=len(worked_out),
         cohort_rows=selection.of(rows, alerts["seen"], protocol.silent_after),
-        stopped=sum(has_stopped(row, today, protocol.silent_after) for row in rows),
+        stopped=sum(has_stopped(row, today, protocol.silent_after) for row in worked_out),
         groups=sorted({row.person.group_name for row in rows if row.person.group_name}),
         simulated=any(row.person.simulated for row in rows),
         selection=selection,

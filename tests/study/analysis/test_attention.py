@@ -1,0 +1,124 @@
+"""Nobody who is far worse goes unmentioned, and what was noted of them is kept."""
+
+from datetime import timedelta
+
+import numpy as np
+
+from tests.study.analysis.test_cohort_report import arms
+from tests.study.analysis.test_one_course import DAY_0, imported, places, report_of
+from tussis import Study
+from tussis.study.report.charts import trend_chart
+from tussis.study.report.overview import CohortRows
+from tussis.study.report.pages import environment, participant_facts
+
+RELAPSE = {-1: 40, 10: 6, 22: 90}
+
+
+def by_the_hour(folder, rates):
+    """`rates` gives each day's hours of the clock, and the coughs in each."""
+    rows = ["participant,hour,monitored_seconds,coughs,treatment_start"]
+    for day, (hours, rate) in rates.items():
+        rows += [f"P,{DAY_0 + timedelta(day)}T{hour:02}:00,3600,{rate},{DAY_0}" for hour in hours]
+    (folder / "hours.csv").write_text("\n".join(rows))
+    study = Study(folder / "s.db")
+    study.import_counts(folder / "hours.csv", timezone="UTC")
+    return study
+
+
+def notes_of(study):
+    return [[seen.note for seen in own.acknowledgements] for own in records_of(study)]
+
+
+def records_of(study):
+    return study.results.summary(1).alert_records
+
+
+def test_a_second_acknowledgement_keeps_the_firsts_note(tmp_path):
+    study = imported(tmp_path, {"P": ("", True, RELAPSE)})
+    for note in ("X-ray ordered", "", "Sputum sent", "Sputum sent", "Seen"):
+        study.reviews.acknowledge(1, note)
+    assert notes_of(study) == [["X-ray ordered", "Sputum sent", "Seen"]]
+    (row,) = study.table("alerts")
+    assert row["note"] == "Seen" and "X-ray ordered" in row["earlier_notes"]
+
+    study.protocol(false_alarms=100)
+    assert [own.state for own in records_of(study)] == ["withdrawn"]
+    assert notes_of(study) == [["X-ray ordered", "Sputum sent", "Seen"]]
+
+
+def test_a_reports_first_page_names_who_was_acknowledged(tmp_path):
+    study = imported(tmp_path, dict.fromkeys("AB", ("", True, RELAPSE)))
+    study.reviews.acknowledge(1, "")
+    opening = report_of(study, tmp_path).partition("</section>")[0]
+    assert "(A: Risen again)" in opening and "Since baseline: " in opening
+
+
+def test_an_acknowledged_lack_of_a_fall_hides_no_slow_rise(tmp_path):
+    rng = np.random.default_rng(6)
+    ramp = {day: 14 * 1.07 ** max(0, day - 2) * rng.lognormal(0, 0.3) for day in range(-3, 29)}
+    study = imported(tmp_path, {"P": ("", True, ramp), "Q": ("", True, {-1: 40, 28: 4})})
+    study.reviews.acknowledge(1, "")
+    report = report_of(study, tmp_path)
+    assert study.results.summary(1).trend.finding == "not falling"
+    assert "1 of 2 participants needs attention" in report and "in spite of treatment" in report
+
+
+def test_a_far_higher_count_at_other_hours_asks_for_attention(tmp_path):
+    days = {day: (range(9, 19), 50 if day < 2 else 9) for day in range(-3, 26)}
+    for nights, is_far in (((20, 20), False), ((200, 20), True)):
+        folder = tmp_path / str(is_far)
+        folder.mkdir()
+        later = {27 + at: (range(6), rate) for at, rate in enumerate(nights)}
+        said = participant_facts(by_the_hour(folder, days | later).results.summary(1))["conclusion"]
+        assert said.has_urgent_remark == is_far
+        assert f"Its plain count is {max(nights)} an hour" in said.remarks
+
+
+def test_a_course_above_its_baseline_is_not_headed_as_having_fallen(tmp_path):
+    dip = {day: 15 if day < 0 else 9 * 1.04 ** max(0, day - 3) for day in range(-7, 29)}
+    trend = imported(tmp_path, {"P": ("", False, dip)}).results.summary(1).trend
+    assert trend.low_point and trend.ratio.low > 1 and "higher" in trend.finding
+
+
+def test_a_baseline_with_no_cough_is_said_to_be_a_stand_in(tmp_path):
+    people = {"P": ("", True, {-1: 0, 5: 2, 6: 2}), "Q": ("", True, {-1: 0.1, 5: 2, 6: 2})}
+    study = imported(tmp_path, people)
+    assert "its rate is a stand-in" in report_of(study, tmp_path, participant="P")
+    assert "its rate is a stand-in" not in report_of(study, tmp_path, participant="Q")
+
+
+def test_a_line_that_is_out_of_date_shows_no_old_status(tmp_path, monkeypatch):
+    study = imported(tmp_path, dict.fromkeys("AB", ("", True, RELAPSE)))
+    table = environment().get_template("charts.html").module.people_table
+    with study.results.overview() as lines:
+        assert table(lines.current(patience=None)[0], DAY_0, 21).count("Risen again") == 2
+        study.participant("A", group="Drug")
+        monkeypatch.setattr(CohortRows, "_refresh", lambda _: None)
+        shown = table(lines.current()[0], DAY_0, 21)
+    assert shown.count("Risen again") == shown.count("being worked out again") == 1
+
+
+def test_dropouts_are_named_at_a_visit_with_too_few_for_a_ratio(tmp_path):
+    people = arms({-1: 40, 14: 8, 28: 8}, size=2) | {"Placebo1": ("Placebo", True, {-1: 40, 14: 9})}
+    study = imported(tmp_path, people)
+    study.protocol(visits="14, 26")
+    report = report_of(study, tmp_path)
+    assert "not at their latest visit: 1 of Placebo (Placebo1)" in report
+    assert "Too few people can be compared for a ratio: Day 26 (Drug)." in report
+
+
+def test_the_morning_of_a_timed_dose_is_drawn_and_counted_on_its_date(tmp_path):
+    study = by_the_hour(tmp_path, {day: (range(8, 20), 30) for day in range(5)})
+    study.participant("P", treatment_start=f"{DAY_0}T14:00")
+    summary = study.results.summary(1)
+    chart = trend_chart(summary)
+    morning, afternoon, next_day = (dot.x for dot in chart.dots[:3])
+    assert 0 < afternoon - morning < (next_day - afternoon) / 2
+    assert places(chart.lines[0].middle)[0][0] == morning
+    assert participant_facts(summary)["sessions"] == 5
+
+
+def test_counts_by_a_diary_say_how_many_hours_they_cover(tmp_path):
+    study = by_the_hour(tmp_path, {day: (range(24), 30) for day in range(5)})
+    study.diaries.write(1, DAY_0 + timedelta(2), {"went_to_bed": "23:00", "got_up": "07:00"})
+    assert "asleep, in 8.0 h that a diary covers" in report_of(study, tmp_path)
