@@ -126,3 +126,4 @@ def test_a_relapse_that_goes_further_is_still_a_relapse():
     rates = {d: 40 if d < 0 else 3 if d < 30 else 15 if d < 50 else 90 for d in range(-3, 66)}
     found = trend(steady(rates))
     assert (len(found.alerts), found.finding) == (2, "risen again")
+    assert all(alert.is_relapse for alert in found.alerts)

@@ -339,3 +339,12 @@ def test_a_rise_that_stays_under_what_false_alarms_reach_is_too_few_to_tell():
     rates = level(range(5), 4) | level(range(5, 25), 0.5) | level(range(25, 45), 1.7)
     found = trend(steady(rates), on_treatment=False)
     assert found.low_point and found.is_too_few
+
+
+def test_the_end_of_a_bad_week_is_no_silence_but_nothing_at_all_is():
+    bad_week = level(range(-3, 0), 60) | level(range(20), 1.5) | level(range(20, 28), 120)
+    recovered = trend(steady(bad_week | level(range(28, 40), 1.5)))
+    assert not recovered.silent and recovered.finding == "fallen"
+    assert trend(steady(bad_week | level(range(28, 40), 0))).silent_since == 28
+    muffled_twice = level(range(30), 120) | level([*range(10, 15), *range(25, 30)], 1.5)
+    assert trend(steady(muffled_twice)).silent_since == 25

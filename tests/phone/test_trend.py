@@ -171,3 +171,18 @@ def test_it_says_it_in_the_same_spanish(page, studies):
     with speaking("es"):
         for seed, phone in zip(seeds, on_the_phone(page, seeds, "es"), strict=True):
             check_words(seed, phone, studies[seed])
+
+
+def test_it_too_takes_the_end_of_a_bad_week_for_no_silence(page):
+    def course(*spells):
+        rates = [rate for days, rate in spells for _ in range(days)]
+        hours = [
+            (24 * day + hour, rate) for day, rate in enumerate(rates) for hour in range(22, 30)
+        ]
+        return [(index, 3600, rate, rate) for index, rate in hours]
+
+    recovered = course((10, 2), (8, 150), (6, 2))
+    muffled_twice = course((10, 150), (4, 2), (8, 150), (4, 2))
+    found = json.loads(page.evaluate(READ, json.dumps([recovered, muffled_twice])))
+    assert [own.get("silentSince") for own in found] == [None, 22]
+    assert [in_a_study(own).trend.silent_since for own in (recovered, muffled_twice)] == [None, 22]

@@ -47,6 +47,12 @@ class Alert:
     has_eased: bool = False
     #: Of a rise: whether the course had first fallen far from baseline.
     follows_a_fall: bool = False
+    #: Of a further rise: whether the first one followed a fall.
+    furthers_a_relapse: bool = False
+
+    @property
+    def is_relapse(self) -> bool:
+        return self.follows_a_fall or self.furthers_a_relapse
 
 
 def certainty_needed(doubt: Array | float, days_since_last_look: Array | int) -> Array:
@@ -104,12 +110,14 @@ def rises(followed: Followed) -> tuple[list[Alert], bool]:
         cleared = _next(is_over | _has_been_treated(followed, raised), after=raised)
         # The day that it rose from is that on which the plot shows it lowest.
         lowest = since + int(followed.drawn_level[since:raised].argmin())
-        alerts.append(alert(raised, cleared, start[raised], lowest))
+        alerts.append(first := alert(raised, cleared, start[raised], lowest))
         for further, peak in _further_rises(day, now, course.as_known, raised, cleared):
             is_over = is_past_halfway(now[peak], now[further])
             is_over |= _has_been_treated(followed, further)
             second = alert(further, _next(is_over, after=further), now[peak], peak)
-            alerts.append(replace(second, follows_a_fall=False))
+            alerts.append(
+                replace(second, follows_a_fall=False, furthers_a_relapse=first.is_relapse)
+            )
         if cleared is None:
             break
         # What is left of a rise that has been cleared is not a new one.

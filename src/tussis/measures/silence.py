@@ -19,6 +19,8 @@ SILENT, NO_LONGER_SILENT = 0.02, 0.1
 #: It also ends at a session with so many coughs, beside which it was under that second share,
 #: since the cough may truly have fallen while the device was dead.
 HEARD_AGAIN = 10
+#: Or at this share of the lowest that they have been heard at, as when a bad week is over.
+AS_BEFORE = 0.5
 #: Coughs that the week before must have had, and that the silent sessions together should have had.
 LEAST_EXPECTED = 40
 #: Over a longer gap a cough can truly fall that far, so only none at all, of so many, is a silence.
@@ -34,14 +36,25 @@ def silent(sessions: Sessions, exposure: Array) -> Array:
     rates = sessions.count / exposure
     could_begin = rates < SILENT * np.maximum.accumulate(rates)
     while at < len(sessions):
-        length = _length_of_silence(sessions, exposure, rates, at) if could_begin[at] else 0
+        length = 0
+        if could_begin[at]:
+            is_heard = is_enough(sessions.length[:at]) & ~is_silent[:at]
+            lowest = _lowest_level(rates[:at][is_heard].tolist())
+            length = _length_of_silence(sessions, exposure, at, lowest)
         is_silent[at : at + length] = True
         at += length + 1
     return is_silent
 
 
-def _length_of_silence(sessions: Sessions, exposure: Array, rates: Array, at: int) -> int:
+def _lowest_level(rates: list[float]) -> float:
+    """The lowest median of three in a row that has coughs."""
+    medians = (median(rates[at : at + 3]) for at in range(len(rates) - 2))
+    return min(filter(None, medians), default=np.inf)
+
+
+def _length_of_silence(sessions: Sessions, exposure: Array, at: int, lowest: float) -> int:
     """The number of sessions in one that begins at a session, or 0 if none does."""
+    rates = sessions.count / exposure
     # A few minutes are recorded because someone is coughing, and set no level.
     earlier = np.flatnonzero(is_enough(sessions.length[:at]))
     week = earlier[sessions.day[earlier] >= sessions.day[at] - NEAR_DAYS]
@@ -56,7 +69,8 @@ def _length_of_silence(sessions: Sessions, exposure: Array, rates: Array, at: in
         return 0
     counted, heard = sessions.count[at:].cumsum(), exposure[at:].cumsum()
     rate_until = np.append(np.inf, (counted / heard)[:-1])
-    is_mended = (sessions.count[at:] >= HEARD_AGAIN) & (NO_LONGER_SILENT * rates[at:] > rate_until)
+    is_credible = (NO_LONGER_SILENT * rates[at:] > rate_until) | (rates[at:] >= AS_BEFORE * lowest)
+    is_mended = (sessions.count[at:] >= HEARD_AGAIN) & is_credible
     is_back = rates[at:] >= NO_LONGER_SILENT * level
     length = int(np.append(is_back | is_mended, True).argmax())
     counted, expected = counted[:length], level * heard[:length]

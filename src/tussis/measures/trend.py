@@ -64,7 +64,7 @@ class Lack(StrEnum):
     )
     TOO_FEW = mark("there are under {count} {unit} in all")
     FALSE_ALARMS = mark("too few {unit} are left, once false alarms are taken off")
-    SILENT = mark("the count dropped suddenly to almost nothing")
+    SILENT = mark("the count dropped to almost nothing")
 
 
 @dataclass(frozen=True)
@@ -157,7 +157,7 @@ class Trend:
         if alert := self.alert:
             if alert.kind == "not falling":
                 return "not falling"
-            if any(own.follows_a_fall and own.cleared is None for own in self.alerts):
+            if alert.is_relapse:
                 return "risen again"
             return "still raised" if alert.has_eased else "rising"
         if self.silent_since is not None:

@@ -68,6 +68,8 @@ class AtVisit:
     has_unknown_hours: bool = False
     #: Whether its hours read `MUCH_SCALED` times higher or lower than the baseline's.
     is_scaled: bool = False
+    #: Whether it has so few coughs that its rate is set by how long it was.
+    is_at_floor: bool = False
 
     @property
     def ratio(self) -> float | None:
@@ -167,6 +169,7 @@ def _measured(
     # A short visit with no cough shows only that there was under about half a burst in that time.
     observed = followed.observations
     least = observed.dispersion[chosen].mean() / 2 / observed.exposure[chosen].sum()
+    pooled = observed.count[chosen].sum() / observed.exposure[chosen].sum()
     return replace(
         visit,
         status="attended" if window else "no baseline",
@@ -176,4 +179,5 @@ def _measured(
         count=float(sessions.count[chosen].sum()),
         has_unknown_hours=bool(followed.is_partial[used].any()),
         is_scaled=followed.is_scaled(chosen, by=MUCH_SCALED),
+        is_at_floor=bool(pooled <= max(least, LEAST_RATE)),
     )

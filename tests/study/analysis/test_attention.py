@@ -116,6 +116,9 @@ def test_the_morning_of_a_timed_dose_is_drawn_and_counted_on_its_date(tmp_path):
     assert 0 < afternoon - morning < (next_day - afternoon) / 2
     assert places(chart.lines[0].middle)[0][0] == morning
     assert participant_facts(summary)["sessions"] == 5
+    assert "The baseline has only" not in report_of(study, tmp_path)
+    study.participant("P", treatment_start=f"{DAY_0}T09:00")
+    assert "The baseline has only 1.0 h." in report_of(study, tmp_path)
 
 
 def test_counts_by_a_diary_say_how_many_hours_they_cover(tmp_path):

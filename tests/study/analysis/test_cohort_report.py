@@ -140,3 +140,31 @@ def test_recordings_with_no_usable_sound_ask_for_attention(tmp_path):
         is_said = "have no usable sound" in report_of(study, tmp_path)
         assert is_said == (day == 25)
     assert "1 of 2 participants needs attention" in report_of(study, tmp_path)
+
+
+def test_arms_that_have_stopped_coughing_are_not_compared_by_their_wear(tmp_path):
+    def course(person, last_days):
+        return {-1: (8, 30 + person), 7: (8, 9 - person), 14: (8, 2 + person % 3)} | last_days
+
+    people = {f"S{n}": ("Standard", True, course(n, {27: (8, 0.125)})) for n in range(6)}
+    nightly = dict.fromkeys(range(25, 30), (8, 0.125))
+    people |= {f"N{n}": ("New", True, course(n, nightly)) for n in range(6)}
+    study = imported(tmp_path, people)
+    study.protocol(partial_days=True)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        assert [row["visit_day"] for row in study.table("comparison")] == [7, 14]
+    report = report_of(study, tmp_path)
+    assert "too few coughs for a ratio, in the group and in the control: Day 28 (New)" in report
+    assert "its rate is a floor" in report and "Too few people" not in report
+
+    study.protocol(visits="28")
+    assert "too few coughs for a ratio" in report_of(study, tmp_path)
+
+
+def test_a_cure_in_one_arm_alone_is_compared_and_its_model_is_named(tmp_path):
+    people = {f"P{n}": ("Placebo", True, {-1: 20 + n, 14: 25 - 2 * n}) for n in range(4)}
+    people |= {f"D{n}": ("Drug", True, {-1: 20 + n, 14: 0.05}) for n in range(4)}
+    report = report_of(imported(tmp_path, people), tmp_path)
+    assert "Against Placebo" in report and "true one may be lower: 4 of Drug" in report
+    assert "Each visit is fitted alone" in report and "repeated-measures" not in report

@@ -8,11 +8,18 @@ import { coughsIn, isEnough } from "./sessions.js";
 
 const rules = RULES.silence;
 
+/** The lowest median of three in a row that has coughs. @param {number[]} rates */
+function lowestLevel(rates) {
+  const medians = rates.slice(2).map((_, at) => median(rates.slice(at, at + 3)));
+  return Math.min(...medians.filter((level) => level > 0));
+}
+
 /**
  * The number of sessions in a silence that begins at a session, or 0 if none does.
- * @param {Session[]} sessions @param {number[]} exposures @param {number[]} rates @param {number} at
+ * @param {Session[]} sessions @param {number[]} exposures @param {number} at @param {number} lowest
  */
-function lengthOfSilence(sessions, exposures, rates, at) {
+function lengthOfSilence(sessions, exposures, at, lowest) {
+  const rates = sessions.map((session, index) => session.count / exposures[index]);
   // A few minutes are recorded because someone is coughing, and set no level.
   const earlier = [...rates.keys()].slice(0, at).filter((index) => isEnough(sessions[index].length));
   const week = earlier.filter((index) => sessions[index].day >= sessions[at].day - rules.near_days);
@@ -25,7 +32,8 @@ function lengthOfSilence(sessions, exposures, rates, at) {
   let [end, heard, counted, isSilence] = [at, 0, 0, false];
   for (; end < sessions.length && rates[end] < rules.no_longer_silent * level; end++) {
     const isFarOver = end > at && rules.no_longer_silent * rates[end] > counted / heard;
-    if (isFarOver && sessions[end].count >= rules.heard_again) break;
+    const isAsBefore = rates[end] >= rules.as_before * lowest;
+    if ((isFarOver || isAsBefore) && sessions[end].count >= rules.heard_again) break;
     heard += exposures[end];
     counted += sessions[end].count;
     isSilence ||= level * heard >= leastExpected && counted <= share * (level * heard);
@@ -42,7 +50,11 @@ export function silences(sessions, exposures) {
   const isSilent = sessions.map(() => false);
   let highest = rates[0];
   for (let at = 1; at < sessions.length; at++) {
-    const length = rates[at] < rules.silent * highest ? lengthOfSilence(sessions, exposures, rates, at) : 0;
+    let length = 0;
+    if (rates[at] < rules.silent * highest) {
+      const heard = rates.slice(0, at).filter((_, index) => isEnough(sessions[index].length) && !isSilent[index]);
+      length = lengthOfSilence(sessions, exposures, at, lowestLevel(heard));
+    }
     isSilent.fill(true, at, at + length);
     at += length;
     highest = Math.max(highest, rates[at] ?? 0);

@@ -65,7 +65,7 @@ const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
 function onSilence({ silentSince }) {
   if (silentSince === undefined) return "";
   return tr(
-    "On {date} the count dropped suddenly to almost nothing. Is the device on, near the person, and uncovered? These days are left out until the count comes back.",
+    "Since {date} the count is almost nothing beside what it was. Is the device on, near the person, and uncovered? If so, the cough may have stopped. These days are left out until the count comes back.",
     { date: dayName(silentSince) },
   );
 }

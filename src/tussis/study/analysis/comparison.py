@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
+from statistics import geometric_mean, mean
 from typing import Literal, get_args
 
 from tussis.basics.language import tr
@@ -22,6 +23,8 @@ from tussis.measures.visits import RESPONSES, AtVisit, Status
 from tussis.study.participant import Participant
 
 _CONTROL = re.compile(r"(control|placebo|standard|usual)\b", re.IGNORECASE)
+#: A ratio needs the group that coughs more to have no more than this share at a visit's floor.
+_MOST_AT_FLOOR = 0.25
 
 #: Why someone is compared at no visit.
 Exclusion = Literal["no group", "no baseline", "other baseline", "no visit"]
@@ -42,6 +45,14 @@ def as_of_today(
         replace(visit, status=status_of(visit)) if visit.status == "missed" else visit
         for visit in visits
     ]
+
+
+def _mean_rate(visits: Sequence[AtVisit]) -> float:
+    return geometric_mean(visit.rate for visit in visits if visit.rate)
+
+
+def _is_at_floor(visits: Sequence[AtVisit]) -> bool:
+    return mean(visit.is_at_floor for visit in visits) > _MOST_AT_FLOOR
 
 
 @dataclass(frozen=True)
@@ -205,6 +216,20 @@ class Comparison:
         ]
 
     @cached_property
+    def too_quiet(self) -> set[tuple[int, str]]:
+        """Each visit and group whose ratio would compare how long monitors were worn."""
+        measured = defaultdict(list)
+        for person, visit in self.visits:
+            if self._is_compared(person, visit) and (group := self.group_of(person, visit)):
+                measured[visit.visit_day, group].append(visit)
+        return {
+            (day, group)
+            for (day, group), visits in measured.items()
+            if group != self.control and (controls := measured.get((day, self.control)))
+            if _is_at_floor(max(visits, controls, key=_mean_rate))
+        }
+
+    @cached_property
     def ratios(self) -> list[GroupRatio]:
         if self.unknown_control or not (self.is_crossover or self.baseline_kind):
             return []
@@ -213,6 +238,7 @@ class Comparison:
             for person, visit in self.visits
             if self._is_compared(person, visit)
             if (group := self.group_of(person, visit)) and visit.baseline and visit.rate
+            if (visit.visit_day, group) not in self.too_quiet
         ]
         compare = compare_in_crossover if self.is_crossover else compare_groups
         return compare(observations, self.control)

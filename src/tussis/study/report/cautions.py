@@ -41,11 +41,16 @@ _PARTIAL = mark(
     "Totals for part of a day are at unknown hours, and can tilt a ratio if one group has more of "
     "them: {people}."
 )
+_AT_FLOOR = mark(
+    "A visit has almost no coughs, so its rate is a floor that is set by how long it was, and the "
+    "true one may be lower: {people}. That can tilt a ratio if one group wore its monitors longer."
+)
 _OF_VISITS: dict[str, Callable[[AtVisit], bool]] = {
     _SILENT: lambda visit: visit.status == "silent",
     _OTHER_HOURS: lambda visit: visit.status == "different hours",
     _SCALED: lambda visit: visit.status == "attended" and visit.is_scaled,
     _PARTIAL: lambda visit: visit.status == "attended" and visit.has_unknown_hours,
+    _AT_FLOOR: lambda visit: visit.status == "attended" and visit.is_at_floor,
     _FROM_NOTHING: lambda visit: visit.status == "attended" and SILENT * (visit.ratio or 0) > 1,
     _NEVER_HEARD: lambda visit: visit.status == "attended" and visit.has_no_cough_at_either_end,
 }
@@ -57,6 +62,8 @@ def obstacle_to(comparison: Comparison) -> str | None:
         return None
     if comparison.unknown_control:
         return tr("The groups are not compared: {cause}.", cause=comparison.unknown_control)
+    if comparison.too_quiet and not comparison.has_unlike_baselines:
+        return _on_quiet_visits(comparison)
     if comparison.has_unlike_baselines:
         baselines = (
             tr("{count} of {group} with {kind}", count=count, group=group, kind=tr(_KINDS[kind]))
@@ -87,6 +94,8 @@ def warning_on(comparison: Comparison) -> str | None:
         said += _on_those_left_out(comparison)
         said += _on_dropouts(comparison)
         said += _on_missing_ratios(comparison)
+        if comparison.too_quiet:
+            said.append(_on_quiet_visits(comparison))
     if len(comparison.groups) > 1:
         said += _on_visits(comparison)
         said += _on_people(comparison)
@@ -160,13 +169,24 @@ def _on_dropouts(comparison: Comparison) -> Iterator[str]:
 def _on_missing_ratios(comparison: Comparison) -> Iterator[str]:
     compared = {(ratio.visit_day, ratio.group) for ratio in comparison.ratios}
     missing = [
-        tr("Day {day}", day=cell.visit_day) + f" ({cell.group})"
+        (cell.visit_day, cell.group)
         for cell in comparison.attendance()
         if cell.group in comparison.groups - {comparison.control}
-        if (cell.visit_day, cell.group) not in compared
+        if (cell.visit_day, cell.group) not in compared | comparison.too_quiet
     ]
     if missing:
-        yield tr("Too few people can be compared for a ratio: {visits}.", visits=", ".join(missing))
+        yield tr("Too few people can be compared for a ratio: {visits}.", visits=_listed(missing))
+
+
+def _on_quiet_visits(comparison: Comparison) -> str:
+    return tr(
+        "There are too few coughs for a ratio, in the group and in the control: {visits}.",
+        visits=_listed(comparison.too_quiet),
+    )
+
+
+def _listed(visits: Iterable[tuple[int, str]]) -> str:
+    return ", ".join(tr("Day {day}", day=day) + f" ({group})" for day, group in sorted(visits))
 
 
 def _on_visits(comparison: Comparison) -> Iterator[str]:

@@ -259,6 +259,8 @@ def _is_too_early(row: CohortRow, protocol: Protocol) -> bool:
     """Whether their data ends before a lack of a fall could raise an alert."""
     if not (protocol.expected_fall and row.treatment_start and row.last_day):
         return False
+    if row.person.has_ended(date.today()):
+        return False
     return (row.last_day - row.treatment_start).days < protocol.expected_by
 
 

@@ -1,17 +1,19 @@
 """Whatever makes a person's status, or the figure beside it, less than it seems."""
 
 from collections.abc import Iterator
+from statistics import median
 from typing import NamedTuple
 
 from tussis.basics.language import day_name, tr
 from tussis.measures.alerts import is_too_late
+from tussis.measures.baseline import SOLID_HOURS
 from tussis.measures.following import CHANGE_OF_HOURS, Followed
 from tussis.measures.leaps import is_far_above, standing_leap
 from tussis.measures.sessions import is_enough
 from tussis.measures.silence import NEAR_DAYS
 from tussis.measures.trend import Lack, Trend
 from tussis.study.analysis.summary import Summary
-from tussis.study.report.figures import amount
+from tussis.study.report.figures import amount, hours_in_figures
 from tussis.study.report.verdicts import VERDICTS
 
 #: The last session is remarked on if it is scaled by this ratio for its hours.
@@ -145,6 +147,10 @@ def _on_the_baseline(summary: Summary, followed: Followed) -> Iterator[Remark]:
     trend, baseline = summary.trend, summary.trend.baseline
     if baseline is None:
         return
+    assert followed.window
+    hours = float(followed.sessions.length[followed.window.indices].sum())
+    if trend.ratio and hours < min(SOLID_HOURS, median(followed.sessions.length.tolist()) / 2):
+        yield Remark(tr("The baseline has only {hours} h.", hours=hours_in_figures(hours)))
     if trend.ratio and _has_changed_wear(followed):
         text = tr(
             "Wear has changed between full days and parts of days. That alone can look like a "

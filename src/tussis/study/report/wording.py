@@ -184,15 +184,16 @@ def _on_sessions(summary: Summary) -> Iterator[str]:
         )
     if trend.silent and trend.silent_since is None:
         yield trn(
-            "{count} day of sudden silence is left out.",
-            "{count} days of sudden silence are left out.",
+            "{count} day of near silence is left out.",
+            "{count} days of near silence are left out.",
             len(trend.silent),
         )
     if trend.other_hours and trend.ratio:
         yield trn(
-            "{count} recording is left out, since it is at other hours than the rest: {date}.",
-            "{count} recordings are left out, since they are at other hours than the rest, the "
-            "latest being {date}.",
+            "{count} recording is left out, since its hours cannot be tied to the baseline's: "
+            "{date}.",
+            "{count} recordings are left out, since their hours cannot be tied to the "
+            "baseline's, the latest being {date}.",
             len(trend.other_hours),
             date=day_name(summary.date_began(trend.other_hours[-1])),
         )
@@ -246,8 +247,9 @@ def on_silence(summary: Summary) -> str | None:
     if summary.trend.silent_since is None:
         return None
     return tr(
-        "On {date} the count dropped suddenly to almost nothing. Is the device on, near the "
-        "person, and uncovered? These days are left out until the count comes back.",
+        "Since {date} the count is almost nothing beside what it was. Is the device on, near "
+        "the person, and uncovered? If so, the cough may have stopped. These days are left out "
+        "until the count comes back.",
         date=day_name(summary.date_of(summary.trend.silent_since)),
     )
 
@@ -363,7 +365,7 @@ def on_group(course: GroupCourse, endpoint: str) -> str:
 def alert_name(alert: Alert) -> str:
     if alert.kind == "not falling":
         return tr("Not falling")
-    return tr("Risen again") if alert.follows_a_fall else tr("Rising")
+    return tr("Risen again") if alert.is_relapse else tr("Rising")
 
 
 def on_protocol(summary: Summary) -> str | None:
