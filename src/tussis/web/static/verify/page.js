@@ -359,6 +359,8 @@ form.addEventListener("submit", (event) => {
     }),
   );
 });
+// Any sooner, a click would only load the page again.
+$("begin").disabled = false;
 
 document.addEventListener("keydown", (event) => {
   const action = ACTIONS[event.key.toLowerCase()];
