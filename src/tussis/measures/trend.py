@@ -254,7 +254,7 @@ def read_trend(followed: Followed | None, on_treatment: bool, protocol: Protocol
         last=int(day[window.stop - 1]),
         rate=level.rate,
         late=window.late,
-        has_coughs=bool(followed.sessions.count[window.indices].any()),
+        has_coughs=bool(followed.observations.count[window.indices].any()),
     )
     change = followed.change(followed.course.in_hindsight)
     rising, is_small_rise = rises(followed)

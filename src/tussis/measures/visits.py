@@ -39,6 +39,7 @@ Status = Literal[
     "in baseline",
     "different hours",
     "silent",
+    "not admitted",
 ]
 
 
@@ -88,8 +89,12 @@ def at_visits(
     periods: Sequence[TreatmentPeriod],
     protocol: Protocol,
     may_use_dose_day: bool,
+    days_worn: Sequence[int] = (),
 ) -> list[AtVisit]:
-    """With no periods, days count from the first that was recorded."""
+    """With no periods, days count from the first that was recorded.
+
+    `days_worn` have a session, whether or not the protocol admits it.
+    """
     periods, found = periods or [TreatmentPeriod(0)], []
     windows = list(_baseline_windows(followed, periods))
     treated_kinds = ("late",) if may_use_dose_day else ("late", "day of the dose")
@@ -117,6 +122,8 @@ def at_visits(
             )
             if followed:
                 at_visit = _measured(at_visit, followed, window, days=(first, int(last)))
+            if at_visit.status == "missed" and any(first <= day <= last for day in days_worn):
+                at_visit = replace(at_visit, status="not admitted")
             if at_visit.status == "attended" and at_visit.baseline_kind in treated_kinds:
                 at_visit = replace(at_visit, status="late baseline")
             found.append(at_visit)

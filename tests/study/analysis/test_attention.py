@@ -3,10 +3,12 @@
 from datetime import timedelta
 
 import numpy as np
+import pytest
 
 from tests.study.analysis.test_cohort_report import arms
 from tests.study.analysis.test_one_course import DAY_0, imported, places, report_of
 from tussis import Study
+from tussis.study.report.axes import BOTTOM, LogAxis
 from tussis.study.report.charts import trend_chart
 from tussis.study.report.overview import CohortRows
 from tussis.study.report.pages import environment, participant_facts
@@ -85,6 +87,8 @@ def test_a_baseline_with_no_cough_is_said_to_be_a_stand_in(tmp_path):
     study = imported(tmp_path, people)
     assert "its rate is a stand-in" in report_of(study, tmp_path, participant="P")
     assert "its rate is a stand-in" not in report_of(study, tmp_path, participant="Q")
+    study.protocol(false_alarms=0.5)
+    assert "its rate is a stand-in" in report_of(study, tmp_path, participant="Q")
 
 
 def test_a_line_that_is_out_of_date_shows_no_old_status(tmp_path, monkeypatch):
@@ -125,3 +129,17 @@ def test_counts_by_a_diary_say_how_many_hours_they_cover(tmp_path):
     study = by_the_hour(tmp_path, {day: (range(24), 30) for day in range(5)})
     study.diaries.write(1, DAY_0 + timedelta(2), {"went_to_bed": "23:00", "got_up": "07:00"})
     assert "asleep, in 8.0 h that a diary covers" in report_of(study, tmp_path)
+
+
+def test_a_visit_that_only_runs_into_the_day_that_is_due_is_still_too_early(tmp_path):
+    study = by_the_hour(
+        tmp_path, {-1: (range(24), 30), 13: (range(10, 24), 30), 14: (range(10), 30)}
+    )
+    study.participant("Q", timezone="UTC")
+    assert "1 has nothing in their course that began on day 14" in report_of(study, tmp_path)
+
+
+def test_a_band_goes_down_to_its_interval_beside_a_row_for_nothing():
+    scale = LogAxis(low=10, high=100, has_zero=True)
+    assert scale.y(10) - scale.y(12.5) == pytest.approx(scale.y(8) - scale.y(10), abs=0.2)
+    assert scale.y(0.1) == scale.y(0) == BOTTOM

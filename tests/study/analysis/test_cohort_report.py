@@ -77,7 +77,7 @@ def test_those_who_have_stopped_sending_are_named_on_the_first_page(tmp_path):
     ("group", "days", "caution"),
     [
         ("Drug", {-1: 40, 14: 40}, "not at their latest visit: 1 of Drug (Odd)."),
-        ("Drug", {-1: 40, 14: (14, 8), 26: 8}, "has more of them: 1 of Drug (Odd)."),
+        ("Drug", {-1: 40, 14: (14, 8), 26: 8}, "at unknown hours: 1 of Drug (Odd)."),
         ("drug", {-1: 40, 14: 8, 26: 8}, "taken as different groups: Drug, drug."),
     ],
 )
@@ -168,3 +168,33 @@ def test_a_cure_in_one_arm_alone_is_compared_and_its_model_is_named(tmp_path):
     report = report_of(imported(tmp_path, people), tmp_path)
     assert "Against Placebo" in report and "true one may be lower: 4 of Drug" in report
     assert "Each visit is fitted alone" in report and "repeated-measures" not in report
+
+
+def test_a_visit_that_the_protocol_leaves_out_is_not_called_missed(tmp_path):
+    short = {"Short": ("Drug", True, {-1: 40, 7: 20, 14: (15, 8)})}
+    study = imported(tmp_path, arms({-1: 40, 7: 20, 14: 8}) | short)
+    study.protocol(least_hours=20)
+    statuses = [row["status"] for row in study.table("visits", participant="Short")]
+    assert statuses[:2] == ["attended", "not admitted"]
+    report = report_of(study, tmp_path)
+    assert "or least hours: 1 of Drug (Short)" in report and "If they left" not in report
+
+
+def test_a_crossover_names_whoever_has_a_visit_in_one_period_only(tmp_path):
+    rates = {-1: 30, 7: 20, 13: 28, 21: 25}
+    people = {f"P{n}": ("", True, rates | {7: 15 + n}) for n in range(6)}
+    people["NoSecondBaseline"] = ("", True, {-1: 30, 5: 20, 21: 25})
+    study, rows = imported(tmp_path, people), ["participant,treatment,start"]
+    for n, code in enumerate(people):
+        order = ("Drug", "Placebo")[:: 1 if n % 2 else -1]
+        rows += [f"{code},{name},{DAY_0 + timedelta(14 * at)}" for at, name in enumerate(order)]
+    (tmp_path / "periods.csv").write_text("\n".join(rows))
+    study.periods(tmp_path / "periods.csv")
+    assert "in only one period: Day 7 (NoSecondBaseline)." in report_of(study, tmp_path)
+
+
+def test_a_download_that_is_refused_says_why(tmp_path):
+    imported(tmp_path, arms({-1: 40, 14: 8})).protocol(control="Plcebo")
+    with Server(tmp_path / "s.db") as server:
+        answer = server.client(link=True).get("/download/comparison.csv")
+    assert answer.status_code == 400 and "Plcebo" in answer.text

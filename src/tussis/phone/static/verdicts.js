@@ -144,7 +144,9 @@ function onDevice(trend) {
   if (hasEmptyBaseline(trend)) said.push(tr("The baseline has almost no coughs. Was the device working then?"));
   if (trend.estimate && !trend.hasBaselineCoughs) {
     said.push(
-      tr("No cough was heard at baseline, so its rate is a stand-in, and the size of the change means little."),
+      tr(
+        "The baseline has no cough beyond any false alarms, so its rate is a stand-in, and the size of the change means little.",
+      ),
     );
   }
   return said.join(" ");

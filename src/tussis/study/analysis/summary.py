@@ -220,7 +220,14 @@ class Summary:
         periods = periods or ([TreatmentPeriod(0)] if self.treatment_start else [])
         # With the time of the dose known, all that is left of its day has been treated.
         may_use_dose_day = self._first_dose_ms is None
-        return at_visits(self.followed, periods, self.protocol, may_use_dose_day)
+        return at_visits(self.followed, periods, self.protocol, may_use_dose_day, self._days_worn)
+
+    @property
+    def _days_worn(self) -> list[int]:
+        """Those with a session that is long enough to be compared, if the protocol admits it."""
+        session = np.unique(self._cut_at_dose.order, return_inverse=True)[1]
+        hours = np.bincount(session, self._monitored[2]["monitored_seconds"]) / 3600
+        return self.session_days[is_enough(hours)].tolist()
 
     @cached_property
     def alerts_as_they_were(self) -> tuple[date, tuple[Alert, ...]] | None:

@@ -166,7 +166,8 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "baseline_per_hour": "Likewise, for the baseline's sessions, as in every table.",
         "status": (
             "attended, missed, not yet due, ended (they had left), no baseline, late baseline "
-            "(it is after the first dose), in baseline, different hours, or silent."
+            "(it is after the first dose), in baseline, different hours, silent, or not admitted "
+            "(it was recorded, but not for the protocol's endpoint or its least hours)."
         ),
         "change_percent": "From baseline to this visit. Negative is a fall.",
         **{f"responder_{n}": f"Whether it fell by {n}% or more." for n in (30, 50, 70)},

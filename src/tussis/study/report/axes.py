@@ -46,11 +46,12 @@ class LogAxis:
         return cls(max(low / widening, high / MOST_SPAN), high * widening, has_zero=0 in values)
 
     def y(self, value: float) -> float:
+        """What is under the scale goes on through any row for nothing, down to the axis."""
         if value <= 0:
             return BOTTOM
         bottom = BOTTOM - _ZERO_ROW * self.has_zero
         share = math.log(value / self.low) / math.log(self.high / self.low)
-        return round(bottom - min(max(share, 0), 1) * (bottom - TOP), 1)
+        return round(min(bottom - min(share, 1) * (bottom - TOP), BOTTOM), 1)
 
     @property
     def ticks(self) -> list[float]:

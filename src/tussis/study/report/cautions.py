@@ -25,6 +25,9 @@ _SILENT = mark(
     "A visit is left out for a silent device, though the cough may truly have stopped: {people}."
 )
 _OTHER_HOURS = mark("A visit is left out for being at other hours: {people}.")
+_NOT_ADMITTED = mark(
+    "A visit was recorded, and is left out by the protocol's endpoint or least hours: {people}."
+)
 _SCALED = mark(
     "A visit is at other hours than its baseline, and is scaled to them, which is less sure than "
     "keeping to the same hours: {people}."
@@ -38,8 +41,8 @@ _NEVER_HEARD = mark(
     "counted as no change: {people}."
 )
 _PARTIAL = mark(
-    "Totals for part of a day are at unknown hours, and can tilt a ratio if one group has more of "
-    "them: {people}."
+    "Totals for part of a day are at unknown hours: {people}. They can tilt changes from baseline "
+    "and responders, and a ratio if one group has more of them. Import visits by the hour."
 )
 _AT_FLOOR = mark(
     "A visit has almost no coughs, so its rate is a floor that is set by how long it was, and the "
@@ -48,6 +51,7 @@ _AT_FLOOR = mark(
 _OF_VISITS: dict[str, Callable[[AtVisit], bool]] = {
     _SILENT: lambda visit: visit.status == "silent",
     _OTHER_HOURS: lambda visit: visit.status == "different hours",
+    _NOT_ADMITTED: lambda visit: visit.status == "not admitted",
     _SCALED: lambda visit: visit.status == "attended" and visit.is_scaled,
     _PARTIAL: lambda visit: visit.status == "attended" and visit.has_unknown_hours,
     _AT_FLOOR: lambda visit: visit.status == "attended" and visit.is_at_floor,
@@ -93,6 +97,7 @@ def warning_on(comparison: Comparison) -> str | None:
     if comparison.ratios:
         said += _on_those_left_out(comparison)
         said += _on_dropouts(comparison)
+        said += _on_single_periods(comparison)
         said += _on_missing_ratios(comparison)
         if comparison.too_quiet:
             said.append(_on_quiet_visits(comparison))
@@ -133,6 +138,11 @@ def _on_those_left_out(comparison: Comparison) -> Iterator[str]:
             for (group, reason), codes in sorted(codes_by_reason.items())
         )
         yield tr("Left out: {people}.", people="; ".join(each))
+        if {_KINDS["late"], _KINDS["day of the dose"]} & {reason for _, reason in codes_by_reason}:
+            yield tr(
+                "An earlier recording is no baseline if it is at other hours than the visits, or "
+                "outside the protocol's window."
+            )
     if ungrouped:
         count = f"{len(ungrouped)} ({_named(ungrouped)})"
         yield tr("Left out for having no group: {count}.", count=count)
@@ -163,6 +173,27 @@ def _on_dropouts(comparison: Comparison) -> Iterator[str]:
             "Measured at first, and not at their latest visit: {people}. If they left for how "
             "their cough went, later ratios are tilted, and can differ from the lines.",
             people=people,
+        )
+
+
+def _on_single_periods(comparison: Comparison) -> Iterator[str]:
+    """In a crossover, everyone is compared with themselves."""
+    if not comparison.is_crossover:
+        return
+    codes_by_day = defaultdict(list)
+    for entrant in comparison.entrants:
+        periods = Counter(at.visit_day for at in entrant.visits if at.status == "attended")
+        for day in (day for day, count in periods.items() if count == 1):
+            codes_by_day[day].append(entrant.person.code)
+    if codes_by_day:
+        each = (
+            tr("Day {day}", day=day) + f" ({_named(codes)})"
+            for day, codes in sorted(codes_by_day.items())
+        )
+        yield tr(
+            "Left out of a ratio, for having that visit and its baseline in only one period: "
+            "{people}.",
+            people=", ".join(each),
         )
 
 

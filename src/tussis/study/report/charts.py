@@ -87,7 +87,8 @@ def _line(name: str, points: Mapping[float, Interval], days: DayAxis, scale: Log
     highs = [(day, point.high) for day, point in points.items()]
     lows = [(day, point.low) for day, point in reversed(list(points.items()))]
     middle = [(day, point.value) for day, point in points.items()]
-    is_cut = any(not scale.low <= end <= scale.high for end in _ends_of(list(points.values())))
+    ends = _ends_of(list(points.values()))
+    is_cut = any(end > scale.high or scale.y(end) == BOTTOM for end in ends)
     return Line(name, middle=path(middle), band=path([*highs, *lows]) + "Z", is_cut=is_cut)
 
 

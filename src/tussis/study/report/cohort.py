@@ -28,7 +28,7 @@ from tussis.study.storage.database import Database
 _COVERAGE_DAYS = 7
 _DATES = ("last_day", "alert_since", "alert_raised", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 19 {' '.join(languages())}"
+_MAKER = f"{__version__} 20 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,8 @@ class CohortRow:
     #: Whether the device has gone silent, whatever else is said of them.
     is_silent: bool
     last_day: date | None
+    #: The study day on which the last session of their course began.
+    last_session: int | None
     #: Usable hours a day, over the week up to then.
     hours_a_day: float
     #: When an alert of this kind was first raised, and when the latest was, as by a further rise.
@@ -77,6 +79,7 @@ class CohortRow:
             baseline_kind=trend.baseline.kind if trend.baseline else None,
             is_silent=trend.silent_since is not None,
             last_day=summary.last_data,
+            last_session=int(summary.followed.sessions.day[-1]) if summary.followed else None,
             hours_a_day=float(week.mean() / 3600) if len(week) else 0.0,
             alert_since=since,
             alert_raised=summary.date_of(trend.alert.raised) if trend.alert else None,

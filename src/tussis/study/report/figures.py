@@ -12,6 +12,11 @@ def hours_in_figures(hours: float) -> str:
     return number(hours, 1 if hours >= 0.1 or not hours else 2 if hours >= 0.01 else 3)
 
 
+def ratio_in_figures(ratio: float) -> str:
+    """A small one is not written as none."""
+    return number(ratio, 2 if ratio >= 0.0095 else 4)
+
+
 def percent(ratio: float) -> str:
     if ratio >= 3:
         return tr("{times} times as many", times=number(ratio, 1 if ratio < 9.95 else 0))

@@ -33,7 +33,7 @@ from tussis.study.analysis.summary import Summary, summaries
 from tussis.study.report import axes, charts
 from tussis.study.report.cautions import obstacle_to, warning_on
 from tussis.study.report.cohort import CohortRow, by_attention, comparison_of
-from tussis.study.report.figures import amount, hours_in_figures, percent
+from tussis.study.report.figures import amount, hours_in_figures, percent, ratio_in_figures
 from tussis.study.report.heat_map import FIRST_HOUR, heat_map
 from tussis.study.report.selection import has_stopped, needs_attention
 from tussis.study.report.tally import tally_of
@@ -90,6 +90,7 @@ def environment() -> Environment:
         "day": day_name,
         "amount": amount,
         "percent": percent,
+        "ratio": ratio_in_figures,
         "number": number,
         "unit": unit_of,
         "hours": hours_in_figures,
@@ -257,11 +258,11 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
 
 def _is_too_early(row: CohortRow, protocol: Protocol) -> bool:
     """Whether their data ends before a lack of a fall could raise an alert."""
-    if not (protocol.expected_fall and row.treatment_start and row.last_day):
+    if not (protocol.expected_fall and row.treatment_start) or row.last_session is None:
         return False
     if row.person.has_ended(date.today()):
         return False
-    return (row.last_day - row.treatment_start).days < protocol.expected_by
+    return row.last_session < protocol.expected_by
 
 
 def cohort_report(

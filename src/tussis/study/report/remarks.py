@@ -137,8 +137,8 @@ def on_the_device(summary: Summary) -> Iterator[Remark]:
         yield Remark(tr("The baseline has almost no coughs. Was the device working then?"))
     if trend.ratio and trend.baseline and not trend.baseline.has_coughs:
         text = tr(
-            "No cough was heard at baseline, so its rate is a stand-in, and the size of the change "
-            "means little."
+            "The baseline has no cough beyond any false alarms, so its rate is a stand-in, and the "
+            "size of the change means little."
         )
         yield Remark(text)
 
@@ -160,7 +160,7 @@ def _on_the_baseline(summary: Summary, followed: Followed) -> Iterator[Remark]:
     is_start_left_out = min(trend.other_hours, default=1) <= 0
     if baseline.late and is_start_left_out:
         text = tr(
-            "The recordings from the start of treatment are at other hours, and are left out. A "
+            "The recordings up to the start of treatment are at other hours, and are left out. A "
             "few full days that are counted by the hour would link them."
         )
         yield Remark(text, needs_attention=True)

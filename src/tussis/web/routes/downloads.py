@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import Literal
 
 from fastapi import APIRouter, HTTPException
@@ -67,7 +68,10 @@ def _content(visit: Visit, name: str, kind: str, code: str | None) -> Iterator[s
 
 
 def _batched(parts: Iterator[str]) -> Iterator[str]:
-    """Each part costs a trip to another thread. Tables are for programs, and so are in English."""
+    """Each part costs a trip to another thread. Tables are for programs, and so are in English.
+
+    The first batch is made at once, so that a refusal can still be shown as a page.
+    """
 
     def some() -> str:
         held, size = [], 0
@@ -78,4 +82,4 @@ def _batched(parts: Iterator[str]) -> Iterator[str]:
                     break
         return "".join(held)
 
-    return iter(some, "")
+    return chain([some()], iter(some, ""))

@@ -48,7 +48,7 @@ def overview(
         everyone=rows,
         worked_out=len(worked_out),
         cohort_rows=selection.of(rows, alerts["seen"], protocol.silent_after),
-        stopped=sum(has_stopped(row, today, protocol.silent_after) for row in worked_out),
+        stopped=sum(has_stopped(row, today, protocol.silent_after) for row in rows),
         groups=sorted({row.person.group_name for row in rows if row.person.group_name}),
         simulated=any(row.person.simulated for row in rows),
         selection=selection,
