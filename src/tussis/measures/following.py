@@ -130,7 +130,7 @@ def follow(every: Sessions, on_treatment: bool, protocol: Protocol) -> Followed 
 
 
 def _best_set(every: Sessions, on_treatment: bool, protocol: Protocol) -> Followed:
-    """Of sets that cannot be compared with each other, the fullest that shows a change is followed.
+    """Of sets that cannot be compared, the fullest that shows a change since treatment began.
 
     One that only a day or two hold together is followed if none of its parts shows a change.
     """
@@ -146,12 +146,18 @@ def _best_set(every: Sessions, on_treatment: bool, protocol: Protocol) -> Follow
     return max(candidates, key=lambda candidate: _rank(*candidate))[0]
 
 
-def _rank(followed: Followed, is_firm: bool) -> tuple[int, bool, float]:
-    """A silence says more than nothing does."""
+def _rank(followed: Followed, is_firm: bool) -> tuple[int, bool, bool, float]:
+    """A silence says more than nothing does, and a baseline in time more than any later hours."""
     shown = (
         2 + followed.has_enough_coughs if followed.has_follow_up else int(len(followed.silent) > 0)
     )
-    return shown, is_firm, round(float(followed.sessions.length.sum()), 6)
+    is_in_time = followed.window is not None and followed.window.late <= NEAR_DAYS
+    return (
+        shown,
+        is_firm,
+        followed.has_follow_up and is_in_time,
+        round(float(followed.sessions.length.sum()), 6),
+    )
 
 
 def _followed(every: Sessions, members: Array, on_treatment: bool, protocol: Protocol) -> Followed:

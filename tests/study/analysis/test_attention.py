@@ -8,6 +8,7 @@ import pytest
 from tests.study.analysis.test_cohort_report import arms
 from tests.study.analysis.test_one_course import DAY_0, imported, places, report_of
 from tussis import Study
+from tussis.basics.language import day_name
 from tussis.study.report.axes import BOTTOM, LogAxis
 from tussis.study.report.charts import trend_chart
 from tussis.study.report.overview import CohortRows
@@ -16,11 +17,11 @@ from tussis.study.report.pages import environment, participant_facts
 RELAPSE = {-1: 40, 10: 6, 22: 90}
 
 
-def by_the_hour(folder, rates):
+def by_the_hour(folder, rates, start=DAY_0):
     """`rates` gives each day's hours of the clock, and the coughs in each."""
     rows = ["participant,hour,monitored_seconds,coughs,treatment_start"]
     for day, (hours, rate) in rates.items():
-        rows += [f"P,{DAY_0 + timedelta(day)}T{hour:02}:00,3600,{rate},{DAY_0}" for hour in hours]
+        rows += [f"P,{DAY_0 + timedelta(day)}T{hour:02}:00,3600,{rate},{start}" for hour in hours]
     (folder / "hours.csv").write_text("\n".join(rows))
     study = Study(folder / "s.db")
     study.import_counts(folder / "hours.csv", timezone="UTC")
@@ -49,7 +50,7 @@ def test_a_second_acknowledgement_keeps_the_firsts_note(tmp_path):
 
 
 def test_a_reports_first_page_names_who_was_acknowledged(tmp_path):
-    study = imported(tmp_path, dict.fromkeys("AB", ("", True, RELAPSE)))
+    study = imported(tmp_path, {"A": ("", True, RELAPSE), "B": ("", True, {-1: 40, 22: 44})})
     study.reviews.acknowledge(1, "")
     opening = report_of(study, tmp_path).partition("</section>")[0]
     assert "(A: Risen again)" in opening and "Since baseline: " in opening
@@ -143,3 +144,44 @@ def test_a_band_goes_down_to_its_interval_beside_a_row_for_nothing():
     scale = LogAxis(low=10, high=100, has_zero=True)
     assert scale.y(10) - scale.y(12.5) == pytest.approx(scale.y(8) - scale.y(10), abs=0.2)
     assert scale.y(0.1) == scale.y(0) == BOTTOM
+
+
+VISITS = {day: (range(9, 17), rate) for day, rate in {-1: 40, 5: 4, 11: 4, 20: 70, 21: 70}.items()}
+NIGHTS = dict.fromkeys(range(23, 30), (range(8), 20))
+
+
+def test_nights_that_follow_visits_do_not_take_their_baseline_or_alert_away(tmp_path):
+    summary = by_the_hour(tmp_path, VISITS | NIGHTS).results.summary(1)
+    assert (summary.trend.baseline.kind, summary.trend.finding) == (
+        "before treatment",
+        "risen again",
+    )
+    assert [visit.status for visit in summary.visits[:2]] == ["attended"] * 2
+
+
+def test_an_alert_at_hours_that_are_no_longer_followed_is_still_told(tmp_path):
+    summary = by_the_hour(tmp_path, VISITS | NIGHTS, start="").results.summary(1)
+    said = participant_facts(summary)["conclusion"]
+    assert summary.trend.alert is None and said.has_urgent_remark
+    assert "say: The cough fell, and has risen again." in said.remarks
+
+
+def test_someone_who_ended_and_is_back_far_worse_needs_attention(tmp_path):
+    nights = {day: (range(8), 10 if day < 0 else 1) for day in range(-3, 12)}
+    study = by_the_hour(tmp_path, nights | {28: (range(10, 18), 51)})
+    study.participant("Q", timezone="UTC")
+    study.participant("P", ended=DAY_0 + timedelta(12))
+    assert "1 of 2 participants needs attention" in report_of(study, tmp_path)
+
+
+def test_a_baseline_is_dated_up_to_the_morning_of_a_timed_dose(tmp_path):
+    study = by_the_hour(tmp_path, {day: (range(24), 30) for day in range(-2, 5)})
+    study.participant("P", treatment_start=f"{DAY_0}T14:00")
+    assert f" to {day_name(DAY_0)}) to about" in report_of(study, tmp_path)
+
+
+def test_a_page_says_when_it_lists_only_the_last_notes(tmp_path):
+    study = imported(tmp_path, {"P": ("", True, RELAPSE)})
+    for day in range(8):
+        study.diaries.write(1, DAY_0 + timedelta(day), {"note": "Smear"})
+    assert "These are the last 6 of 8 notes." in report_of(study, tmp_path)

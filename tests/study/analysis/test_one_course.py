@@ -194,7 +194,7 @@ def test_a_day_in_two_windows_counts_at_the_nearer_visit(tmp_path):
         ),
         ({day: 40 if day < 20 else 1.5 for day in range(-3, 25)}, "dropped tenfold"),
         (dict.fromkeys(range(9, 29), 40), "too late for a lack of a fall"),
-        (dict.fromkeys(range(-3, 9), 4) | {9: 170}, "at 170 an hour, is far above those before"),
+        (dict.fromkeys(range(-3, 9), 4) | {9: 170}, "at 170 an hour, is far above the course"),
     ],
 )
 def test_what_makes_a_status_less_than_it_seems_is_in_the_list_too(days, remark, tmp_path):

@@ -105,12 +105,20 @@ class Summary:
     def date_of(self, day: int) -> date:
         return self.day_zero + timedelta(int(day))
 
+    def _is_on_date_of_dose(self, day: int) -> Array:
+        """For each hour of a study day, if that is the one which ends at a timed dose."""
+        if day != -1 or self._first_dose_ms is None:
+            return np.zeros(0, bool)
+        return self._monitored[0].day[self._cut_at_dose.day == -1] >= 0
+
     def is_morning_of_dose(self, day: int) -> bool:
         """Whether a study day is only the hours before a timed dose, on that dose's own date."""
-        if day != -1 or self._first_dose_ms is None:
-            return False
-        as_recorded = self._monitored[0].day[self._cut_at_dose.day == -1]
-        return bool(len(as_recorded) and (as_recorded >= 0).all())
+        hours = self._is_on_date_of_dose(day)
+        return bool(len(hours) and hours.all())
+
+    def date_last_began(self, day: int) -> date:
+        """As `date_began`, but of the last recording that a study day takes in."""
+        return self.day_zero if self._is_on_date_of_dose(day).any() else self.date_of(day)
 
     def date_began(self, day: int) -> date:
         """The date on which a study day's session began."""
@@ -209,6 +217,14 @@ class Summary:
         if self.followed is None and self.last_data:
             return Trend(Lack.NOT_ADMITTED)
         return read_trend(self.followed, self.treatment_start is not None, self.protocol)
+
+    @cached_property
+    def trend_at_other_hours(self) -> Trend | None:
+        """What the sessions that are left out for their hours show by themselves."""
+        if self.followed is None or len(self.followed.at_other_hours) < 2:
+            return None
+        on_treatment = self.treatment_start is not None
+        return find_trend(self.followed.at_other_hours, on_treatment, self.protocol)
 
     @cached_property
     def visits(self) -> list[AtVisit]:

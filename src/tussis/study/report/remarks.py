@@ -34,6 +34,7 @@ def remarks_on(summary: Summary) -> Iterator[Remark]:
     if summary.followed:
         yield from _on_the_latest(summary, summary.followed)
         yield from _on_a_leap(summary, summary.followed)
+        yield from _on_an_alert_left_out(summary, summary.followed)
         yield from on_the_device(summary)
         yield from _on_the_baseline(summary, summary.followed)
     if summary.unusable_days_since_last_data >= _UNUSABLE_DAYS:
@@ -113,7 +114,7 @@ def _on_a_leap(summary: Summary, followed: Followed) -> Iterator[Remark]:
         return
     if leap := standing_leap(followed):
         text = tr(
-            "The recording of {date}, at {rate} an hour, is far above those before it.",
+            "The recording of {date}, at {rate} an hour, is far above the course before it.",
             date=day_name(summary.date_began(leap.day)),
             rate=amount(leap.rate),
         )
@@ -122,6 +123,21 @@ def _on_a_leap(summary: Summary, followed: Followed) -> Iterator[Remark]:
             yield Remark(tr("It has stayed high since."))
         elif not summary.person.ended:
             yield Remark(tr("Record again soon, for as long."))
+
+
+def _on_an_alert_left_out(summary: Summary, followed: Followed) -> Iterator[Remark]:
+    """Whichever hours are followed, an alert at the others does not go unsaid."""
+    other = summary.trend_at_other_hours
+    if other is None or other.alert is None:
+        return
+    last_day = other.recent_day or int(followed.at_other_hours.day[-1])
+    text = tr(
+        "By themselves, the recordings at other hours, up to {date}, say: {headline}.",
+        date=day_name(summary.date_began(last_day)),
+        headline=tr(VERDICTS[other.finding].headline),
+    )
+    is_news = followed.sessions.day[-1] - last_day <= summary.protocol.silent_after
+    yield Remark(text, needs_attention=bool(is_news))
 
 
 def on_the_device(summary: Summary) -> Iterator[Remark]:

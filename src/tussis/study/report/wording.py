@@ -66,13 +66,16 @@ class Conclusion:
         """Old news is not passed off as the state of things. An alert stays an alert.
 
         So does a silent device. Both end when the person does, but an alert that nobody has seen
-        waits to be acknowledged until it is old news too.
+        waits to be acknowledged until it is old news too. So does an urgent remark on later data.
         """
         if person.ended and person.has_ended(today):
             headline = tr("Finished or withdrew on {date}", date=day_name(person.ended))
             days_ago = (today - max(person.ended, last_data or date.min)).days
-            if self.has_unseen_alert and days_ago <= silent_after:
-                said = f"{headline}. " + tr("Acknowledge the alert to close it.")
+            is_back = self.has_urgent_remark and person.has_data_past_end(last_data)
+            if (self.has_unseen_alert or is_back) and days_ago <= silent_after:
+                said = f"{headline}."
+                if self.has_unseen_alert:
+                    said += " " + tr("Acknowledge the alert to close it.")
                 remarks = f"{self.remarks} {said}".strip()
                 return replace(self, detail=f"{self.detail} {said}", remarks=remarks)
             return self._as_old_news("ended", tr("Ended"), headline)
@@ -141,7 +144,7 @@ def period(start: date, end: date) -> str:
 
 
 def _when(summary: Summary, first: int, last: int) -> str:
-    return period(summary.date_began(first), summary.date_began(last))
+    return period(summary.date_began(first), summary.date_last_began(last))
 
 
 def _on_baseline(trend: Trend) -> Iterator[str]:
@@ -311,7 +314,7 @@ def on_wandering(trend: Trend) -> str | None:
     if trend.is_beyond_wandering:
         return tr("That is beyond how far most people's cough wanders without treatment.")
     return tr(
-        "That is more than this cough has wandered, though some people's wanders as far without "
+        "That is more than this cough has wandered, though some coughs wander as far without "
         "treatment."
     )
 
