@@ -1,13 +1,13 @@
 """One treatment against another at each visit: in parallel groups, or in a crossover."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
+from scipy.special import fdtrc, stdtr, stdtrit
 
 from tussis.basics.dsp import Array
 from tussis.measures.rates import Interval
@@ -86,6 +86,16 @@ def compare_in_crossover(observations: Sequence[Observation], control: str) -> l
         if terms := _terms(rows, control, fixed):
             ratios += _ratios(terms, fit_plain(terms.outcome, terms.design), control, "crossover")
     return ratios
+
+
+def p_of_like_baselines(baselines: Collection[Sequence[float]]) -> float:
+    """That groups' baselines would differ so by chance: the analysis of variance of their logs."""
+    logs = [np.log(own) for own in baselines]
+    everyone = np.concatenate(logs)
+    between = sum(len(own) * (own.mean() - everyone.mean()) ** 2 for own in logs)
+    within = sum(len(own) * own.var() for own in logs)
+    freedoms = len(logs) - 1, len(everyone) - len(logs)
+    return float(fdtrc(*freedoms, between / freedoms[0] / max(within / freedoms[1], 1e-12)))
 
 
 def _by_visit(observations: Sequence[Observation]) -> Iterator[list[Observation]]:

@@ -185,3 +185,11 @@ def test_a_page_says_when_it_lists_only_the_last_notes(tmp_path):
     for day in range(8):
         study.diaries.write(1, DAY_0 + timedelta(day), {"note": "Smear"})
     assert "These are the last 6 of 8 notes." in report_of(study, tmp_path)
+
+
+def test_a_rise_before_treatment_hides_no_later_lack_of_a_fall(tmp_path):
+    days = {day: 5 if day < -12 else 60 for day in range(-26, 25)}
+    summary = imported(tmp_path, {"P": ("", True, days)}).results.summary(1)
+    said = participant_facts(summary)["conclusion"]
+    assert said.status == "Still raised"
+    assert "there is also an alert that it has not fallen as expected" in said.remarks

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
+from scipy.stats import f_oneway
 
 from tests.server import Server
 from tests.study.analysis.test_one_course import DAY_0, imported, report_of
@@ -12,6 +13,7 @@ from tests.support import RATE, write
 from tussis import TussisError
 from tussis.basics.language import day_name
 from tussis.measures.groups import group_course
+from tussis.measures.trials import p_of_like_baselines
 from tussis.study.report.cohort import CohortRow
 
 
@@ -198,3 +200,21 @@ def test_a_download_that_is_refused_says_why(tmp_path):
     with Server(tmp_path / "s.db") as server:
         answer = server.client(link=True).get("/download/comparison.csv")
     assert answer.status_code == 400 and "Plcebo" in answer.text
+
+
+@pytest.mark.parametrize("times", [1, 5])
+def test_groups_that_began_unequal_are_warned_of(tmp_path, times):
+    people = {
+        f"{arm}{rate}": (arm, True, {-1: rate * scale, 14: rate * scale + 1})
+        for arm, scale in (("Drug", 1), ("Placebo", times))
+        for rate in (5, 10, 20)
+    }
+    report = report_of(imported(tmp_path, people), tmp_path)
+    assert ("usually gives: Drug 10; Placebo 50 an hour." in report) == (times > 1)
+    assert ("baselines differ" in report) == (times > 1)
+
+
+def test_baselines_are_compared_as_scipy_does():
+    baselines = [[5, 9, 30], [12, 40, 41, 90], [3, 8]]
+    expected = f_oneway(*map(np.log, baselines)).pvalue
+    assert p_of_like_baselines(baselines) == pytest.approx(expected)

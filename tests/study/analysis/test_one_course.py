@@ -151,7 +151,7 @@ def test_a_comparison_names_all_that_could_tilt_it(tmp_path):
     warning = study.table("comparison")[-1]["warning"]
     assert "truly have stopped: 1 of Drug (Dead)." in warning and "no group: 1 (-2-0)." in warning
     assert "A group of one is not compared: drug." in warning
-    assert "after the day they ended: 1 (Drug-2-0)." in warning
+    assert "they ended is treated like any other: 1 (Drug-2-0)." in warning
     assert "not in the group's line: 1 of Control (Empty)." in warning
 
 

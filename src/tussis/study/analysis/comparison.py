@@ -18,6 +18,7 @@ from tussis.measures.trials import (
     Observation,
     compare_groups,
     compare_in_crossover,
+    p_of_like_baselines,
 )
 from tussis.measures.visits import RESPONSES, AtVisit, Status
 from tussis.study.participant import Participant
@@ -25,6 +26,8 @@ from tussis.study.participant import Participant
 _CONTROL = re.compile(r"(control|placebo|standard|usual)\b", re.IGNORECASE)
 #: A ratio needs the group that coughs more to have no more than this share at a visit's floor.
 _MOST_AT_FLOOR = 0.25
+#: Groups began unequal if their baselines differ with a p-value under this.
+_UNEQUAL = 0.05
 
 #: Why someone is compared at no visit.
 Exclusion = Literal["no group", "no baseline", "other baseline", "no visit"]
@@ -228,6 +231,24 @@ class Comparison:
             if group != self.control and (controls := measured.get((day, self.control)))
             if _is_at_floor(max(visits, controls, key=_mean_rate))
         }
+
+    @cached_property
+    def unequal_baselines(self) -> dict[str, float]:
+        """Each parallel group's geometric mean at baseline, if they differ beyond chance."""
+        if self.is_crossover or not self.ratios:
+            return {}
+        baseline_of = {
+            (person.group_name, person.id): visit.baseline
+            for person, visit in self.visits
+            if self._is_compared(person, visit) and visit.baseline
+        }
+        baselines = {
+            group: [rate for (own, _), rate in baseline_of.items() if own == group]
+            for group in sorted({self.control, *(ratio.group for ratio in self.ratios)})
+        }
+        if p_of_like_baselines(baselines.values()) >= _UNEQUAL:
+            return {}
+        return {group: geometric_mean(own) for group, own in baselines.items()}
 
     @cached_property
     def ratios(self) -> list[GroupRatio]:

@@ -9,6 +9,7 @@ from tussis.measures.silence import SILENT
 from tussis.measures.trials import LEAST_PEOPLE
 from tussis.measures.visits import AtVisit
 from tussis.study.analysis.comparison import Comparison, Entrant, Exclusion
+from tussis.study.report.figures import amount
 
 _MOST_NAMED = 8  # people, in one list
 _KINDS: dict[Kind, str] = {
@@ -95,6 +96,7 @@ def obstacle_to(comparison: Comparison) -> str | None:
 def warning_on(comparison: Comparison) -> str | None:
     said: list[str] = []
     if comparison.ratios:
+        said += _on_unequal_baselines(comparison)
         said += _on_those_left_out(comparison)
         said += _on_dropouts(comparison)
         said += _on_single_periods(comparison)
@@ -116,6 +118,17 @@ def _named(codes: Collection[str]) -> str:
 def _groups_of(comparison: Comparison, entrant: Entrant) -> set[str]:
     """In a crossover, they are in that of each treatment."""
     return set(filter(None, (comparison.group_of(entrant.person, at) for at in entrant.visits)))
+
+
+def _on_unequal_baselines(comparison: Comparison) -> Iterator[str]:
+    if means := comparison.unequal_baselines:
+        yield tr(
+            "The groups' baselines differ by more than chance usually gives: {rates} an hour. "
+            "If the groups wore their monitors at different hours, or were not randomised, the "
+            "ratios can show an effect where there is none. Compare each group's change from its "
+            "own baseline.",
+            rates="; ".join(f"{group} {amount(rate)}" for group, rate in means.items()),
+        )
 
 
 def _on_those_left_out(comparison: Comparison) -> Iterator[str]:
@@ -252,7 +265,7 @@ def _on_people(comparison: Comparison) -> Iterator[str]:
     if past_their_end:
         count = f"{len(past_their_end)} ({_named(past_their_end)})"
         yield tr(
-            "Counted, though they have data from after the day they ended: {count}.", count=count
+            "Data from after the day they ended is treated like any other: {count}.", count=count
         )
 
 

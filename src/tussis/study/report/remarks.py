@@ -32,6 +32,7 @@ class Remark(NamedTuple):
 
 def remarks_on(summary: Summary) -> Iterator[Remark]:
     if summary.followed:
+        yield from _on_a_second_alert(summary)
         yield from _on_the_latest(summary, summary.followed)
         yield from _on_a_leap(summary, summary.followed)
         yield from _on_an_alert_left_out(summary, summary.followed)
@@ -47,7 +48,19 @@ def remarks_on(summary: Summary) -> Iterator[Remark]:
     if summary.treatment_start and _has_gone_up(summary.trend):
         yield Remark(tr("It has gone up in spite of treatment."), needs_attention=True)
     if summary.person.has_data_past_end(summary.last_data):
-        yield Remark(tr("There is data from after the day they ended, and it is counted."))
+        yield Remark(tr("Data from after the day they ended is treated like any other."))
+
+
+def _on_a_second_alert(summary: Summary) -> Iterator[Remark]:
+    """The status names only a rise, where a lack of a fall stands too."""
+    trend = summary.trend
+    for alert in trend.alerts:
+        if alert.cleared is None and trend.alert and alert.kind != trend.alert.kind:
+            text = tr(
+                "Since {date} there is also an alert that it has not fallen as expected.",
+                date=day_name(summary.date_of(alert.raised)),
+            )
+            yield Remark(text)
 
 
 def _has_gone_up(trend: Trend) -> bool:

@@ -378,8 +378,8 @@ def on_protocol(summary: Summary) -> str | None:
     changed, alerts = summary.alerts_as_they_were
     each = (f"{alert_name(own)}, {day_name(summary.date_of(own.raised))}" for own in alerts)
     return tr(
-        "The protocol was changed on {date}, and the alerts were worked out again. Until then they "
-        "were: {alerts}.",
+        "The protocol was changed on {date}, and the alerts were worked out again. Under the "
+        "settings just before, they were: {alerts}.",
         date=day_name(changed),
         alerts="; ".join(each) or tr("none"),
     )
