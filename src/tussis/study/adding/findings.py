@@ -461,7 +461,7 @@ class NewRows(Finding):
             (self.grown, mark("{count} that have grown")),
             (self.replaced, mark("{count} in place of others")),
             (self.same, mark("{count} already there")),
-            (self.empty, mark("{count} of time not monitored")),
+            (self.empty, mark("{count} of time not monitored, which change nothing")),
         ):
             if count:
                 parts.append(tr(sentence, count=number(count)))

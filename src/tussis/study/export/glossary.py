@@ -152,11 +152,11 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "per_hour": "The rate that raised it.",
         **_SIMULATED,
         **_WARNING,
-        "acknowledged_by": "Who has seen it.",
+        "acknowledged_by": "Who acknowledged it last.",
         "acknowledged_at": "When, ISO 8601.",
         "note": "What they noted.",
         "revised": "What their alerts were, if a change of protocol has altered them.",
-        "earlier_notes": "Who else acknowledged it, when it had another date, and what they noted.",
+        "earlier_notes": "Who acknowledged it before that, and what they noted.",
     },
     "visits": {
         **_WHO,
