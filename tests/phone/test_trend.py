@@ -69,6 +69,7 @@ def in_a_study(course):
         protocol=Protocol(),
         date_of=lambda day: EPOCH + timedelta(int(day)),
         date_began=lambda day: EPOCH + timedelta(int(day)),
+        date_last_began=lambda day: EPOCH + timedelta(int(day)),
         daily={"coughs": counts, "monitored_seconds": seconds},
         followed=None,
         person=SimpleNamespace(has_data_past_end=lambda _: False),

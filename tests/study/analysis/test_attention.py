@@ -193,3 +193,28 @@ def test_a_rise_before_treatment_hides_no_later_lack_of_a_fall(tmp_path):
     said = participant_facts(summary)["conclusion"]
     assert said.status == "Still raised"
     assert "there is also an alert that it has not fallen as expected" in said.remarks
+
+
+def test_a_treated_cough_that_is_surely_higher_asks_for_attention(tmp_path):
+    days = {day: 15 * 1.6 ** np.sin(day / 3.5) * 1.02 ** max(0, day - 8) for day in range(-3, 29)}
+    summary = imported(tmp_path, {"P": ("", True, days)}).results.summary(1)
+    assert summary.trend.direction == "higher within wandering" and summary.trend.ratio.value < 4
+    assert participant_facts(summary)["conclusion"].has_urgent_remark
+
+
+def test_a_list_gives_the_lowest_point_that_a_fall_from_baseline_would_hide(tmp_path):
+    dip = {day: max(60 * 0.6 ** max(0, day + 1), 2 * 1.06 ** (day - 8)) for day in range(-3, 29)}
+    study = imported(tmp_path, {"Dip": ("", True, dip), "Relapse": ("", True, RELAPSE)})
+    dipped, relapsed = study.trend("Dip"), study.trend("Relapse")
+    assert dipped["status"] == "Fallen" and "and has risen since" in dipped["remarks"]
+    assert "It had fallen to about" in relapsed["remarks"]
+
+
+def test_a_wrong_day_is_taken_out_by_a_corrected_copy_of_its_file(tmp_path):
+    study = imported(tmp_path, {"P": ("", True, RELAPSE | {5: 400})})
+    study.reviews.acknowledge(1, "Called")
+    imported(tmp_path, {"P": ("", True, RELAPSE)}, name="corrected.csv")
+    study.remove("counts.csv")
+    summary = study.results.summary(1)
+    assert (summary.session_days.tolist(), summary.treatment_start) == (list(RELAPSE), DAY_0)
+    assert ["Called"] in notes_of(study)

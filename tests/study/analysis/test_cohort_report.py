@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import f_oneway
 
 from tests.server import Server
-from tests.study.analysis.test_one_course import DAY_0, imported, report_of
+from tests.study.analysis.test_one_course import DAY_0, imported, ratios, report_of
 from tests.support import RATE, write
 from tussis import TussisError
 from tussis.basics.language import day_name
@@ -102,7 +102,7 @@ def test_someone_who_is_named_as_left_out_is_in_no_line(tmp_path):
     ("setting", "reason"),
     [
         ({"control": "placebo"}, "is none of Drug, Placebo"),
-        ({"visits": ""}, "protocol&#39;s visits"),
+        ({"visits": ""}, "The protocol sets the visits"),
     ],
 )
 def test_a_protocol_that_allows_no_comparison_still_gives_a_report(setting, reason, tmp_path):
@@ -218,3 +218,27 @@ def test_baselines_are_compared_as_scipy_does():
     baselines = [[5, 9, 30], [12, 40, 41, 90], [3, 8]]
     expected = f_oneway(*map(np.log, baselines)).pvalue
     assert p_of_like_baselines(baselines) == pytest.approx(expected)
+
+
+def test_a_group_of_one_is_not_made_the_control_and_a_small_control_is_named(tmp_path):
+    people = {
+        f"{arm}{n}": (arm, True, {-1: 40 + n, 14: 9}) for arm in ("Home", "Ward") for n in range(3)
+    }
+    people["Late"] = "Home", True, {3: 40, 14: 9}
+    people["Alone"] = "Admitted", True, {-1: 40, 14: 9}
+    study = imported(tmp_path, people)
+    assert len(ratios(study)) == 1
+    study.protocol(control="Admitted")
+    report = report_of(study, tmp_path)
+    assert "needs two people in the control, Admitted," in report
+    assert "different rules" not in report
+
+
+def test_a_crossover_in_one_order_says_that_it_needs_another(tmp_path):
+    people = {f"P{n}": ("", True, {-1: 30, 7: 15 + n, 13: 28, 21: 25}) for n in range(4)}
+    study, rows = imported(tmp_path, people), ["participant,treatment,start"]
+    for code in people:
+        rows += [f"{code},Drug,{DAY_0}", f"{code},Placebo,{DAY_0 + timedelta(14)}"]
+    (tmp_path / "periods.csv").write_text("\n".join(rows))
+    study.periods(tmp_path / "periods.csv")
+    assert "and not all in the same order" in report_of(study, tmp_path)

@@ -102,6 +102,14 @@ class Comparison:
     def group_of(self, person: Participant, visit: AtVisit) -> str | None:
         return visit.treatment if self.is_crossover else person.group_name
 
+    def groups_of(self, entrant: Entrant) -> set[str]:
+        """In a crossover, they are in that of each treatment."""
+        return set(filter(None, (self.group_of(entrant.person, at) for at in entrant.visits)))
+
+    @cached_property
+    def sizes(self) -> Counter[str]:
+        return Counter(group for entrant in self.entrants for group in self.groups_of(entrant))
+
     @cached_property
     def simulated(self) -> bool:
         return any(entrant.person.simulated for entrant in self.entrants)
@@ -109,7 +117,8 @@ class Comparison:
     @cached_property
     def control(self) -> str:
         likely = [name for name in self.groups if _CONTROL.match(name)]
-        return self.protocol.control or min(likely or self.groups, default="")
+        possible = [name for name in self.groups if self.sizes[name] >= LEAST_PEOPLE]
+        return self.protocol.control or min(likely or possible or self.groups, default="")
 
     @property
     def unknown_control(self) -> str | None:
@@ -157,6 +166,13 @@ class Comparison:
         if len(self.groups) < 2 or self.is_crossover or self.baseline_kind:
             return False
         return sum(map(bool, self.measured_by_kind.values())) > 1
+
+    @property
+    def has_people_to_compare(self) -> bool:
+        """Whether the control and another parallel group have enough, by whatever baseline."""
+        measured = sum(self.measured_by_kind.values(), Counter[str]())
+        enough = {group for group, people in measured.items() if people >= LEAST_PEOPLE}
+        return self.control in enough and len(enough) > 1
 
     def admits(self, person: Participant, baseline_kind: Kind | None) -> bool:
         """Whether someone belongs in the groups' lines and tables."""

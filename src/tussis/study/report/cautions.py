@@ -8,7 +8,7 @@ from tussis.measures.baseline import Kind
 from tussis.measures.silence import SILENT
 from tussis.measures.trials import LEAST_PEOPLE
 from tussis.measures.visits import AtVisit
-from tussis.study.analysis.comparison import Comparison, Entrant, Exclusion
+from tussis.study.analysis.comparison import Comparison, Exclusion
 from tussis.study.report.figures import amount
 
 _MOST_NAMED = 8  # people, in one list
@@ -69,7 +69,14 @@ def obstacle_to(comparison: Comparison) -> str | None:
         return tr("The groups are not compared: {cause}.", cause=comparison.unknown_control)
     if comparison.too_quiet and not comparison.has_unlike_baselines:
         return _on_quiet_visits(comparison)
-    if comparison.has_unlike_baselines:
+    if comparison.is_crossover:
+        return tr(
+            "A crossover needs at least two people who have the same visit and an untreated "
+            "baseline under the control, {control}, and under another treatment, and not all in "
+            "the same order.",
+            control=comparison.control,
+        )
+    if comparison.has_unlike_baselines and comparison.has_people_to_compare:
         baselines = (
             tr("{count} of {group} with {kind}", count=count, group=group, kind=tr(_KINDS[kind]))
             for kind, people in comparison.measured_by_kind.items()
@@ -81,15 +88,18 @@ def obstacle_to(comparison: Comparison) -> str | None:
             "joining the trial, and a recording before it.",
             baselines="; ".join(baselines),
         )
-    if any(visit.status == "late baseline" for _, visit in comparison.visits):
+    is_any_late = any(visit.status == "late baseline" for _, visit in comparison.visits)
+    if is_any_late and comparison.has_people_to_compare:
         return tr(
             "The groups are not compared, because too few people have a baseline from before "
             "their first dose. It must lie within the protocol's baseline window, be at the hours "
             "of the visits, and come before the time of the dose, if that is given."
         )
     return tr(
-        "A comparison needs two groups, each with two people who have a baseline and a "
-        "recording at one of the protocol's visits."
+        "A comparison needs two people in the control, {control}, and two in another group, who "
+        "have a baseline and a recording at the same visit. The protocol sets the "
+        "visits and the control.",
+        control=comparison.control,
     )
 
 
@@ -115,11 +125,6 @@ def _named(codes: Collection[str]) -> str:
     return ", ".join([*sorted(codes)[:_MOST_NAMED], *more])
 
 
-def _groups_of(comparison: Comparison, entrant: Entrant) -> set[str]:
-    """In a crossover, they are in that of each treatment."""
-    return set(filter(None, (comparison.group_of(entrant.person, at) for at in entrant.visits)))
-
-
 def _on_unequal_baselines(comparison: Comparison) -> Iterator[str]:
     if means := comparison.unequal_baselines:
         yield tr(
@@ -140,7 +145,7 @@ def _on_those_left_out(comparison: Comparison) -> Iterator[str]:
             ungrouped.append(code)
         elif exclusion:
             reason = _LACKS.get(exclusion) or _KINDS[entrant.baseline_kind or "late"]
-            codes_by_reason["/".join(sorted(_groups_of(comparison, entrant))), reason].append(code)
+            codes_by_reason["/".join(sorted(comparison.groups_of(entrant))), reason].append(code)
     if codes_by_reason:
         if comparison.baseline_kind:
             kind = tr(_KINDS[comparison.baseline_kind])
@@ -246,8 +251,7 @@ def _on_visits(comparison: Comparison) -> Iterator[str]:
 
 
 def _on_people(comparison: Comparison) -> Iterator[str]:
-    entrants = comparison.entrants
-    sizes = Counter(group for entrant in entrants for group in _groups_of(comparison, entrant))
+    entrants, sizes = comparison.entrants, comparison.sizes
     if alone := sorted(group for group, size in sizes.items() if size < LEAST_PEOPLE):
         yield tr("A group of one is not compared: {groups}.", groups=", ".join(alone))
     spellings = Counter(group.casefold() for group in sizes)

@@ -64,12 +64,10 @@ def _on_a_second_alert(summary: Summary) -> Iterator[Remark]:
 
 
 def _has_gone_up(trend: Trend) -> bool:
-    """Beyond wandering, or else far, while no alert tells of a rise."""
-    if not (trend.baseline and trend.ratio) or (trend.alert and trend.alert.kind == "rising"):
+    """Whether by wandering or not, while no alert tells of a rise."""
+    if not trend.ratio or (trend.alert and trend.alert.kind == "rising"):
         return False
-    rate = trend.baseline.rate
-    is_far = trend.ratio.low > 1 and is_far_above(rate * trend.ratio.value, rate)
-    return is_far or (trend.direction == "higher" and not trend.is_too_few)
+    return trend.ratio.low > 1 and not trend.is_too_few
 
 
 def _on_other_hours(summary: Summary, followed: Followed, course: float) -> Iterator[Remark]:

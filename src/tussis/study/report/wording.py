@@ -288,12 +288,22 @@ def estimate(summary: Summary) -> Iterator[str]:
         low=percent(trend.ratio.low),
         high=percent(trend.ratio.high),
     )
-    if trend.low_point and not (trend.alert and trend.alert.kind == "rising"):
-        yield tr(
-            "It fell to about {rate} an hour on {date}, and has risen since.",
-            rate=amount(trend.baseline.rate * trend.low_point.ratio.value),
-            date=day_name(summary.date_of(trend.low_point.day)),
-        )
+    if not (trend.alert and trend.alert.kind == "rising") and (dip := _on_low_point(summary)):
+        yield dip
+
+
+def _on_low_point(summary: Summary) -> str | None:
+    """The fall and the rise that a change from baseline alone would hide."""
+    trend = summary.trend
+    if trend.alert and trend.alert.kind == "rising":
+        return on_alert(summary, trend.alert) if trend.alert.is_relapse else None
+    if not (trend.low_point and trend.baseline):
+        return None
+    return tr(
+        "It fell to about {rate} an hour on {date}, and has risen since.",
+        rate=amount(trend.baseline.rate * trend.low_point.ratio.value),
+        date=day_name(summary.date_of(trend.low_point.day)),
+    )
 
 
 def lack_in_english(summary: Summary) -> str | None:
@@ -343,7 +353,7 @@ def conclusion(summary: Summary) -> Conclusion:
         detail=" ".join(filter(None, sentences)),
         finding=trend.finding,
         has_unseen_alert=any(record.is_unseen for record in summary.alert_records),
-        remarks=remarks,
+        remarks=" ".join(filter(None, [_on_low_point(summary), remarks])),
         has_urgent_remark=any(remark.needs_attention for remark in remarked),
     )
 
