@@ -165,6 +165,13 @@ def _motions(days: Array, size: int) -> tuple[Array, Array]:
     return transition, noise
 
 
+def _new_slope(transition: Array) -> Array:
+    """The noise of a slope that begins with a gap. It is no part of the state before that."""
+    effect = np.zeros(len(transition))
+    effect[_NOW] = NEW_SLOPE * transition[_NOW, _SLOPE]
+    return np.outer(effect, effect)
+
+
 def _first_belief(observations: Observations, size: int) -> _Belief:
     mean = np.zeros((len(_PRIOR), 1, size))
     mean[..., _LASTING] = np.log((observations.count[0] + 1) / (observations.exposure[0] + 1 / 8))
@@ -196,7 +203,6 @@ def _filtered(
     seen[:, [_LASTING, _WANDERING]], seen[:, _SHARED:] = 1, observations.shared
     jump = np.zeros((3, size, size))
     jump[_JUMP, _LASTING, _LASTING] = JUMP**2
-    new_slope = np.diag(NEW_SLOPE**2 * (np.arange(size) == _SLOPE))
     level, level_before, lowest_level = (
         np.isin(np.arange(size), parts).astype(float)
         for parts in ([_LASTING, _WANDERING], [_LASTING_WAS, _WANDERING_WAS], [_LOWEST])
@@ -208,10 +214,10 @@ def _filtered(
     (weight, mean, covariance), lowest = _first_belief(observations, size), 0
     for at in range(sessions):
         transition = transitions[gap_index[at]]
-        if at == first_treated:
-            covariance = covariance + new_slope
         mean = mean @ transition.T
         covariance = transition @ covariance @ transition.T + noises[gap_index[at]]
+        if at == first_treated:
+            covariance = covariance + _new_slope(transition)
 
         # From here the axes are the kind of person, what this session is, and what the last was.
         with_seen = (covariance @ seen[at])[:, None] + jump[:, None, _LASTING]
