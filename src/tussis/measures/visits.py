@@ -96,15 +96,12 @@ def at_visits(
     `days_worn` have a session, whether or not the protocol admits it.
     """
     periods, found = periods or [TreatmentPeriod(0)], []
-    windows = list(_baseline_windows(followed, periods))
+    windows = list(_baseline_windows(followed, periods, protocol))
     treated_kinds = ("late",) if may_use_dose_day else ("late", "day of the dose")
     for number, (period, window) in enumerate(zip(periods, windows, strict=True), 1):
-        last_day = np.inf
+        last_day, next_window = np.inf, None
         if number < len(periods):
-            following = windows[number]
-            last_day = periods[number].first_day - 1
-            if followed and following:
-                last_day = followed.sessions.day[following.start] - 1
+            last_day, next_window = periods[number].first_day - 1, windows[number]
         baseline = followed.baseline_in(window).rate if followed and window else None
         for visit, (opens, closes) in zip(protocol.visits, _windows(protocol), strict=True):
             first = period.first_day + max(0, opens)
@@ -121,7 +118,7 @@ def at_visits(
                 baseline_kind=window.kind if window else None,
             )
             if followed:
-                at_visit = _measured(at_visit, followed, window, days=(first, int(last)))
+                at_visit = _measured(at_visit, followed, (first, int(last)), window, next_window)
             if at_visit.status == "missed" and any(first <= day <= last for day in days_worn):
                 at_visit = replace(at_visit, status="not admitted")
             if at_visit.status == "attended" and at_visit.baseline_kind in treated_kinds:
@@ -141,14 +138,28 @@ def _windows(protocol: Protocol) -> list[list[int]]:
 
 
 def _baseline_windows(
-    followed: Followed | None, periods: Sequence[TreatmentPeriod]
+    followed: Followed | None, periods: Sequence[TreatmentPeriod], protocol: Protocol
 ) -> Iterator[Window | None]:
     yield followed.window if followed else None
     for previous, period in pairwise(periods):
-        earliest = max(previous.first_day + 1, period.first_day - LATER_WINDOW)
+        eve = period.first_day - 1 - previous.first_day
+        earliest = previous.first_day + _first_day_of_later_baseline(eve, protocol)
         yield (
             before(followed.sessions, period.first_day, earliest, LATER_DAYS) if followed else None
         )
+
+
+def _first_day_of_later_baseline(eve: int, protocol: Protocol) -> int:
+    """Days are those of the period before, whose last is the `eve`. That is always the baseline's.
+
+    Any other day in the window of one of that period's visits goes to the nearer of the two.
+    """
+    ends_of_visits = (
+        min(closes, (visit.day + eve) // 2, eve - 1)
+        for visit, (_, closes) in zip(protocol.visits, _windows(protocol), strict=True)
+        if visit.day <= eve
+    )
+    return 1 + max(0, eve - LATER_WINDOW, *ends_of_visits)
 
 
 def _within(sessions: Sessions, days: tuple[int, int]) -> Array:
@@ -156,9 +167,16 @@ def _within(sessions: Sessions, days: tuple[int, int]) -> Array:
 
 
 def _measured(
-    visit: AtVisit, followed: Followed, window: Window | None, days: tuple[int, int]
+    visit: AtVisit,
+    followed: Followed,
+    days: tuple[int, int],
+    window: Window | None,
+    next_window: Window | None,
 ) -> AtVisit:
+    """The windows are the baselines of its own period, and of the next."""
     sessions, chosen = followed.sessions, _within(followed.sessions, days)
+    if next_window:
+        chosen = chosen[chosen < next_window.start]
     used = chosen
     if window:
         chosen = chosen[chosen >= window.stop]

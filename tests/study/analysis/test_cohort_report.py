@@ -195,6 +195,31 @@ def test_a_crossover_names_whoever_has_a_visit_in_one_period_only(tmp_path):
     assert "in only one period: Day 7 (NoSecondBaseline)." in report_of(study, tmp_path)
 
 
+@pytest.mark.parametrize(
+    ("second_dose", "days", "status", "second_baseline"),
+    [
+        (21, {14: 5}, "attended", None),
+        (21, {17: 5}, "attended", None),
+        (21, {14: 5, 18: 28}, "attended", 28),
+        (18, {15: 5, 16: 28}, "attended", 28),
+        (15, {13: 5, 14: 28}, "attended", 28),
+        (15, {14: 28}, "in baseline", 28),
+        (14, {13: 28}, "in baseline", 28),
+    ],
+)
+def test_a_periods_last_visit_is_not_lost_to_the_next_baseline(
+    tmp_path, second_dose, days, status, second_baseline
+):
+    study = imported(tmp_path, {"P": ("", True, {-1: 30, 7: 10, second_dose + 7: 25} | days)})
+    rows = f"P,Drug,{DAY_0}\nP,Placebo,{DAY_0 + timedelta(second_dose)}"
+    (tmp_path / "periods.csv").write_text(f"participant,treatment,start\n{rows}")
+    study.periods(tmp_path / "periods.csv")
+    visits = {(at.period, at.visit_day): at for at in study.results.summary(1).visits}
+    assert visits[1, 14].status == status
+    assert visits[1, 14].rate == pytest.approx(5 if status == "attended" else None)
+    assert visits[2, 7].baseline == pytest.approx(second_baseline)
+
+
 def test_a_download_that_is_refused_says_why(tmp_path):
     imported(tmp_path, arms({-1: 40, 14: 8})).protocol(control="Plcebo")
     with Server(tmp_path / "s.db") as server:
