@@ -136,7 +136,10 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "silent_since": "The start of a sudden silence that has not ended. Check the device.",
         "corrected": "Whether both rates are corrected by a random sample of reviews.",
         "status": "As the overview shows it today.",
-        "chance_of_fall": "The probability that the underlying rate is now under the baseline.",
+        "chance_of_fall": (
+            "The probability that the underlying rate is now under the baseline. The status also "
+            "allows for wandering, and so is less sure."
+        ),
         "lowest_per_hour": "Where the cough fell and has risen again: how low it was.",
         "lowest_day": "And the study day on which it was lowest.",
         "ended": "The day on which they finished or withdrew.",
