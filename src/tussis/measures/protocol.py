@@ -149,7 +149,8 @@ def _read(name: str, text: str) -> Any:
                     text=repr(text),
                 )
             )
-        return tuple(sorted({Visit(int(p[1]), int(p[2] or _WINDOW)) for p in parts if p}))
+        window_by_day = {int(p[1]): int(p[2] or _WINDOW) for p in parts if p}
+        return tuple(Visit(day, window) for day, window in sorted(window_by_day.items()))
     with_a_point = re.sub(r",(?=\d\d?$)", ".", text.removesuffix("%"))
     try:
         number = (int if isinstance(usual, int) else float)(with_a_point)

@@ -136,6 +136,10 @@ class Summary:
     def _sessions_under(self, protocol: Protocol) -> Sessions:
         _, clock, columns = self._monitored
         counts, seconds = columns[protocol.endpoint], columns["monitored_seconds"]
+        if protocol.endpoint != "bouts":
+            # Bouts tell how bursty coughs are only where each cough is known to be in one.
+            is_each_in_one = (columns["imported_seconds"] == 0) & (protocol.bout_min == 1)
+            columns = columns | {"bouts": np.where(is_each_in_one, columns["bouts"], np.nan)}
         if protocol.endpoint in ("awake_coughs", "asleep_coughs"):
             seconds = columns[protocol.endpoint.replace("coughs", "seconds")]
             share = counts / np.maximum(columns["coughs"], 1)
