@@ -10,11 +10,13 @@ from scipy.stats import f_oneway
 from tests.server import Server
 from tests.study.analysis.test_one_course import DAY_0, imported, ratios, report_of
 from tests.support import RATE, write
-from tussis import TussisError
+from tussis import Study, TussisError
 from tussis.basics.language import day_name
 from tussis.measures.groups import group_course
+from tussis.measures.observations import USUAL_BOUT, burstiness_of
 from tussis.measures.trials import p_of_like_baselines
 from tussis.study.report.cohort import CohortRow
+from tussis.study.report.figures import bound_in_percent
 
 
 def arms(days, size=3):
@@ -218,6 +220,50 @@ def test_a_periods_last_visit_is_not_lost_to_the_next_baseline(
     assert visits[1, 14].status == status
     assert visits[1, 14].rate == pytest.approx(5 if status == "attended" else None)
     assert visits[2, 7].baseline == pytest.approx(second_baseline)
+
+
+def test_a_crossovers_dropout_is_named_under_the_treatment_that_they_had(tmp_path):
+    people = {f"P{n}": ("", True, {-1: 30, 7: 15 + n, 13: 28, 21: 25}) for n in range(6)}
+    people["Left"] = ("", True, {-1: 30, 7: 20})
+    study, rows = imported(tmp_path, people), ["participant,treatment,start"]
+    for n, code in enumerate(people):
+        order = ("Drug", "Placebo")[:: 1 if n % 2 else -1]
+        rows += [f"{code},{name},{DAY_0 + timedelta(14 * at)}" for at, name in enumerate(order)]
+    (tmp_path / "periods.csv").write_text("\n".join(rows))
+    study.periods(tmp_path / "periods.csv")
+    assert "not at their latest visit: 1 of Placebo (Left)." in report_of(study, tmp_path)
+
+
+def test_a_visit_that_is_given_twice_is_one_visit(tmp_path):
+    study = imported(tmp_path, arms({-1: 40, 14: 8}))
+    study.protocol(visits="14, 14+-1")
+    assert [row["status"] for row in study.table("visits")] == ["attended"] * 6
+
+
+def test_another_monitors_bouts_do_not_change_the_trend_of_its_coughs(tmp_path):
+    rows = ["participant,date,monitored_seconds,coughs,bouts,treatment_start"]
+    for day in range(-3, 20):
+        coughs, bouts = (240, 8) if day < 0 else (60, 0)
+        rows += [
+            f"{code},{DAY_0 + timedelta(day)},86400,{coughs},{given},{DAY_0}"
+            for code, given in (("With", bouts), ("Without", ""))
+        ]
+    (tmp_path / "counts.csv").write_text("\n".join(rows))
+    study = Study(tmp_path / "s.db")
+    study.import_counts(tmp_path / "counts.csv", timezone="UTC")
+    assert study.trend("With")["conclusion"] == study.trend("Without")["conclusion"]
+
+
+def test_the_least_size_of_a_bout_does_not_make_coughs_look_burstier(tmp_path):
+    study = Study(tmp_path / "s.db")
+    study.simulate(participants=1, days=5, last_day=DAY_0)
+    study.protocol(bout_min=6)
+    assert burstiness_of(study.results.summary(1).sessions) == 2 * USUAL_BOUT - 1
+
+
+def test_a_bound_that_excludes_no_change_is_not_written_as_no_change():
+    words = [bound_in_percent(ratio) for ratio in (0.5, 0.997, 1.0001)]
+    assert words == ["50% fewer", "0.3% fewer", "0.1% more"]
 
 
 def test_a_download_that_is_refused_says_why(tmp_path):

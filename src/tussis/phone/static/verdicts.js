@@ -58,6 +58,13 @@ function percent(ratio) {
   return tr("{share}% more", { share: number(100 * (ratio - 1)) });
 }
 
+/** An interval's end shows on which side of no change it lies, however near. @param {number} ratio */
+function boundInPercent(ratio) {
+  if (Math.abs(ratio - 1) >= 0.005) return percent(ratio);
+  const share = number(Math.max(0.1, 100 * Math.abs(ratio - 1)), 1);
+  return ratio < 1 ? tr("{share}% fewer", { share }) : tr("{share}% more", { share });
+}
+
 /** With a capital and a full stop. @param {string} text */
 const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
 
@@ -94,8 +101,8 @@ const onEstimate = ({ baseline, day, ratio }) =>
       after: amount(baseline.rate * ratio.value),
       now: dayName(day),
       change: percent(ratio.value),
-      low: percent(ratio.low),
-      high: percent(ratio.high),
+      low: boundInPercent(ratio.low),
+      high: boundInPercent(ratio.high),
     },
   );
 
@@ -141,7 +148,8 @@ function onDevice(trend) {
       tr("It dropped tenfold by {date}, which a covered or distant device can also cause.", { date: dayName(dropped) }),
     );
   }
-  if (hasEmptyBaseline(trend)) said.push(tr("The baseline has almost no coughs. Was the device working then?"));
+  if (hasEmptyBaseline(trend))
+    said.push(tr("The baseline has almost no coughs beside what follows it. Was the device working then?"));
   if (trend.estimate && !trend.hasBaselineCoughs) {
     said.push(
       tr(

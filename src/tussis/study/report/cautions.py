@@ -178,14 +178,19 @@ def _by_group(people: Iterable[tuple[str, str]]) -> str:
 
 
 def _on_dropouts(comparison: Comparison) -> Iterator[str]:
-    """Those who are compared, and were not measured at the last visit that they were due at."""
+    """Those who are compared, and were not measured at the last visit that they were due at.
+
+    In a crossover, each is named under the treatment on which they were last measured.
+    """
     held = {cell.visit_day for cell in comparison.attendance()}
     dropouts = []
     for entrant in comparison.entrants:
         due = [at for at in entrant.visits if at.visit_day in held and at.status != "not yet due"]
         is_compared = comparison.exclusion_of(entrant) is None
-        if is_compared and due and due[-1].status in ("missed", "ended"):
-            dropouts.append((comparison.group_of(entrant.person, due[-1]), entrant.person.code))
+        attended = [at for at in due if at.status == "attended"]
+        if is_compared and attended and due[-1].status in ("missed", "ended"):
+            group = comparison.group_of(entrant.person, attended[-1])
+            dropouts.append((group, entrant.person.code))
     if people := _by_group((group, code) for group, code in dropouts if group):
         yield tr(
             "Measured at first, and not at their latest visit: {people}. If they left for how "

@@ -28,7 +28,7 @@ from tussis.study.storage.database import Database
 _COVERAGE_DAYS = 7
 _DATES = ("last_day", "alert_since", "alert_raised", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 24 {' '.join(languages())}"
+_MAKER = f"{__version__} 25 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)

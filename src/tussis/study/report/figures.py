@@ -27,3 +27,11 @@ def percent(ratio: float) -> str:
     if ratio < 1:
         return tr("{share}% fewer", share=number(100 * min(1 - ratio, 0.99)))
     return tr("{share}% more", share=number(100 * (ratio - 1)))
+
+
+def bound_in_percent(ratio: float) -> str:
+    """An interval's end shows on which side of no change it lies, however near."""
+    if abs(ratio - 1) >= 0.005:
+        return percent(ratio)
+    share = number(max(0.1, 100 * abs(ratio - 1)), 1)
+    return tr("{share}% fewer", share=share) if ratio < 1 else tr("{share}% more", share=share)

@@ -161,7 +161,10 @@ def on_the_device(summary: Summary) -> Iterator[Remark]:
         )
         yield Remark(text, needs_attention=trend.line[-1].day - dropped < NEAR_DAYS)
     if trend.has_empty_baseline:
-        yield Remark(tr("The baseline has almost no coughs. Was the device working then?"))
+        text = tr(
+            "The baseline has almost no coughs beside what follows it. Was the device working then?"
+        )
+        yield Remark(text)
     if trend.ratio and trend.baseline and not trend.baseline.has_coughs:
         text = tr(
             "The baseline has no cough beyond any false alarms, so its rate is a stand-in, and the "

@@ -21,7 +21,7 @@ from tussis.measures.hours import from_ms
 from tussis.measures.trend import CLEARLY, LIMITS, PROBABLY, Finding, Trend
 from tussis.study.analysis.summary import Summary
 from tussis.study.participant import Participant
-from tussis.study.report.figures import amount, hours_in_figures, percent
+from tussis.study.report.figures import amount, bound_in_percent, hours_in_figures, percent
 from tussis.study.report.remarks import remarks_on
 from tussis.study.report.verdicts import VERDICTS
 
@@ -285,8 +285,8 @@ def estimate(summary: Summary) -> Iterator[str]:
         after=amount(trend.baseline.rate * trend.ratio.value),
         now=day_name(summary.date_began(trend.line[-1].day)),
         change=percent(trend.ratio.value),
-        low=percent(trend.ratio.low),
-        high=percent(trend.ratio.high),
+        low=bound_in_percent(trend.ratio.low),
+        high=bound_in_percent(trend.ratio.high),
     )
     if not (trend.alert and trend.alert.kind == "rising") and (dip := _on_low_point(summary)):
         yield dip
@@ -370,8 +370,8 @@ def on_group(course: GroupCourse, endpoint: str) -> str:
         change=percent(last.ratio.value),
         day=last.day,
         followed=number(last.people),
-        low=percent(last.ratio.low),
-        high=percent(last.ratio.high),
+        low=bound_in_percent(last.ratio.low),
+        high=bound_in_percent(last.ratio.high),
     )
 
 
