@@ -17,6 +17,20 @@ def test_alerts_are_raised_stand_and_are_cleared():
         assert last < risen or then.alert.raised == risen
 
 
+@pytest.mark.parametrize("first_seen", [-60, -21, -14, -7])
+def test_a_worsening_before_the_dose_raises_no_alert_after_it(first_seen):
+    rates = level(range(first_seen, first_seen + 3), 12)
+    rates |= {day: 40 * 0.97 ** max(day, 0) for day in range(-3, 25)}
+    rises = [alert for alert in trend(steady(rates)).alerts if alert.kind == "rising"]
+    assert not [alert for alert in rises if alert.raised >= 0]
+
+
+def test_a_rise_on_treatment_is_from_no_earlier_than_the_baseline():
+    rates = level([-21], 12) | level(range(-3, 10), 20) | level(range(10, 16), 200)
+    (rise,) = (alert for alert in trend(steady(rates)).alerts if alert.kind == "rising")
+    assert rise.earlier_days[0] >= -1 and rise.earlier == pytest.approx(20, rel=0.1)
+
+
 @pytest.mark.parametrize(
     ("rates", "finding"),
     [

@@ -108,6 +108,8 @@ def rises(followed: Followed) -> tuple[list[Alert], bool]:
     while raised is not None:
         is_over = is_past_halfway(start[raised], now[raised]) & ~raises
         cleared = _next(is_over | _has_been_treated(followed, raised), after=raised)
+        if followed.first_treated and raised >= followed.first_treated:
+            since = max(since, followed.first_treated - 1)
         # The day that it rose from is that on which the plot shows it lowest.
         lowest = since + int(followed.drawn_level[since:raised].argmin())
         alerts.append(first := alert(raised, cleared, start[raised], lowest))

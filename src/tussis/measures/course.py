@@ -106,6 +106,7 @@ class Course:
     as_known: Mixture
     rise: Mixture
     #: The index of the earlier session at which x had been lowest, and x there.
+    #: After a baseline at the start of treatment, it is no earlier than the last of that.
     lowest: Array
     lowest_level: Array
     #: x as it is known from all the sessions, and its median. Both end where `as_known` does.
@@ -242,7 +243,8 @@ def _filtered(
 
         # A session becomes the lowest only after the next, which tells an odd day from a jump.
         earlier_level = level_before if at else level
-        is_lower = (mean @ earlier_level < mean[..., _LOWEST]) | (at == 0)
+        # A rise on treatment counts from where treatment began, so the search starts again there.
+        is_lower = (mean @ earlier_level < mean[..., _LOWEST]) | (at in (0, first_treated))
         source = np.where(is_lower[..., None], earlier_level, lowest_level)
         mean[..., _LOWEST] = (mean * source).sum(axis=-1)
         covariance[..., _LOWEST, :] = (source[..., None, :] @ covariance)[..., 0, :]

@@ -58,11 +58,15 @@ class Followed:
     def baseline_in(self, window: Window) -> Level:
         return level_of(self.observations, window.indices, without_far_days=True)
 
+    @property
+    def first_treated(self) -> int | None:
+        """The index of the session after a baseline at the start of treatment."""
+        is_at_dose = self.window and self.window.kind in ("before treatment", "day of the dose")
+        return self.window.stop if self.window and is_at_dose else None
+
     @cached_property
     def course(self) -> Course:
-        is_at_dose = self.window and self.window.kind in ("before treatment", "day of the dose")
-        first_treated = self.window.stop if self.window and is_at_dose else None
-        return fit_course(self.observations, first_treated)
+        return fit_course(self.observations, self.first_treated)
 
     @cached_property
     def drawn_level(self) -> Array:
