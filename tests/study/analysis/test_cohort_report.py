@@ -266,6 +266,13 @@ def test_a_bound_that_excludes_no_change_is_not_written_as_no_change():
     assert words == ["50% fewer", "0.3% fewer", "0.1% more"]
 
 
+def test_the_tally_leaves_out_an_estimate_that_later_data_has_outdated(tmp_path):
+    fell = {day: 80 * 0.9 ** max(day, 0) for day in range(-3, 12)}
+    people = {"Heard": ("", True, fell), "Dead": ("", True, fell | dict.fromkeys(range(12, 20), 0))}
+    report = report_of(imported(tmp_path, people), tmp_path)
+    assert "down by 30% or more in 1 of 1," in report and "a change of hours: 1." in report
+
+
 def test_a_download_that_is_refused_says_why(tmp_path):
     imported(tmp_path, arms({-1: 40, 14: 8})).protocol(control="Plcebo")
     with Server(tmp_path / "s.db") as server:

@@ -16,16 +16,18 @@ class TallyRow(NamedTuple):
     people: int
     #: The median of their estimates, as a share of baseline, if any has one.
     ratio: float | None
+    in_median: int
 
 
 class Tally(NamedTuple):
-    """As of each one's last data."""
+    """As of each one's last data, and so without an estimate that later data has outdated."""
 
     rows: list[TallyRow]
     #: Those with an estimate, and of them those down by 30% or more, and those not down at all.
     estimated: int
     responders: int
     not_down: int
+    out_of_date: int
 
     @property
     def has_alerts(self) -> bool:
@@ -37,19 +39,25 @@ def tally_of(cohort_rows: Sequence[CohortRow]) -> Tally:
     for row in cohort_rows:
         by_finding[row.conclusion.finding].append(row)
     # "Too few" is said only of those who have not fallen, so leaving them out would flatter all.
-    ratios = [row.estimate for row in cohort_rows if row.estimate]
+    ratios = [row.estimate for row in cohort_rows if row.estimate and _is_current(row)]
     return Tally(
         rows=[
-            TallyRow(verdict, people=len(rows), ratio=_median_ratio(rows))
+            _tally_row(verdict, rows)
             for finding, verdict in VERDICTS.items()
             if (rows := by_finding[finding])
         ],
         estimated=len(ratios),
         responders=sum(map(is_responder, ratios)),
         not_down=sum(round(ratio, 2) >= 1 for ratio in ratios),
+        out_of_date=sum(bool(row.estimate) for row in cohort_rows) - len(ratios),
     )
 
 
-def _median_ratio(rows: Sequence[CohortRow]) -> float | None:
-    ratios = [row.ratio for row in rows if row.ratio]
-    return float(np.exp(np.median(np.log(ratios)))) if ratios else None
+def _is_current(row: CohortRow) -> bool:
+    return not (row.is_silent or row.has_changed_hours)
+
+
+def _tally_row(verdict: Verdict, rows: Sequence[CohortRow]) -> TallyRow:
+    ratios = [row.ratio for row in rows if row.ratio and _is_current(row)]
+    median = float(np.exp(np.median(np.log(ratios)))) if ratios else None
+    return TallyRow(verdict, people=len(rows), ratio=median, in_median=len(ratios))
