@@ -62,7 +62,9 @@ async function showData() {
   if (night) showNight(night, nights, Boolean(pairing));
   if (screen === "doctor") showDoctor(history, Boolean(pairing));
   $("keeps-sound").checked = Boolean(await store.setting("keeps sound"));
-  if (document.activeElement !== $("name")) $("name").value = (await store.setting("printed name")) ?? "";
+  // The focus is looked at after the wait, during which they may have begun to type.
+  const printedName = (await store.setting("printed name")) ?? "";
+  if (document.activeElement !== $("name")) $("name").value = printedName;
   say("fragile", !nights.length || (await navigator.storage?.persisted?.()) ? "" : onKeeping());
 }
 
