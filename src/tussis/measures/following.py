@@ -108,7 +108,11 @@ class Followed:
 
     @property
     def has_changed_hours(self) -> bool:
-        days_later = self.lately_at_other_hours.day - self.sessions.day[-1]
+        return self.is_outdated_by(self.lately_at_other_hours.day)
+
+    def is_outdated_by(self, days: Array) -> bool:
+        """By later sessions on these days, which are left out."""
+        days_later = days - self.sessions.day[-1]
         is_out_of_date = len(days_later) >= CHANGE_OF_HOURS or (days_later > NEAR_DAYS).any()
         return self.has_follow_up and bool(is_out_of_date)
 

@@ -109,7 +109,7 @@ def test_dropouts_are_named_at_a_visit_with_too_few_for_a_ratio(tmp_path):
     study.protocol(visits="14, 26")
     report = report_of(study, tmp_path)
     assert "not at their latest visit: 1 of Placebo (Placebo1)" in report
-    assert "Too few people can be compared for a ratio: Day 26 (Drug)." in report
+    assert "too few people can be compared for a ratio: Day 26 (Drug)." in report
 
 
 def test_the_morning_of_a_timed_dose_is_drawn_and_counted_on_its_date(tmp_path):

@@ -270,7 +270,31 @@ def test_the_tally_leaves_out_an_estimate_that_later_data_has_outdated(tmp_path)
     fell = {day: 80 * 0.9 ** max(day, 0) for day in range(-3, 12)}
     people = {"Heard": ("", True, fell), "Dead": ("", True, fell | dict.fromkeys(range(12, 20), 0))}
     report = report_of(imported(tmp_path, people), tmp_path)
-    assert "down by 30% or more in 1 of 1," in report and "a change of hours: 1." in report
+    assert "down by 30% or more in 1 of 1," in report and "could not be used: 1." in report
+
+
+@pytest.mark.parametrize(
+    ("later", "asks", "is_outdated"),
+    [([5], False, False), ([80], True, False), ([5, 5, 5], True, True), ([5, 80, 5], True, True)],
+)
+def test_sessions_that_the_protocol_leaves_out_hide_no_relapse(tmp_path, later, asks, is_outdated):
+    days = {day: max(5, 40 * 0.85 ** max(day, 0)) for day in range(-3, 25)}
+    shorter = {day: (16, rate) for day, rate in enumerate(later, 25)}
+    study = imported(tmp_path, {"P": ("", True, days | shorter), "Well": ("", True, days)})
+    study.protocol(least_hours=20)
+    report = report_of(study, tmp_path)
+    assert f"has a plain count of {80 if 80 in later else 5.0} coughs an hour" in report
+    assert ("1 of 2 participants needs attention" in report) == asks
+    assert ("left out here as out of date" in report) == is_outdated
+
+
+def test_one_persons_periods_are_named_as_the_end_of_a_parallel_comparison(tmp_path):
+    study = imported(tmp_path, arms({-1: 40, 7: 20, 14: 8}))
+    rows = f"Drug0,Drug,{DAY_0}\nDrug0,Placebo,{DAY_0 + timedelta(10)}"
+    (tmp_path / "periods.csv").write_text(f"participant,treatment,start\n{rows}")
+    study.periods(tmp_path / "periods.csv")
+    report = report_of(study, tmp_path)
+    assert "some have periods of treatment: Drug0." in report and "A group of one" not in report
 
 
 def test_a_download_that_is_refused_says_why(tmp_path):

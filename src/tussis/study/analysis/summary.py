@@ -223,6 +223,29 @@ class Summary:
         return read_trend(self.followed, self.treatment_start is not None, self.protocol)
 
     @cached_property
+    def lately_not_admitted(self) -> list[ListedSession]:
+        """Sessions after the last of the course, long enough to compare, but for the protocol."""
+        if self.followed is None or self.session_days[-1] <= self.followed.sessions.day[-1]:
+            return []
+        last_day = self.followed.sessions.day[-1]
+        return [
+            session
+            for session in self.listed_sessions
+            if session.day > last_day and session.in_trend is None and is_enough(session.hours)
+        ]
+
+    @property
+    def is_outdated_by_protocol(self) -> bool:
+        days = np.array([session.day for session in self.lately_not_admitted], int)
+        return self.followed is not None and self.followed.is_outdated_by(days)
+
+    @property
+    def has_outdated_estimate(self) -> bool:
+        """Whether so much later data is left out, for any reason, that it is not of now."""
+        is_silent = self.trend.silent_since is not None
+        return is_silent or self.trend.has_changed_hours or self.is_outdated_by_protocol
+
+    @cached_property
     def trend_at_other_hours(self) -> Trend | None:
         """What the sessions that are left out for their hours show by themselves."""
         if self.followed is None or len(self.followed.at_other_hours) < 2:

@@ -116,6 +116,7 @@ def warning_on(comparison: Comparison) -> str | None:
     if len(comparison.groups) > 1:
         said += _on_visits(comparison)
         said += _on_people(comparison)
+    said += _on_mixed_designs(comparison)
     said += _on_counts(comparison)
     return " ".join(said) or None
 
@@ -220,6 +221,19 @@ def _on_single_periods(comparison: Comparison) -> Iterator[str]:
         )
 
 
+def _on_mixed_designs(comparison: Comparison) -> Iterator[str]:
+    """One person's periods make the whole study a crossover."""
+    in_periods = {person.code for person, visit in comparison.visits if visit.treatment}
+    grouped = {person.code for person, _ in comparison.visits if person.group_name}
+    if in_periods and grouped - in_periods:
+        yield tr(
+            "The study is taken as a crossover, because some have periods of treatment: {people}. "
+            "So the participants' groups are not used, and those with no periods count as having "
+            "no group. To compare parallel groups, remove the file of periods.",
+            people=_named(in_periods),
+        )
+
+
 def _on_missing_ratios(comparison: Comparison) -> Iterator[str]:
     compared = {(ratio.visit_day, ratio.group) for ratio in comparison.ratios}
     missing = [
@@ -229,7 +243,10 @@ def _on_missing_ratios(comparison: Comparison) -> Iterator[str]:
         if (cell.visit_day, cell.group) not in compared | comparison.too_quiet
     ]
     if missing:
-        yield tr("Too few people can be compared for a ratio: {visits}.", visits=_listed(missing))
+        yield tr(
+            "In the group or in the control, too few people can be compared for a ratio: {visits}.",
+            visits=_listed(missing),
+        )
 
 
 def _on_quiet_visits(comparison: Comparison) -> str:
@@ -257,7 +274,8 @@ def _on_visits(comparison: Comparison) -> Iterator[str]:
 
 def _on_people(comparison: Comparison) -> Iterator[str]:
     entrants, sizes = comparison.entrants, comparison.sizes
-    if alone := sorted(group for group, size in sizes.items() if size < LEAST_PEOPLE):
+    alone = sorted(group for group, size in sizes.items() if size < LEAST_PEOPLE)
+    if alone and not comparison.is_crossover:
         yield tr("A group of one is not compared: {groups}.", groups=", ".join(alone))
     spellings = Counter(group.casefold() for group in sizes)
     if alike := sorted(group for group in sizes if spellings[group.casefold()] > 1):

@@ -28,7 +28,7 @@ from tussis.study.storage.database import Database
 _COVERAGE_DAYS = 7
 _DATES = ("last_day", "alert_since", "alert_raised", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 26 {' '.join(languages())}"
+_MAKER = f"{__version__} 27 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class CohortRow:
     baseline_kind: Kind | None
     #: Whether the device has gone silent, whatever else is said of them.
     is_silent: bool
-    has_changed_hours: bool
+    has_outdated_estimate: bool
     last_day: date | None
     #: The study day on which the last session of their course began.
     last_session: int | None
@@ -79,7 +79,7 @@ class CohortRow:
             sparkline=charts.sparkline(trend),
             baseline_kind=trend.baseline.kind if trend.baseline else None,
             is_silent=trend.silent_since is not None,
-            has_changed_hours=trend.has_changed_hours,
+            has_outdated_estimate=summary.has_outdated_estimate,
             last_day=summary.last_data,
             last_session=int(summary.followed.sessions.day[-1]) if summary.followed else None,
             hours_a_day=float(week.mean() / 3600) if len(week) else 0.0,

@@ -88,6 +88,25 @@ def _on_other_hours(summary: Summary, followed: Followed, course: float) -> Iter
         yield Remark(tr("That is far above the course."), needs_attention=True)
 
 
+def _on_those_not_admitted(summary: Summary, course: float) -> Iterator[Remark]:
+    """As for other hours, but of the recordings that the protocol leaves out."""
+    if not (sessions := summary.lately_not_admitted):
+        return
+    highest = max(sessions, key=lambda session: session.coughs / session.hours)
+    is_in_coughs = summary.protocol.endpoint == "coughs"
+    is_far = is_in_coughs and is_far_above(highest.coughs / highest.hours, course)
+    shown = highest if is_far else sessions[-1]
+    text = tr(
+        "The protocol's endpoint or least hours leave out later recordings. That of {date} has a "
+        "plain count of {rate} coughs an hour.",
+        date=day_name(shown.date),
+        rate=amount(shown.coughs / shown.hours),
+    )
+    yield Remark(text, needs_attention=summary.is_outdated_by_protocol)
+    if is_far:
+        yield Remark(tr("That is far above the course."), needs_attention=True)
+
+
 def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
     trend, sessions = summary.trend, followed.sessions
     last_day = day_name(summary.date_began(int(sessions.day[-1])))
@@ -96,6 +115,7 @@ def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
         yield Remark(tr("The estimate is of {date}.", date=last_day))
     if trend.recent_rate:
         yield from _on_other_hours(summary, followed, course=trend.recent_rate)
+        yield from _on_those_not_admitted(summary, course=trend.recent_rate)
     if trend.has_changed_hours:
         if trend.finding != "hours changed":
             yield Remark(tr(VERDICTS["hours changed"].headline) + ".")
@@ -131,7 +151,7 @@ def _on_a_leap(summary: Summary, followed: Followed) -> Iterator[Remark]:
         )
         yield Remark(text, needs_attention=True)
         if leap.is_confirmed:
-            yield Remark(tr("It has stayed high since."))
+            yield Remark(tr("The count has since been high again."))
         elif not summary.person.ended:
             yield Remark(tr("Record again soon, for as long."))
 

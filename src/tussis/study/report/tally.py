@@ -39,7 +39,7 @@ def tally_of(cohort_rows: Sequence[CohortRow]) -> Tally:
     for row in cohort_rows:
         by_finding[row.conclusion.finding].append(row)
     # "Too few" is said only of those who have not fallen, so leaving them out would flatter all.
-    ratios = [row.estimate for row in cohort_rows if row.estimate and _is_current(row)]
+    ratios = [row.estimate for row in cohort_rows if row.estimate and not row.has_outdated_estimate]
     return Tally(
         rows=[
             _tally_row(verdict, rows)
@@ -53,11 +53,7 @@ def tally_of(cohort_rows: Sequence[CohortRow]) -> Tally:
     )
 
 
-def _is_current(row: CohortRow) -> bool:
-    return not (row.is_silent or row.has_changed_hours)
-
-
 def _tally_row(verdict: Verdict, rows: Sequence[CohortRow]) -> TallyRow:
-    ratios = [row.ratio for row in rows if row.ratio and _is_current(row)]
+    ratios = [row.ratio for row in rows if row.ratio and not row.has_outdated_estimate]
     median = float(np.exp(np.median(np.log(ratios)))) if ratios else None
     return TallyRow(verdict, people=len(rows), ratio=median, in_median=len(ratios))
