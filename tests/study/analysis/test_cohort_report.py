@@ -184,16 +184,22 @@ def test_a_visit_that_the_protocol_leaves_out_is_not_called_missed(tmp_path):
     assert "or least hours: 1 of Drug (Short)" in report and "If they left" not in report
 
 
+def crossover(folder, people):
+    """The first, and every other one after, has Placebo and then Drug."""
+    study, rows = imported(folder, people), ["participant,treatment,start"]
+    for n, code in enumerate(people):
+        order = ("Drug", "Placebo")[:: 1 if n % 2 else -1]
+        rows += [f"{code},{name},{DAY_0 + timedelta(14 * at)}" for at, name in enumerate(order)]
+    (folder / "periods.csv").write_text("\n".join(rows))
+    study.periods(folder / "periods.csv")
+    return study
+
+
 def test_a_crossover_names_whoever_has_a_visit_in_one_period_only(tmp_path):
     rates = {-1: 30, 7: 20, 13: 28, 21: 25}
     people = {f"P{n}": ("", True, rates | {7: 15 + n}) for n in range(6)}
     people["NoSecondBaseline"] = ("", True, {-1: 30, 5: 20, 21: 25})
-    study, rows = imported(tmp_path, people), ["participant,treatment,start"]
-    for n, code in enumerate(people):
-        order = ("Drug", "Placebo")[:: 1 if n % 2 else -1]
-        rows += [f"{code},{name},{DAY_0 + timedelta(14 * at)}" for at, name in enumerate(order)]
-    (tmp_path / "periods.csv").write_text("\n".join(rows))
-    study.periods(tmp_path / "periods.csv")
+    study = crossover(tmp_path, people)
     assert "in only one period: Day 7 (NoSecondBaseline)." in report_of(study, tmp_path)
 
 
@@ -225,12 +231,7 @@ def test_a_periods_last_visit_is_not_lost_to_the_next_baseline(
 def test_a_crossovers_dropout_is_named_under_the_treatment_that_they_had(tmp_path):
     people = {f"P{n}": ("", True, {-1: 30, 7: 15 + n, 13: 28, 21: 25}) for n in range(6)}
     people["Left"] = ("", True, {-1: 30, 7: 20})
-    study, rows = imported(tmp_path, people), ["participant,treatment,start"]
-    for n, code in enumerate(people):
-        order = ("Drug", "Placebo")[:: 1 if n % 2 else -1]
-        rows += [f"{code},{name},{DAY_0 + timedelta(14 * at)}" for at, name in enumerate(order)]
-    (tmp_path / "periods.csv").write_text("\n".join(rows))
-    study.periods(tmp_path / "periods.csv")
+    study = crossover(tmp_path, people)
     assert "not at their latest visit: 1 of Placebo (Left)." in report_of(study, tmp_path)
 
 
