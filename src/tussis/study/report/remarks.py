@@ -1,10 +1,12 @@
 """Whatever makes a person's status, or the figure beside it, less than it seems."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import date
+from operator import itemgetter
 from statistics import median
 from typing import NamedTuple
 
-from tussis.basics.language import day_name, tr
+from tussis.basics.language import day_name, mark, tr
 from tussis.measures.alerts import is_too_late
 from tussis.measures.baseline import SOLID_HOURS
 from tussis.measures.following import CHANGE_OF_HOURS, Followed
@@ -70,41 +72,47 @@ def _has_gone_up(trend: Trend) -> bool:
     return trend.ratio.low > 1 and not trend.is_too_few
 
 
-def _on_other_hours(summary: Summary, followed: Followed, course: float) -> Iterator[Remark]:
-    """The last recording since the course ended, or the highest if that is far above its end."""
-    others = followed.lately_at_other_hours
-    if not len(others):
+def _on_later_recordings(
+    rate_by_day: Sequence[tuple[date, float]],
+    course: float | None,
+    message: str,
+    needs_attention: bool = False,
+) -> Iterator[Remark]:
+    """The last of some that are left out, or the highest if that is far above the course's end.
+
+    `course` is None where it is not in the unit of their rates.
+    """
+    if not rate_by_day:
         return
-    rates = others.count / others.length
-    is_far = is_far_above(rates.max(), course)
-    at = int(rates.argmax()) if is_far else -1
-    text = tr(
-        "The recording of {date} is at other hours. Its plain count is {rate} an hour.",
-        date=day_name(summary.date_began(int(others.day[at]))),
-        rate=amount(rates[at]),
-    )
-    yield Remark(text)
+    highest_day, highest_rate = max(rate_by_day, key=itemgetter(1))
+    is_far = course is not None and is_far_above(highest_rate, course)
+    day, rate = (highest_day, highest_rate) if is_far else rate_by_day[-1]
+    yield Remark(tr(message, date=day_name(day), rate=amount(rate)), needs_attention)
     if is_far:
         yield Remark(tr("That is far above the course."), needs_attention=True)
+
+
+def _on_other_hours(summary: Summary, followed: Followed, course: float) -> Iterator[Remark]:
+    others = followed.lately_at_other_hours
+    dates = map(summary.date_began, others.day.tolist())
+    rates = (others.count / others.length).tolist()
+    return _on_later_recordings(
+        list(zip(dates, rates, strict=True)),
+        course,
+        mark("The recording of {date} is at other hours. Its plain count is {rate} an hour."),
+    )
 
 
 def _on_those_not_admitted(summary: Summary, course: float) -> Iterator[Remark]:
-    """As for other hours, but of the recordings that the protocol leaves out."""
-    if not (sessions := summary.lately_not_admitted):
-        return
-    highest = max(sessions, key=lambda session: session.coughs / session.hours)
-    is_in_coughs = summary.protocol.endpoint == "coughs"
-    is_far = is_in_coughs and is_far_above(highest.coughs / highest.hours, course)
-    shown = highest if is_far else sessions[-1]
-    text = tr(
-        "The protocol's endpoint or least hours leave out later recordings. That of {date} has a "
-        "plain count of {rate} coughs an hour.",
-        date=day_name(shown.date),
-        rate=amount(shown.coughs / shown.hours),
+    return _on_later_recordings(
+        [(session.date, session.coughs / session.hours) for session in summary.lately_not_admitted],
+        course if summary.protocol.endpoint == "coughs" else None,
+        mark(
+            "The protocol's endpoint or least hours leave out later recordings. That of {date} has "
+            "a plain count of {rate} coughs an hour."
+        ),
+        needs_attention=summary.is_outdated_by_protocol,
     )
-    yield Remark(text, needs_attention=summary.is_outdated_by_protocol)
-    if is_far:
-        yield Remark(tr("That is far above the course."), needs_attention=True)
 
 
 def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
