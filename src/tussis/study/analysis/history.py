@@ -4,12 +4,12 @@ import json
 import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import Connection, Integer, case, cast, func, select
+from sqlalchemy import Connection, Executable, Integer, bindparam, case, cast, func, select
 
 from tussis.basics.dsp import Array
 from tussis.detection.verifying.work import Work
@@ -159,48 +159,48 @@ def heard_spans(connection: Connection, participant_id: int) -> tuple[Span, ...]
     return merge((a, b) for a, b in connection.execute(mine))
 
 
-def load_history(connection: Connection, person: Participant) -> History:
-    mine = recordings.c.participant_id == person.id
-    own = {row.id: row for row in recordings_of(connection, person.id)}
-    works = listenings.works(connection, mine)
-    whole = {id: work for id, work in works.items() if work.is_whole}
-    shares = _share_out(connection, own, mine, whole)
-
+@cache
+def _events_query() -> Executable:
+    """It takes longer to build than to run, for most people."""
     # What the personal model takes for another person's cough stands as if so detected.
     heard_as = case(
         (events.c.whose == str(Label.SOMEONE_ELSE), events.c.whose), else_=events.c.label
     )
-    code = case({str(label): i for i, label in enumerate(LABELS)}, value=heard_as)
-    start = recordings.c.start_ms
-    columns = (
-        *(
-            events.c.recording_id,
-            events.c.number,
-            start + events.c.start_ms,
-            start + events.c.end_ms,
-        ),
-        *(
-            code,
-            cast(func.round(events.c.score * 1000), Integer),
-            func.coalesce(1 - cast(events.c.personal, Integer), cast(events.c.near_miss, Integer)),
-        ),
-        *(
-            func.coalesce(cast(func.round(decibels * 10), Integer), _UNMEASURED)
-            for decibels in (events.c.level, events.c.height)
-        ),
+    query = select(
+        events.c.recording_id,
+        events.c.number,
+        recordings.c.start_ms + events.c.start_ms,
+        recordings.c.start_ms + events.c.end_ms,
+        case({str(label): i for i, label in enumerate(LABELS)}, value=heard_as),
+        cast(func.round(events.c.score * 1000), Integer),
+        func.coalesce(1 - cast(events.c.personal, Integer), cast(events.c.near_miss, Integer)),
+        func.coalesce(cast(func.round(events.c.level * 10), Integer), _UNMEASURED),
+        func.coalesce(cast(func.round(events.c.height * 10), Integer), _UNMEASURED),
         func.coalesce(cast(events.c.verified, Integer), NONE),
         cast(events.c.personal.is_not(None), Integer),
         case((events.c.whose == "unsure", 1), else_=0),
     )
-    found = connection.execute(
-        select(*columns)
-        .select_from(events.join(recordings))
-        .where(mine, events.c.number >= recordings.c.first_number)
+    return query.select_from(events.join(recordings)).where(
+        recordings.c.participant_id == bindparam("participant_id"),
+        events.c.number >= recordings.c.first_number,
     )
+
+
+def _events_of(connection: Connection, participant_id: int) -> Array:
+    found = connection.execute(_events_query(), {"participant_id": participant_id})
+    width = len(found.keys())
     # The driver's own tuples: wrapping millions of rows would double the time.
-    table = np.fromiter(chain.from_iterable(found.cursor.fetchall()), np.int64).reshape(
-        -1, len(columns)
-    )
+    return np.fromiter(chain.from_iterable(found.cursor.fetchall()), np.int64).reshape(-1, width)
+
+
+def load_history(connection: Connection, person: Participant) -> History:
+    mine = recordings.c.participant_id == person.id
+    own = {row.id: row for row in recordings_of(connection, person.id)}
+    works = listenings.works(connection, mine) if own else {}
+    whole = {id: work for id, work in works.items() if work.is_whole}
+    shares = _share_out(connection, own, mine, whole) if own else {}
+
+    table = _events_of(connection, person.id)
     # By recording and number first, so that each one's events can be found by bisection.
     table = table[np.lexsort((table[:, 1], table[:, 0]))]
     keys, place = table[:, 0] << 32 | table[:, 1], np.full(len(table), OVERLAP)
@@ -209,7 +209,8 @@ def load_history(connection: Connection, person: Participant) -> History:
         for name, spans in by_place.items():
             place[span][inside(table[span, 2], spans)] = PLACES.index(name)
 
-    standing, personal = standing_verdicts(connection, mine), adopted(connection, person.id)
+    standing = standing_verdicts(connection, mine) if own else {}
+    personal = adopted(connection, person.id)
     label = np.where(table[:, 6], NONE, table[:, 4])
     by_patient = remarks.verdicts_in(own.values())
     for verdict in set(by_patient.values()):

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from sqlalchemy import Connection, delete, insert, select
@@ -70,14 +71,20 @@ def note_upgrade_copy(connection: Connection, name: str) -> None:
     put(connection, UPGRADE_COPIES, json.dumps([*upgrade_copies(connection), name]))
 
 
+@lru_cache
+def _protocol_in(text: str) -> Protocol:
+    """The same few are read for each participant."""
+    return Protocol().changed(**json.loads(text))
+
+
 def protocol_of(connection: Connection) -> Protocol:
-    return Protocol().changed(**json.loads(get(connection, _PROTOCOL) or "{}"))
+    return _protocol_in(get(connection, _PROTOCOL) or "{}")
 
 
 def former_protocols(connection: Connection) -> list[tuple[int, Protocol]]:
     """The latest first, each after the instant at which it was changed."""
     kept = json.loads(get(connection, _FORMER_PROTOCOLS) or "[]")
-    return [(changed_ms, Protocol().changed(**texts)) for changed_ms, texts in kept]
+    return [(changed_ms, _protocol_in(json.dumps(texts))) for changed_ms, texts in kept]
 
 
 def change_protocol(connection: Connection, author: Author, settings: Mapping[str, Any]) -> None:
