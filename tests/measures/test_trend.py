@@ -348,3 +348,17 @@ def test_the_end_of_a_bad_week_is_no_silence_but_nothing_at_all_is():
     assert trend(steady(bad_week | level(range(28, 40), 0))).silent_since == 28
     muffled_twice = level(range(30), 120) | level([*range(10, 15), *range(25, 30)], 1.5)
     assert trend(steady(muffled_twice)).silent_since == 25
+
+
+def test_a_rise_that_is_over_before_it_is_sure_is_not_called_rising():
+    rates = {day: float(np.interp(day, [2, 9, 16], [40, 10, 40])) for day in range(70)}
+    found = trend(steady(rates), on_treatment=False)
+    raised = found.alert.raised
+    then = trend(steady({day: rates[day] for day in range(raised + 1)}), on_treatment=False)
+    assert raised > 23 and then.alert and then.finding == "still raised"
+
+
+def test_one_high_last_day_after_a_fall_is_not_called_no_change():
+    fell = {day: max(5, 40 * 0.85 ** max(day, 0)) for day in range(-3, 25)}
+    assert trend(steady(fell | {25: 70})).finding == "jumped"
+    assert trend(steady(fell | {25: 70, 26: 5})).finding == "fallen"

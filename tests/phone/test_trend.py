@@ -20,13 +20,13 @@ from tussis.measures.trend import Lack, find_trend
 from tussis.measures.usual import Night, latest
 from tussis.phone.site import write_site
 from tussis.study.report import wording
-from tussis.study.report.remarks import on_the_device
+from tussis.study.report.remarks import on_a_leap, on_the_device
 from tussis.study.report.verdicts import VERDICTS
 
 SEEDS = range(300)
 EPOCH = date(1970, 1, 1)
-#: It needs a date of treatment.
-NEVER_ON_A_PHONE = {"not falling"}
+#: They need a date of treatment, or a protocol.
+NEVER_ON_A_PHONE = {"not falling", "latest left out"}
 
 #: What the page makes of each course, with a recording for each hour.
 READ = """async (courses) => {
@@ -64,7 +64,7 @@ def in_a_study(course):
     sessions = Sessions.of(cut, index % 24, columns)
     return SimpleNamespace(
         sessions=sessions,
-        session_days=sessions.day,
+        not_admitted=[],
         trend=find_trend(sessions, False, Protocol()),
         protocol=Protocol(),
         date_of=lambda day: EPOCH + timedelta(int(day)),
@@ -72,7 +72,7 @@ def in_a_study(course):
         date_last_began=lambda day: EPOCH + timedelta(int(day)),
         daily={"coughs": counts, "monitored_seconds": seconds},
         followed=None,
-        person=SimpleNamespace(has_data_past_end=lambda _: False),
+        person=SimpleNamespace(ended=None, has_data_past_end=lambda _: False),
         last_data=None,
         unusable_days_since_last_data=0,
         treatment_start=None,
@@ -154,6 +154,7 @@ def check_words(seed, phone, study):
     if trend.ratio:
         said += [*wording.estimate(study), wording.on_wandering(trend)]
         said += [trend.alert and wording.on_alert(study, trend.alert)]
+        said += [remark.text for remark in on_a_leap(study)][:1]
         said += [remark.text for remark in on_the_device(study)]
     elif trend.silent_since is None:
         too_soon = tr("Coughing varies a lot by itself, so a single recording says little.")

@@ -99,7 +99,7 @@ def rises(followed: Followed) -> tuple[list[Alert], bool]:
             earlier=float(start),
             later=float(now[raised]),
             earlier_days=(int(day[start_look]),) * 2,
-            has_eased=cleared is None and _has_eased(day, course.level, raised),
+            has_eased=cleared is None and _has_eased(day, course.level, start_look),
             follows_a_fall=bool(follows_a_fall[raised] and start < deep),
         )
 
@@ -166,10 +166,13 @@ def _further_rises(
         raised = further
 
 
-def _has_eased(day: Array, level: Array, raised: int) -> bool:
-    """Whether it is a week since, and the course has not gone up in that week."""
+def _has_eased(day: Array, level: Array, began: int) -> bool:
+    """Whether the rise began a week ago or more, and the course has not gone up in that week.
+
+    It can be so when the alert is raised, since someone takes weeks to show that they are steady.
+    """
     week_ago = day[-1] - EASING_DAYS
-    return bool(day[raised] <= week_ago and level[-1] < np.interp(week_ago, day, level) + EASED)
+    return bool(day[began] <= week_ago and level[-1] < np.interp(week_ago, day, level) + EASED)
 
 
 def is_too_late(baseline_day: int, protocol: Protocol) -> bool:

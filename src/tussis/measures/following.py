@@ -1,6 +1,6 @@
 """From a person's sessions to what their course is fitted to: like hours, silence, one baseline."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,8 +24,8 @@ from tussis.measures.silence import NEAR_DAYS, silent
 
 #: A trend needs so many coughs in all, beyond any false alarms.
 LEAST_COUGHS = 10
-#: So many sessions at other hours, since the last of the course, are a change of habit. So is one
-#: that is over `NEAR_DAYS` after it, as a visit is.
+#: So many sessions that are left out, since the last of the course, put it out of date. So does
+#: one that is over `NEAR_DAYS` after it, as a visit is.
 CHANGE_OF_HOURS = 3
 
 
@@ -47,6 +47,8 @@ class Followed:
     #: The sessions that are left out, for each reason.
     silent: Sessions
     at_other_hours: Sessions
+    #: By the protocol's endpoint or least hours. Their counts are of all coughs.
+    not_admitted: Sessions
 
     @cached_property
     def baseline(self) -> Level | None:
@@ -100,19 +102,12 @@ class Followed:
     def has_enough_coughs(self) -> bool:
         return bool(self.observations.count.sum() >= LEAST_COUGHS - 1e-6)
 
-    @property
-    def lately_at_other_hours(self) -> Sessions:
+    def later_of(self, left_out: Sessions) -> Sessions:
         """Those after the last of the course that are long enough to be compared."""
-        others = self.at_other_hours
-        return others.where((others.day > self.sessions.day[-1]) & is_enough(others.length))
+        return left_out.where((left_out.day > self.sessions.day[-1]) & is_enough(left_out.length))
 
-    @property
-    def has_changed_hours(self) -> bool:
-        return self.is_outdated_by(self.lately_at_other_hours.day)
-
-    def is_outdated_by(self, days: Array) -> bool:
-        """By later sessions on these days, which are left out."""
-        days_later = days - self.sessions.day[-1]
+    def is_outdated_by(self, left_out: Sessions) -> bool:
+        days_later = self.later_of(left_out).day - self.sessions.day[-1]
         is_out_of_date = len(days_later) >= CHANGE_OF_HOURS or (days_later > NEAR_DAYS).any()
         return self.has_follow_up and bool(is_out_of_date)
 
@@ -122,13 +117,20 @@ class Followed:
         return level.less(self.baseline)
 
 
-def follow(every: Sessions, on_treatment: bool, protocol: Protocol) -> Followed | None:
+def follow(
+    admitted: Sessions, on_treatment: bool, protocol: Protocol, not_admitted: Sessions | None = None
+) -> Followed | None:
+    if not len(admitted):
+        return None
+    followed = _settled(admitted, on_treatment, protocol)
+    return replace(followed, not_admitted=not_admitted) if not_admitted else followed
+
+
+def _settled(every: Sessions, on_treatment: bool, protocol: Protocol) -> Followed:
     """The last few minutes wait for more, where there is an estimate without them.
 
     They would carry the course on to their day by its slope alone, and so make old news look new.
     """
-    if not len(every):
-        return None
     stop = len(every) - int(is_enough(every.length)[::-1].argmax())
     if stop < len(every) and not is_enough(every.length[stop:].sum()):
         settled = _best_set(every.where(np.arange(stop)), on_treatment, protocol)
@@ -192,4 +194,5 @@ def _followed(every: Sessions, members: Array, on_treatment: bool, protocol: Pro
         is_partial=sessions.has_unknown_hours & (not protocol.partial_days),
         silent=linked.where(is_silent),
         at_other_hours=every.where(~np.isin(np.arange(len(every)), members)),
+        not_admitted=every.where(np.arange(0)),
     )

@@ -17,7 +17,7 @@ from tussis.measures.silence import NEAR_DAYS
 #: A leap is to so many times the course as it was known before, and to so many an hour more.
 LEAP, LEAST_LEAP = 4, 3
 #: It is as far above one of so many sessions before it, since the course can lag behind them.
-_LATELY = 3
+LATELY = 3
 
 
 class Leap(NamedTuple):
@@ -36,7 +36,7 @@ def standing_leap(followed: Followed) -> Leap | None:
     is_recent = (sessions.day > sessions.day[-1] - NEAR_DAYS) & is_enough(sessions.length)
     is_recent[: followed.window.stop] = False
     for at in np.flatnonzero(is_recent).tolist():
-        lately = float(observed.rate[max(0, at - _LATELY) : at].min())
+        lately = float(observed.rate[max(0, at - LATELY) : at].min())
         if not is_far_above(observed.rate[at], lately):
             continue
         before = max(lately, float(np.exp(followed.course.as_known.at(at - 1).quantile(0.5))))

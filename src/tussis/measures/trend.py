@@ -12,6 +12,7 @@ from tussis.measures.alerts import FEWEST, Alert, failures_to_fall, rises
 from tussis.measures.baseline import Kind
 from tussis.measures.course import Mixture, change_by_wandering
 from tussis.measures.following import LEAST_COUGHS, Followed, follow
+from tussis.measures.leaps import Leap, standing_leap
 from tussis.measures.protocol import Protocol
 from tussis.measures.rates import Interval
 from tussis.measures.sessions import LEAST_HOURS, Sessions, is_enough
@@ -40,9 +41,8 @@ Direction = Literal[
 Finding = (
     Direction
     | Literal["still raised", "risen again", "rising", "not falling"]
-    | Literal[
-        "silent", "different hours", "hours changed", "fell and rose", "too few", "not enough data"
-    ]
+    | Literal["silent", "different hours", "hours changed", "latest left out"]
+    | Literal["jumped", "fell and rose", "too few", "not enough data"]
 )
 
 
@@ -105,6 +105,8 @@ class Trend:
     chance_of_fall_beyond_wandering: float | None = None
     #: The lowest point, if the course fell to it and has risen since: clearly, or by an alert.
     low_point: Point | None = None
+    #: A recent session far above the course, which may be an odd day or the start of a rise.
+    leap: Leap | None = None
     #: All that were ever raised, the earliest first.
     alerts: tuple[Alert, ...] = ()
     #: The days of the sessions that count for little, for each reason.
@@ -113,8 +115,10 @@ class Trend:
     #: The days of those that are left out, for each reason.
     silent: tuple[int, ...] = ()
     other_hours: tuple[int, ...] = ()
-    #: Whether the latest sessions are at other hours than the course's, which is so out of date.
+    #: Whether the course is out of date, since the latest sessions are at other hours than its own,
+    #: or since the protocol does not admit them.
     has_changed_hours: bool = False
+    is_outdated_by_protocol: bool = False
     #: The first day of a silence that lasts to the last session.
     silent_since: int | None = None
     #: Whether a rise, or a lack of a fall, could be false alarms alone.
@@ -137,6 +141,12 @@ class Trend:
     @property
     def recent_day(self) -> int | None:
         return self.line[-1].day if self.ratio else None
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether so much later data is left out, for any reason, that it is not of now."""
+        is_silent = self.silent_since is not None
+        return is_silent or self.has_changed_hours or self.is_outdated_by_protocol
 
     @property
     def direction(self) -> Direction | None:
@@ -166,12 +176,16 @@ class Trend:
             return "different hours"
         if self.has_changed_hours:
             return "hours changed"
+        if self.is_outdated_by_protocol:
+            return "latest left out"
         if self.direction == "fallen":
             return "fallen"
         if self.is_too_few:
             return "too few"
         if self.low_point and self.ratio and self.ratio.low <= 1:
             return "fell and rose"
+        if self.leap and self.direction == "unclear":
+            return "jumped"
         return self.direction or "not enough data"
 
     @property
@@ -241,7 +255,8 @@ def read_trend(followed: Followed | None, on_treatment: bool, protocol: Protocol
         silent=tuple(followed.silent.day.tolist()),
         other_hours=tuple(followed.at_other_hours.day.tolist()),
         silent_since=int(since_last_heard[0]) if len(since_last_heard) else None,
-        has_changed_hours=followed.has_changed_hours,
+        has_changed_hours=followed.is_outdated_by(followed.at_other_hours),
+        is_outdated_by_protocol=followed.is_outdated_by(followed.not_admitted),
         is_corrected=followed.is_corrected,
         is_half_sampled=followed.is_half_sampled,
     )
@@ -285,6 +300,7 @@ def read_trend(followed: Followed | None, on_treatment: bool, protocol: Protocol
             1 - change.at(-1).with_wandering(days_apart).chance_over(0)
         ),
         low_point=low_point,
+        leap=standing_leap(followed),
         is_too_few=is_low and (has_risen or now.ratio.value > RESPONDER),
     )
 

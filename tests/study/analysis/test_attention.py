@@ -137,7 +137,7 @@ def test_a_visit_that_only_runs_into_the_day_that_is_due_is_still_too_early(tmp_
         tmp_path, {-1: (range(24), 30), 13: (range(10, 24), 30), 14: (range(10), 30)}
     )
     study.participant("Q", timezone="UTC")
-    assert "1 has nothing in their course that began on day 14" in report_of(study, tmp_path)
+    assert "on day 14 or later, and 1 has none yet" in report_of(study, tmp_path)
 
 
 def test_a_band_goes_down_to_its_interval_beside_a_row_for_nothing():

@@ -15,6 +15,7 @@ from tussis.basics.language import day_name
 from tussis.measures.groups import group_course
 from tussis.measures.observations import USUAL_BOUT, burstiness_of
 from tussis.measures.trials import p_of_like_baselines
+from tussis.study.report.charts import trend_chart
 from tussis.study.report.cohort import CohortRow
 from tussis.study.report.figures import bound_in_percent
 
@@ -287,6 +288,15 @@ def test_sessions_that_the_protocol_leaves_out_hide_no_relapse(tmp_path, later, 
     assert f"has a plain count of {80 if 80 in later else 5.0} coughs an hour" in report
     assert ("1 of 2 participants needs attention" in report) == asks
     assert ("left out here as out of date" in report) == is_outdated
+    row = CohortRow.of(summary := study.results.summary(1))
+    assert row.conclusion.status == ("Latest left out" if is_outdated else "Fallen")
+    assert [dot.shape for dot in trend_chart(summary).dots].count("cross") == len(later)
+    assert list(study.table("sessions", participant="P"))[-1]["left_out_as"] == "not admitted"
+
+
+def test_a_visit_that_everyone_missed_is_named(tmp_path):
+    report = report_of(imported(tmp_path, arms({-1: 40, 7: 20, 19: 8})), tmp_path)
+    assert "though some were due: Day 14." in report
 
 
 def test_one_persons_periods_are_named_as_the_end_of_a_parallel_comparison(tmp_path):

@@ -6,6 +6,8 @@ import { RULES } from "./rules.js";
 /**
  * @typedef {object} Fitted A person's course. Each list has an item for each session.
  * @property {number[]} days
+ * @property {import("./sessions.js").Session[]} sessions
+ * @property {import("./observations.js").Observation[]} observations
  * @property {import("./course.js").Look[]} looks
  * @property {import("./hindsight.js").Hindsight} hindsight
  * @property {import("./observations.js").Level} baseline
@@ -77,10 +79,10 @@ function isOver(fitted, { at, from }) {
   return fitted.looks.slice(at + 1).some((look) => isUnder(look, halfway));
 }
 
-/** Whether it is a week since, and the course has not gone up in that week. @param {Fitted} fitted @param {number} raised the day */
-function hasEased({ days, hindsight: { levels } }, raised) {
+/** Whether the rise began a week ago or more, and the course has not gone up in that week. @param {Fitted} fitted @param {number} began the day */
+function hasEased({ days, hindsight: { levels } }, began) {
   const weekAgo = days[days.length - 1] - rules.easing_days;
-  if (raised > weekAgo) return false;
+  if (began > weekAgo) return false;
   const next = days.findIndex((day) => day > weekAgo);
   const share = (weekAgo - days[next - 1]) / (days[next] - days[next - 1]);
   const levelThen = levels[next - 1] + share * (levels[next] - levels[next - 1]);
@@ -126,7 +128,7 @@ export function standingRise(fitted) {
       raised: days[at],
       since: days[standing.at],
       lowestDay: days[from],
-      hasEased: hasEased(fitted, days[at]),
+      hasEased: hasEased(fitted, days[from]),
       followsAFall: isRelapse && !further.length,
       isRelapse,
     },

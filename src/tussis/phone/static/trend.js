@@ -3,6 +3,7 @@
 import { filtered } from "./course.js";
 import { follow } from "./following.js";
 import { inHindsight } from "./hindsight.js";
+import { standingLeap } from "./leaps.js";
 import { chanceOver, changeByWandering, lessLevel, quantile, withWandering } from "./mixture.js";
 import { levelOf, observe } from "./observations.js";
 import { standingRise } from "./rises.js";
@@ -22,6 +23,7 @@ import { isEnough } from "./sessions.js";
  * @property {boolean} isBeyondWandering that of most people
  * @property {boolean} isTooFew whether a rise, or a lack of a fall, could be false alarms alone
  * @property {Point} [lowPoint] if the course fell to it, and has risen since
+ * @property {import("./leaps.js").Leap} [leap] a recent session far above the course
  */
 /**
  * @typedef {object} Trend
@@ -42,6 +44,8 @@ function fit({ sessions, rhythm, baselineSize }) {
   const looks = filtered(observations);
   return {
     days: sessions.map((session) => session.day),
+    sessions,
+    observations,
     looks,
     hindsight: inHindsight(looks),
     baseline: levelOf(observations.slice(0, baselineSize)),
@@ -103,6 +107,7 @@ function estimateOf(fitted, { rise, isSmallRise }) {
     isBeyondWandering: isBeyondWandering(ratio, daysApart),
     isTooFew: isLow && (isSmallRise || lowPoint !== undefined || ratio.value > rules.responder),
     lowPoint,
+    leap: standingLeap(fitted),
   };
 }
 
@@ -165,5 +170,6 @@ export function findingOf({ estimate, lacking, rise, silentSince, hasChangedHour
   const direction = directionOf(estimate);
   if (direction === "fallen") return direction;
   if (estimate.isTooFew) return "too few";
-  return estimate.lowPoint && estimate.ratio.low <= 1 ? "fell and rose" : direction;
+  if (estimate.lowPoint && estimate.ratio.low <= 1) return "fell and rose";
+  return estimate.leap && direction === "unclear" ? "jumped" : direction;
 }

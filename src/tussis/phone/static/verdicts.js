@@ -12,7 +12,7 @@ import { amount, number, tr } from "./words.js";
 export const headlines = () => ({
   rising: ["alert", tr("The cough is rising")],
   "risen again": ["alert", tr("The cough fell, and has risen again")],
-  "still raised": ["alert", tr("The cough is still raised")],
+  "still raised": ["alert", tr("The cough rose, and is still raised")],
   silent: ["silent", tr("Check the device")],
   "different hours": ["unknown", tr("These hours cannot be compared")],
   "hours changed": ["silent", tr("The latest recordings are at other hours, and are not in the trend")],
@@ -22,6 +22,7 @@ export const headlines = () => ({
   "probably fallen": ["neutral", tr("The cough has probably fallen")],
   "lower within wandering": ["neutral", tr("The cough is lower, but it may only be wandering")],
   unclear: ["neutral", tr("There is no clear change")],
+  jumped: ["neutral", tr("The count has jumped lately, and it is too soon to tell if that will last")],
   "fell and rose": ["neutral", tr("The cough fell, and has risen since")],
   "higher within wandering": ["neutral", tr("The cough is higher, but it may only be wandering")],
   "probably higher": ["neutral", tr("The cough is probably higher than at baseline")],
@@ -131,6 +132,13 @@ function onRise({ lowPoint }, rise) {
   return tr("It fell to about {rate} an hour on {date}, and has risen since.", fields);
 }
 
+/** Unless an alert already tells of it. @param {Estimate} estimate @param {Trend["rise"]} rise */
+function onLeap({ leap }, rise) {
+  if (!leap || (rise && !rise.hasEased)) return "";
+  const fields = { date: dayName(leap.day), rate: amount(leap.rate) };
+  return tr("The recording of {date}, at {rate} an hour, is far above the course before it.", fields);
+}
+
 /** For a change that would otherwise be taken for an effect. @param {Estimate} estimate @param {string} finding */
 function onWandering({ isBeyondWandering }, finding) {
   if (!["fallen", "probably fallen", "higher", "probably higher"].includes(finding)) return "";
@@ -166,7 +174,13 @@ export function verdictOn(trend) {
   const finding = findingOf(trend);
   const [tone, headline] = headlines()[finding];
   const figures = estimate
-    ? [onEstimate(estimate), onWandering(estimate, finding), onRise(estimate, rise), onDevice(trend)]
+    ? [
+        onEstimate(estimate),
+        onWandering(estimate, finding),
+        onRise(estimate, rise),
+        onLeap(estimate, rise),
+        onDevice(trend),
+      ]
     : [onLack(trend)];
   return { tone, headline, figures: [onSilence(trend), ...figures].filter(Boolean).join(" ") };
 }

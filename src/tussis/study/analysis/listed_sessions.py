@@ -6,15 +6,17 @@ from typing import Literal
 
 import numpy as np
 
+from tussis.basics.dsp import Array
 from tussis.measures.following import Followed
+from tussis.measures.sessions import Sessions
 from tussis.measures.usual import has_rate
 
-Use = Literal["usual", "unusual", "unknown hours", "silent", "different hours"]
+Use = Literal["usual", "unusual", "unknown hours", "silent", "different hours", "not admitted"]
 
 
 @dataclass(frozen=True)
 class InTrend:
-    """One session of the protocol's endpoint."""
+    """One session of the protocol's endpoint, or of all coughs if it is not admitted."""
 
     day: int
     hours: float
@@ -25,7 +27,7 @@ class InTrend:
 
     @property
     def is_left_out(self) -> bool:
-        return self.use in ("silent", "different hours")
+        return self.use in ("silent", "different hours", "not admitted")
 
     @property
     def is_adjusted(self) -> bool:
@@ -43,7 +45,7 @@ class ListedSession:
     span: tuple[int, int] | None
     #: By the name of each hourly column.
     totals: dict[str, float]
-    #: None if the protocol does not admit it.
+    #: None for the last few minutes, while they wait for more.
     in_trend: InTrend | None
 
     @property
@@ -59,22 +61,24 @@ class ListedSession:
         return self.coughs / self.hours if has_rate(self.hours) else None
 
 
-def in_trend_by_order(followed: Followed | None) -> dict[int, InTrend]:
+def in_trend_by_order(followed: Followed | None, not_admitted: Sessions) -> dict[int, InTrend]:
     """By each session's `order`."""
-    if followed is None:
-        return {}
-    uses = np.select(
-        [followed.is_unusual, followed.is_partial], ["unusual", "unknown hours"], default="usual"
-    )
-    parts = (
-        (followed.sessions, uses, followed.observations.rate),
-        (followed.silent, np.full(len(followed.silent), "silent"), None),
-        (followed.at_other_hours, np.full(len(followed.at_other_hours), "different hours"), None),
-    )
-    found: dict[int, InTrend] = {}
-    for part, use, adjusted in parts:
-        counted = part.count / part.length
-        columns = part.day, part.length, use, counted, counted if adjusted is None else adjusted
-        rows = map(InTrend, *(column.tolist() for column in columns))
-        found |= zip(part.order.tolist(), rows, strict=True)
+    found = _left_out(not_admitted, "not admitted")
+    if followed:
+        uses = np.select(
+            [followed.is_unusual, followed.is_partial], ["unusual", "unknown hours"], "usual"
+        )
+        found |= _by_order(followed.sessions, uses, rates=followed.observations.rate)
+        found |= _left_out(followed.silent, "silent")
+        found |= _left_out(followed.at_other_hours, "different hours")
     return dict(sorted(found.items()))
+
+
+def _left_out(sessions: Sessions, use: Use) -> dict[int, InTrend]:
+    return _by_order(sessions, np.full(len(sessions), use), rates=sessions.count / sessions.length)
+
+
+def _by_order(sessions: Sessions, uses: Array, rates: Array) -> dict[int, InTrend]:
+    columns = sessions.day, sessions.length, uses, sessions.count / sessions.length, rates
+    rows = map(InTrend, *(column.tolist() for column in columns))
+    return dict(zip(sessions.order.tolist(), rows, strict=True))

@@ -8,9 +8,8 @@ import numpy as np
 from sqlalchemy import Connection
 
 from tussis.basics.dsp import Array
-from tussis.basics.language import language, number, tr
 from tussis.measures.alerts import Alert
-from tussis.measures.correction import LEAST_SAMPLE, nearest_samples
+from tussis.measures.correction import nearest_samples
 from tussis.measures.counts import OTHER_SYMPTOMS
 from tussis.measures.following import Followed, follow
 from tussis.measures.hours import from_ms, to_ms
@@ -21,7 +20,6 @@ from tussis.measures.sessions import WHOLE_DAY, Cut, Sessions, cut_into_sessions
 from tussis.measures.trend import Lack, Trend, find_trend, read_trend
 from tussis.measures.visits import AtVisit, TreatmentPeriod, at_visits
 from tussis.study.analysis.alert_records import AlertRecord, alert_records
-from tussis.study.analysis.changes import changes_of
 from tussis.study.analysis.history import History, load_history
 from tussis.study.analysis.hourly import days_of, hours_of, with_one_source
 from tussis.study.analysis.listed_sessions import InTrend, ListedSession, in_trend_by_order
@@ -41,7 +39,6 @@ class Summary:
         self.person, self.protocol = history.person, protocol
         self.hours = hours_of(self.history, protocol)
         self.dates, self._day_of_hour = self.hours.days
-        self._warnings: dict[str, str | None] = {}
 
     @classmethod
     def load(cls, connection: Connection, person: Participant) -> "Summary":
@@ -151,6 +148,17 @@ class Summary:
         return Sessions.of(cut, clock[is_known], known, protocol.least_hours)
 
     @cached_property
+    def not_admitted(self) -> Sessions:
+        """Those that the protocol leaves out, with all their coughs."""
+        _, clock, columns = self._monitored
+        is_out = ~np.isin(self._cut_at_dose.order, self.sessions.order)
+        plain = {
+            "hours": columns["monitored_seconds"][is_out] / 3600,
+            "counts": columns["coughs"][is_out],
+        }
+        return Sessions.of(self._cut_at_dose.where(is_out), clock[is_out], plain)
+
+    @cached_property
     def listed_sessions(self) -> list[ListedSession]:
         """Every session, whether or not the protocol admits it."""
         cut, columns = self._cut_at_dose, self._monitored[2]
@@ -210,40 +218,19 @@ class Summary:
 
     @cached_property
     def followed(self) -> Followed | None:
-        return follow(self.sessions, self.treatment_start is not None, self.protocol)
+        return follow(
+            self.sessions, self.treatment_start is not None, self.protocol, self.not_admitted
+        )
 
     @cached_property
     def in_trend(self) -> dict[int, InTrend]:
-        return in_trend_by_order(self.followed)
+        return in_trend_by_order(self.followed, self.not_admitted)
 
     @cached_property
     def trend(self) -> Trend:
         if self.followed is None and self.last_data:
             return Trend(Lack.NOT_ADMITTED)
         return read_trend(self.followed, self.treatment_start is not None, self.protocol)
-
-    @cached_property
-    def lately_not_admitted(self) -> list[ListedSession]:
-        """Sessions after the last of the course, long enough to compare, but for the protocol."""
-        if self.followed is None or self.session_days[-1] <= self.followed.sessions.day[-1]:
-            return []
-        last_day = self.followed.sessions.day[-1]
-        return [
-            session
-            for session in self.listed_sessions
-            if session.day > last_day and session.in_trend is None and is_enough(session.hours)
-        ]
-
-    @property
-    def is_outdated_by_protocol(self) -> bool:
-        days = np.array([session.day for session in self.lately_not_admitted], int)
-        return self.followed is not None and self.followed.is_outdated_by(days)
-
-    @property
-    def has_outdated_estimate(self) -> bool:
-        """Whether so much later data is left out, for any reason, that it is not of now."""
-        is_silent = self.trend.silent_since is not None
-        return is_silent or self.trend.has_changed_hours or self.is_outdated_by_protocol
 
     @cached_property
     def trend_at_other_hours(self) -> Trend | None:
@@ -310,84 +297,6 @@ class Summary:
             default=None,
         )
         return first.key if first else None
-
-    @cached_property
-    def corrected_by_sketches(self) -> tuple[int, int] | None:
-        """How many of the random sample had only a sketch, and its size, if most of it had."""
-        kinds = [self.history.verdict_on(i).kind for i in np.flatnonzero(self.history.sampled)]
-        counts = kinds.count("sketch"), len(kinds)
-        return counts if len(kinds) >= LEAST_SAMPLE and 2 * counts[0] > counts[1] else None
-
-    @property
-    def warning(self) -> str | None:
-        """What must be said wherever their rates are shown."""
-        if language() not in self._warnings:
-            said = [changes_of(self.history), sketch_warning(self.corrected_by_sketches)]
-            self._warnings[language()] = " ".join(filter(None, said)) or None
-        return self._warnings[language()]
-
-    @property
-    def counted_by(self) -> str:
-        """It is "detector", "listener" or "both". Another monitor is a detector."""
-        verified = self.daily["verified_seconds"].sum()
-        if not verified:
-            return "detector"
-        return "listener" if verified > self.daily["monitored_seconds"].sum() - 1 else "both"
-
-    @property
-    def on_counting(self) -> str:
-        """What is said beside their counts, of who made them."""
-        if self.counted_by == "both":
-            return tr(
-                "Verified by ear: {count} of {all} recordings. The rest are automatic counts.",
-                count=len(self.history.by_ear.recordings),
-                all=len(self.history.recordings),
-            )
-        if self.counted_by == "listener":
-            return tr("These counts were verified by ear.")
-        return tr("These counts are automatic, and have not been verified by ear.")
-
-    @property
-    def on_whose(self) -> str | None:
-        """What is said beside their counts, where anyone else's coughs have been told apart."""
-        others, unsure = (int(self.daily[name].sum()) for name in ("someone_else", "unsure_whose"))
-        said = []
-        if others or unsure:
-            said += [
-                tr("Someone else's coughs, which are left out: {count}.", count=number(others))
-            ]
-        if unsure:
-            said += [
-                tr("Counted, though they could be someone else's: {count}.", count=number(unsure))
-            ]
-        if self.history.patient_verdicts:
-            count = number(len(self.history.patient_verdicts))
-            text = tr(
-                "On the phone, as no cough or as someone else's, the patient took out: {count}.",
-                count=count,
-            )
-            said += [text]
-        return " ".join(said) or None
-
-    @property
-    def models(self) -> list[str]:
-        own = {f"{row.method} {row.model}" for row in self.history.recordings.values()}
-        if personal := self.history.personal:
-            own.add(tr("personal model {id}", id=personal.model))
-        return sorted(own) + [tr("another monitor")] * bool(self.history.imported)
-
-
-def sketch_warning(counts: tuple[int, int] | None) -> str | None:
-    if counts is None:
-        return None
-    how = (
-        tr("The random sample was judged from sketches alone.")
-        if counts[0] == counts[1]
-        else tr("The random sample was judged mostly from sketches.")
-    )
-    return f"{how} " + tr(
-        "In a sketch a laugh can pass for a cough, so any corrected rate may still be too high."
-    )
 
 
 def summaries(

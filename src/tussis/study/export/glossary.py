@@ -101,7 +101,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         **_IMPORTED,
         **_WARNING,
         **_VERIFIED,
-        "left_out_as": "silent, or different hours, if it is left out of the trend so.",
+        "left_out_as": "silent, different hours or not admitted, if the trend leaves it out so.",
         "counts_less_as": "unusual, or unknown hours, if it counts for less in the trend so.",
         "adjusted_per_hour": "The endpoint in the baseline's hours, less any false alarms.",
         "course_per_hour": "The underlying rate on its day, which is the line of the plot.",

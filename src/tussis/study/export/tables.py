@@ -16,6 +16,10 @@ from tussis.measures.hours import LABELS, from_ms
 from tussis.measures.protocol import Protocol
 from tussis.measures.visits import RESPONSES, AtVisit
 from tussis.study.analysis.comparison import Comparison, Entrant, as_of_today
+from tussis.study.analysis.counting_notes import (
+    counted_by,
+    warning_of,
+)
 from tussis.study.analysis.history import NONE, OVERLAP, PLACES
 from tussis.study.analysis.summary import Summary, summaries
 from tussis.study.export.glossary import GLOSSARY
@@ -199,7 +203,7 @@ def _trends(summary: Summary) -> Iterator[Record]:
         "endpoint": summary.protocol.endpoint,
         "baseline_late_by": trend.baseline.late if trend.baseline else 0,
         "too_few": trend.is_too_few,
-        "counted_by": summary.counted_by,
+        "counted_by": counted_by(summary),
         "baseline": trend.baseline and trend.baseline.kind,
         "baseline_per_hour": trend.baseline and _rounded(trend.baseline.rate),
         "chance_of_fall": _rounded(trend.chance_of_fall),
@@ -306,8 +310,9 @@ _TABLES: dict[str, Callable[[Summary], Iterator[Record]]] = {
 def _in_columns(summary: Summary, table: str, found: Iterable[Record]) -> Iterator[Record]:
     person = summary.person
     who = {"participant": person.code, "group": person.group_name, "simulated": person.simulated}
+    warning = warning_of(summary.history)
     for record in found:
-        record |= who | {"warning": summary.warning}
+        record |= who | {"warning": warning}
         yield {column: record.get(column) for column in GLOSSARY[table]}
 
 
@@ -333,7 +338,12 @@ def _superseded(database: Database, summary: Summary) -> Iterator[Record]:
 
 def _comparison(found: Iterable[Summary], protocol: Protocol, warn: Warn) -> Iterator[Record]:
     entrants = (
-        Entrant(summary.person, _visits_today(summary), bool(summary.warning), summary.last_data)
+        Entrant(
+            summary.person,
+            _visits_today(summary),
+            bool(warning_of(summary.history)),
+            summary.last_data,
+        )
         for summary in found
     )
     comparison = Comparison(entrants, protocol)

@@ -14,6 +14,9 @@ from tussis.errors import UsageError
 from tussis.measures.hours import from_ms
 from tussis.measures.protocol import Protocol
 from tussis.study.actions import Entry
+from tussis.study.analysis.counting_notes import (
+    models_of,
+)
 from tussis.study.analysis.summary import summaries
 from tussis.study.export.glossary import GLOSSARY
 from tussis.study.export.tables import records, rows
@@ -49,7 +52,9 @@ def _json_list(head: dict[str, Any], key: str, items: Iterable[Any], always: boo
 
 def _fhir(database: Database, code: str | None, protocol: Protocol) -> Iterator[str]:
     entries = (
-        fhir.entry(database.id, day, summary.person.zone, f"Tussis ({', '.join(summary.models)})")
+        fhir.entry(
+            database.id, day, summary.person.zone, f"Tussis ({', '.join(models_of(summary))})"
+        )
         for summary in summaries(database, code, protocol)
         for day in records(summary, "daily")
     )

@@ -116,6 +116,7 @@ def warning_on(comparison: Comparison) -> str | None:
     if len(comparison.groups) > 1:
         said += _on_visits(comparison)
         said += _on_people(comparison)
+    said += _on_empty_visits(comparison)
     said += _on_mixed_designs(comparison)
     said += _on_counts(comparison)
     return " ".join(said) or None
@@ -218,6 +219,18 @@ def _on_single_periods(comparison: Comparison) -> Iterator[str]:
             "Left out of a ratio, for having that visit and its baseline in only one period: "
             "{people}.",
             people=", ".join(each),
+        )
+
+
+def _on_empty_visits(comparison: Comparison) -> Iterator[str]:
+    """They are in no table, and may mean that the protocol has the wrong days."""
+    held = {visit.visit_day for _, visit in comparison.visits if visit.status == "attended"}
+    missed = {visit.visit_day for _, visit in comparison.visits if visit.status == "missed"}
+    if held and (empty := sorted(missed - held)):
+        yield tr(
+            "Nobody was measured at these visits, though some were due: {visits}. The protocol "
+            "sets their days.",
+            visits=", ".join(tr("Day {day}", day=day) for day in empty),
         )
 
 

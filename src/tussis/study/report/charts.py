@@ -25,6 +25,7 @@ _SHAPES: dict[Use, Shape] = {
     "unknown hours": "ring",
     "silent": "cross",
     "different hours": "cross",
+    "not admitted": "cross",
 }
 _DIARY_REACH = 7  # days before the first session, and after the last
 _CROWDED = 90  # sessions, over which dots are smaller
@@ -117,6 +118,9 @@ def groups_chart(courses: Mapping[str, GroupCourse]) -> Chart:
 def trend_chart(summary: Summary) -> Chart | None:
     baseline = summary.trend.baseline
     sessions = [session for session in summary.in_trend.values() if has_rate(session.hours)]
+    if summary.protocol.endpoint != "coughs":
+        # Their rates are of all coughs, and so have no place on this scale.
+        sessions = [session for session in sessions if session.use != "not admitted"]
     line = {p.day: p.ratio.times(baseline.rate) for p in summary.trend.line} if baseline else {}
     recorded = [*line, *(session.day for session in sessions)]
     if not recorded:

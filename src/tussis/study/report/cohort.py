@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from tussis._version import __version__
-from tussis.basics.language import ENGLISH, language, languages, speaking
+from tussis.basics.language import language, languages, speaking
 from tussis.errors import StorageError
 from tussis.measures.baseline import Kind
 from tussis.measures.groups import Member
@@ -18,6 +18,7 @@ from tussis.measures.protocol import Protocol
 from tussis.measures.trend import Trend
 from tussis.measures.visits import AtVisit
 from tussis.study.analysis.comparison import Comparison, Entrant, as_of_today
+from tussis.study.analysis.counting_notes import models_of, warning_of
 from tussis.study.analysis.summary import Summary
 from tussis.study.participant import Participant
 from tussis.study.report import charts
@@ -26,9 +27,10 @@ from tussis.study.storage import participants
 from tussis.study.storage.database import Database
 
 _COVERAGE_DAYS = 7
+_WORDS = ("conclusion", "warning", "models")
 _DATES = ("last_day", "alert_since", "alert_raised", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 27 {' '.join(languages())}"
+_MAKER = f"{__version__} 28 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ class CohortRow:
             sparkline=charts.sparkline(trend),
             baseline_kind=trend.baseline.kind if trend.baseline else None,
             is_silent=trend.silent_since is not None,
-            has_outdated_estimate=summary.has_outdated_estimate,
+            has_outdated_estimate=trend.is_outdated,
             last_day=summary.last_data,
             last_session=int(summary.followed.sessions.day[-1]) if summary.followed else None,
             hours_a_day=float(week.mean() / 3600) if len(week) else 0.0,
@@ -154,17 +156,23 @@ def _member(trend: Trend) -> Member | None:
 
 
 def _words(summary: Summary) -> dict[str, Any]:
-    return {"conclusion": conclusion(summary), "warning": summary.warning, "models": summary.models}
+    return {
+        "conclusion": conclusion(summary),
+        "warning": warning_of(summary.history),
+        "models": models_of(summary),
+    }
 
 
 def _to_json(summary: Summary) -> str:
-    words = {}
+    rest, words = dict(vars(CohortRow.of(summary))), {}
+    del rest["person"]
+    in_this_language = {name: rest.pop(name) for name in _WORDS}
     for code in languages():
-        with speaking(code):
-            words[code] = (own := _words(summary)) | {"conclusion": asdict(own["conclusion"])}
-    rest = {
-        k: v for k, v in vars(CohortRow.of(summary)).items() if k not in (*words[ENGLISH], "person")
-    }
+        said = in_this_language
+        if code != language():
+            with speaking(code):
+                said = _words(summary)
+        words[code] = said | {"conclusion": asdict(said["conclusion"])}
     saved = {"maker": _MAKER, "revision": summary.person.revision, "words": words, "rest": rest}
     return json.dumps(saved, default=str)
 

@@ -12,6 +12,11 @@ from tussis.measures.hours import LABELS, from_ms, seconds_within
 from tussis.measures.sessions import EVENING, LONGEST_ASIDE, MORNING, NIGHT_SHARE
 from tussis.measures.trend import Lack
 from tussis.measures.usual import Night, against_usual, latest
+from tussis.study.analysis.counting_notes import (
+    on_counting,
+    on_whose,
+    warning_of,
+)
 from tussis.study.analysis.summary import Summary
 from tussis.study.report import charts
 from tussis.study.report.figures import amount, percent
@@ -181,9 +186,9 @@ def night_facts(summary: Summary, chosen: date | None, aside: bool = False) -> d
         "chart": charts.trend_chart(summary) if len(nights) > 1 else None,
         "notes": [entry for entry in summary.history.diary if entry.note],
         "entry": next((own for own in summary.history.diary if own.date == nights[at].date), None),
-        "warning": summary.warning,
-        "on_whose": summary.on_whose,
-        "on_counting": summary.on_counting,
+        "warning": warning_of(summary.history),
+        "on_whose": on_whose(summary),
+        "on_counting": on_counting(summary),
         "nights": nights[first:end][::-1],
         "is_by_day": is_by_day,
         "highest": max([1.0, *(own.rate for own in nights[first:end] if own.has_rate)]),

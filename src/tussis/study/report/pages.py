@@ -29,6 +29,12 @@ from tussis.measures.protocol import Protocol
 from tussis.measures.quality import REASONS
 from tussis.measures.usual import has_rate
 from tussis.study.actions import who_name
+from tussis.study.analysis.counting_notes import (
+    models_of,
+    on_counting,
+    on_whose,
+    warning_of,
+)
 from tussis.study.analysis.summary import Summary, summaries
 from tussis.study.report import axes, charts
 from tussis.study.report.cautions import obstacle_to, warning_on
@@ -126,9 +132,9 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
         "person": summary.person,
         "protocol": summary.protocol,
         "conclusion": conclusion_today(summary),
-        "warning": summary.warning,
-        "on_whose": summary.on_whose,
-        "on_counting": summary.on_counting,
+        "warning": warning_of(summary.history),
+        "on_whose": on_whose(summary),
+        "on_counting": on_counting(summary),
         "is_night": by_night(summary),
         "sessions": len({session.date for session in sessions}),
         "has_asides": any(session.is_aside for session in sessions),
@@ -162,7 +168,7 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
         else None,
         "is_corrected": summary.trend.is_corrected,
         "agreement": agreement(history.verdicts.values()),
-        "models": summary.models,
+        "models": models_of(summary),
     }
 
 
@@ -236,7 +242,7 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
         "ended_unseen": [row.person.code for row in listed if row.has_ended_with_unseen_alert],
         "devices_to_check": sum(row.needs_device_check for row in listed),
         "ended": sum(row.person.has_ended(today) for row in listed),
-        "too_early": sum(_is_too_early(row, protocol) for row in listed),
+        "too_early": [row.person.code for row in listed if _is_too_early(row, protocol)],
         "attendance": comparison.attendance(),
         "is_crossover": comparison.is_crossover,
         "groups": groups,
@@ -291,5 +297,6 @@ def report(database: Database, code: str | None, protocol: Protocol) -> tuple[st
         rows = [CohortRow.of(summary) for summary in found]
         return cohort_report(rows, protocol, noted, accuracy), None
     words = conclusion_today(summary)
-    gist = f"{summary.person.code}: {words.headline}. {words.detail} {summary.warning or ''}"
+    warning = warning_of(summary.history) or ""
+    gist = f"{summary.person.code}: {words.headline}. {words.detail} {warning}"
     return participant_report(summary, accuracy), gist.strip()

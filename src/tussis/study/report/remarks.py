@@ -1,8 +1,6 @@
 """Whatever makes a person's status, or the figure beside it, less than it seems."""
 
-from collections.abc import Iterator, Sequence
-from datetime import date
-from operator import itemgetter
+from collections.abc import Iterator
 from statistics import median
 from typing import NamedTuple
 
@@ -10,8 +8,8 @@ from tussis.basics.language import day_name, mark, tr
 from tussis.measures.alerts import is_too_late
 from tussis.measures.baseline import SOLID_HOURS
 from tussis.measures.following import CHANGE_OF_HOURS, Followed
-from tussis.measures.leaps import is_far_above, standing_leap
-from tussis.measures.sessions import is_enough
+from tussis.measures.leaps import is_far_above
+from tussis.measures.sessions import Sessions, is_enough
 from tussis.measures.silence import NEAR_DAYS
 from tussis.measures.trend import Lack, Trend
 from tussis.study.analysis.summary import Summary
@@ -36,14 +34,14 @@ def remarks_on(summary: Summary) -> Iterator[Remark]:
     if summary.followed:
         yield from _on_a_second_alert(summary)
         yield from _on_the_latest(summary, summary.followed)
-        yield from _on_a_leap(summary, summary.followed)
+        yield from on_a_leap(summary)
         yield from _on_an_alert_left_out(summary, summary.followed)
         yield from on_the_device(summary)
         yield from _on_the_baseline(summary, summary.followed)
     if summary.unusable_days_since_last_data >= _UNUSABLE_DAYS:
         text = tr("The latest recordings have no usable sound. Check the device.")
         yield Remark(text, needs_attention=True)
-    if summary.trend.lacking == Lack.NOT_ADMITTED:
+    if summary.trend.lacking == Lack.NOT_ADMITTED or summary.trend.is_outdated_by_protocol:
         yield Remark(tr("Check the protocol's endpoint and its least hours."), needs_attention=True)
     if summary.trend.lacking == Lack.TOO_EARLY:
         yield Remark(tr("Is the date of the first dose right?"))
@@ -73,45 +71,38 @@ def _has_gone_up(trend: Trend) -> bool:
 
 
 def _on_later_recordings(
-    rate_by_day: Sequence[tuple[date, float]],
-    course: float | None,
-    message: str,
-    needs_attention: bool = False,
+    summary: Summary, later: Sessions, course: float | None, message: str
 ) -> Iterator[Remark]:
     """The last of some that are left out, or the highest if that is far above the course's end.
 
     `course` is None where it is not in the unit of their rates.
     """
-    if not rate_by_day:
+    if not len(later):
         return
-    highest_day, highest_rate = max(rate_by_day, key=itemgetter(1))
-    is_far = course is not None and is_far_above(highest_rate, course)
-    day, rate = (highest_day, highest_rate) if is_far else rate_by_day[-1]
-    yield Remark(tr(message, date=day_name(day), rate=amount(rate)), needs_attention)
+    rates = later.count / later.length
+    is_far = course is not None and is_far_above(rates.max(), course)
+    at = int(rates.argmax()) if is_far else -1
+    began = day_name(summary.date_began(int(later.day[at])))
+    yield Remark(tr(message, date=began, rate=amount(rates[at])))
     if is_far:
         yield Remark(tr("That is far above the course."), needs_attention=True)
 
 
-def _on_other_hours(summary: Summary, followed: Followed, course: float) -> Iterator[Remark]:
-    others = followed.lately_at_other_hours
-    dates = map(summary.date_began, others.day.tolist())
-    rates = (others.count / others.length).tolist()
-    return _on_later_recordings(
-        list(zip(dates, rates, strict=True)),
+def _on_those_left_out(summary: Summary, followed: Followed, course: float) -> Iterator[Remark]:
+    yield from _on_later_recordings(
+        summary,
+        followed.later_of(followed.at_other_hours),
         course,
         mark("The recording of {date} is at other hours. Its plain count is {rate} an hour."),
     )
-
-
-def _on_those_not_admitted(summary: Summary, course: float) -> Iterator[Remark]:
-    return _on_later_recordings(
-        [(session.date, session.coughs / session.hours) for session in summary.lately_not_admitted],
+    yield from _on_later_recordings(
+        summary,
+        followed.later_of(followed.not_admitted),
         course if summary.protocol.endpoint == "coughs" else None,
         mark(
             "The protocol's endpoint or least hours leave out later recordings. That of {date} has "
             "a plain count of {rate} coughs an hour."
         ),
-        needs_attention=summary.is_outdated_by_protocol,
     )
 
 
@@ -122,8 +113,7 @@ def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
     if trend.ratio and summary.session_days[-1] > sessions.day[-1]:
         yield Remark(tr("The estimate is of {date}.", date=last_day))
     if trend.recent_rate:
-        yield from _on_other_hours(summary, followed, course=trend.recent_rate)
-        yield from _on_those_not_admitted(summary, course=trend.recent_rate)
+        yield from _on_those_left_out(summary, followed, course=trend.recent_rate)
     if trend.has_changed_hours:
         if trend.finding != "hours changed":
             yield Remark(tr(VERDICTS["hours changed"].headline) + ".")
@@ -146,12 +136,12 @@ def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
         )
 
 
-def _on_a_leap(summary: Summary, followed: Followed) -> Iterator[Remark]:
-    """Unless an alert already tells of it."""
+def on_a_leap(summary: Summary) -> Iterator[Remark]:
+    """Unless an alert already tells of it. The phone says the first of these too."""
     alert = summary.trend.alert
-    if not summary.trend.ratio or (alert and alert.kind == "rising" and not alert.has_eased):
+    if alert and alert.kind == "rising" and not alert.has_eased:
         return
-    if leap := standing_leap(followed):
+    if leap := summary.trend.leap:
         text = tr(
             "The recording of {date}, at {rate} an hour, is far above the course before it.",
             date=day_name(summary.date_began(leap.day)),

@@ -19,7 +19,9 @@ VERDICTS: dict[Finding, Verdict] = {
     "risen again": Verdict(
         "alert", mark("Risen again"), mark("The cough fell, and has risen again")
     ),
-    "still raised": Verdict("alert", mark("Still raised"), mark("The cough is still raised")),
+    "still raised": Verdict(
+        "alert", mark("Still raised"), mark("The cough rose, and is still raised")
+    ),
     "not falling": Verdict(
         "alert", mark("Not falling"), mark("The cough has not fallen as expected")
     ),
@@ -28,6 +30,16 @@ VERDICTS: dict[Finding, Verdict] = {
         "silent",
         mark("Hours changed"),
         mark("The latest recordings are at other hours, and are not in the trend"),
+    ),
+    "latest left out": Verdict(
+        "silent",
+        mark("Latest left out"),
+        mark("The protocol leaves out the latest recordings, so the trend is out of date"),
+    ),
+    "jumped": Verdict(
+        "neutral",
+        mark("Jumped lately"),
+        mark("The count has jumped lately, and it is too soon to tell if that will last"),
     ),
     "higher": Verdict("neutral", mark("Higher"), mark("The cough is higher than at baseline")),
     "probably higher": Verdict(

@@ -179,7 +179,7 @@ def _on_sessions(summary: Summary) -> Iterator[str]:
         )
     if summary.followed and summary.followed.has_scaled_partial_days:
         yield tr("Part of a day reads high, the first most of all, so its rate is scaled down.")
-    if not_admitted := len(summary.session_days) - len(summary.sessions):
+    if not_admitted := len(summary.not_admitted):
         yield trn(
             "{count} recording is left out by the protocol's endpoint or least hours.",
             "{count} recordings are left out by the protocol's endpoint or least hours.",
@@ -391,7 +391,7 @@ def on_protocol(summary: Summary) -> str | None:
         "The protocol was changed on {date}, and the alerts were worked out again. Under the "
         "settings just before, they were: {alerts}.",
         date=day_name(changed),
-        alerts="; ".join(each) or tr("none"),
+        alerts="; ".join(each) or tr("no alerts"),
     )
 
 

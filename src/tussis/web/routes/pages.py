@@ -6,6 +6,9 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from fastapi.responses import RedirectResponse, Response
 
+from tussis.study.analysis.counting_notes import (
+    warning_of,
+)
 from tussis.study.report.cohort import by_attention
 from tussis.study.report.nights import night_facts
 from tussis.study.report.pages import alert_facts, cohort_facts, participant_facts
@@ -102,7 +105,7 @@ def events(visit: Sighted, id: int, day: date, hour: Hour = None, first: First =
     return visit.page(
         "events.html",
         person=summary.person,
-        warning=summary.warning,
+        warning=warning_of(summary.history),
         day=day,
         hour=hour,
         query=f"day={day}" + ("" if hour is None else f"&hour={hour}"),
