@@ -296,7 +296,7 @@ def test_sessions_that_the_protocol_leaves_out_hide_no_relapse(tmp_path, later, 
 
 def test_a_visit_that_everyone_missed_is_named(tmp_path):
     report = report_of(imported(tmp_path, arms({-1: 40, 7: 20, 19: 8})), tmp_path)
-    assert "though some were due: Day 14." in report
+    assert "though they were due: Day 14." in report
 
 
 def test_one_persons_periods_are_named_as_the_end_of_a_parallel_comparison(tmp_path):

@@ -223,13 +223,13 @@ def _on_single_periods(comparison: Comparison) -> Iterator[str]:
 
 
 def _on_empty_visits(comparison: Comparison) -> Iterator[str]:
-    """They are in no table, and may mean that the protocol has the wrong days."""
+    """They have no row of responders or ratios, and may mean that the protocol has the wrong days."""
     held = {visit.visit_day for _, visit in comparison.visits if visit.status == "attended"}
     missed = {visit.visit_day for _, visit in comparison.visits if visit.status == "missed"}
     if held and (empty := sorted(missed - held)):
         yield tr(
-            "Nobody was measured at these visits, though some were due: {visits}. The protocol "
-            "sets their days.",
+            "Nobody has a result that can be compared at these visits, though they were due: "
+            "{visits}. The protocol sets their days.",
             visits=", ".join(tr("Day {day}", day=day) for day in empty),
         )
 
