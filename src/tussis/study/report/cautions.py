@@ -223,7 +223,7 @@ def _on_single_periods(comparison: Comparison) -> Iterator[str]:
 
 
 def _on_empty_visits(comparison: Comparison) -> Iterator[str]:
-    """They have no row of responders or ratios, and may mean that the protocol has the wrong days."""
+    """They have no row of responders or ratios. The protocol may have the wrong days."""
     held = {visit.visit_day for _, visit in comparison.visits if visit.status == "attended"}
     missed = {visit.visit_day for _, visit in comparison.visits if visit.status == "missed"}
     if held and (empty := sorted(missed - held)):
