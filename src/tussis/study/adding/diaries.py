@@ -69,21 +69,18 @@ class Adding:
         rows, unused = read_diary(self.path, order, self._problems)
         for person, theirs in self._by_person(rows).items():
             held = {entry.date: entry for entry in diaries.entries_of(self.connection, person.id)}
-            stored = 0
+            stored, replaced = 0, []
             for row in theirs:
                 old = held.get(row.day, DiaryEntry(row.day))
                 new = old._replace(**row.fields)
-                changes = [
-                    Change(name, _text(getattr(old, name)), _text(value))
-                    for name, value in row.fields.items()
-                    if getattr(old, name) not in (None, value)
-                ]
+                changes = [change for change in changes_between(old, new) if change.old is not None]
                 if changes and not self.may_replace:
                     yield Differs(str(self.path), f"{person.code}, {row.day}", tuple(changes))
                 elif self._counts(is_same=new == old, replaces=bool(changes)):
                     diaries.put_entry(self.connection, person.id, new, self._name)
                     stored += 1
-            self._log(Action.DIARY_IMPORTED, person, stored)
+                    replaced += changes
+            self._log(Action.DIARY_IMPORTED, person, stored, replaced)
         yield from self._outcome(unused)
 
     def periods(self, order: Order | None) -> Iterator[Finding]:
@@ -95,12 +92,12 @@ class Adding:
             old = diaries.periods_of(self.connection, person.id)
             new = sorted(DatedPeriod(row.day, row.fields["treatment"]) for row in theirs)
             replaces = not set(old) <= set(new)
+            change = Change("periods", _listed(old) or None, _listed(new))
             if replaces and not self.may_replace:
-                change = Change("periods", _listed(old), _listed(new))
                 yield Differs(str(self.path), person.code, (change,))
             elif self._counts(is_same=new == old, replaces=replaces):
                 diaries.put_periods(self.connection, person.id, new, self._name)
-                self._log(Action.PERIODS_SET, person, len(new))
+                self._log(Action.PERIODS_SET, person, len(new), [change])
         yield from self._outcome(unused)
 
     def _by_person(self, rows: Sequence[Dated]) -> dict[Participant, list[Dated]]:
@@ -124,9 +121,13 @@ class Adding:
         self._tally["same" if is_same else "replaced" if replaces else "new"] += 1
         return self.author is not None and not is_same
 
-    def _log(self, action: Action, person: Participant, rows: int) -> None:
+    def _log(
+        self, action: Action, person: Participant, rows: int, changes: Sequence[Change]
+    ) -> None:
         if self.author and rows:
-            activity.log(self.connection, self.author, action, person.id, name=self._name)
+            activity.log(
+                self.connection, self.author, action, person.id, name=self._name, changes=changes
+            )
 
     def _outcome(self, unused: Sequence[str]) -> Iterator[Finding]:
         source = str(self.path)
@@ -139,7 +140,14 @@ class Adding:
         yield (Taken if self.author else Planned)(source, **self._tally)
 
 
-def _text(value: object) -> str:
+def changes_between(old: DiaryEntry, new: DiaryEntry) -> list[Change]:
+    fields = zip(DiaryEntry._fields, old, new, strict=True)
+    return [Change(name, _text(was), _text(now)) for name, was, now in fields if was != now]
+
+
+def _text(value: object) -> str | None:
+    if value is None:
+        return None
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 

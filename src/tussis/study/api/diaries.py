@@ -5,16 +5,15 @@ from datetime import date
 from pathlib import Path
 from typing import Literal
 
-from sqlalchemy import Connection
-
 from tussis.basics.formats.diaries import DIARY_FIELDS, diary_field
 from tussis.basics.formats.times import Order
+from tussis.basics.language import tr
+from tussis.errors import UsageError
 from tussis.measures.diary import DiaryEntry
 from tussis.study.actions import Action
-from tussis.study.adding.diaries import Adding
+from tussis.study.adding.diaries import Adding, changes_between
 from tussis.study.api.handle import Handle
 from tussis.study.storage import activity, diaries, participants
-from tussis.study.storage.activity import Author
 
 
 class Diaries:
@@ -41,34 +40,41 @@ class Diaries:
             return diaries.entries_of(connection, participant_id)
 
     def write(
-        self, participant_id: int, day: date, texts: Mapping[str, str], adds_to_note: bool = False
+        self,
+        participant_id: int,
+        day: date,
+        texts: Mapping[str, str],
+        shown: Mapping[str, str] | None = None,
     ) -> None:
-        """A field that is not named stays as it is, and an empty one is cleared.
+        """Save what someone typed into a form. A field that is not named stays as it is.
 
-        With `adds_to_note`, a note goes after the one that the day already has.
+        `shown` is what the form held at first, and only what they changed from that is saved. If
+        someone else has changed the note meanwhile, both are kept.
         """
-        given = {name: texts[name] for name in DIARY_FIELDS if name in texts}
+        typed = _values(texts)
         with self._handle.writing() as connection:
-            entries = diaries.entries_of(connection, participant_id)
-            stored = next((entry.note for entry in entries if entry.date == day), None)
-            if adds_to_note and stored and given.get("note") not in (None, stored):
-                given["note"] = f"{stored} / {given['note']}"
-            fields = {
-                name: diary_field(name, text) if text else None for name, text in given.items()
-            }
-            _write(connection, self._handle.author(), participant_id, day, fields)
+            person = participants.with_id(connection, participant_id)
+            entries = diaries.entries_of(connection, person.id)
+            old = next((entry for entry in entries if entry.date == day), DiaryEntry(day))
+            seen = old._asdict() if shown is None else _values(shown)
+            edits = {name: value for name, value in typed.items() if value != seen.get(name)}
+            if "note" in edits and old.note not in (None, seen.get("note"), edits["note"]):
+                both = " / ".join(str(note) for note in (old.note, edits["note"]) if note)
+                edits["note"] = diary_field("note", both)
+            new = old._replace(**edits)  # type: ignore[arg-type]
+            if changes := changes_between(old, new):
+                if not any(entry.date == day for entry in entries):
+                    _check_year(day)
+                diaries.put_entry(connection, person.id, new, came_in=None)
+                author, action = self._handle.author(), Action.DIARY_WRITTEN
+                activity.log(connection, author, action, person.id, name=str(day), changes=changes)
 
 
-def _write(
-    connection: Connection,
-    author: Author,
-    participant_id: int,
-    day: date,
-    fields: Mapping[str, object],
-) -> None:
-    person = participants.with_id(connection, participant_id)
-    held = (entry for entry in diaries.entries_of(connection, person.id) if entry.date == day)
-    old = next(held, DiaryEntry(day))
-    if (new := old._replace(**fields)) != old:  # type: ignore[arg-type]
-        diaries.put_entry(connection, person.id, new, came_in=None)
-        activity.log(connection, author, Action.DIARY_WRITTEN, person.id, name=str(day))
+def _values(texts: Mapping[str, str]) -> dict[str, str | float | None]:
+    named = (name for name in DIARY_FIELDS if name in texts)
+    return {name: diary_field(name, texts[name]) if texts[name] else None for name in named}
+
+
+def _check_year(day: date) -> None:
+    if not 1970 <= day.year <= date.today().year + 1:
+        raise UsageError(tr("{date} cannot be a day of the diary; check its year", date=day))

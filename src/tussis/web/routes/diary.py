@@ -36,10 +36,11 @@ def write(visit: Administrator, id: int) -> Response:
     if (day := parse_day(visit.field("date") or None)) is None:
         raise UsageError(tr("an entry needs its date"))
     is_from_nights = visit.field("from") == "nights"
-    was_shown = is_from_nights or visit.has("editing")
-    given = [name for name in DIARY_FIELDS if visit.field(name) or (was_shown and visit.has(name))]
-    texts = {name: visit.field(name) for name in given}
-    visit.study.diaries.write(id, day, texts, adds_to_note=not was_shown)
+    texts = {name: visit.field(name) for name in DIARY_FIELDS if visit.has(name)}
+    shown = {name: visit.field(f"shown_{name}") for name in texts if visit.has(f"shown_{name}")}
+    # A program that edits an entry says so, and does not say what it saw.
+    replaces = not shown and (is_from_nights or visit.has("editing"))
+    visit.study.diaries.write(id, day, texts, shown=None if replaces else shown)
     visit.notify(tr("The diary for {date} is saved.", date=day_name(day)))
     nights = "/" if visit.site.is_personal else f"/participants/{id}/nights"
     back = f"{nights}?day={day}" if is_from_nights else f"/participants/{id}/diary"
