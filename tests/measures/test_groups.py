@@ -1,6 +1,9 @@
+import numpy as np
 import pytest
 
+from tests.study.analysis.test_one_course import imported
 from tussis.measures.groups import Member, group_course
+from tussis.study.report.cohort import CohortRow
 
 
 def test_a_group_is_the_geometric_mean_of_its_changes():
@@ -37,3 +40,19 @@ def test_the_line_joins_visits_on_different_days_and_ends_with_half_of_the_group
     assert [point.ratio.value for point in points] == pytest.approx(
         [0.5 ** (p.day / 14) for p in points]
     )
+
+
+@pytest.mark.parametrize("more_days", [{}, {2: 6}])
+def test_an_effect_that_has_ended_does_not_linger_in_the_line(tmp_path, more_days):
+    rng = np.random.default_rng(0)
+    rates = {-1: 20, 7: 6, 14: 6, 21: 20} | more_days
+    people = {
+        f"P{n}": ("A", True, {day: rate * rng.lognormal(0, 0.3) for day, rate in rates.items()})
+        for n in range(12)
+    }
+    study = imported(tmp_path, people)
+    study.protocol(visits="7,14,21")
+    members = [CohortRow.of(study.results.summary(n + 1)).member for n in range(12)]
+    last = group_course(members).points[-1]
+    measured = np.exp(np.mean([np.log(days[21] / days[-1]) for *_, days in people.values()]))
+    assert last.day == 21 and last.ratio.value == pytest.approx(measured, rel=0.01)

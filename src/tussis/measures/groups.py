@@ -1,5 +1,8 @@
 """A group's typical course: the geometric mean of its members' changes from their own baselines.
 
+It is made of their measurements, and not of their courses. A course is drawn towards the person's
+other days, and in a mean of many that error would stay while the interval shrank.
+
 A mean of those who are left would jump whenever someone left. So from each day to the next, the
 line moves by the mean step of those who are followed on both.
 """
@@ -10,13 +13,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
+from tussis.measures.following import Followed
 from tussis.measures.rates import Interval
+from tussis.measures.sessions import is_enough
+from tussis.measures.visits import AtVisit, measured_rate
 
 FEWEST_PEOPLE = 3
+#: A day's measurement takes in the sessions within so many days, so that a brief one is steadied.
+NEIGHBOURS = 1
 
 
 class Member(NamedTuple):
-    """One person's course from their baseline on: study days, and the share of baseline on each."""
+    """One person from their baseline on: study days, and the share of baseline on each."""
 
     baseline: float
     days: Sequence[int]
@@ -34,6 +42,27 @@ class GroupCourse(NamedTuple):
     #: The geometric mean of their baselines, an hour.
     baseline: float
     points: list[GroupPoint]
+
+
+def member_of(followed: Followed, visits: Sequence[AtVisit]) -> Member:
+    """Someone who has a baseline. If they were recorded only at visits, those are their days."""
+    assert followed.window and followed.baseline
+    day, window, baseline = followed.sessions.day, followed.window, followed.baseline.rate
+    ratios = dict.fromkeys(day[window.indices].tolist(), 1.0)
+    later = np.arange(window.stop, len(day))
+    attended = [visit for visit in visits if visit.period == 1 and visit.ratio]
+    if sum(visit.sessions for visit in attended) == len(later):
+        ratios |= {visit.visit_day: visit.ratio for visit in attended if visit.ratio}
+    else:
+        for today in np.unique(day[later]).tolist():
+            near = later[np.abs(day[later] - today) <= NEIGHBOURS]
+            if is_enough(followed.sessions.length[near].sum()):
+                ratios[today] = measured_rate(followed.observations, near, baseline) / baseline
+    if window.kind == "before treatment":
+        # A straight line from a screening visit would show the treatment working before it began.
+        ratios[-1 if 0 in ratios else 0] = 1.0
+    days = sorted(ratios)
+    return Member(baseline, days, [float(f"{ratios[day]:.4g}") for day in days])
 
 
 def group_course(members: Sequence[Member]) -> GroupCourse | None:

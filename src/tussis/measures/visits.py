@@ -20,14 +20,14 @@ import numpy as np
 from tussis.basics.dsp import Array
 from tussis.measures.baseline import Kind, Window, before
 from tussis.measures.following import Followed
-from tussis.measures.observations import LEAST_RATE, level_of
+from tussis.measures.observations import LEAST_RATE, Observations, level_of
 from tussis.measures.protocol import Protocol
 from tussis.measures.sessions import Sessions, is_enough
 
 RESPONSES = (30, 50, 70)  # falls, in percent
 #: A later period's baseline is within so many days before it, and is the latest so many of them.
 LATER_WINDOW, LATER_DAYS = 7, 3
-MUCH_SCALED = 1.25
+MUCH_SCALED = 1.1
 
 Status = Literal[
     "attended",
@@ -191,18 +191,26 @@ def _measured(
             if is_enough(recorded.length[_within(recorded, days)].sum()):
                 return replace(visit, status=status)
         return visit
-    # A short visit with no cough shows only that there was under about half a burst in that time.
     observed = followed.observations
-    least = observed.dispersion[chosen].mean() / 2 / observed.exposure[chosen].sum()
     pooled = observed.count[chosen].sum() / observed.exposure[chosen].sum()
     return replace(
         visit,
         status="attended" if window else "no baseline",
-        rate=max(level_of(observed, chosen).rate, min(float(least), visit.baseline or np.inf)),
+        rate=measured_rate(observed, chosen, visit.baseline),
         sessions=len(chosen),
         hours=float(sessions.length[chosen].sum()),
         count=float(sessions.count[chosen].sum()),
         has_unknown_hours=bool(followed.is_partial[used].any()),
         is_scaled=followed.is_scaled(chosen, by=MUCH_SCALED),
-        is_at_floor=bool(pooled <= max(least, LEAST_RATE)),
+        is_at_floor=bool(pooled <= max(_floor(observed, chosen), LEAST_RATE)),
     )
+
+
+def measured_rate(observed: Observations, chosen: Array, baseline: float | None) -> float:
+    """That of some sessions by themselves, which no earlier or later day pulls."""
+    return max(level_of(observed, chosen).rate, min(_floor(observed, chosen), baseline or np.inf))
+
+
+def _floor(observed: Observations, chosen: Array) -> float:
+    """A short visit with no cough shows only that there was under half a burst in that time."""
+    return float(observed.dispersion[chosen].mean() / 2 / observed.exposure[chosen].sum())

@@ -13,9 +13,8 @@ from tussis._version import __version__
 from tussis.basics.language import language, languages, speaking
 from tussis.errors import StorageError
 from tussis.measures.baseline import Kind
-from tussis.measures.groups import Member
+from tussis.measures.groups import Member, member_of
 from tussis.measures.protocol import Protocol
-from tussis.measures.trend import Trend
 from tussis.measures.visits import AtVisit
 from tussis.study.analysis.comparison import Comparison, Entrant, as_of_today
 from tussis.study.analysis.counting_notes import models_of, warning_of
@@ -30,7 +29,7 @@ _COVERAGE_DAYS = 7
 _WORDS = ("conclusion", "warning", "models")
 _DATES = ("last_day", "alert_since", "alert_raised", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 28 {' '.join(languages())}"
+_MAKER = f"{__version__} 29 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -92,7 +91,7 @@ class CohortRow:
             treatment_start=summary.treatment_start,
             day_zero=summary.day_zero if summary.dates else summary.treatment_start,
             visits=[list(vars(visit).values()) for visit in summary.visits],
-            course=json.dumps(_member(trend)),
+            course=json.dumps(_member(summary)),
         )
 
     @property
@@ -134,7 +133,8 @@ class CohortRow:
 
     @property
     def needs_device_check(self) -> bool:
-        return self.is_silent and not self.person.has_ended(date.today())
+        is_back = self.person.has_data_past_end(self.last_day) and self.conclusion.tone != "ended"
+        return self.is_silent and (is_back or not self.person.has_ended(date.today()))
 
     @property
     def needs_a_look(self) -> bool:
@@ -143,16 +143,10 @@ class CohortRow:
         return self.needs_device_check or (self.conclusion.has_urgent_remark and is_current)
 
 
-def _member(trend: Trend) -> Member | None:
-    if not (trend.ratio and trend.baseline) or trend.has_empty_baseline:
+def _member(summary: Summary) -> Member | None:
+    if not (summary.followed and summary.trend.ratio) or summary.trend.has_empty_baseline:
         return None
-    points = (point for point in trend.line if point.day >= trend.baseline.first)
-    ratios = {point.day: float(f"{point.ratio.value:.4g}") for point in points}
-    if trend.baseline.kind == "before treatment":
-        # A straight line from a screening visit would show the treatment working before it began.
-        ratios[-1 if 0 in ratios else 0] = 1.0
-    days = sorted(ratios)
-    return Member(trend.baseline.rate, days, [ratios[day] for day in days])
+    return member_of(summary.followed, summary.visits)
 
 
 def _words(summary: Summary) -> dict[str, Any]:
