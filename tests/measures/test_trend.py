@@ -317,6 +317,13 @@ def test_a_few_minutes_in_a_shared_hour_link_nothing():
     assert nights_after_a_try({22: 30, 23: 6}).other_hours == (0,)
 
 
+@pytest.mark.parametrize("between", [level(range(10, 13), 0), level(range(10, 22), 0), {}])
+def test_a_drop_is_remarked_on_across_silent_or_missed_days(between):
+    back = max(between, default=12) + 1
+    rates = level(range(10), 40) | between | level(range(back, back + 5), 2)
+    assert trend(steady(rates), on_treatment=False).dropped_by == back
+
+
 def test_a_drop_is_remarked_on_though_the_line_spreads_it_over_days():
     rates = level(range(10), 20) | {10: 5} | level(range(11, 15), 1.2)
     assert trend(steady(rates), on_treatment=False).dropped_by in (11, 12)

@@ -200,7 +200,8 @@ class Trend:
     def dropped_by(self) -> int | None:
         """The day by which the course last dropped too suddenly for a cough, and stayed down.
 
-        The first days after the baseline or the dose are let off, since treatment can do that.
+        That is within three sessions and a week. A silence between them adds no time. The first
+        days after the baseline or the dose are let off, since treatment can do that.
         """
         first_day = max(0, self.baseline.last if self.baseline else 0) + DROP_DAYS
         for at in reversed(range(len(self.line))):
@@ -209,7 +210,8 @@ class Trend:
             if earlier.day < first_day or self.line[-1].ratio.value >= low:
                 continue
             for later in self.line[at + 1 : at + 1 + DROP_DAYS]:
-                if later.day - earlier.day <= DROP_DAYS and later.ratio.value < low:
+                silent_days = sum(earlier.day < day < later.day for day in self.silent)
+                if later.day - earlier.day - silent_days <= NEAR_DAYS and later.ratio.value < low:
                     return later.day
         return None
 

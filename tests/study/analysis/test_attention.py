@@ -1,6 +1,6 @@
 """Nobody who is far worse goes unmentioned, and what was noted of them is kept."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
@@ -11,6 +11,8 @@ from tussis import Study
 from tussis.basics.language import day_name
 from tussis.study.report.axes import BOTTOM, LogAxis
 from tussis.study.report.charts import trend_chart
+from tussis.study.report.cohort import by_attention
+from tussis.study.report.figures import percent
 from tussis.study.report.overview import CohortRows
 from tussis.study.report.pages import environment, participant_facts
 
@@ -206,7 +208,7 @@ def test_a_list_gives_the_lowest_point_that_a_fall_from_baseline_would_hide(tmp_
     dip = {day: max(60 * 0.6 ** max(0, day + 1), 2 * 1.06 ** (day - 8)) for day in range(-3, 29)}
     study = imported(tmp_path, {"Dip": ("", True, dip), "Relapse": ("", True, RELAPSE)})
     dipped, relapsed = study.trend("Dip"), study.trend("Relapse")
-    assert dipped["status"] == "Fallen" and "and has risen since" in dipped["remarks"]
+    assert dipped["status"] == "Fallen" and "and then rose" in dipped["remarks"]
     assert "It had fallen to about" in relapsed["remarks"]
 
 
@@ -218,3 +220,24 @@ def test_a_wrong_day_is_taken_out_by_a_corrected_copy_of_its_file(tmp_path):
     summary = study.results.summary(1)
     assert (summary.session_days.tolist(), summary.treatment_start) == (list(RELAPSE), DAY_0)
     assert ["Called"] in notes_of(study)
+
+
+def test_a_device_that_goes_silent_after_the_end_needs_attention(tmp_path):
+    today = (date.today() - DAY_0).days
+    days = {today - ago: 30 if ago > 5 else 0 for ago in range(1, 20)}
+    study = imported(tmp_path, {"P": ("", False, days)})
+    study.participant("P", ended=date.today() - timedelta(10))
+    assert study.trend("P")["status"] == "Check the device"
+    with study.results.overview() as lines:
+        (row,) = by_attention(lines.current(patience=None)[0], silent_after=21)
+    assert row.needs_device_check
+
+
+def test_a_relapse_that_is_passing_names_its_peak(tmp_path):
+    rates = [40] * 3 + [3] * 20 + [45] * 12 + [45 * 0.9**day for day in range(20)]
+    study = imported(tmp_path, {"P": ("", False, dict(enumerate(rates, -40)))})
+    assert "and it is lower now" in study.trend("P")["remarks"]
+
+
+def test_a_fall_just_short_of_a_response_does_not_read_as_one():
+    assert [percent(ratio) for ratio in (0.702, 0.7, 0.698)] == ["29.8% fewer", *["30% fewer"] * 2]

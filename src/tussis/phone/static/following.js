@@ -19,6 +19,7 @@ import { silences } from "./silence.js";
  * @property {boolean} hasSilence
  * @property {number} otherHours how much time is left out, for being at other hours
  * @property {boolean} hasChangedHours whether the latest sessions are at other hours than these
+ * @property {number[]} silentDays
  * @property {number} [silentSince] the first day of a silence that lasts to the last session
  */
 
@@ -42,6 +43,7 @@ function followed(linked, every) {
     hasEnoughCoughs: coughsIn(sessions) >= RULES.following.least_coughs,
     hasSilence: isSilent.includes(true),
     otherHours: hoursIn(every) - hoursIn(linked),
+    silentDays: linked.filter((_, at) => isSilent[at]).map(({ day }) => day),
     silentSince: linked[isSilent.lastIndexOf(false) + 1]?.day,
   };
 }

@@ -33,6 +33,7 @@ import { isEnough } from "./sessions.js";
  * @property {Rise & {from: number}} [rise] the alert that stands, and the rate at its lowest day
  * @property {boolean} [hasBaselineCoughs] if it has none, the baseline's rate is the model's floor
  * @property {boolean} [hasChangedHours] whether the latest sessions are at other hours than the course's
+ * @property {number[]} [silentDays]
  * @property {number} [silentSince] the first day of a silence that lasts to the last session
  */
 
@@ -121,8 +122,8 @@ function lackOf({ hasFollowUp, hasEnoughCoughs, baselineSize, otherHours }) {
 export function findTrend(sessions) {
   const followed = follow(sessions);
   if (!followed) return { lacking: "time", line: [] };
-  const { silentSince, hasChangedHours } = followed;
-  const known = { lacking: lackOf(followed), line: [], silentSince, hasChangedHours };
+  const { silentDays, silentSince, hasChangedHours } = followed;
+  const known = { lacking: lackOf(followed), line: [], silentDays, silentSince, hasChangedHours };
   if (!followed.baselineSize) return known;
   const fitted = fit(followed);
   const rises = standingRise(fitted);
@@ -134,13 +135,15 @@ export function findTrend(sessions) {
 }
 
 /** The day by which the course last dropped too suddenly for a cough, and stayed down. @param {Trend} trend */
-export function droppedBy({ line, estimate }) {
+export function droppedBy({ line, estimate, silentDays = [] }) {
   const firstDay = (estimate?.baseline.last ?? 0) + rules.drop_days;
   for (const earlier of [...line].reverse()) {
     const low = RULES.silence.no_longer_silent * earlier.rate;
     if (earlier.day < firstDay || line[line.length - 1].rate >= low) continue;
-    const later = line.find(({ day, rate }) => day > earlier.day && day - earlier.day <= rules.drop_days && rate < low);
-    if (later) return later.day;
+    for (const later of line.filter(({ day }) => day > earlier.day).slice(0, rules.drop_days)) {
+      const silent = silentDays.filter((day) => earlier.day < day && day < later.day).length;
+      if (later.day - earlier.day - silent <= RULES.silence.near_days && later.rate < low) return later.day;
+    }
   }
   return undefined;
 }

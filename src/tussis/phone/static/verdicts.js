@@ -23,7 +23,7 @@ export const headlines = () => ({
   "lower within wandering": ["neutral", tr("The cough is lower, but it may only be wandering")],
   unclear: ["neutral", tr("There is no clear change")],
   jumped: ["neutral", tr("The count has jumped lately, and it is too soon to tell if that will last")],
-  "fell and rose": ["neutral", tr("The cough fell, and has risen since")],
+  "fell and rose": ["neutral", tr("The cough fell, and then rose")],
   "higher within wandering": ["neutral", tr("The cough is higher, but it may only be wandering")],
   "probably higher": ["neutral", tr("The cough is probably higher than at baseline")],
   higher: ["neutral", tr("The cough is higher than at baseline")],
@@ -129,7 +129,7 @@ function onRise({ lowPoint }, rise) {
   }
   if (!lowPoint) return "";
   const fields = { rate: amount(lowPoint.rate), date: dayName(lowPoint.day) };
-  return tr("It fell to about {rate} an hour on {date}, and has risen since.", fields);
+  return tr("It fell to about {rate} an hour on {date}, and then rose.", fields);
 }
 
 /** Unless an alert already tells of it. @param {Estimate} estimate @param {Trend["rise"]} rise */

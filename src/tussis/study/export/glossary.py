@@ -117,7 +117,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "change_percent": "From baseline to recent. Negative is a fall.",
         "change_low": "The lower end of its 95% interval.",
         "change_high": "The upper end.",
-        "responder": "Whether the estimated fall is 30% or more.",
+        "responder": "Whether the estimated fall, to a tenth of a percent, is 30% or more.",
         "alert": "The one that stands: not falling, rising, or empty.",
         "not_enough_data": "Why there is no estimate, where there is none.",
         **_SIMULATED,
@@ -173,7 +173,10 @@ GLOSSARY: dict[str, dict[str, str]] = {
             "(it was recorded, but not for the protocol's endpoint or its least hours)."
         ),
         "change_percent": "From baseline to this visit. Negative is a fall.",
-        **{f"responder_{n}": f"Whether it fell by {n}% or more." for n in (30, 50, 70)},
+        **{
+            f"responder_{n}": f"Whether change_percent is a fall of {n}% or more."
+            for n in (30, 50, 70)
+        },
         "sessions": "How many nights or days the visit has.",
         "monitored_hours": "Their usable time.",
         "count": "Their plain count of the endpoint.",

@@ -54,6 +54,10 @@ class LogAxis:
         return round(min(bottom - min(share, 1) * (bottom - TOP), BOTTOM), 1)
 
     @property
+    def break_y(self) -> float | None:
+        return BOTTOM - _ZERO_ROW / 2 if self.has_zero else None
+
+    @property
     def ticks(self) -> list[float]:
         powers = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
         for steps in ((1, 2, 3, 5), (1, 2, 5), (1, 3), (1,)):

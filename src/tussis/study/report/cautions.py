@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 
-from tussis.basics.language import mark, tr, trn
+from tussis.basics.language import mark, number, tr, trn
 from tussis.measures.baseline import Kind
 from tussis.measures.silence import SILENT
 from tussis.measures.trials import LEAST_PEOPLE
@@ -30,8 +30,8 @@ _NOT_ADMITTED = mark(
     "A visit was recorded, and is left out by the protocol's endpoint or least hours: {people}."
 )
 _SCALED = mark(
-    "A visit is at other hours than its baseline, and is scaled to them, which is less sure than "
-    "keeping to the same hours: {people}."
+    "A visit is at other hours than its baseline, and is scaled to them by over 10%, which is less "
+    "sure than keeping to the same hours: {people}."
 )
 _FROM_NOTHING = mark(
     "A baseline has almost no coughs beside a visit, as if the device was not working, and it is "
@@ -316,6 +316,8 @@ def _on_counts(comparison: Comparison) -> Iterator[str]:
             "sample was judged from sketches.",
             count=warned,
         )
+    if comparison.ratios and (false_alarms := comparison.protocol.false_alarms):
+        yield tr("{rate} false alarms an hour were taken off.", rate=number(false_alarms, None))
     partial = {person.id for person, visit in comparison.visits if visit.has_unknown_hours}
     if partial and len(comparison.groups) < 2:
         yield trn(

@@ -4,8 +4,8 @@ Each line ends at the figure that the sentence beside it gives, and its band at 
 """
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from tussis.basics.language import day_name, mark, number, tr
@@ -59,6 +59,19 @@ class BaselineMark(NamedTuple):
     days: tuple[float, float] | None = None
 
 
+_NOTE_WIDTH, _NOTE_ROWS = 30, 4
+
+
+@dataclass(frozen=True)
+class NoteMark:
+    """One of a diary's notes."""
+
+    x: float
+    number: int
+    text: str
+    row: int = 0
+
+
 @dataclass(frozen=True)
 class Chart:
     lines: list[Line]
@@ -73,8 +86,9 @@ class Chart:
     zero: float | None = None
     #: A diary's severity, on a scale of its own.
     severity: Sequence[tuple[float, float, str]] = ()
-    #: Where each of a diary's notes stands, its number, and its text.
-    notes: Sequence[tuple[float, int, str]] = ()
+    notes: Sequence[NoteMark] = ()
+    #: Where the scale is broken, above a row for rates of nothing.
+    axis_break: float | None = None
 
     @property
     def has_cut_band(self) -> bool:
@@ -173,12 +187,23 @@ def trend_chart(summary: Summary) -> Chart | None:
             for day in near
             if (level := diary[day].severity) is not None
         ],
-        notes=[
-            (days.x(day), place, diary[day].note or "")
+        notes=_staggered(
+            NoteMark(days.x(day), place, diary[day].note or "")
             for place, day in enumerate((day for day in diary if diary[day].note), 1)
             if day in near
-        ],
+        ),
+        axis_break=scale.break_y,
     )
+
+
+def _staggered(notes: Iterable[NoteMark]) -> list[NoteMark]:
+    """Each goes in the first row where it has room, so that 2 and 3 do not read as 23."""
+    placed: list[NoteMark] = []
+    for note in notes:
+        taken = {other.row for other in placed if abs(other.x - note.x) < _NOTE_WIDTH}
+        row = next((row for row in range(_NOTE_ROWS) if row not in taken), len(placed) % _NOTE_ROWS)
+        placed.append(replace(note, row=row))
+    return placed
 
 
 def sparkline(trend: Trend) -> str:

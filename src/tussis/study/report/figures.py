@@ -1,6 +1,7 @@
 """Rates, hours and ratios as a reader sees them, in the current language."""
 
 from tussis.basics.language import number, tr
+from tussis.measures.trend import RESPONDER, is_responder
 
 
 def amount(rate: float) -> str:
@@ -24,6 +25,8 @@ def percent(ratio: float) -> str:
         return tr("no change")
     if ratio < 0.005:
         return tr("over 99% fewer")
+    if round(ratio, 2) == RESPONDER and not is_responder(ratio):  # so that it does not read as 30%
+        return tr("{share}% fewer", share=number(100 * (1 - ratio), 1))
     if ratio < 1:
         return tr("{share}% fewer", share=number(100 * min(1 - ratio, 0.99)))
     return tr("{share}% more", share=number(100 * (ratio - 1)))

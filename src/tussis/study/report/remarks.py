@@ -1,6 +1,7 @@
 """Whatever makes a person's status, or the figure beside it, less than it seems."""
 
 from collections.abc import Iterator
+from datetime import date
 from statistics import median
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from tussis.study.report.verdicts import VERDICTS
 #: The last session is remarked on if it is scaled by this ratio for its hours.
 _FAR_SCALED = 1.5
 #: Someone on treatment who has not coughed once in so many hours may have a dead device.
-_LONG_UNHEARD = 48
+_LONG_UNHEARD = 24
 #: One night can end in noise, and so leave a date with nothing usable.
 _UNUSABLE_DAYS = 2
 
@@ -43,7 +44,7 @@ def remarks_on(summary: Summary) -> Iterator[Remark]:
         yield Remark(text, needs_attention=True)
     if summary.trend.lacking == Lack.NOT_ADMITTED or summary.trend.is_outdated_by_protocol:
         yield Remark(tr("Check the protocol's endpoint and its least hours."), needs_attention=True)
-    if summary.trend.lacking == Lack.TOO_EARLY:
+    if summary.trend.lacking == Lack.TOO_EARLY and not len(summary.not_admitted):
         yield Remark(tr("Is the date of the first dose right?"))
     if summary.treatment_start and _has_gone_up(summary.trend):
         yield Remark(tr("It has gone up in spite of treatment."), needs_attention=True)
@@ -121,7 +122,10 @@ def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
             "Go back to the same hours, or link them with a few full days that are counted by the "
             "hour."
         )
-        yield Remark(advice, needs_attention=True)
+        is_awaited = not summary.person.has_ended(date.today())
+        yield Remark(
+            advice if is_awaited else tr("The estimate is out of date."), needs_attention=True
+        )
     elif trend.ratio and followed.is_scaled(slice(-1, None), by=_FAR_SCALED):
         text = tr(
             "The hours of {date} differ from the baseline's. Its plain count is {rate} an hour.",
@@ -219,7 +223,7 @@ def _on_the_baseline(summary: Summary, followed: Followed) -> Iterator[Remark]:
             day=baseline.late,
         )
         yield Remark(text)
-        if not is_start_left_out:
+        if not (is_start_left_out or (summary.not_admitted.day <= 0).any()):
             yield Remark(tr("Is the date of the first dose right?"))
     if baseline.kind != "before treatment" and summary.treatment_start:
         yield from _on_the_window(summary, followed)

@@ -46,7 +46,7 @@ class Selection:
             "attention": lambda row: not needs_attention(row, acknowledged),
             "code": lambda row: _plain(row.person.code),
             "change": lambda row: -(row.ratio or 0),
-            "day": lambda row: row.person.treatment_start or date.max,
+            "day": lambda row: (row.treatment_day(today) is None, row.treatment_start or date.max),
             "last": lambda row: row.last_day or date.min,
         }
         chosen = (

@@ -51,7 +51,7 @@ VERDICTS: dict[Finding, Verdict] = {
         mark("The cough is higher, but it may only be wandering"),
     ),
     "fell and rose": Verdict(
-        "neutral", mark("Fell, then rose"), mark("The cough fell, and has risen since")
+        "neutral", mark("Fell, then rose"), mark("The cough fell, and then rose")
     ),
     "unclear": Verdict("neutral", mark("No clear change"), mark("There is no clear change")),
     "lower within wandering": Verdict(

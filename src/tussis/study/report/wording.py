@@ -12,6 +12,7 @@ from tussis.measures.alerts import (
     LAG_DOUBT,
     LONGEST_GAP,
     RELAPSE_DOUBT,
+    RISE,
     RISE_DOUBT,
     Alert,
     certainty_needed,
@@ -85,7 +86,7 @@ class Conclusion:
         if last_data is None:
             never = tr("Nothing has been sent")
             detail = tr(
-                "There has been no data since {date}. Check the device.", date=day_name(since)
+                "Data has been awaited since {date}. Check the device.", date=day_name(since)
             )
             return Conclusion("silent", never, never, detail)
         silence = tr("No data since {date}", date=day_name(last_data))
@@ -177,6 +178,10 @@ def _on_sessions(summary: Summary) -> Iterator[str]:
             "{count} totals for part of a day count for less, since their hours are unknown.",
             len(trend.unknown_hours),
         )
+    if summary.followed and len(trend.unknown_hours) > 2 and summary.followed.is_partial.all():
+        yield tr(
+            "If they are all of like hours, such as nights, say so in the protocol's partial days."
+        )
     if summary.followed and summary.followed.has_scaled_partial_days:
         yield tr("Part of a day reads high, the first most of all, so its rate is scaled down.")
     if not_admitted := len(summary.not_admitted):
@@ -185,6 +190,8 @@ def _on_sessions(summary: Summary) -> Iterator[str]:
             "{count} recordings are left out by the protocol's endpoint or least hours.",
             not_admitted,
         )
+    if not_admitted and summary.protocol.endpoint in ("awake_coughs", "asleep_coughs"):
+        yield tr("This endpoint counts only the time for which the diary has both of its times.")
     if trend.silent and trend.silent_since is None:
         yield trn(
             "{count} day of near silence is left out.",
@@ -300,9 +307,25 @@ def _on_low_point(summary: Summary) -> str | None:
     if not (trend.low_point and trend.baseline):
         return None
     return tr(
-        "It fell to about {rate} an hour on {date}, and has risen since.",
+        "It fell to about {rate} an hour on {date}, and then rose.",
         rate=amount(trend.baseline.rate * trend.low_point.ratio.value),
         date=day_name(summary.date_of(trend.low_point.day)),
+    )
+
+
+def _on_peak(summary: Summary) -> str | None:
+    """Where the rise from the lowest point has been followed by another fall."""
+    trend = summary.trend
+    if not (trend.low_point and trend.baseline and trend.ratio):
+        return None
+    since = (point for point in trend.line if point.day >= trend.low_point.day)
+    peak = max(since, key=lambda point: point.ratio.value)
+    if peak.ratio.value < RISE * trend.ratio.value:
+        return None
+    return tr(
+        "After that it was highest on {date}, at about {rate} an hour, and it is lower now.",
+        date=day_name(summary.date_of(peak.day)),
+        rate=amount(trend.baseline.rate * peak.ratio.value),
     )
 
 
@@ -337,6 +360,7 @@ def conclusion(summary: Summary) -> Conclusion:
         on_alert(summary, alert) if alert else None,
         on_silence(summary),
         *estimate(summary),
+        _on_peak(summary),
     ]
     if trend.responder and trend.finding in ("fallen", "probably fallen"):
         sentences.append(tr("The estimate meets the responder rule, a fall of 30% or more."))
@@ -353,8 +377,9 @@ def conclusion(summary: Summary) -> Conclusion:
         detail=" ".join(filter(None, sentences)),
         finding=trend.finding,
         has_unseen_alert=any(record.is_unseen for record in summary.alert_records),
-        remarks=" ".join(filter(None, [_on_low_point(summary), remarks])),
-        has_urgent_remark=any(remark.needs_attention for remark in remarked),
+        remarks=" ".join(filter(None, [_on_low_point(summary), _on_peak(summary), remarks])),
+        has_urgent_remark=trend.silent_since is not None
+        or any(remark.needs_attention for remark in remarked),
     )
 
 
