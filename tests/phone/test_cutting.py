@@ -1,11 +1,14 @@
 """A night in two parts, a nap and a minute's try."""
 
+import csv
+from collections import Counter
 from datetime import UTC, datetime, timedelta
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.phone.handset import Handset, night
+from tests.phone.test_page import exported
 
 
 @pytest.fixture
@@ -95,6 +98,13 @@ def test_a_minutes_try_stands_alone_and_shows_no_rate(phone):
 def test_a_night_that_was_all_noise_is_still_shown_first(phone):
     phone.seed(night(3, 2), night(2, 3, noisy=(0, 8)))
     phone.says("gaps", "Too noisy or faint to trust for 8.0 hours")
+
+
+def test_the_csv_marks_the_coughs_that_the_page_leaves_out(phone):
+    phone.seed(night(1, 5, noisy=(0, 2)))
+    expect(phone.page.locator("main")).to_contain_text("30 coughs")
+    rows = csv.DictReader(exported(phone.page, "Export CSV").read_text().splitlines())
+    assert Counter(row["counted"] for row in rows) == {"true": 30, "false": 10}
 
 
 def test_a_tap_adds_to_the_note_and_a_second_takes_out_only_itself(phone):

@@ -109,7 +109,7 @@ def test_it_agrees_with_count_on_real_coughs_at_three_rates(chromium, site, real
     files = [source, *(convert(source, tmp_path / name, how) for name, how in forms.items())]
     visitor = opened(chromium, site)
     rows = counted(visitor.page, *files)
-    assert list(rows[0]) == ["file", "start", "end", "label", "score", "level", "height"]
+    assert list(rows[0]) == ["file", "start", "end", "label", "score", "level", "height", "counted"]
     for file in files:
         events = tussis.detect(file, model=SHIPPED).events
         assert len(events) > 60

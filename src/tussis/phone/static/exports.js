@@ -1,7 +1,7 @@
 // The files that the user can take away.
 
 import { deliveries } from "./delivery.js";
-import { wallClock } from "./nights.js";
+import { isFit, wallClock } from "./nights.js";
 import * as store from "./store.js";
 
 /** As in 2026-03-01T21:30:05. @param {number} ms */
@@ -20,9 +20,9 @@ function download(name, type, text) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-/** The events, with the columns of `tussis count`. A time of listening is named for its start. */
+/** The events, as `tussis count` has them, and whether the page counts each. Listening is named for its start. */
 export async function exportCsv() {
-  const rows = ["file,start,end,label,score,level,height\n"];
+  const rows = ["file,start,end,label,score,level,height,counted\n"];
   const { theirs, files } = await store.listening();
   for (const recording of [...theirs, ...files].sort((a, b) => a.start - b.start)) {
     const name = cell(recording.file ?? local(recording.start, recording.zone));
@@ -30,7 +30,9 @@ export async function exportCsv() {
       const label = recording.remarks?.verdicts[e.number] ?? e.label;
       if (e.near_miss || label === "rejected") continue;
       const times = [e.start_ms, e.end_ms].map((ms) => (ms / 1000).toFixed(3));
-      rows.push(`${[name, ...times, label, e.score.toFixed(3), e.level.toFixed(1), e.height.toFixed(1)]}\n`);
+      const measures = [e.score.toFixed(3), e.level.toFixed(1), e.height.toFixed(1)];
+      const isCounted = label !== "someone else" && (Boolean(recording.file) || isFit(recording, e.start_ms));
+      rows.push(`${[name, ...times, label, ...measures, isCounted]}\n`);
     }
   }
   const text = rows.join("");

@@ -54,6 +54,12 @@ export function wallClock(ms, timeZone) {
 /** @param {Hour} hour */
 export const countIn = (hour) => hour.coughs.filter((cough) => !cough.verdict).length;
 
+/** Whether a moment was heard, and is fit to count. @param {Recording} recording @param {number} ms */
+export function isFit({ coverage }, ms) {
+  const over = coverage.filter((span) => span.start_ms <= ms && ms < span.end_ms);
+  return over.length > 0 && over.every((span) => span.kind === "heard");
+}
+
 /** @param {Recording} recording @param {Map<number, Hour>} hours */
 function addTo(hours, recording) {
   const { id, start, zone, coverage } = recording;
@@ -80,8 +86,7 @@ function addTo(hours, recording) {
     }
   }
   for (const { number, start_ms } of recording.coughs) {
-    const over = coverage.filter((span) => span.start_ms <= start_ms && start_ms < span.end_ms);
-    if (!over.length || over.some((span) => span.kind !== "heard")) continue;
+    if (!isFit(recording, start_ms)) continue;
     const wall = wallClock(start + start_ms, zone);
     const verdict = recording.remarks?.verdicts[number];
     hours.get(Math.floor(wall / HOUR))?.coughs.push({ recording: id, number, start: start + start_ms, wall, verdict });
