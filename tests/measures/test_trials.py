@@ -64,5 +64,22 @@ def test_a_crossover_of_one_order_compares_nothing():
 
 @pytest.mark.parametrize("design", ["dropout", "unequal wear, less false alarms", "crossover"])
 def test_no_effect_is_seldom_significant(design):
+    """Whole trials are slow, so these are few. The model's own error rate is held below."""
     rng = np.random.default_rng(0)
     assert sum(trials.p_value(design, rng) < 0.05 for _ in range(15)) <= 2
+
+
+@pytest.mark.parametrize("is_crossover", [False, True])
+def test_no_effect_is_significant_one_time_in_twenty(is_crossover):
+    """A true rate of 10% would fail this 19 times in 20."""
+    rng, significant = np.random.default_rng(0), 0
+    for _ in range(400):
+        rows = []
+        for person, level in enumerate(rng.normal(2, 0.8, 16)):
+            order = ("Drug", "Placebo") if person % 2 else ("Placebo", "Drug")
+            for period, name in enumerate(order[: 1 + is_crossover], 1):
+                baseline, rate = np.exp(level + rng.normal(0, 0.45, 2))
+                rows.append(Observation(person, name, 14, baseline, rate, period))
+        (found,) = (compare_in_crossover if is_crossover else compare_groups)(rows, "Placebo")
+        significant += found.p_value < 0.05
+    assert 10 <= significant <= 30

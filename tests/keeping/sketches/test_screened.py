@@ -67,6 +67,14 @@ def test_a_cough_over_soft_talk_gets_a_sketch(real, talk, tmp_path):
     assert "\n0 kept their real sound" in done.out
 
 
+@pytest.mark.parametrize("word_at", [-1.1, -0.6, 0.7])
+def test_the_screen_is_given_the_sound_on_both_sides(word_at, monkeypatch):
+    codec, sound = make_codec(None, screened=True), np.zeros(4 * RATE, np.float32)
+    sound[round((2 + word_at) * RATE) :][: RATE // 4] = 0.1
+    monkeypatch.setattr(type(codec.screen), "passes", lambda _, heard: not heard.any())
+    assert passed(sound, [2]) == [False] and passed(0 * sound, [2]) == [True]
+
+
 def test_it_cannot_go_with_phase(demo, tmp_path):
     with pytest.raises(tussis.TussisError, match="cannot also be screened"):
         tussis.sketch(demo, tmp_path / "a", RATE, screened=True, with_phase=True)

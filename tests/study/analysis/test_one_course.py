@@ -359,3 +359,9 @@ def test_an_estimate_that_is_older_than_the_last_data_gives_its_date(tmp_path):
     study.protocol(least_hours=10)
     assert "The estimate is of" in study.table("trends")[0]["remarks"]
     assert "5 recordings are left out by the protocol" in report_of(study, tmp_path)
+
+
+def test_a_visit_of_several_days_is_their_geometric_mean(tmp_path):
+    study = imported(tmp_path, {"P": ("", True, {-1: 100, 13: 25, 15: 400})})
+    (visit,) = (row for row in study.table("visits") if row["visit_day"] == 14)
+    assert visit["per_hour"] == pytest.approx(100, rel=0.02)
