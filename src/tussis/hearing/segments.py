@@ -7,7 +7,7 @@ from itertools import chain, groupby
 import numpy as np
 
 from tussis.basics.dsp import Samples
-from tussis.basics.dsp.channels import mix_down
+from tussis.basics.dsp.channels import ChannelLevels, mix_down
 from tussis.basics.dsp.framing import contiguous_regions
 from tussis.basics.dsp.resampling import resample_stream
 from tussis.basics.language import tr
@@ -30,6 +30,7 @@ class Segments:
         self._spans: list[Span] = []
         self._duration = 0.0
         self._silent = True
+        self._levels = ChannelLevels()
 
     def __iter__(self) -> Iterator[tuple[float, Iterator[Samples]]]:
         for key, blocks in groupby(self._tagged(), key=lambda pair: pair[0]):
@@ -37,7 +38,9 @@ class Segments:
                 continue
             start, rate, channels = key
             samples: Iterable[Samples] = (block.samples for _, block in blocks if block)
-            mono = mix_down(samples, rate) if channels > 1 else (s[:, 0] for s in samples)
+            mono: Iterable[Samples] = (block[:, 0] for block in samples)
+            if channels > 1:
+                mono = mix_down(samples, rate, self._levels.hear)
             yield start, resample_stream(mono, rate, self._rate)
 
     @property
@@ -56,6 +59,15 @@ class Segments:
             )
         if self._silent:
             found.append(tr("every sample is the same; was the microphone muted?"))
+        if drowned := self._levels.noise_and_sound():
+            found.append(
+                tr(
+                    "channel {noise} seems to be only noise, which can hide the coughs in channel "
+                    "{sound}; count it again with --channel {sound}",
+                    noise=drowned[0],
+                    sound=drowned[1],
+                )
+            )
         return [f"{self._source.name}: {warning}" for warning in found]
 
     def _tagged(self) -> Iterator[tuple[tuple[float, int, int] | None, Block | None]]:

@@ -54,13 +54,13 @@ class Probes:
             self._spread = self._spread[::2]
             self._apart = (self._spread[-1][0] - self._spread[0][0]) / (len(self._spread) - 1)
 
-    def seek_lag(self, path: Path) -> float | None:
+    def seek_lag(self, path: Path, channel: int | None = None) -> float | None:
         """Seconds by which seeking finds every probe late, or None if it does not find them all."""
         lags = []
         from scipy.signal import correlate  # which would cost every server 70 MB
 
         with suppress(av.FFmpegError, TussisError), ExitStack() as stack:
-            seeker = _Seeker(path, stack)
+            seeker = _Seeker(path, channel, stack)
             for start, probe in self._spread + self._last:
                 around = seeker.read(start - _MOST_LAG, 2 * _MOST_LAG + len(probe) / RATE)
                 energy = np.append(0, np.square(around, dtype=float).cumsum())
@@ -76,10 +76,13 @@ class Probes:
 
 
 class Excerpts:
-    """It holds the file open until it is closed. `seek_lag` is what `Probes` found."""
+    """It holds the file open until it is closed. `seek_lag` is what `Probes` found.
 
-    def __init__(self, path: Path, seek_lag: float | None) -> None:
-        self._path, self._lag = path, seek_lag
+    `channel` counts from 1; without it the channels are mixed.
+    """
+
+    def __init__(self, path: Path, seek_lag: float | None, channel: int | None = None) -> None:
+        self._path, self._lag, self._channel = path, seek_lag, channel
         self._stack, self._lock = ExitStack(), threading.Lock()
         self._reader: _Seeker | _FromTheStart | None = None
 
@@ -89,7 +92,7 @@ class Excerpts:
             try:
                 if self._reader is None:
                     kind = _FromTheStart if self._lag is None else _Seeker
-                    self._reader = kind(self._path, self._stack)
+                    self._reader = kind(self._path, self._channel, self._stack)
                 return self._reader.read(start + (self._lag or 0), seconds)
             except OSError as error:
                 raise TussisError(f"{self._path.name}: {describe(error)}") from error
@@ -108,7 +111,8 @@ class _Rewindable(Reader):
 
 
 class _Seeker:
-    def __init__(self, path: Path, stack: ExitStack) -> None:
+    def __init__(self, path: Path, channel: int | None, stack: ExitStack) -> None:
+        self._name, self._channel = path.name, channel
         reader = _Rewindable(stack.enter_context(path.open("rb")))
         self._container = stack.enter_context(open_container(reader))
         self._stream = sound_tracks(self._container)[0]
@@ -127,18 +131,27 @@ class _Seeker:
             if first + length / rate > start + seconds:
                 break
         if blocks:
-            mono = np.concatenate(list(mix_down([np.concatenate(blocks)], rate)))
+            mono = self._mono(np.concatenate(blocks), rate)
             recent = RingBuffer(RATE, 0)
             recent.hear(first, resample(mono, rate, RATE))
             sound = recent.sound(start, seconds)
         return sound
 
+    def _mono(self, samples: Samples, rate: int) -> Samples:
+        if self._channel is None:
+            return np.concatenate(list(mix_down([samples], rate)))
+        if self._channel > samples.shape[1]:
+            raise TussisError(
+                f"{self._name}: has no channel {self._channel}; it has {samples.shape[1]}"
+            )
+        return np.ascontiguousarray(samples[:, self._channel - 1])
+
 
 class _FromTheStart:
     """Going forward is quick. Going far back begins again."""
 
-    def __init__(self, path: Path, stack: ExitStack) -> None:
-        self._path = path
+    def __init__(self, path: Path, channel: int | None, stack: ExitStack) -> None:
+        self._path, self._channel = path, channel
         self._begin()
         stack.callback(lambda: self._blocks.close())  # type: ignore[attr-defined]
 
@@ -147,7 +160,7 @@ class _FromTheStart:
         self._blocks = self._timed_blocks()
 
     def _timed_blocks(self) -> Iterator[tuple[float, Samples]]:
-        for start, blocks in Segments(AudioFile(str(self._path)), RATE):
+        for start, blocks in Segments(AudioFile(str(self._path)), RATE, self._channel):
             count = 0
             for block in blocks:
                 yield start + count / RATE, block
