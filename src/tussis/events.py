@@ -110,6 +110,16 @@ def subtract(spans: Iterable[Span], holes: Iterable[Span]) -> tuple[Span, ...]:
     return merge(kept)
 
 
+def intersect(spans: Iterable[Span], others: Iterable[Span]) -> tuple[Span, ...]:
+    """The parts of the spans that the others cover.
+
+    >>> intersect([(0, 10), (20, 30)], [(8, 25)])
+    ((8, 10), (20, 25))
+    """
+    whole = merge(spans)
+    return subtract(whole, subtract(whole, others))
+
+
 @dataclass(frozen=True, slots=True)
 class Coverage:
     """The time really monitored in a recording that lasts `duration` seconds.

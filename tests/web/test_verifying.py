@@ -114,7 +114,9 @@ def test_the_web_app_asks_for_the_original_and_keeps_no_sound(chromium, demo_wav
         visitor = Visitor(chromium, server.url)
         page = visitor.page
         page.goto(server.link())
-        page.goto("/recordings")
+        page.goto("/participants/1")
+        page.get_by_role("link", name="Check by ear").click()
+        visitor.check()
         page.get_by_role("link", name="Verify by ear").click()
         page.wait_for_load_state()
         page.set_input_files("#file", demo_wav)
@@ -132,3 +134,63 @@ def test_the_web_app_asks_for_the_original_and_keeps_no_sound(chromium, demo_wav
         visitor.check()
         assert [path.name for path in (tmp_path / "s.db.uploads").iterdir()] == ["lock"]
     assert column(study, "daily", "coughs", "someone_else", "verified_seconds") == [(1, 1, 3)]
+
+
+def short_nights(study, count):
+    sounds = (synthetic.recording([1.0, 1.6], seconds=3, seed=day) for day in range(count))
+    paths = [
+        write(study.with_name(f"2026-03-0{day} 21.00.wav"), sound)
+        for day, sound in enumerate(sounds, 1)
+    ]
+    tussis.Study(study).add(paths, participant="P1", timezone="UTC")
+    return paths
+
+
+def test_a_reviewer_measures_several_recordings_at_once(chromium, demo_wav, tmp_path):
+    paths = short_nights(study := tmp_path / "s.db", 2)
+    tussis.Study(study).access.set_account("ann", "reviewer", "a long password")
+    with Server(study) as server:
+        visitor = Visitor(chromium, server.url)
+        page = visitor.page
+        page.request.post("/sign-in", form={"name": "ann", "password": "a long password"})
+        page.goto("/participants/1")
+        page.get_by_role("link", name="Check by ear").click()
+        page.get_by_role("link", name="Measure several").click()
+        page.wait_for_load_state()
+        page.set_input_files("#file", [paths[0], demo_wav, paths[1]])
+        expect(page.locator("#problem")).to_contain_text("demo.wav: No recording in the study")
+        page.get_by_role("link", name="Go on with the others").click()
+        begin(page)
+        expect(page.locator("#headline")).to_have_text("4 coughs, verified by ear")
+        page.get_by_role("button", name="Close the file").click()
+        expect(page.get_by_text("has been deleted from the server")).to_be_visible()
+        assert [path.name for path in (tmp_path / "s.db.uploads").iterdir()] == ["lock"]
+    assert set(column(study, "accuracy", "recordings")) == {2}
+
+
+def test_a_second_listener_is_blind_and_a_lock_is_told_before_any_mark(chromium, tmp_path):
+    (path,) = short_nights(study := tmp_path / "s.db", 1)
+    with Server(study) as server:
+        page = Visitor(chromium, server.url).page
+        page.goto(server.link())
+        page.goto("/verify/1")
+        page.set_input_files("#file", path)
+        page.get_by_label("Your name").fill("ann")
+        begin(page)
+        expect(page.locator("#headline")).to_contain_text("verified by ear")
+        page.reload()
+        expect(page.get_by_label("Your name")).to_have_value("ann")
+        page.goto("/participants/1/check")
+        assert "2 coughs" not in page.inner_text("main")
+        page.get_by_role("link", name="Be the second listener").click()
+        expect(page.get_by_label("Your name")).to_have_value("")
+        page.get_by_label("Your name").fill("bo")
+        page.evaluate(PAUSE_AT_EACH_STRETCH)
+        begin(page)
+        tussis.Study(study).lock(path.name)
+        page.keyboard.press("c")
+        expect(page.locator("#problem")).to_contain_text("is locked")
+        expect(page.locator("#said")).to_have_text("")
+        page.reload()
+        expect(page.get_by_text("Nothing can be saved")).to_be_visible()
+        expect(page.get_by_role("button", name="Start listening")).to_be_hidden()

@@ -71,10 +71,14 @@ class Hours:
 
     @cached_property
     def days(self) -> tuple[list[date], Array]:
-        """The dates, and the index of each hour's."""
-        ordinals = np.array([start.toordinal() for start in self.starts], int)
-        dates, index = np.unique(ordinals, return_inverse=True)
-        return [date.fromordinal(day) for day in dates], index
+        return days_of_hours(self.starts)
+
+
+def days_of_hours(starts: Sequence[datetime]) -> tuple[list[date], Array]:
+    """The dates, and the index of each hour's."""
+    ordinals = np.array([start.toordinal() for start in starts], int)
+    dates, index = np.unique(ordinals, return_inverse=True)
+    return [date.fromordinal(day) for day in dates], index
 
 
 def symptom_columns(

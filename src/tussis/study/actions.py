@@ -104,15 +104,6 @@ _WORDS = {
     Action.STUDY_UNLOCKED: mark("unlocked the study"),
     Action.OTHER: "{name}",
 }
-#: What changes no data, or must always be possible. A lock refuses every other action.
-DESPITE_A_LOCK = frozenset(
-    {
-        *(Action.SIGNED_IN, Action.SIGN_IN_FAILED, Action.PASSWORD_CHANGED),
-        *(Action.ACCOUNT_SET, Action.ACCOUNT_REMOVED, Action.DEVICE_REVOKED),
-        *(Action.DOWNLOADED, Action.DOWNLOADED_ALL, Action.PARTICIPANT_ERASED),
-        *(Action.RECORDING_LOCKED, Action.STUDY_LOCKED, Action.STUDY_UNLOCKED),
-    }
-)
 #: The values of `{word}`, and the names of what can be changed, with spaces for underscores.
 _VOCABULARY = (
     *(mark("administrator"), mark("reviewer"), mark("blind")),

@@ -34,6 +34,8 @@ def erase(database: Database, author: Author, code: str, whole_log: bool = False
         own = recordings.recordings_of(connection, person.id) if person else []
         names = properties.upgrade_copies(connection)
     code = person.code if person else code
+    if database.is_dry:
+        return person is not None
     for copy in upgrade_copies.copies_of(database.path, names) if database.path else ():
         upgrade_copies.erase_from(copy, code, [row.digest for row in own], PATIENCE)
     with database.writing() as connection:

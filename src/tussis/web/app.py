@@ -27,6 +27,7 @@ from tussis.web.routes import (
     activity,
     adding,
     api,
+    checking,
     diary,
     downloads,
     entry,
@@ -46,7 +47,7 @@ from tussis.web.routes import (
 _PAGES = (
     *(entry, accounts, pages, downloads, review, teaching),
     *(adding, recordings, settings, protocol, activity, phone),
-    *(verify, originals, worklist, diary, recount),
+    *(verify, originals, checking, worklist, diary, recount),
 )
 _STATUSES: dict[type, int] = {
     NotAllowedError: 403,
@@ -123,7 +124,8 @@ def _explain(request: Request, error: Exception) -> Response:
         status, detail = 422, "; ".join(problems)
     else:
         stale = tr("This was changed since you opened the page, so nothing was saved. Reload it.")
-        status, detail = _STATUSES.get(type(error), 400), sentence(str(error) or stale)
+        known = (status for kind, status in _STATUSES.items() if isinstance(error, kind))
+        status, detail = next(known, 400), sentence(str(error) or stale)
     if "text/html" in request.headers.get("accept", ""):
         return render(request, "error.html", status, problem=detail)
     return JSONResponse({"detail": detail}, status)

@@ -1,6 +1,7 @@
 """What every route is handed."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Annotated, Any
@@ -20,6 +21,7 @@ from tussis.basics.language import (
     trn,
 )
 from tussis.events import clock
+from tussis.study.adding.findings import Finding
 from tussis.study.adding.uploads.queue import Uploads
 from tussis.study.api import Study
 from tussis.study.report.overview import CohortRows
@@ -134,6 +136,10 @@ class Visit:
     def notify(self, text: str) -> None:
         """The next page shows it, once."""
         self.session.notice = text
+
+    def tell(self, found: Iterable[Finding]) -> None:
+        """The next page shows what a change has done."""
+        self.notify(" ".join(f"{str(finding).removesuffix('.')}." for finding in found))
 
     def page(self, template: str, **values: Any) -> HTMLResponse:
         return render(self.request, template, **values)

@@ -13,6 +13,8 @@ from tussis.errors import NotFoundError, TussisError
 #: The id of the desk of `tussis verify`. In the web app a desk has its recording's.
 ONLY_DESK = 0
 IDLE = 3600  # seconds
+#: Recordings at one desk, whose address has their ids, as in 3-7-12.
+MOST_TOGETHER = 50
 
 
 @dataclass
@@ -30,6 +32,7 @@ class Opening:
 class Desks:
     def __init__(self) -> None:
         self._open: dict[int, Opening] = {}
+        self._joined: dict[tuple[int, ...], Desk] = {}
 
     def add(self, id: int, desk: Desk) -> None:
         self._open[id] = Opening(desk)
@@ -68,7 +71,23 @@ class Desks:
             raise NotFoundError(tr("This recording has been closed. Reload the page."))
         return opening.desk
 
+    def is_ready(self, id: int) -> bool:
+        return bool((opening := self.find(id)) and opening.desk)
+
+    def joined(self, ids: tuple[int, ...], new_store: Callable[[], Store]) -> Desk:
+        """One desk for several that are open, so that a sample is drawn from them all."""
+        desks = [self.desk(id) for id in ids]
+        if len(desks) == 1:
+            return desks[0]
+        if ids not in self._joined:
+            recordings = [recording for desk in desks for recording in desk.recordings]
+            self._joined[ids] = Desk(recordings, new_store())
+        return self._joined[ids]
+
     def close_one(self, id: int) -> None:
+        for ids in [ids for ids in list(self._joined) if id in ids]:
+            if desk := self._joined.pop(ids, None):
+                desk.close()
         if (opening := self._open.pop(id, None)) is None:
             return
         opening.is_closed = True

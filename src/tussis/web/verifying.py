@@ -36,6 +36,7 @@ def verify(
     *,
     study: Study | FilePath | None = None,
     plan: FilePath | None = None,
+    channel: int | None = None,
     port: int = 0,
     browser: bool = True,
     warn: Callable[[str], None] = warnings.warn,
@@ -48,6 +49,8 @@ def verify(
         output: The labels to write, or to go on with. By default, `verified.csv`.
         study: Keep the work in the study that has these recordings.
         plan: Write what would be played to this CSV file, and return.
+        channel: The one to hear, counted from 1. By default the mix, or in a study the one that
+            was counted.
         port: 0 takes any.
         browser: Open the link, when run from a terminal.
         warn: Is told of damage that can be skipped.
@@ -57,13 +60,15 @@ def verify(
         >>> tussis.verify("night.wav", plan="plan.csv")  # doctest: +ELLIPSIS
         It would play 0:00:... of 0:01:00, and a random sample of the rest.
     """
-    named = [Path(own) for own in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+    if channel is not None and channel < 1:
+        raise UsageError(f"channels are numbered from 1, so there is no channel {channel}")
+    named = [Path(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
     labels = None if output is None else Path(output)
 
     def read(store: Store | None) -> list[Original]:
         files = recordings_in(named)
         with progress("Reading", sum(file.stat().st_size for file in files)) as advance:
-            return originals([(str(file), file) for file in files], store, advance, warn)
+            return originals([(str(file), file) for file in files], store, advance, warn, channel)
 
     if plan:
         if labels or study:

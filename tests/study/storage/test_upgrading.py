@@ -18,6 +18,7 @@ from tussis.study.storage.engines import read_only_address
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*has been upgraded")
 REVISIONS = {"first": "0001", "0.1": "0003", "0.2": "0006", "1.0": "0007"}
+REVISIONS["1.0, heard"] = "0007-heard"
 
 
 def as_released(path, release="0.1"):
@@ -201,3 +202,17 @@ def test_sqlite_takes_the_address_of_any_windows_path(path):
     """It refuses a host as an "invalid uri authority". Here there is only no such file."""
     with pytest.raises(sqlite3.OperationalError, match="unable to open"):
         sqlite3.connect(read_only_address(PureWindowsPath(path), has_log=True), uri=True)
+
+
+def test_release_1_0_keeps_its_listeners_work_its_verdicts_and_its_locks(new_study, tmp_path):
+    """The figures are those that release 1.0 gave. It took ann and Ann for two people."""
+    study = new_study()
+    Study(as_released(tmp_path / "old.db", "1.0, heard")).backup(study)
+    assert column(study, "daily", "coughs", "verified_seconds") == [(4, 7), (2, 7), (2, 0)]
+    assert column(study, "labels", "label", "reviewer", "second_reviewer") == [
+        ("rejected", "ann", "Ann")
+    ]
+    assert column(study, "accuracy", "value") == [0.833, 257.143, 1542.857, 1542.857, 0.6]
+    assert column(study, "recordings", "locked") == [True, False, True]
+    with pytest.raises(TussisError, match="is locked"):
+        Study(study).protocol(min_level=-1)

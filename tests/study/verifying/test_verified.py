@@ -99,9 +99,9 @@ def test_a_lock_refuses_every_change_but_erasure(study, nights, tmp_path, demo_w
         lambda: own.additions.retime(found(), "2026-03-05T10:00", None),
         lambda: own.additions.move(found(), "P2", False, None),
         lambda: own.people.save("P1", timezone="Asia/Tokyo", keep_clock_times=True),
-        lambda: own.adapt("P1", drop=True),
     ]
     of_the_study = [
+        lambda: own.adapt("P1", drop=True),
         lambda: own.add(demo_wav, participant="P1", start="2026-03-09T21:00"),
         lambda: own.import_counts(counts),
         lambda: own.protocol(least_hours=3),

@@ -30,7 +30,9 @@ def _quantity(value: float, unit: str) -> dict[str, Any]:
     return {"value": value, "unit": unit, "system": "http://unitsofmeasure.org", "code": unit}
 
 
-def entry(study_id: str, day: Mapping[str, Any], zone: tzinfo, device: str) -> dict[str, Any]:
+def entry(
+    study_id: str, day: Mapping[str, Any], zone: tzinfo, device: str, method: str
+) -> dict[str, Any]:
     """A Bundle's entry for one row of the daily table. Its identifier is the same every time.
 
     A participant's code means something only within the study, so that UUID is its system.
@@ -51,7 +53,7 @@ def entry(study_id: str, day: Mapping[str, Any], zone: tzinfo, device: str) -> d
             "start": start.isoformat(),
             "end": (start + timedelta(days=1, seconds=-1)).isoformat(),  # FHIR's ends are inclusive
         },
-        "method": {"text": "Counted automatically from sound. A measurement, not a diagnosis."},
+        "method": {"text": f"{method} A measurement from sound, not a diagnosis."},
         "device": {"display": device},
         "component": [
             {"code": _local(column), "valueQuantity": _quantity(day[column], unit)}

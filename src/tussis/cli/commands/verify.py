@@ -28,6 +28,10 @@ def verify(
     plan: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Write what would be played, and stop.")
     ] = None,
+    channel: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="Hear this one.  [default: as it was counted]"),
+    ] = None,
     port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any.")] = 0,
     browser: Annotated[bool, typer.Option(help="Open the link, when run from a terminal.")] = True,
 ) -> None:
@@ -49,6 +53,7 @@ def verify(
         output,
         study=open_study(study) if study else None,
         plan=plan,
+        channel=channel,
         port=port,
         browser=browser,
         warn=partial(tell, "warning"),

@@ -1,24 +1,25 @@
 """Recordings that are open for verifying: what a listener is given, and what they hand back."""
 
 import threading
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from tussis.basics.dsp import Samples
 from tussis.basics.language import tr
 from tussis.detection.verifying import sampling
 from tussis.detection.verifying.labels import labels_csv
 from tussis.detection.verifying.plan import Mark, Plan, Stretch, cough_starts
-from tussis.detection.verifying.scanning import scan
-from tussis.detection.verifying.work import SETTLED, Agreement, Entry, Work, agreement
-from tussis.errors import NotAllowedError, NotFoundError, UsageError
+from tussis.detection.verifying.scanning import Counted, scan
+from tussis.detection.verifying.work import Agreement, Entry, Work, agreement
+from tussis.errors import LockedError, NotAllowedError, NotFoundError, UsageError
 from tussis.events import Label
 from tussis.hearing.file.excerpts import Excerpts
 from tussis.hearing.file.identity import identify
 from tussis.measures.accuracy import Accuracy, after_more, estimate
+from tussis.measures.opinions import known_as
 
 Mode = Literal["count", "measure", "settle"]
 SITTING = 15 * 60  # seconds of listening
@@ -29,15 +30,20 @@ _MOST_MARKS = 200  # in one stretch
 class Store(Protocol):
     """Where the work is kept. A recording is known by its file's SHA-256."""
 
-    def counted(self, digest: str, name: str) -> tuple[Sequence[Mark], str] | None:
-        """The marks and the model of the count to verify, if it has one of its own."""
+    def counted(self, digest: str, name: str) -> Counted | None:
+        """The count to verify, if it has one of its own."""
+
+    def lock_on(self, digest: str) -> str | None:
+        """Why nothing can be saved of it, if it is locked."""
+
+    def listeners(self) -> Iterable[str]: ...
 
     def plan_of(self, digest: str) -> Plan | None: ...
 
     def keep_plan(self, plan: Plan) -> None: ...
 
     def begin(self, names: dict[str, str]) -> None:
-        """These recordings, by digest, are now drawn from together."""
+        """These recordings, by digest, are drawn from together once anything is saved."""
 
     def entries(self, digest: str) -> Sequence[Entry]: ...
 
@@ -58,9 +64,17 @@ class Listener:
     #: Whether they may settle a difference that they are a party to.
     may_overrule: bool = True
 
-    @property
-    def writes_as(self) -> str:
-        return SETTLED if self.mode == "settle" else self.name
+    def entries_in(self, work: Work) -> dict[int, Entry]:
+        return work.settling if self.mode == "settle" else work.of(self.name)
+
+
+class Queued(NamedTuple):
+    """A stretch that a listener is to hear."""
+
+    recording: int
+    start: int
+    end: int
+    is_done: bool
 
 
 @dataclass(frozen=True)
@@ -81,28 +95,55 @@ def originals(
     store: Store | None,
     progress: Callable[[float], None] = lambda read: None,
     warn: Callable[[str], None] = lambda text: None,
+    channel: int | None = None,
 ) -> list[Original]:
-    """From names and paths. A file is read whole only once. `progress` is told the bytes so far."""
+    """From names and paths. A file is read whole only once. `progress` is told the bytes so far.
+
+    Without a `channel`, each is heard as it was counted. One that is locked is left out, unless
+    it has been listened to.
+    """
     digests: dict[str, tuple[str, Path]] = {}
     for name, path in files:
-        first = digests.setdefault(identify(str(path)).digest, (name, path))
-        if first != (name, path):
-            warn(f"{name}: is a copy of {first[0]}, and is left out")
-    counts = {own: store.counted(own, name) for own, (name, _) in digests.items() if store}
-    found, before = [], 0
+        first_name, first_path = digests.setdefault(identify(str(path)).digest, (name, path))
+        if (first_name, first_path) != (name, path):
+            warn(f"{name}: is a copy of {first_name}, and is left out")
+    counts = {digest: store.counted(digest, name) for digest, (name, _) in digests.items() if store}
+    found, locks, bytes_read = [], [], 0
     for digest, (name, path) in digests.items():
-        if (plan := store.plan_of(digest) if store else None) is None:
+        counted = counts.get(digest)
+        plan = _kept_plan(store, digest, counted, channel) if store else None
+        if plan is None and store and (lock := store.lock_on(digest)):
+            locks.append(lock)
+            continue
+        if plan is None:
             warnings: list[str] = []
-            plan = scan(
-                path, digest, counts.get(digest), partial(_add_to, progress, before), warnings
-            )
+            advance = partial(_add_to, progress, bytes_read)
+            heard = channel or (counted.channel if counted else None)
+            plan = scan(path, digest, counted, advance, warnings, heard)
             for warning in warnings:
                 warn(warning)
             if store:
                 store.keep_plan(plan)
         found.append(Original(name, path, plan))
-        before += path.stat().st_size
+        bytes_read += path.stat().st_size
+    if locks and not found:
+        raise LockedError(locks[0])
+    for lock in locks:
+        warn(tr("left out: {cause}", cause=lock))
     return found
+
+
+def _kept_plan(
+    store: Store, digest: str, counted: Counted | None, channel: int | None
+) -> Plan | None:
+    """Once anyone has listened its stretches stay. Until then it must be of today's count."""
+    if (plan := store.plan_of(digest)) is None:
+        return None
+    wanted = channel or (counted.channel if counted else None) or plan.channel
+    if store.entries(digest):
+        return replace(plan, channel=wanted)
+    is_of_earlier_count = counted is not None and sorted(counted.marks) != list(plan.detected)
+    return None if is_of_earlier_count or wanted != plan.channel else plan
 
 
 def _add_to(progress: Callable[[float], None], before: int, read: int) -> None:
@@ -134,9 +175,20 @@ class Desk:
     def _works(self) -> list[Work]:
         return [self._work(number) for number in range(len(self._plans))]
 
-    def queue(self, listener: Listener, sittings: int) -> list[tuple[int, int, int, bool]]:
-        """Each stretch's recording, start and end, and whether this listener is done with it."""
-        works = self._works()
+    def known_as(self, name: str) -> str:
+        return known_as(name, self._store.listeners())
+
+    def listeners(self) -> list[str]:
+        """Those who have begun any of these recordings."""
+        return sorted({listener for work in self._works() for listener in work.listeners})
+
+    def locks(self) -> dict[int, str]:
+        """Why nothing can be saved, for each recording that is locked."""
+        found = enumerate(self._store.lock_on(plan.digest) for plan in self._plans)
+        return {number: lock for number, lock in found if lock}
+
+    def queue(self, listener: Listener, sittings: int) -> list[Queued]:
+        works, locks = self._works(), self.locks()
         if listener.mode == "settle":
             stretches = [
                 (number, stretch)
@@ -148,44 +200,51 @@ class Desk:
             stretches = sampling.to_measure(self._plans, sittings * SITTING)
         else:
             stretches = sampling.to_count(self._plans)
-        entries = [work.of(listener.writes_as) for work in works]
-        done = {(n, start) for n, own in enumerate(entries) for start in own if own[start].is_done}
-        return [(n, own.start, own.end, (n, own.start) in done) for n, own in stretches]
+            stretches += _still_needed(listener, works, stretches)
+        done = {
+            (number, entry.start)
+            for number, work in enumerate(works)
+            for entry in listener.entries_in(work).values()
+            if entry.is_done
+        }
+        return [
+            Queued(number, stretch.start, stretch.end, (number, stretch.start) in done)
+            for number, stretch in stretches
+            if number not in locks
+        ]
 
     def stretch(self, listener: Listener, number: int, time: int, hides: bool) -> dict[str, Any]:
         """With no other listener's marks, unless it is to be settled, and no hint of its kind."""
         work = self._work(number)
-        stretch, entries = work.plan.stretch_at(time), work.of(listener.writes_as)
+        stretch, entries = work.plan.stretch_at(time), listener.entries_in(work)
         first, last = max(0, stretch.start - AROUND), min(work.plan.duration, stretch.end + AROUND)
-        opinions = []
+        opinions, proposed = [], _proposed(work.plan, stretch, hides)
         if listener.mode == "settle":
             _check_may_settle(listener, work, stretch)
-            opinions = work.opinions(stretch.start)[:2]
+            opinions = work.on(stretch.start).at_odds(work.finishers)
             proposed = opinions[0].marks
-        else:
-            proposed = [] if hides else work.plan.detected_in(stretch.start, stretch.end)
-        entry = entries.get(stretch.start) or Entry(listener.name, stretch.start, [])
-        is_untouched = not entry.is_heard and not entry.marks
-        others = (own for start, own in entries.items() if start != stretch.start)
+        entry = entries.get(stretch.start) or Entry(listener.name, stretch.start, proposed)
+        others = (other for other in entries.values() if other.start != stretch.start)
         return {
             "file": number,
             "start": stretch.start,
             "end": stretch.end,
             "sound": (first, last),
-            "marks": proposed if is_untouched else entry.marks,
+            "marks": entry.marks,
             "heard": entry.is_heard,
             "unusable": entry.is_unusable,
-            "around": [m for own in others for m in own.marks if first <= m.start < last],
-            "opinions": [(own.listener, own.marks, own.is_unusable) for own in opinions],
+            "around": [
+                mark for other in others for mark in other.marks if first <= mark.start < last
+            ],
+            "opinions": [(word.listener, word.marks, word.is_unusable) for word in opinions],
         }
 
     def overview(self, listener: Listener, number: int) -> dict[str, Any]:
         """For the map of one recording."""
         work = self._work(number)
-        entries = work.of(listener.writes_as)
-        heard = (own for own in entries.values() if own.is_heard and not own.is_unusable)
+        entries = listener.entries_in(work)
         return {
-            "coughs": cough_starts(mark for entry in heard for mark in entry.marks),
+            "coughs": _coughs_heard(entries.values()),
             "heard": work.spans(unusable=False, entries=entries),
             "unusable": work.spans(unusable=True, entries=entries),
         }
@@ -199,7 +258,8 @@ class Desk:
             excerpts = self._open.pop(number, None)
             if len(self._open) > 1:  # a day's index takes 100 MB
                 self._open.pop(next(iter(self._open))).close()
-            self._open[number] = excerpts or Excerpts(self.recordings[number].path, plan.seek_lag)
+            path = self.recordings[number].path
+            self._open[number] = excerpts or Excerpts(path, plan.seek_lag, plan.channel)
             return self._open[number].read(first / 1000, (last - first) / 1000)
 
     def save(self, listener: Listener, number: int, entry: Entry) -> None:
@@ -222,7 +282,13 @@ class Desk:
             self._store.add(plan.digest, [signed])
 
     def set_unusable(
-        self, listener: Listener, number: int, start: int, end: int, is_unusable: bool
+        self,
+        listener: Listener,
+        number: int,
+        start: int,
+        end: int,
+        is_unusable: bool,
+        hides: bool = False,
     ) -> None:
         """Every stretch that touches the span. Any marks stay, in case this is taken back."""
         if listener.mode == "settle":
@@ -231,9 +297,13 @@ class Desk:
             work = self._work(number)
             entries, changed = work.of(listener.name), []
             for stretch in work.plan.stretches:
-                entry = entries.get(stretch.start) or Entry(listener.name, stretch.start, [])
-                if stretch.start < end and stretch.end > start and entry.is_unusable != is_unusable:
-                    changed.append(entry._replace(is_unusable=is_unusable))
+                if stretch.start < end and stretch.end > start:
+                    untouched = Entry(
+                        listener.name, stretch.start, _proposed(work.plan, stretch, hides)
+                    )
+                    entry = entries.get(stretch.start, untouched)
+                    if entry.is_unusable != is_unusable:
+                        changed.append(entry._replace(is_unusable=is_unusable))
             self._store.add(work.plan.digest, changed)
 
     def outcome(self, listener: Listener) -> Outcome:
@@ -241,14 +311,14 @@ class Desk:
         is_settling = listener.mode == "settle"
         entries = [work.final if is_settling else work.of(listener.name) for work in works]
         draw = sampling.strata(self._plans, entries)
-        heard = (e for own in entries for e in own.values() if e.is_heard and not e.is_unusable)
-        is_whole = not any(work.left_for(None if is_settling else listener.name) for work in works)
+        every = [entry for by_start in entries for entry in by_start.values()]
+        is_left = any(work.left_for(None if is_settling else listener.name) for work in works)
         # How often they have agreed so far would tell a second listener what the first one said.
-        is_midway = not is_settling and not all(done for *_, done in self.queue(listener, 1))
+        is_midway = not is_settling and not all(item.is_done for item in self.queue(listener, 1))
         return Outcome(
-            coughs=len(cough_starts(mark for entry in heard for mark in entry.marks)),
-            detected=round(sum(own.known.detected + own.rest.detected for own in draw)),
-            is_whole=is_whole,
+            coughs=len(_coughs_heard(every)),
+            detected=round(sum(stratum.known.detected + stratum.rest.detected for stratum in draw)),
+            is_whole=not is_left and any(entry.is_heard for entry in every),
             accuracy=estimate([draw]),
             after_another_sitting=after_more([draw], SITTING),
             agreement=None if is_midway else agreement(works),
@@ -259,9 +329,32 @@ class Desk:
         return labels_csv(zip(names, self._works(), strict=True))
 
 
+def _proposed(plan: Plan, stretch: Stretch, hides: bool) -> Sequence[Mark]:
+    return [] if hides else plan.detected_in(stretch.start, stretch.end)
+
+
+def _coughs_heard(entries: Iterable[Entry]) -> list[int]:
+    heard = (entry for entry in entries if entry.is_heard and not entry.is_unusable)
+    return cough_starts(mark for entry in heard for mark in entry.marks)
+
+
+def _still_needed(
+    listener: Listener, works: Sequence[Work], queued: Sequence[sampling.Placed]
+) -> list[sampling.Placed]:
+    """The sample of a recording all of whose played stretches the listener found unusable."""
+    return sorted(
+        {
+            (number, stretch)
+            for number, work in enumerate(works)
+            for stretch in work.needed_from(listener.name)
+        }.difference(queued)
+    )
+
+
 def _may_settle(listener: Listener, work: Work, stretch: Stretch) -> bool:
-    parties = [entry.listener for entry in work.opinions(stretch.start)[:2]]
-    return len(parties) == 2 and (listener.may_overrule or listener.name not in parties)
+    opinions = work.on(stretch.start)
+    is_allowed = opinions.may_be_settled_by(listener.name, listener.may_overrule)
+    return is_allowed and opinions.first_two is not None
 
 
 def _check_may_settle(listener: Listener, work: Work, stretch: Stretch) -> None:

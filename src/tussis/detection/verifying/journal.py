@@ -81,6 +81,12 @@ class Journal:
     def counted(self, digest: str, name: str) -> None:
         return None
 
+    def lock_on(self, digest: str) -> None:
+        return None
+
+    def listeners(self) -> set[str]:
+        return {entry.listener for entries in self._entries.values() for entry in entries}
+
     def plan_of(self, digest: str) -> Plan | None:
         return self._plans.get(digest)
 

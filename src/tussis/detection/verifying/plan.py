@@ -23,6 +23,8 @@ from tussis.basics.dsp import Array
 from tussis.events import Label, subtract
 
 _PASSED_OVER_MS = 5000  # about as long as each such stretch is
+#: Seconds of what is passed over that a whole count hears, at least.
+LEAST_SAMPLE = 60
 
 
 class Kind(IntEnum):
@@ -60,9 +62,14 @@ class Plan:
     model: str
     #: As `Excerpts` takes it.
     seek_lag: float | None
+    #: The one that was counted, and so is played, from 1. None is the mix.
+    channel: int | None = None
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self))
+        fields = asdict(self)
+        if self.channel is None:  # so that release 1.0 can still read it
+            del fields["channel"]
+        return json.dumps(fields)
 
     @classmethod
     def from_json(cls, text: str) -> "Plan":
@@ -101,6 +108,17 @@ class Plan:
         indices = np.flatnonzero(self._kinds == kind)
         for at in indices[self.lots[indices].argsort()]:
             yield int(self.lots[at]), self.stretches[at]
+
+    @cached_property
+    def least_sample(self) -> list[Stretch]:
+        """The first minute by lot of what is passed over."""
+        sample, seconds = [], 0.0
+        for _, stretch in self.by_lot(Kind.PASSED_OVER):
+            if seconds >= LEAST_SAMPLE:
+                break
+            sample.append(stretch)
+            seconds += stretch.seconds
+        return sample
 
     def seconds_of(self, kind: Kind) -> float:
         if kind == Kind.PASSED_OVER:

@@ -8,7 +8,7 @@ import heapq
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import repeat, takewhile
 
-from tussis.detection.verifying.plan import Kind, Plan, Stretch, cough_starts
+from tussis.detection.verifying.plan import LEAST_SAMPLE, Kind, Plan, Stretch, cough_starts
 from tussis.detection.verifying.work import Entry, shared_coughs
 from tussis.measures.accuracy import Draw, Heard, Stratum, Totals
 
@@ -17,7 +17,7 @@ Placed = tuple[int, Stretch]
 
 #: Of the listening, while a kind lasts.
 _SHARES = {Kind.COUNTED: 0.45, Kind.DOUBTFUL: 0.45, Kind.PASSED_OVER: 0.1}
-_MIXED_IN = 60, 600  # seconds of what is passed over, at least and at most, when counting it all
+_MOST_MIXED_IN = 600  # seconds of what is passed over, when counting it all
 
 
 def drawn(plans: Sequence[Plan], kind: Kind) -> Iterator[Placed]:
@@ -35,10 +35,14 @@ def _first_seconds(stretches: Iterable[Placed], seconds: float) -> Iterator[Plac
 
 def to_count(plans: Sequence[Plan]) -> list[Placed]:
     """All that is played, and a sample of the rest, in order of time."""
-    played = [(number, own) for number, plan in enumerate(plans) for own in plan.played_stretches]
+    played = [
+        (number, stretch) for number, plan in enumerate(plans) for stretch in plan.played_stretches
+    ]
     seconds = _SHARES[Kind.PASSED_OVER] * sum(stretch.seconds for _, stretch in played)
-    seconds = min(max(seconds, _MIXED_IN[0]), _MIXED_IN[1])
-    return sorted([*played, *_first_seconds(drawn(plans, Kind.PASSED_OVER), seconds)])
+    seconds = min(max(seconds, LEAST_SAMPLE), _MOST_MIXED_IN)
+    quiet = ((number, plan) for number, plan in enumerate(plans) if not plan.played)
+    of_quiet = [(number, stretch) for number, plan in quiet for stretch in plan.least_sample]
+    return sorted({*played, *of_quiet, *_first_seconds(drawn(plans, Kind.PASSED_OVER), seconds)})
 
 
 def to_measure(plans: Sequence[Plan], seconds: float) -> list[Placed]:

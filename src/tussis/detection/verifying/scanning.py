@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,17 +26,25 @@ _SHORTEST_PAUSE = 0.3  # seconds; a shorter one is played through
 _LONGEST = 10.0  # seconds of one stretch
 
 
+class Counted(NamedTuple):
+    """A count that was made already, as in a study."""
+
+    marks: Sequence[Mark]
+    model: str
+    channel: int | None
+
+
 def scan(
     path: Path,
     digest: str,
-    counted: tuple[Sequence[Mark], str] | None = None,
+    counted: Counted | None = None,
     progress: Progress | None = None,
     warnings: list[str] | None = None,
+    channel: int | None = None,
 ) -> Plan:
-    """`counted` is the marks and the model of a count that was made already, as in a study."""
     detector, probes = load_detector(), Probes()
     assert isinstance(detector, net.Net)
-    runs = Segments(AudioFile(str(path), progress), detector.sample_rate)
+    runs = Segments(AudioFile(str(path), progress), detector.sample_rate, channel)
     found, stirring = list[Mark](), list[Span]()
     for origin, blocks in runs:
         for chunk in net.pieces(_probed(origin, blocks, probes)):
@@ -46,7 +55,7 @@ def scan(
                 found.append(Mark(*times, str(event.label)))
     if warnings is not None:
         warnings += runs.warnings
-    marks, model = counted or (found, detector.model.id)
+    marks = counted.marks if counted else found
     stirring += [(mark.start / 1000, mark.end / 1000) for mark in marks]
     played = to_play(stirring, runs.coverage.spans)
     return Plan(
@@ -55,8 +64,9 @@ def scan(
         covered=[(_ms(start), _ms(end)) for start, end in runs.coverage.spans],
         played=[(_ms(start), _ms(end)) for start, end in played],
         detected=sorted(marks),
-        model=model,
-        seek_lag=probes.seek_lag(path),
+        model=counted.model if counted else detector.model.id,
+        seek_lag=probes.seek_lag(path, channel),
+        channel=channel,
     )
 
 

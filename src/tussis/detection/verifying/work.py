@@ -1,17 +1,15 @@
 """What listeners have said of one recording. Nothing is edited: a later entry replaces one."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from tussis.detection.verifying.plan import Mark, Plan, Stretch, cough_starts
 from tussis.events import Span, merge
+from tussis.measures.opinions import Opinions
 from tussis.measures.scoring import TOLERANCE, match
-
-#: What an entry that settles a difference stands under, in place of its listener's name.
-SETTLED = ""
 
 
 class Entry(NamedTuple):
@@ -29,6 +27,17 @@ class Entry(NamedTuple):
     @property
     def is_done(self) -> bool:
         return self.is_heard or self.is_unusable
+
+    @property
+    def is_unsure(self) -> bool:
+        """What a listener cannot tell, they leave unmarked."""
+        return False
+
+    def agrees_with(self, other: "Entry") -> bool:
+        if self.is_unusable or other.is_unusable:
+            return self.is_unusable == other.is_unusable
+        these, those = cough_starts(self.marks), cough_starts(other.marks)
+        return len(these) == len(those) == shared_coughs(these, those)
 
 
 @dataclass(frozen=True)
@@ -52,66 +61,72 @@ def shared_coughs(first: Sequence[int], second: Sequence[int]) -> int:
     return len(match(first, second, 1000 * TOLERANCE))
 
 
-def differ(first: Entry, second: Entry) -> bool:
-    if first.is_unusable or second.is_unusable:
-        return first.is_unusable != second.is_unusable
-    one, other = cough_starts(first.marks), cough_starts(second.marks)
-    return not len(one) == len(other) == shared_coughs(one, other)
-
-
 class Work:
     """`entries` are in the order in which they were made."""
 
-    def __init__(self, plan: Plan, entries: Iterable[Entry]) -> None:
+    def __init__(self, plan: Plan, entries: Sequence[Entry]) -> None:
         self.plan = plan
-        #: By each stretch's start, and then by listener, the first listener's first.
-        self._said: dict[int, dict[str, Entry]] = defaultdict(dict)
-        listeners = {}
+        #: By each stretch's start.
+        self._opinions: dict[int, Opinions[Entry]] = defaultdict(Opinions)
         for entry in entries:
-            self._said[entry.start][SETTLED if entry.settles else entry.listener] = entry
-            listeners[entry.listener] = True
-        self.listeners = list(listeners)
+            self._opinions[entry.start].add(entry)
+        self.listeners = list(dict.fromkeys(entry.listener for entry in entries))
+        self.entry_count = len(entries)
+
+    def on(self, start: int) -> Opinions[Entry]:
+        """What has been said of one stretch."""
+        return self._opinions.get(start) or Opinions()
 
     def of(self, listener: str) -> dict[int, Entry]:
-        return {start: said[listener] for start, said in self._said.items() if listener in said}
+        every = (opinions.by_listener.get(listener) for opinions in self._opinions.values())
+        return {entry.start: entry for entry in every if entry}
 
-    def opinions(self, start: int) -> list[Entry]:
-        said = self._said.get(start, {}).values()
-        return [entry for entry in said if entry.is_done and not entry.settles]
+    @property
+    def settling(self) -> dict[int, Entry]:
+        every = (opinions.settling for opinions in self._opinions.values())
+        return {entry.start: entry for entry in every if entry}
+
+    @cached_property
+    def finishers(self) -> list[str]:
+        """The listeners who have counted it all."""
+        return [listener for listener in self.listeners if not self.left_for(listener)]
 
     @cached_property
     def final(self) -> dict[int, Entry]:
-        """What counts for each stretch: the entry that settles it, or else the first listener's."""
-        final = {}
-        for start, said in self._said.items():
-            settling = said.get(SETTLED)
-            if settling and settling.is_done:
-                final[start] = settling
-            elif opinions := self.opinions(start):
-                final[start] = opinions[0]
-        return final
+        """What counts for each stretch. A complete count outranks one that was abandoned."""
+        every = (opinions.final(self.finishers) for opinions in self._opinions.values())
+        return {entry.start: entry for entry in every if entry}
+
+    def needed_from(self, listener: str | None) -> list[Stretch]:
+        """What this listener, or everyone together, must yet hear for a whole count.
+
+        That is all that is played. Where none of it can be heard, as in a quiet recording, it is
+        a sample of the rest.
+        """
+        entries = self.final if listener is None else self.of(listener)
+        done = {start: entry for start, entry in entries.items() if entry.is_done}
+        left = [stretch for stretch in self.plan.played_stretches if stretch.start not in done]
+        if left or any(done[start].is_heard for start, _ in self.plan.played):
+            return left
+        return [stretch for stretch in self.plan.least_sample if stretch.start not in done]
 
     def left_for(self, listener: str | None = None) -> int:
-        """How many of the stretches that are played this listener, or everyone, has yet to hear."""
-        entries = self.final if listener is None else self.of(listener)
-        done = {start for start, entry in entries.items() if entry.is_done}
-        return sum(start not in done for start, _ in self.plan.played)
+        return len(self.needed_from(listener))
 
-    @property
+    @cached_property
     def is_whole(self) -> bool:
-        """Whether it has been verified: everything that is played has been heard."""
+        """Whether it has been verified."""
         return bool(self.final) and not self.left_for()
 
-    def pairs(self) -> Iterator[tuple[Entry, Entry]]:
-        for start in sorted(self._said):
-            if len(opinions := self.opinions(start)) > 1:
-                yield opinions[0], opinions[1]
+    def pairs(self) -> list[tuple[Entry, Entry]]:
+        return list(filter(None, (opinions.first_two for opinions in self._opinions.values())))
 
     def differences(self) -> list[Stretch]:
-        return [self.plan.stretch_at(a.start) for a, b in self.pairs() if differ(a, b)]
+        starts = sorted(start for start, opinions in self._opinions.items() if opinions.differ)
+        return [self.plan.stretch_at(start) for start in starts]
 
     def unsettled(self) -> list[Stretch]:
-        return [own for own in self.differences() if not self.final[own.start].settles]
+        return [stretch for stretch in self.differences() if self.on(stretch.start).is_disputed]
 
     def marks(self) -> list[Mark]:
         usable = (entry for entry in self.final.values() if not entry.is_unusable)
@@ -120,8 +135,9 @@ class Work:
     def spans(self, unusable: bool, entries: Mapping[int, Entry] | None = None) -> tuple[Span, ...]:
         """The time that was heard, or else that which was marked as unusable."""
         chosen = (self.final if entries is None else entries).values()
-        starts = (own.start for own in chosen if own.is_done and own.is_unusable == unusable)
-        return merge(self.plan.stretch_at(start)[:2] for start in starts)
+        done = (entry for entry in chosen if entry.is_done and entry.is_unusable == unusable)
+        stretches = (self.plan.stretch_at(entry.start) for entry in done)
+        return merge((stretch.start, stretch.end) for stretch in stretches)
 
 
 def agreement(works: Iterable[Work]) -> Agreement | None:
@@ -135,6 +151,6 @@ def agreement(works: Iterable[Work]) -> Agreement | None:
         stretches=len(pairs),
         coughs=(sum(len(first) for first, _ in coughs), sum(len(second) for _, second in coughs)),
         shared=sum(shared_coughs(first, second) for first, second in coughs),
-        differing=sum(differ(a, b) for a, b in pairs),
+        differing=sum(len(work.differences()) for work in works),
         unsettled=sum(len(work.unsettled()) for work in works),
     )

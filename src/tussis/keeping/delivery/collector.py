@@ -109,6 +109,14 @@ class Collector:
         return found
 
 
+def unheard(detector: Detector, seconds: float) -> Payload:
+    """What stands in for a recording that has not been counted: good sound, with no event."""
+    origin = Origin(
+        detector.model.method, detector.model.id, __version__, dict(detector.thresholds), None
+    )
+    return Payload(origin, coverage=[Stretch("heard", 0, round(1000 * seconds))])
+
+
 def analyse(
     path: str, counting: CountOptions, keep: Keep = SKETCHES, progress: Progress | None = None
 ) -> Payload:
@@ -132,5 +140,5 @@ def analyse(
     if source.untriggered:  # its silence is a quiet room, and no dead microphone
         found.coverage = [stretch for stretch in found.coverage if stretch.kind != "dead"]
     found.warnings = result.warnings + (check.warnings(path) if check else [])
-    found.seems_shared = result.seems_shared
+    found.seems_shared, found.channel = result.seems_shared, counting.channel
     return found

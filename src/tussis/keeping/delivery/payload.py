@@ -69,6 +69,8 @@ class Payload:
     warnings: list[str] = field(default_factory=list)
     #: Whether two people seem to cough in it.
     seems_shared: bool = False
+    #: The one that was counted, from 1. None is the mix.
+    channel: int | None = None
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,8 @@ class AudioAddition:
     #: Whether the user typed the details for this very command, and so means to change them.
     insists: bool = False
     identity: Identity | None = None
+    #: The one to count, if the command names none.
+    channel: int | None = None
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,6 @@
 A file named 22:00 was made at 22:00 where its participant lives, wherever it was first read.
 """
 
-from typing import Any
-
 from sqlalchemy import Connection
 
 from tussis.basics.formats.times import zone_of
@@ -13,9 +11,10 @@ from tussis.study.actions import Action
 from tussis.study.participant import Change, Participant
 from tussis.study.storage import activity, recordings
 from tussis.study.storage.activity import Author
+from tussis.study.storage.recordings import StoredRecording
 
 
-def _same_clock_time(recording: Any, person: Participant) -> int:
+def _same_clock_time(recording: StoredRecording, person: Participant) -> int:
     if recording.read_in is None:
         return int(recording.start_ms)
     return to_ms(
@@ -23,13 +22,15 @@ def _same_clock_time(recording: Any, person: Participant) -> int:
     )
 
 
-def shifted(connection: Connection, person: Participant) -> list[Any]:
+def shifted(connection: Connection, person: Participant) -> list[StoredRecording]:
     """Their recordings that now show another clock time than the one that was read."""
-    own = recordings.recordings_of(connection, person.id)
-    return [row for row in own if _same_clock_time(row, person) != row.start_ms]
+    theirs = recordings.recordings_of(connection, person.id)
+    return [row for row in theirs if _same_clock_time(row, person) != row.start_ms]
 
 
-def keep(connection: Connection, author: Author, recording: Any, person: Participant) -> None:
+def keep(
+    connection: Connection, author: Author, recording: StoredRecording, person: Participant
+) -> None:
     if (start_ms := _same_clock_time(recording, person)) != recording.start_ms:
         recordings.set_start(connection, recording, start_ms, person.timezone)
         log_retiming(connection, author, recording, person, start_ms)
@@ -44,7 +45,11 @@ def keep_all(connection: Connection, author: Author, person: Participant) -> int
 
 
 def log_retiming(
-    connection: Connection, author: Author, recording: Any, person: Participant, start_ms: int
+    connection: Connection,
+    author: Author,
+    recording: StoredRecording,
+    person: Participant,
+    start_ms: int,
 ) -> None:
     old, new = (
         f"{from_ms(ms, person.zone):%Y-%m-%d %H:%M:%S}" for ms in (recording.start_ms, start_ms)

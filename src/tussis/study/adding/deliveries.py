@@ -1,7 +1,7 @@
 """A device's deliveries, and what a phone asks before it sends: how much does the study hold?"""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from sqlalchemy import Connection
 
@@ -9,9 +9,11 @@ from tussis.errors import TussisError
 from tussis.keeping.delivery.wire import Delivery, digest_of
 from tussis.study.actions import DEVICE, Action
 from tussis.study.adding import storing
+from tussis.study.changing.change import changing
 from tussis.study.storage import participants, recordings, remarks
 from tussis.study.storage.activity import Author
 from tussis.study.storage.database import Database
+from tussis.study.storage.devices import Device
 
 
 class OutOfStepError(TussisError):
@@ -30,7 +32,9 @@ class Held:
     remarks_ms: int = 0
 
 
-def _find(connection: Connection, device: Any, id: str) -> tuple[str, Any]:
+def _find(
+    connection: Connection, device: Device, id: str
+) -> tuple[str, recordings.StoredRecording | None]:
     """Its digest, and its row if the study has it. A phone may once have had another owner."""
     digest = digest_of(device.participant_id, id)
     known = recordings.by_digest(connection, digest)
@@ -39,7 +43,7 @@ def _find(connection: Connection, device: Any, id: str) -> tuple[str, Any]:
     return digest, known
 
 
-def held(connection: Connection, device: Any, id: str) -> Held:
+def held(connection: Connection, device: Device, id: str) -> Held:
     digest, known = _find(connection, device, id)
     if known is None:
         return Held("removed" if recordings.was_removed(connection, digest) else "absent")
@@ -54,18 +58,18 @@ def held(connection: Connection, device: Any, id: str) -> Held:
     )
 
 
-def receive(database: Database, device: Any, id: str, delivery: Delivery) -> None:
+def receive(database: Database, device: Device, id: str, delivery: Delivery) -> None:
     """Anything that comes twice is stored once. A phone is the same device as in its exports."""
     found = storing.prepared(database, device.participant_id, delivery.payload())
     made_by = delivery.name if device.is_phone else f"device {device.id}: {delivery.name}"
-    with database.writing() as connection:
+    with changing(database) as change:
+        connection = change.connection
         person = participants.with_id(connection, device.participant_id)
         if device.is_phone or delivery.follows:
             _check_step(held(connection, device, id), delivery)
         recording = storing.as_recording(_find(connection, device, id)[0], delivery, made_by)
-        author = Author(DEVICE)
-        storing.extend(connection, author, person.id, recording, found, Action.RECORDING_BEGUN)
-        storing.keep_remarks(connection, author, recording.digest, [delivery])
+        author, action = Author(DEVICE), Action.RECORDING_BEGUN
+        storing.extend(change, author, person.id, recording, found, action, [delivery])
 
 
 def _check_step(now: Held, delivery: Delivery) -> None:

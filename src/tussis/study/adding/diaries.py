@@ -5,8 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from sqlalchemy import Connection
-
 from tussis.basics.formats.diaries import Dated, read_diary, read_periods
 from tussis.basics.formats.listings import Problems
 from tussis.basics.formats.output import printable
@@ -16,6 +14,7 @@ from tussis.measures.diary import DiaryEntry
 from tussis.study.actions import Action, changes_in_words
 from tussis.study.adding import findings
 from tussis.study.adding.findings import Finding, Status
+from tussis.study.changing.change import StudyChange
 from tussis.study.participant import Change, Participant
 from tussis.study.storage import activity, diaries, participants
 from tussis.study.storage.activity import Author
@@ -46,6 +45,9 @@ class Taken(Finding):
     def words(self) -> str:
         return tr("new: {new}; already there: {same}; replaced: {replaced}", **vars(self))
 
+    def as_planned(self) -> Finding:
+        return Planned(**vars(self))
+
 
 @dataclass(frozen=True)
 class Planned(Taken):
@@ -54,22 +56,23 @@ class Planned(Taken):
 
 @dataclass
 class Adding:
-    """One file. Without an author it is only planned."""
+    """One file."""
 
-    connection: Connection
+    change: StudyChange
     path: Path
-    author: Author | None
+    author: Author
     may_replace: bool
 
     def __post_init__(self) -> None:
         self._name, self._problems = printable(self.path.name), Problems(self.path)
+        self.connection = self.change.connection
         self._tally = dict.fromkeys(("new", "same", "replaced"), 0)
 
     def diary(self, order: Order | None) -> Iterator[Finding]:
         rows, unused = read_diary(self.path, order, self._problems)
         for person, theirs in self._by_person(rows).items():
             held = {entry.date: entry for entry in diaries.entries_of(self.connection, person.id)}
-            stored, replaced = 0, []
+            entries, replaced = [], []
             for row in theirs:
                 old = held.get(row.day, DiaryEntry(row.day))
                 new = old._replace(**row.fields)
@@ -77,10 +80,12 @@ class Adding:
                 if changes and not self.may_replace:
                     yield Differs(str(self.path), f"{person.code}, {row.day}", tuple(changes))
                 elif self._counts(is_same=new == old, replaces=bool(changes)):
-                    diaries.put_entry(self.connection, person.id, new, self._name)
-                    stored += 1
+                    entries.append(new)
                     replaced += changes
-            self._log(Action.DIARY_IMPORTED, person, stored, replaced)
+            with self.change.to(person.id):
+                for entry in entries:
+                    diaries.put_entry(self.connection, person.id, entry, self._name)
+            self._log(Action.DIARY_IMPORTED, person, len(entries), replaced)
         yield from self._outcome(unused)
 
     def periods(self, order: Order | None) -> Iterator[Finding]:
@@ -96,7 +101,8 @@ class Adding:
             if replaces and not self.may_replace:
                 yield Differs(str(self.path), person.code, (change,))
             elif self._counts(is_same=new == old, replaces=replaces):
-                diaries.put_periods(self.connection, person.id, new, self._name)
+                with self.change.to(person.id):
+                    diaries.put_periods(self.connection, person.id, new, self._name)
                 self._log(Action.PERIODS_SET, person, len(new), [change])
         yield from self._outcome(unused)
 
@@ -119,12 +125,12 @@ class Adding:
     def _counts(self, is_same: bool, replaces: bool) -> bool:
         """Returns whether it is to be stored."""
         self._tally["same" if is_same else "replaced" if replaces else "new"] += 1
-        return self.author is not None and not is_same
+        return not is_same
 
     def _log(
         self, action: Action, person: Participant, rows: int, changes: Sequence[Change]
     ) -> None:
-        if self.author and rows:
+        if rows:
             activity.log(
                 self.connection, self.author, action, person.id, name=self._name, changes=changes
             )
@@ -137,7 +143,7 @@ class Adding:
         yield from (findings.BadRow(source, *problem) for problem in self._problems.named)
         if more := self._problems.count - len(self._problems.named):
             yield findings.MoreBadRows(source, more)
-        yield (Taken if self.author else Planned)(source, **self._tally)
+        yield Taken(source, **self._tally)
 
 
 def changes_between(old: DiaryEntry, new: DiaryEntry) -> list[Change]:

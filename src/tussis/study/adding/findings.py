@@ -1,6 +1,6 @@
 """All that a plan can find, and that applying it can report. Each is put into words when shown."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from enum import StrEnum, auto
@@ -9,7 +9,10 @@ from typing import ClassVar
 from tussis.basics.language import mark, number, tr, trn
 from tussis.events import clock
 from tussis.study.actions import changes_in_words, term
+from tussis.study.changing.change import DayChange
 from tussis.study.participant import Change
+
+_MOST_DAYS = 10  # whose changes are listed
 
 
 class Status(StrEnum):
@@ -21,6 +24,8 @@ class Status(StrEnum):
     WARNING = auto()
     NOTE = auto()
     DONE = auto()
+    #: What a correction does to a count.
+    CHANGE = auto()
 
     @property
     def is_left_out(self) -> bool:
@@ -30,18 +35,36 @@ class Status(StrEnum):
 @dataclass(frozen=True)
 class Finding:
     status: ClassVar[Status]
+    #: Its words, with a place for any of its fields, unless it has a `words` of its own.
+    sentence: ClassVar[str]
     #: The file, if the words do not name it themselves.
     source: str
 
     def words(self) -> str:
-        raise NotImplementedError
+        return tr(self.sentence, **vars(self))
+
+    def as_planned(self) -> "Finding | None":
+        """As the plan of an addition says it, if it does."""
+        return self
 
     def __str__(self) -> str:
         return f"{self.source}: {self.words()}" if self.source else self.words()
 
 
+def as_planned(found: Iterable[Finding]) -> list[Finding]:
+    return list(filter(None, (finding.as_planned() for finding in found)))
+
+
 def _listed(names: Sequence[str]) -> str:
     return ", ".join([*names[:5], "..."] if len(names) > 5 else names)
+
+
+def _amount(coughs: float, seconds: float) -> str:
+    if not seconds:
+        return tr("nothing monitored")
+    return trn(
+        "{count} cough in {time}", "{count} coughs in {time}", round(coughs), time=clock(seconds)
+    )
 
 
 # Any input
@@ -66,24 +89,25 @@ class ReadersWarning(Finding):
 
 
 @dataclass(frozen=True)
+class Locked(Unreadable):
+    status = Status.CONFLICT
+
+
+@dataclass(frozen=True)
 class SeemsShared(Finding):
     status = Status.WARNING
-
-    def words(self) -> str:
-        return tr(
-            "two people seem to cough in it, and both are counted. Is the room shared? If so, "
-            "review ten coughs of each, mark the other's “someone else”, and teach the detector"
-        )
+    sentence = mark(
+        "two people seem to cough in it, and both are counted. Is the room shared? If so, "
+        "review ten coughs of each, mark the other's “someone else”, and teach the detector"
+    )
 
 
 @dataclass(frozen=True)
 class BadRow(Finding):
     status = Status.UNCLEAR
+    sentence = mark("line {line}: {cause}")
     line: int
     cause: str
-
-    def words(self) -> str:
-        return tr("line {line}: {cause}", line=self.line, cause=self.cause)
 
 
 @dataclass(frozen=True)
@@ -233,12 +257,18 @@ class DetailsReplaced(NewDetails):
 
 
 @dataclass(frozen=True)
-class ParticipantDropped(Finding):
-    status = Status.NOTE
-    code: str
+class DetailsTakenBack(NewDetails):
+    status = Status.CHANGE
 
     def words(self) -> str:
-        return tr("{code} had nothing else, and is out of the study too", code=self.code)
+        return f"{super().words()}."
+
+
+@dataclass(frozen=True)
+class ParticipantDropped(Finding):
+    status = Status.CHANGE
+    sentence = mark("{code} had nothing else, and is out of the study too.")
+    code: str
 
 
 # Recordings
@@ -261,11 +291,8 @@ class NewRecording(Finding):
 
 
 @dataclass(frozen=True)
-class RecordingAdded(Finding):
+class RecordingAdded(NewRecording):
     status = Status.DONE
-    code: str
-    start: datetime
-    start_source: str
     coughs: int
     seconds: float
 
@@ -273,6 +300,9 @@ class RecordingAdded(Finding):
         start = self.start.isoformat(timespec="seconds")
         found = f"{self.coughs} coughs in {clock(self.seconds)}"
         return f"{self.code}, {found}, starting {start} (from the {self.start_source})"
+
+    def as_planned(self) -> Finding:
+        return NewRecording(self.source, self.code, self.start, self.start_source)
 
 
 @dataclass(frozen=True)
@@ -331,12 +361,10 @@ class StartUnknown(Finding):
 @dataclass(frozen=True)
 class FirstPartMissing(Finding):
     status = Status.WARNING
-
-    def words(self) -> str:
-        return tr(
-            "seems to be a later part of a recording whose earlier part is not here, so its start "
-            "may be that of the whole"
-        )
+    sentence = mark(
+        "seems to be a later part of a recording whose earlier part is not here, so its start "
+        "may be that of the whole"
+    )
 
 
 @dataclass(frozen=True)
@@ -351,14 +379,11 @@ class Overlaps(Finding):
 @dataclass(frozen=True)
 class SharesTime(Finding):
     status = Status.WARNING
+    sentence = mark(
+        "{code} has other counts for some of these hours or days; for each, those with more "
+        "monitored time are used"
+    )
     code: str
-
-    def words(self) -> str:
-        return tr(
-            "{code} has other counts for some of these hours or days; for each, those with more "
-            "monitored time are used",
-            code=self.code,
-        )
 
 
 @dataclass(frozen=True)
@@ -379,22 +404,17 @@ class Flagged(Finding):
 @dataclass(frozen=True)
 class InTheFuture(Finding):
     status = Status.WARNING
-
-    def words(self) -> str:
-        return tr("starts in the future")
+    sentence = mark("starts in the future")
 
 
 @dataclass(frozen=True)
 class OtherDetector(Finding):
     status = Status.WARNING
+    sentence = mark(
+        "the last recording of {code} was counted by another model or threshold, which alone "
+        "can look like a change in cough"
+    )
     code: str
-
-    def words(self) -> str:
-        return tr(
-            "the last recording of {code} was counted by another model or threshold, which alone "
-            "can look like a change in cough",
-            code=self.code,
-        )
 
 
 # A phone's nights
@@ -417,18 +437,17 @@ class NewNight(Finding):
 class NightAdded(NewNight):
     status = Status.DONE
 
+    def as_planned(self) -> Finding:
+        return NewNight(**vars(self))
+
 
 @dataclass(frozen=True)
 class BadNight(Finding):
     status = Status.UNCLEAR
+    sentence = mark("the listening from {start} is left out: {cause}")
     #: As the export has it.
     start: str
     cause: str
-
-    def words(self) -> str:
-        return tr(
-            "the listening from {start} is left out: {cause}", start=self.start, cause=self.cause
-        )
 
 
 @dataclass(frozen=True)
@@ -477,6 +496,9 @@ class NoNewRows(NewRows):
 class RowsImported(NewRows):
     status = Status.DONE
 
+    def as_planned(self) -> Finding:
+        return (NewRows if self.new or self.grown or self.replaced else NoNewRows)(**vars(self))
+
 
 @dataclass(frozen=True)
 class PeopleAdded(Finding):
@@ -485,6 +507,9 @@ class PeopleAdded(Finding):
 
     def words(self) -> str:
         return trn("{count} participant was added", "{count} participants were added", self.count)
+
+    def as_planned(self) -> None:
+        return None
 
 
 @dataclass(frozen=True)
@@ -499,20 +524,12 @@ class RowDiffers(Finding):
     new: tuple[float, float]
 
     def words(self) -> str:
-        def amount(coughs: float, seconds: float) -> str:
-            return trn(
-                "{count} cough in {time}",
-                "{count} coughs in {time}",
-                round(coughs),
-                time=clock(seconds),
-            )
-
         cause = tr(
             self.sentence,
             when=f"{self.when:%Y-%m-%d %H:%M}" if isinstance(self.when, datetime) else self.when,
             code=self.code,
-            old=amount(*self.old),
-            new=amount(*self.new),
+            old=_amount(*self.old),
+            new=_amount(*self.new),
         )
         return tr("line {line}: {cause}", line=self.line, cause=cause)
 
@@ -532,6 +549,21 @@ class RowReplaced(RowDiffers):
 
 
 @dataclass(frozen=True)
+class RowsLocked(Locked):
+    code: str
+    count: int
+
+    def words(self) -> str:
+        return trn(
+            "{count} row of {code} is left out, since {cause}",
+            "{count} rows of {code} are left out, since {cause}",
+            self.count,
+            code=self.code,
+            cause=self.cause,
+        )
+
+
+@dataclass(frozen=True)
 class MoreRowsDiffer(Finding):
     status = Status.CONFLICT
     count: int
@@ -543,23 +575,18 @@ class MoreRowsDiffer(Finding):
 @dataclass(frozen=True)
 class ReadOtherwise(Finding):
     status = Status.CONFLICT
+    sentence = mark(
+        "was imported before with other times for {code}, as in another time zone, so its "
+        "coughs would count twice"
+    )
     code: str
-
-    def words(self) -> str:
-        return tr(
-            "was imported before with other times for {code}, as in another time zone, so its "
-            "coughs would count twice",
-            code=self.code,
-        )
 
 
 @dataclass(frozen=True)
 class ReadAnew(Finding):
     status = Status.WARNING
+    sentence = mark("takes the place of its earlier import for {code}")
     code: str
-
-    def words(self) -> str:
-        return tr("takes the place of its earlier import for {code}", code=self.code)
 
 
 @dataclass(frozen=True)
@@ -598,6 +625,77 @@ class OutsideSessions(Finding):
 REPLACEABLE = (RowDiffers, MoreRowsDiffer, ReadOtherwise, DetailDiffers)
 
 
+# Corrections
+
+
+@dataclass(frozen=True)
+class Retimed(Finding):
+    status = Status.DONE
+    sentence = mark("{name} of {code} now starts at {after}, not {before}.")
+    name: str
+    code: str
+    before: str
+    after: str
+
+
+@dataclass(frozen=True)
+class Moved(Finding):
+    status = Status.DONE
+    sentence = mark("{name} now belongs to {code}, not {former_code}.")
+    name: str
+    code: str
+    former_code: str
+
+
+@dataclass(frozen=True)
+class Removed(Finding):
+    status = Status.DONE
+    sentence = mark("Removed {name}.")
+    name: str
+
+
+@dataclass(frozen=True)
+class VerdictsRecorded(Finding):
+    status = Status.DONE
+    sentence = mark("Recorded {count} verdicts.")
+    count: int
+
+
+@dataclass(frozen=True)
+class PartLocked(Locked):
+    def words(self) -> str:
+        return tr("a part of it stays, since {cause}", cause=self.cause)
+
+
+@dataclass(frozen=True)
+class DayChanged(Finding):
+    status = Status.CHANGE
+    change: DayChange
+
+    def words(self) -> str:
+        code, day, before, after = self.change
+        amounts = {"before": _amount(*before), "after": _amount(*after)}
+        return tr("{code}, {date}: from {before} to {after}.", code=code, date=day, **amounts)
+
+
+@dataclass(frozen=True)
+class MoreDaysChanged(Finding):
+    status = Status.CHANGE
+    count: int
+
+    def words(self) -> str:
+        return trn("{count} more day changes.", "{count} more days change.", self.count)
+
+
+def of_days(changes: Sequence[DayChange]) -> list[Finding]:
+    listed: list[Finding] = [DayChanged("", change) for change in changes[:_MOST_DAYS]]
+    return (
+        [*listed, MoreDaysChanged("", len(changes) - _MOST_DAYS)]
+        if changes[_MOST_DAYS:]
+        else listed
+    )
+
+
 # Counting again, which only commands do
 
 
@@ -611,9 +709,12 @@ class Recounted(Finding):
     reviewed: int
     carried: int
     missed: int
+    is_verified: bool
 
     def words(self) -> str:
         text = tr("{code}, {before} coughs became {after}", **vars(self))
+        if self.is_verified:
+            text += "; " + tr("the listener's count stands")
         if self.reviewed:
             text += "; " + tr("verdicts on {carried} of {reviewed} events carry over", **vars(self))
         if self.missed:
@@ -624,17 +725,13 @@ class Recounted(Finding):
 @dataclass(frozen=True)
 class CountedSoAlready(Finding):
     status = Status.SAME
-
-    def words(self) -> str:
-        return tr("is already counted by this model and threshold")
+    sentence = mark("is already counted by this model and threshold")
 
 
 @dataclass(frozen=True)
 class NotInStudy(Finding):
     status = Status.WARNING
-
-    def words(self) -> str:
-        return tr("is not in the study, so add it as a new recording")
+    sentence = mark("is not in the study, so add it as a new recording")
 
 
 @dataclass(frozen=True)

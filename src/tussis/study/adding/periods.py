@@ -1,7 +1,7 @@
 """One participant's rows of a table, placed in time. What cannot be placed is left out by name."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 
 import numpy as np
@@ -13,8 +13,9 @@ from tussis.basics.formats.counts import CountTable
 from tussis.basics.formats.listings import Problems
 from tussis.basics.formats.times import known_zones, zone_of
 from tussis.basics.language import tr
-from tussis.events import merge
+from tussis.events import Span, merge
 from tussis.measures.hours import HOUR, count_within, from_ms, inside, local_hours, seconds_within
+from tussis.study.counting.imported import day_span
 from tussis.study.storage import counts
 from tussis.study.storage.activity import now_ms
 
@@ -33,6 +34,24 @@ class Periods:
     clocks: Array = field(default_factory=lambda: np.zeros(0))
     #: The lines of the coughs that lie in no session.
     outside: Array = field(default_factory=lambda: np.zeros(0, int))
+
+    def where(self, chosen: Array) -> "Periods":
+        clocks = self.clocks[chosen] if len(self.clocks) else self.clocks
+        return replace(self, rows=self.rows[chosen], lines=self.lines[chosen], clocks=clocks)
+
+
+def meet(rows: Array, whole_day: bool, zone: tzinfo, time: Sequence[Span]) -> Array:
+    """Which rows are for a day, or start in a clock hour, that holds some of this time."""
+    if whole_day:
+        spans = [day_span(from_ms(start).date(), zone) for start in rows["start_ms"].tolist()]
+    else:
+        hours = (local_hours(start, start + 1, zone)[0] for start in rows["start_ms"].tolist())
+        spans = [(edges[0], edges[-1]) for edges in hours] if time else []
+    starts, ends = np.array(spans).reshape(-1, 2).T
+    meets = np.zeros(len(rows), bool)
+    for first, last in time:
+        meets |= (starts < last) & (ends > first)
+    return meets
 
 
 def zone_that_fits(rows: Array, usual: str) -> str | None:

@@ -1,17 +1,13 @@
-"""A plan for any additions, and applying it. Workers count; this process alone writes."""
+"""Which recordings are new, and storing them. Workers count; this process alone writes."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 
 from sqlalchemy import Connection
 
-from tussis.basics.formats.times import zone_of
-from tussis.detection.batch import CountOptions
-from tussis.errors import StorageError, TussisError
-from tussis.hearing.file.identity import Identity
-from tussis.keeping.delivery.payload import Keep
+from tussis.errors import LockedError, StorageError, TussisError
+from tussis.keeping.delivery.payload import Payload
 from tussis.keeping.delivery.wire import digest_of
 from tussis.measures.hours import from_ms
 from tussis.study.adding import findings, planning_audio, roster, storing
@@ -20,8 +16,8 @@ from tussis.study.adding.findings import Finding
 from tussis.study.adding.planning_audio import Ask, PlannedAudio
 from tussis.study.adding.reading import Read
 from tussis.study.adding.roster import Roster
-from tussis.study.adding.workers import analyse_all, identify_all
-from tussis.study.storage import participants, recordings
+from tussis.study.changing.change import HeldError, StudyChange, changing
+from tussis.study.storage import locks, participants, recordings
 from tussis.study.storage.activity import Author
 from tussis.study.storage.database import Database
 
@@ -44,21 +40,15 @@ class Plan:
     known: list[tuple[AudioAddition | NightAddition, str]] = field(default_factory=list)
 
 
-def make_plan(
-    database: Database,
-    read: Sequence[Read],
-    pool: Executor | None = None,
-    ask: Ask = lambda question: None,
-) -> Plan:
-    """Of recordings and nights. `tables.plan_table` does the same for a table."""
+def make_plan(database: Database, read: Sequence[Read], ask: Ask = lambda question: None) -> Plan:
+    """Of nights, and of recordings that have been identified."""
     plan = Plan()
     audio = [item for item in read if isinstance(item, AudioAddition)]
-    identities = list(identify_all(audio, pool))
     with database.reading() as connection:
         people = Roster(connection)
         for night in (item for item in read if isinstance(item, NightAddition)):
             plan.findings += _plan_night(connection, people, night, plan)
-        new = list(_new_audio(connection, people, zip(audio, identities, strict=True), plan))
+        new = list(_new_audio(connection, people, audio, plan))
         proposed = planning_audio.in_sequence(connection, new)
     for planned in proposed:
         planned = planning_audio.asked(planned, ask)
@@ -74,19 +64,15 @@ def make_plan(
 
 
 def _new_audio(
-    connection: Connection,
-    people: Roster,
-    identified: Iterator[tuple[AudioAddition, Identity | TussisError]],
-    plan: Plan,
+    connection: Connection, people: Roster, audio: Sequence[AudioAddition], plan: Plan
 ) -> Iterator[PlannedAudio]:
     """What is not new goes straight into the plan."""
     seen: dict[str, AudioAddition] = {}
     zones: dict[str, str] = {}
-    for addition, identity in identified:
-        source, code = addition.source, addition.person.code
-        if isinstance(identity, TussisError):
-            plan.findings.append(findings.Unreadable("", str(identity)))
-        elif twin := seen.get(identity.digest):
+    for addition in audio:
+        source, code, identity = addition.source, addition.person.code, addition.identity
+        assert identity
+        if twin := seen.get(identity.digest):
             kind = findings.ListedTwice if twin.person.code == code else findings.ListedForTwo
             plan.findings.append(kind(source, twin.source, twin.person.code))
         elif known := planning_audio.already_there(connection, addition, identity.digest):
@@ -109,7 +95,7 @@ def _plan_night(
         yield refusal
         return
     digest = storing.stored_digest(connection, night.id)
-    known = digest and recordings.by_digest(connection, digest)
+    known = recordings.by_digest(connection, digest) if digest else None
     try:
         recording, found = storing.whole_night(night, digest or "")
     except storing.TakenError:
@@ -134,8 +120,6 @@ def _plan_night(
             plan.known.append((night, known.digest))
             return
     yield from people.enter(night.source, night.person, night.insists)
-    start = from_ms(recording.start_ms, zone_of(zone))
-    yield findings.NewNight(night.source, night.person.code, start, storing.coughs_in(found))
     plan.nights.append((night, zone))
 
 
@@ -143,35 +127,38 @@ def apply_plan(
     database: Database,
     author: Author,
     plan: Plan,
-    counting: CountOptions,
-    keep: Keep,
-    pool: Executor | None = None,
+    results: Iterator[Payload | TussisError],
     progress: Progress = no_progress,
 ) -> Iterator[Finding]:
-    """One that fails does not stop the others."""
+    """`results` are those of its audio. One that fails, or meets a lock, does not stop the rest."""
     if plan.known:
-        with database.writing() as connection:
-            _give_details(connection, author, plan)
+        with changing(database) as change:
+            _give_details(change, author, plan)
+    if plan.nights or plan.audio:
+        with database.reading() as connection:
+            locks.check_study(connection)  # before the hours of counting
     for night, zone in plan.nights:
         yield from storing.store_night(database, author, night, zone)
-    results = analyse_all([planned.addition for planned in plan.audio], counting, keep, pool)
     with progress("Counting", len(plan.audio)) as advance:
         for planned, found in zip(plan.audio, results, strict=True):
             try:
                 if isinstance(found, TussisError):
                     raise found
                 yield from storing.store_audio(database, author, planned, found)
-            except StorageError:
+            except HeldError as error:
+                yield findings.Locked(planned.addition.source, str(error))
+            except (StorageError, LockedError):
                 raise
             except TussisError as error:
                 yield findings.Unreadable("", str(error))
             advance()
 
 
-def _give_details(connection: Connection, author: Author, plan: Plan) -> None:
+def _give_details(change: StudyChange, author: Author, plan: Plan) -> None:
+    connection = change.connection
     for addition, digest in plan.known:
         if known := recordings.by_digest(connection, digest):
             person = participants.with_id(connection, known.participant_id)
             roster.give_details(
-                connection, author, person, addition.person, addition.insists, recording_id=known.id
+                change, author, person, addition.person, addition.insists, recording_id=known.id
             )

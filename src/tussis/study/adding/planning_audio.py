@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from sqlalchemy import Connection
@@ -144,7 +144,9 @@ def _series(connection: Connection, planned: Sequence[PlannedAudio]) -> Iterator
         yield sorted(members, key=lambda member: member.part.number)
 
 
-def _stored_parts(connection: Connection, code: str) -> dict[str, list[tuple[Part, Any]]]:
+def _stored_parts(
+    connection: Connection, code: str
+) -> dict[str, list[tuple[Part, recordings.StoredRecording]]]:
     person, found = code and participants.find(connection, code), defaultdict(list)
     for row in recordings.recordings_of(connection, person.id) if person else ():
         if part := part_of(row.name):
@@ -196,5 +198,3 @@ def findings_of(planned: PlannedAudio) -> Iterator[Finding]:
         yield findings.ReadInAnotherZone(source, code, planned.reading_zone, planned.own_zone)
     if planned.lacks_first_part:
         yield findings.FirstPartMissing(source)
-    start = planned.start.moment.astimezone(zone_of(planned.own_zone))
-    yield findings.NewRecording(source, code, start, planned.start.source)

@@ -1,10 +1,9 @@
 """Counting a study's recordings again, from their files, as after a change of model."""
 
-import json
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 from sqlalchemy import Connection
 
@@ -17,14 +16,18 @@ from tussis.study.actions import Action
 from tussis.study.adding import findings
 from tussis.study.adding.additions import AudioAddition
 from tussis.study.adding.findings import Finding
-from tussis.study.adding.storing import coughs_in
-from tussis.study.adding.workers import analyse_all, identify_all
+from tussis.study.adding.workers import analyse_all
+from tussis.study.changing.change import HeldError, changing
+from tussis.study.counting.count import Source
+from tussis.study.counting.ranking import load_count
 from tussis.study.participant import Change, Participant
 from tussis.study.storage import activity, participants, recordings, recounts, schema
 from tussis.study.storage.activity import Author
 from tussis.study.storage.database import Database
-from tussis.study.storage.verdicts import REJECTED, final, standing_verdicts
+from tussis.study.storage.recordings import StoredRecording
+from tussis.study.storage.verdicts import REJECTED, standing_verdicts
 from tussis.study.teaching.judging import judged
+from tussis.study.verifying.store import lock_on
 
 
 def recount(
@@ -41,53 +44,65 @@ def recount(
     With a `code`, or a model that is one participant's, nobody else is recounted.
     """
     detector = counting.detector()
-    stored: dict[str, tuple[AudioAddition, Any]] = {}
-    for file, identity in zip(files, identify_all(files, pool), strict=True):
-        if isinstance(identity, TussisError):
-            yield findings.Unreadable("", str(identity))
-            continue
+    stored: dict[str, tuple[AudioAddition, StoredRecording]] = {}
+    for file in files:
+        assert file.identity
         with database.reading() as connection:
-            known = recordings.by_digest(connection, identity.digest)
+            known = recordings.by_digest(connection, file.identity.digest)
         if known is None:
             yield findings.NotInStudy(file.source)
-        elif stored.setdefault(identity.digest, (file, known))[0] is not file:
+        elif stored.setdefault(known.digest, (file, known))[0] is not file:
             yield findings.CountedSoAlready(file.source)
     with database.reading() as connection:
         only = _only_participant(connection, counting, code, [row for _, row in stored.values()])
-    theirs = [pair for pair in stored.values() if not only or pair[1].participant_id == only.id]
+    theirs = [
+        (file, row) for file, row in stored.values() if not only or row.participant_id == only.id
+    ]
     if only and len(theirs) < len(stored):
         yield findings.OthersLeftAlone("", only.code, len(stored) - len(theirs))
-    wanted = {}
+    wanted, recounted = {}, set()
     for file, known in theirs:
         with database.reading() as connection:
             old = recounts.current_events(connection, known)
-        if is_counted_by(known, detector) and not _lacks_sound(old, keep):
+            lock = lock_on(connection, known)
+        is_same_channel = counting.channel in (None, known.channel)
+        if is_counted_by(known, detector) and is_same_channel and not _lacks_sound(old, keep):
             yield findings.CountedSoAlready(file.source)
+        elif lock:
+            yield findings.Locked(file.source, lock)
         elif not file.motion and any(event.verified is not None for event in old):
             cause = "was checked by motion; name its motion in a manifest"
             yield findings.Unreadable(file.source, cause)
         else:
-            wanted[known.digest] = file
+            wanted[known.digest] = replace(file, channel=known.channel)
     results = analyse_all(list(wanted.values()), counting, keep, pool)
     for (digest, file), found in zip(wanted.items(), results, strict=True):
         if isinstance(found, TussisError):
             yield findings.Unreadable("", str(found))
-        else:
-            yield from (findings.ReadersWarning("", warning) for warning in found.warnings)
+            continue
+        yield from (findings.ReadersWarning("", warning) for warning in found.warnings)
+        try:
             yield _replace(database, author, digest, file.source, found)
+            recounted.add(digest)
+        except HeldError as error:
+            yield findings.Locked(file.source, str(error))
     with database.reading() as connection:
         people = [only] if only else participants.everyone(connection)
-        rows = [row for own in people for row in recordings.recordings_of(connection, own.id)]
-    if left := tuple(row.name for row in rows if not is_counted_by(row, detector)):
-        yield findings.StillOtherModel("", left)
+        rows = [row for person in people for row in recordings.recordings_of(connection, person.id)]
+    left = (row for row in rows if row.digest not in recounted and not is_counted_by(row, detector))
+    if names := tuple(row.name for row in left):
+        yield findings.StillOtherModel("", names)
 
 
-def is_counted_by(row: Any, detector: Detector) -> bool:
-    return (row.model, json.loads(row.thresholds)) == (detector.model.id, detector.thresholds)
+def is_counted_by(row: StoredRecording, detector: Detector) -> bool:
+    return (row.model, row.thresholds_by_label) == (detector.model.id, detector.thresholds)
 
 
 def _only_participant(
-    connection: Connection, counting: CountOptions, code: str | None, found: Sequence[Any]
+    connection: Connection,
+    counting: CountOptions,
+    code: str | None,
+    found: Sequence[StoredRecording],
 ) -> Participant | None:
     """A personal model is theirs whose recordings it learned from, or whose code is its name."""
     if code:
@@ -95,7 +110,9 @@ def _only_participant(
     adapted = counting.detector().model.training.get("adapted")
     if adapted is None or counting.model is None:
         return None
-    taught_by = (recordings.by_digest(connection, own) for own in adapted.get("recordings", ()))
+    taught_by = (
+        recordings.by_digest(connection, digest) for digest in adapted.get("recordings", ())
+    )
     owners = {row.participant_id for row in taught_by if row}
     everyone = participants.everyone(connection)
     owners = owners or {person.id for person in everyone if person.code == counting.model.stem}
@@ -114,49 +131,59 @@ def _lacks_sound(old: Sequence[Detection], keep: Keep) -> bool:
 
 
 def _replace(database: Database, author: Author, digest: str, path: str, found: Payload) -> Finding:
-    """A verdict goes to the new event with the same onset. An accepted event is never lost."""
     with database.reading() as connection:
         known = recordings.by_digest(connection, digest)
-    found = judged(database, known and known.participant_id, found)
-    with database.writing() as connection:
+    found = judged(database, known.participant_id if known else None, found)
+    with changing(database) as change:
+        connection = change.connection
         if (known := recordings.by_digest(connection, digest)) is None:
             return findings.Unreadable(path, "was removed from the study meanwhile")
-        old = recounts.current_events(connection, known)
-        standing = standing_verdicts(connection, schema.recordings.c.id == known.id)
-        first = max((event.number for event in old), default=known.first_number) + 1
-        new = [replace(event, number=first + n) for n, event in enumerate(found.detections)]
-        reviewed = [event for event in old if (known.id, event.number) in standing]
-        pairs = _nearest([e.start_ms / 1000 for e in reviewed], [e.start_ms / 1000 for e in new])
-        carried, kept = [], 0
-        for index, event in enumerate(reviewed):
-            own = standing[known.id, event.number]
-            if index not in pairs and final(own) and final(own).verdict != REJECTED:
-                sketch = event.sketch if known.basis == found.origin.basis else None
-                pairs[index], kept = len(new), kept + 1
-                new.append(
-                    replace(
-                        event,
-                        number=first + len(new),
-                        near_miss=True,
-                        sketch=sketch,
-                        personal=None,
-                        whose=None,
-                    )
-                )
-            carried += [(new[pairs[index]].number, row) for row in own.values() if index in pairs]
-        recounts.supersede(connection, known, replace(found, detections=new), first, carried)
-        before, after = coughs_in(replace(found, detections=old)), coughs_in(found)
+        person = participants.with_id(connection, known.participant_id)
+        before = load_count(connection, person, events_in=[known.id]).by_recording[known.id]
+        with change.to(person.id):
+            carried = _supersede(connection, known, found)
+        after = load_count(connection, person, events_in=[known.id]).by_recording[known.id]
+        changes = [Change("coughs", str(before.coughs), str(after.coughs))]
+        named = known.id, known.name
         activity.log(
-            connection,
-            author,
-            Action.RECORDING_RECOUNTED,
-            known.participant_id,
-            recording=(known.id, known.name),
-            changes=[Change("coughs", str(before), str(after))],
+            connection, author, Action.RECORDING_RECOUNTED, person.id, named, changes=changes
         )
     return findings.Recounted(
-        path, known.code, before, after, reviewed=len(reviewed), carried=len(pairs), missed=kept
+        source=path,
+        code=known.code,
+        before=before.coughs,
+        after=after.coughs,
+        is_verified=after.source == Source.LISTENER,
+        **carried._asdict(),
     )
+
+
+class _Carried(NamedTuple):
+    reviewed: int
+    carried: int
+    missed: int
+
+
+def _supersede(connection: Connection, known: StoredRecording, found: Payload) -> _Carried:
+    """A verdict goes to the new event with the same onset. An accepted event is never lost."""
+    old = recounts.current_events(connection, known)
+    standing = standing_verdicts(connection, schema.recordings.c.id == known.id)
+    first = max((event.number for event in old), default=known.first_number) + 1
+    new = [replace(event, number=first + n) for n, event in enumerate(found.detections)]
+    reviewed = [event for event in old if (known.id, event.number) in standing]
+    pairs = _nearest([e.start_ms / 1000 for e in reviewed], [e.start_ms / 1000 for e in new])
+    carried, missed = [], 0
+    for index, event in enumerate(reviewed):
+        verdicts = standing[known.id, event.number]
+        if index not in pairs and (final := verdicts.final()) and final.verdict != REJECTED:
+            pairs[index], missed = len(new), missed + 1
+            sketch = event.sketch if known.basis == found.origin.basis else None
+            unjudged = replace(event, personal=None, whose=None)
+            new.append(replace(unjudged, number=first + len(new), near_miss=True, sketch=sketch))
+        if index in pairs:
+            carried += [(new[pairs[index]].number, word) for word in verdicts.all]
+    recounts.supersede(connection, known, replace(found, detections=new), first, carried)
+    return _Carried(reviewed=len(reviewed), carried=len(pairs), missed=missed)
 
 
 def _nearest(old: Sequence[float], new: Sequence[float]) -> dict[int, int]:

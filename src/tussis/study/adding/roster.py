@@ -12,6 +12,7 @@ from tussis.errors import UsageError
 from tussis.study.actions import Action
 from tussis.study.adding import findings
 from tussis.study.adding.findings import Finding
+from tussis.study.changing.change import StudyChange
 from tussis.study.participant import Change, Participant
 from tussis.study.storage import activity, given_details, participants
 from tussis.study.storage.activity import Author
@@ -29,7 +30,7 @@ class Comparison:
         self, source: str, code: str, may_replace: bool, is_new: bool
     ) -> Iterator[Finding]:
         if self.different and not may_replace:
-            yield from (findings.DetailDiffers(source, code, own) for own in self.different)
+            yield from (findings.DetailDiffers(source, code, detail) for detail in self.different)
         elif self.different:
             yield findings.DetailsReplaced(source, code, self.changes(may_replace))
         elif self.filled_in:
@@ -137,7 +138,7 @@ def admit(connection: Connection, author: Author, details: Details, timezone: st
 
 
 def give_details(
-    connection: Connection,
+    change: StudyChange,
     author: Author,
     person: Participant,
     details: Details,
@@ -145,10 +146,11 @@ def give_details(
     **addition: int,
 ) -> None:
     """`addition` is the `recording_id` or the `import_id` that states them."""
-    compared = compare(person.details, details)
+    connection, compared = change.connection, compare(person.details, details)
     changes = compared.changes(may_replace)
-    for change in (*compared.same, *changes):
-        given_details.note(connection, person.id, change, **addition)
+    for detail in (*compared.same, *changes):
+        given_details.note(connection, person.id, detail, **addition)
     if changes:
-        participants.change(connection, person.id, changes)
+        with change.to(person.id):
+            participants.change(connection, person.id, changes)
         activity.log(connection, author, Action.DETAILS_CHANGED, person.id, changes=changes)

@@ -1,43 +1,31 @@
 """Applying a planned recording, night or delivery. Each goes in whole, or not at all."""
 
-import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any
 
 from sqlalchemy import Connection
 
 from tussis.basics.language import tr
 from tussis.errors import TussisError
-from tussis.events import Label, Span, merge, subtract
 from tussis.keeping.delivery.payload import Payload, Recording
 from tussis.keeping.delivery.wire import Delivery, Remarks, digest_of
 from tussis.measures.hours import from_ms, to_ms
-from tussis.measures.quality import REASONS
 from tussis.study.actions import Action
-from tussis.study.adding import findings, roster
+from tussis.study.adding import checks, findings, roster
 from tussis.study.adding.additions import NightAddition
 from tussis.study.adding.findings import Finding
 from tussis.study.adding.planning_audio import PlannedAudio, already_there
-from tussis.study.analysis.history import heard_spans
-from tussis.study.analysis.imported import meets_imported
-from tussis.study.participant import Participant
+from tussis.study.changing.change import HeldError, StudyChange, changing
+from tussis.study.counting.ranking import load_count
 from tussis.study.storage import activity, participants, properties, recordings, remarks
 from tussis.study.storage.activity import Author
 from tussis.study.storage.database import Database
+from tussis.study.storage.recordings import StoredRecording
 from tussis.study.teaching.judging import judged
 
 
 class TakenError(TussisError):
     """A device's id belongs to a recording that differs in what the message names."""
-
-
-def coughs_in(found: Payload) -> int:
-    return sum(own.label == Label.COUGH and not own.near_miss for own in found.detections)
-
-
-def _seconds(spans: Iterable[Span]) -> float:
-    return sum(end - start for start, end in spans) / 1000
 
 
 def prepared(database: Database, code_or_id: str | int, found: Payload) -> Payload:
@@ -52,9 +40,9 @@ def prepared(database: Database, code_or_id: str | int, found: Payload) -> Paylo
 
 
 def _without_unwanted_sound(connection: Connection, found: Payload) -> Payload:
-    if properties.is_screened(connection) or not any(own.screened for own in found.detections):
+    if properties.is_screened(connection) or not any(event.screened for event in found.detections):
         return found
-    return replace(found, detections=[replace(own, screened=None) for own in found.detections])
+    return replace(found, detections=[replace(event, screened=None) for event in found.detections])
 
 
 def _append(connection: Connection, owner: int, recording: Recording, found: Payload) -> int:
@@ -84,54 +72,34 @@ def store_audio(
         device=identity.device,
         read_in=planned.read_in,
     )
-    with database.writing() as connection:
+    with changing(database) as change:
+        connection = change.connection
         if known := already_there(connection, addition, identity.digest):  # another was quicker
             return [known]
         first(connection)
         person = roster.admit(connection, author, addition.person, planned.own_zone)
-        warnings = list(_warnings(connection, addition.source, person, recording, found))
-        id = _append(connection, person.id, recording, found)
+        with change.to(person.id):
+            id = _append(connection, person.id, recording, found)
         activity.log(connection, author, Action.RECORDING_ADDED, person.id, (id, addition.name))
         roster.give_details(
-            connection, author, person, addition.person, addition.insists, recording_id=id
+            change, author, person, addition.person, addition.insists, recording_id=id
         )
+        count = load_count(connection, person, events_in=[id])
     added = findings.RecordingAdded(
         source=addition.source,
         code=person.code,
         start=from_ms(recording.start_ms, person.zone),
         start_source=start.source,
-        coughs=coughs_in(found),
-        seconds=_seconds(_spans(found, "heard")),
+        coughs=count.by_recording[id].coughs,
+        seconds=count.by_recording[id].monitored_seconds,
     )
-    return [*warnings, added]
-
-
-def _spans(found: Payload, kind: str, origin: int = 0) -> tuple[Span, ...]:
-    own = (stretch for stretch in found.coverage if stretch.kind == kind)
-    return merge((origin + stretch.start_ms, origin + stretch.end_ms) for stretch in own)
-
-
-def _warnings(
-    connection: Connection, source: str, person: Participant, recording: Recording, found: Payload
-) -> Iterator[Finding]:
-    yield from (findings.ReadersWarning("", warning) for warning in found.warnings)
-    if found.seems_shared:
-        yield findings.SeemsShared(source)
-    heard = _spans(found, "heard", recording.start_ms)
-    shared = _seconds(heard) - _seconds(subtract(heard, heard_spans(connection, person.id)))
-    if shared >= 1:
-        yield findings.Overlaps(source, shared)
-    if meets_imported(connection, person, heard):
-        yield findings.SharesTime(source, person.code)
-    for reason in REASONS:
-        if flagged := _seconds(_spans(found, reason)):
-            yield findings.Flagged(source, reason, flagged)
-    if recording.start_ms > activity.now_ms():
-        yield findings.InTheFuture(source)
-    for last in recordings.recordings_of(connection, person.id)[-1:]:
-        then = last.model, json.loads(last.thresholds).get(Label.COUGH)
-        if then != (found.origin.model, found.origin.thresholds.get(Label.COUGH)):
-            yield findings.OtherDetector(source, person.code)
+    return [
+        *(findings.ReadersWarning("", warning) for warning in found.warnings),
+        *([findings.SeemsShared(addition.source)] if found.seems_shared else []),
+        *checks.on_its_place(addition.source, count, id),
+        *checks.on_its_sound(addition.source, count, id),
+        added,
+    ]
 
 
 def store_delivery(
@@ -143,43 +111,45 @@ def store_delivery(
 ) -> None:
     """More of what a device or a microphone hears. Anything that comes twice is stored once."""
     found = prepared(database, participant_id, found)
-    with database.writing() as connection:
-        person = participants.with_id(connection, participant_id)
-        extend(connection, author, person.id, recording, found, Action.RECORDING_BEGUN)
+    with changing(database) as change:
+        person = participants.with_id(change.connection, participant_id)
+        extend(change, author, person.id, recording, found, Action.RECORDING_BEGUN)
 
 
 def extend(
-    connection: Connection,
+    change: StudyChange,
     author: Author,
     participant_id: int,
     recording: Recording,
     found: Payload,
     action: Action,
-) -> int:
-    """A recording that has been moved to another participant goes on growing there."""
+    deliveries: Iterable[Delivery] = (),
+) -> StoredRecording:
+    """A recording that has been moved to another participant goes on growing there.
+
+    The patient's latest remarks in `deliveries` are kept with it.
+    """
+    connection = change.connection
     known = recordings.by_digest(connection, recording.digest)
     if known and (difference := recordings.conflict(known, recording, found)):
         raise TakenError(difference)
-    id = _append(connection, known.participant_id if known else participant_id, recording, found)
-    if not known:
-        activity.log(connection, author, action, participant_id, (id, recording.name))
-    return id
+    owner = known.participant_id if known else participant_id
+    with change.to(owner):
+        stored = recordings.with_id(connection, _append(connection, owner, recording, found))
+        if not known:
+            activity.log(connection, author, action, owner, (stored.id, recording.name))
+        if new := newer_remarks(stored, deliveries):
+            remarks.put(connection, stored.id, new.model_dump_json())
+            activity.log(
+                connection, author, Action.REMARKS_RECEIVED, owner, (stored.id, stored.name)
+            )
+    return stored
 
 
-def newer_remarks(known: Any, deliveries: Iterable[Delivery]) -> Remarks | None:
+def newer_remarks(known: StoredRecording, deliveries: Iterable[Delivery]) -> Remarks | None:
     given = (delivery.remarks for delivery in deliveries if delivery.remarks)
-    latest = max(given, key=lambda own: own.made_ms, default=None)
+    latest = max(given, key=lambda said: said.made_ms, default=None)
     return latest if latest and latest.made_ms > remarks.made_ms(known) else None
-
-
-def keep_remarks(
-    connection: Connection, author: Author, digest: str, deliveries: Iterable[Delivery]
-) -> None:
-    known = recordings.by_digest(connection, digest)
-    if new := newer_remarks(known, deliveries):
-        remarks.put(connection, known.id, new.model_dump_json())
-        named = known.id, known.name
-        activity.log(connection, author, Action.REMARKS_RECEIVED, known.participant_id, named)
 
 
 def as_recording(digest: str, delivery: Delivery, device: str) -> Recording:
@@ -189,10 +159,12 @@ def as_recording(digest: str, delivery: Delivery, device: str) -> Recording:
 def whole_night(night: NightAddition, digest: str) -> tuple[Recording, Payload]:
     """Its deliveries as one. A phone names itself uniquely, so its name is its device."""
     first = night.deliveries[0]
-    if any((own.start, own.detector) != (first.start, first.detector) for own in night.deliveries):
+    if any(
+        (part.start, part.detector) != (first.start, first.detector) for part in night.deliveries
+    ):
         raise TakenError("another start or detector")
     parts = [delivery.payload() for delivery in night.deliveries]
-    detections = {own.number: own for part in reversed(parts) for own in part.detections}
+    detections = {event.number: event for part in reversed(parts) for event in part.detections}
     coverage = [stretch for part in parts for stretch in part.coverage]
     recording = replace(as_recording(digest, first, first.name), came_in=night.name)
     return recording, Payload(parts[0].origin, list(detections.values()), coverage)
@@ -220,17 +192,23 @@ def store_night(
     try:
         recording, found = whole_night(night, digest="")
         found = prepared(database, night.person.code, found)
-        with database.writing() as connection:
+        with changing(database) as change:
+            connection = change.connection
             first(connection)
             person = roster.admit(connection, author, night.person, timezone)
             digest = stored_digest(connection, night.id) or digest_of(person.id, night.id)
-            recording = replace(recording, digest=digest)
-            id = extend(connection, author, person.id, recording, found, Action.RECORDING_ADDED)
-            keep_remarks(connection, author, digest, night.deliveries)
+            recording, action = replace(recording, digest=digest), Action.RECORDING_ADDED
+            stored = extend(change, author, person.id, recording, found, action, night.deliveries)
             roster.give_details(
-                connection, author, person, night.person, night.insists, recording_id=id
+                change, author, person, night.person, night.insists, recording_id=stored.id
             )
+            owner = participants.with_id(connection, stored.participant_id)
+            count = load_count(connection, owner, events_in=[stored.id])
     except TakenError:
         return [taken(night)]
-    start = from_ms(recording.start_ms, person.zone)
-    return [findings.NightAdded(night.source, person.code, start, coughs_in(found))]
+    except HeldError as error:
+        return [findings.Locked(night.source, str(error))]
+    start = from_ms(stored.start_ms, owner.zone)
+    return [
+        findings.NightAdded(night.source, owner.code, start, count.by_recording[stored.id].coughs)
+    ]

@@ -1,10 +1,9 @@
 """Planning and applying a table, a participant at a time, so that its size is no matter."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection
@@ -24,7 +23,8 @@ from tussis.study.adding.findings import Finding
 from tussis.study.adding.periods import Periods
 from tussis.study.adding.reading import unclear_rows
 from tussis.study.adding.roster import Roster
-from tussis.study.analysis.imported import meets_others
+from tussis.study.changing.change import HeldError, StudyChange
+from tussis.study.counting.ranking import load_count
 from tussis.study.participant import Change, Participant
 from tussis.study.storage import activity, counts, given_details, participants, recordings
 from tussis.study.storage.activity import Author
@@ -32,40 +32,67 @@ from tussis.study.storage.activity import Author
 #: What a row is, against those of the study.
 NEW, SAME, GROWN, DIFFERENT = range(4)
 _OPTIONAL = ("bouts", "cough_seconds")
+_ALWAYS = [(-(2**62), 2**62)]
 _ROUNDING = 1.01  # by which the parts of a day may add up to more than it
 
 
-def plan_table(connection: Connection, addition: TableAddition, may_replace: bool) -> list[Finding]:
-    planner = _Planner(connection, addition, may_replace)
-    for _ in planner.parts():
-        pass
-    return planner.findings(is_applied=False)
-
-
 def apply_table(
-    connection: Connection, author: Author, addition: TableAddition, may_replace: bool
+    change: StudyChange, author: Author, addition: TableAddition, may_replace: bool
 ) -> list[Finding]:
-    """It is planned again under the write lock, so what goes in is what the findings say."""
-    planner, import_id = _Planner(connection, addition, may_replace), None
-    for part in planner.parts():
-        person = roster.admit(connection, author, part.details, part.zone)
-        import_id = import_id or counts.begin_import(connection, addition.name, addition.digest)
+    """Where a lock refuses someone's rows, it is all done again without those that meet it."""
+    held: dict[str, HeldError] = {}
+    while True:
+        with change.trial() as trial:
+            planner, found = _Planner(change.connection, addition, may_replace, held), []
+            refused, import_id = {}, None
+            for part in planner.parts():
+                import_id = import_id or counts.begin_import(
+                    change.connection, addition.name, addition.digest
+                )
+                try:
+                    found += _store(change, author, addition, import_id, part, may_replace)
+                except HeldError as error:
+                    code = part.details.code
+                    # If leaving out the lock's own time was not enough, none of theirs goes in.
+                    refused[code] = HeldError(str(error), _ALWAYS) if code in held else error
+            if not refused:
+                return planner.findings(found)
+            trial.rollback()
+        held |= refused
+
+
+def _store(
+    change: StudyChange,
+    author: Author,
+    addition: TableAddition,
+    import_id: int,
+    part: "_Part",
+    may_replace: bool,
+) -> list[Finding]:
+    connection = change.connection
+    person = roster.admit(connection, author, part.details, part.zone)
+    with change.to(person.id):
         counts.put(connection, import_id, person.id, part.rows, part.whole_day, part.read_in)
         if part.in_place_of:
             for earlier in part.in_place_of:
                 given_details.take_back(connection, person.id, import_id=earlier)
             counts.take_out(connection, part.in_place_of, person.id)
             person = _rezoned(connection, author, person, part.zone)
-        fields: dict[str, Any] = {
-            "name": addition.name,
-            "rows": len(part.rows),
-            "replaced": part.replaced,
-        }
-        activity.log(connection, author, Action.TABLE_IMPORTED, person.id, **fields)
-        roster.give_details(
-            connection, author, person, part.details, may_replace, import_id=import_id
-        )
-    return planner.findings(is_applied=True)
+    activity.log(
+        connection,
+        author,
+        Action.TABLE_IMPORTED,
+        person.id,
+        name=addition.name,
+        rows=len(part.rows),
+        replaced=part.replaced,
+    )
+    roster.give_details(change, author, person, part.details, may_replace, import_id=import_id)
+    if part.is_their_first or not len(part.news):
+        return []
+    shared = load_count(connection, person, events_in=()).shared_with_imports()
+    is_shared = periods.meet(part.news, part.whole_day, person.zone, shared).any()
+    return [findings.SharesTime(addition.source, person.code)] if is_shared else []
 
 
 def _rezoned(connection: Connection, author: Author, person: Participant, zone: str) -> Participant:
@@ -84,7 +111,7 @@ def classify(rows: Array, stored: Array, whole_day: bool) -> tuple[Array, Array]
     if not len(stored):
         return np.full(len(rows), NEW), first
     old = stored[first.clip(max=len(stored) - 1)]
-    is_its_own = (stop - first == 1) & (old["start_ms"] == rows["start_ms"])
+    is_same_period = (stop - first == 1) & (old["start_ms"] == rows["start_ms"])
     longer_by = rows["monitored_seconds"] - old["monitored_seconds"]
     agrees = (np.abs(longer_by) < 0.5) & (rows["coughs"] == old["coughs"])
     adds_detail = np.zeros(len(rows), bool)
@@ -92,7 +119,7 @@ def classify(rows: Array, stored: Array, whole_day: bool) -> tuple[Array, Array]
         agrees &= np.isnan(rows[name] + old[name]) | (rows[name] == old[name])
         adds_detail |= np.isnan(old[name]) & ~np.isnan(rows[name])
     has_grown = ((longer_by >= 0.5) & (rows["coughs"] >= old["coughs"])) | (agrees & adds_detail)
-    cases = [first == stop, is_its_own & has_grown, is_its_own & agrees]
+    cases = [first == stop, is_same_period & has_grown, is_same_period & agrees]
     return np.select(cases, [NEW, GROWN, SAME], DIFFERENT), first
 
 
@@ -122,10 +149,22 @@ class _Part:
     replaced: int
     #: Earlier imports of the same file, whose times were read otherwise.
     in_place_of: list[int]
+    #: The rows that the study lacks, and whether it has nothing of theirs yet.
+    news: Array
+    is_their_first: bool
 
 
 class _Planner:
-    def __init__(self, connection: Connection, addition: TableAddition, may_replace: bool) -> None:
+    """`held` has what a lock has said to each participant's rows."""
+
+    def __init__(
+        self,
+        connection: Connection,
+        addition: TableAddition,
+        may_replace: bool,
+        held: Mapping[str, HeldError],
+    ) -> None:
+        self._held = held
         self._connection, self._addition, self._may_replace = connection, addition, may_replace
         self._source, self._roster = addition.source, Roster(connection)
         table = addition.table
@@ -146,19 +185,17 @@ class _Planner:
             elif part := self._part(details):
                 yield part
 
-    def findings(self, is_applied: bool) -> list[Finding]:
-        found = [*unclear_rows(self._problems), *unclear_rows(self._session_problems), *self._found]
+    def findings(self, of_storing: list[Finding]) -> list[Finding]:
+        found = [*unclear_rows(self._problems), *unclear_rows(self._session_problems)]
+        found += self._found + of_storing
         if (unnamed := self._rows[DIFFERENT] - MOST_NAMED) > 0 and not self._may_replace:
             found.append(findings.MoreRowsDiffer(self._source, unnamed))
         table = self._addition.table
-        if table is None and is_applied:
-            found.append(findings.PeopleAdded(self._source, self._new_people))
         if table is None:
-            return found
+            return [*found, findings.PeopleAdded(self._source, self._new_people)]
         replaced = self._rows[DIFFERENT] if self._may_replace else 0
         has_news = self._rows[NEW] or self._rows[GROWN] or replaced
-        kind = findings.NewRows if has_news else findings.NoNewRows
-        totals = (findings.RowsImported if is_applied else kind)(
+        totals = findings.RowsImported(
             source=self._source,
             people=self._people,
             new=self._rows[NEW],
@@ -207,34 +244,49 @@ class _Planner:
     def _part(self, details: Details) -> _Part | None:
         code, person = details.code, self._roster.stored(details.code)
         zone = self._roster.own_zone(details)
-        own = self._periods(details, zone)
-        if len(own.outside):
-            outside = findings.OutsideSessions(self._source, code, len(own.outside), own.outside[0])
+        listed = self._periods(details, zone)
+        if len(listed.outside):
+            outside = findings.OutsideSessions(
+                self._source, code, len(listed.outside), listed.outside[0]
+            )
             self._found.append(outside)
         table = self._addition.table
-        if table and not len(own.rows) and (self._problems.count or table.problems.count):
+        if table and not len(listed.rows) and (self._problems.count or table.problems.count):
             return None  # nobody is added for rows that were all left out
         parts = counts.parts_of(self._connection, participant_id=person.id) if person else []
         same_file = [part.import_id for part in parts if part.digest == self._addition.digest]
         layers = np.zeros(0, counts.ROW)
         if person and parts:
-            layers = counts.layers_of(self._connection, person.id, own.whole_day)
+            layers = counts.layers_of(self._connection, person.id, listed.whole_day)
         from_same_file = np.isin(layers["import_id"], same_file)
         in_place_of = []
-        if not np.isin(layers["start_ms"][from_same_file], own.rows["start_ms"]).all():
+        if not np.isin(layers["start_ms"][from_same_file], listed.rows["start_ms"]).all():
             if not self._may_replace:
                 self._found.append(findings.ReadOtherwise(self._source, code))
                 return None
             self._found.append(findings.ReadAnew(self._source, code))
             layers, in_place_of = layers[~from_same_file], same_file
-        stored = layers[counts.uncovered(layers, own.whole_day)]
-        if shifted := self._shifted(details, own, stored, parts):
+        stored = layers[counts.uncovered(layers, listed.whole_day)]
+        if shifted := self._shifted(details, listed, stored, parts):
             self._found.append(shifted)
             return None
+        if person and (lock := self._held.get(code)):
+            is_held = periods.meet(listed.rows, listed.whole_day, person.zone, lock.time)
+            is_held &= classify(listed.rows, stored, listed.whole_day)[0] != SAME
+            if lock.time == _ALWAYS or is_held.all():
+                self._found.append(
+                    findings.RowsLocked(self._source, str(lock), code, len(listed.rows))
+                )
+                return None
+            if is_held.any():
+                self._found.append(
+                    findings.RowsLocked(self._source, str(lock), code, int(is_held.sum()))
+                )
+            listed = listed.where(~is_held)
         if person and in_place_of and len(parts) == len(same_file):
             zone = self._corrected_zone(person, details)
-        kinds = self._compare(details, own, stored, zone)
-        return self._accept(details, person, own, kinds, zone, bool(same_file), in_place_of)
+        kinds = self._compare(details, listed, stored, zone)
+        return self._accept(details, person, listed, kinds, zone, bool(same_file), in_place_of)
 
     def _corrected_zone(self, person: Participant, details: Details) -> str:
         """Someone whom this file alone brought, in the wrong zone, now gets the right one."""
@@ -248,47 +300,47 @@ class _Planner:
         return str(details.timezone)
 
     def _shifted(
-        self, details: Details, own: Periods, stored: Array, parts: list[Any]
+        self, details: Details, listed: Periods, stored: Array, parts: list[counts.ImportPart]
     ) -> Finding | None:
         """Whether these very counts are there at the times that another zone gives them."""
-        is_plain = ~np.isnan(own.clocks)
-        zones = {part.read_in for part in parts} - {None, self._reading_zone(details)}
+        is_plain = ~np.isnan(listed.clocks)
+        zones = {part.read_in for part in parts if part.read_in} - {self._reading_zone(details)}
         for zone in sorted(zones) if is_plain.any() else ():
-            there = own.rows[is_plain]
-            elsewhere = placed(own.clocks[is_plain], zone_of(zone))[0]
+            there = listed.rows[is_plain]
+            elsewhere = placed(listed.clocks[is_plain], zone_of(zone))[0]
             has_moved = elsewhere != there["start_ms"]
             there["start_ms"] = elsewhere
             kinds = classify(there[has_moved], stored, whole_day=False)[0]
             agree = (kinds == SAME) & (there["coughs"][has_moved] > 0)
-            as_read = classify(own.rows[is_plain], stored, whole_day=False)[0] == SAME
+            as_read = classify(listed.rows[is_plain], stored, whole_day=False)[0] == SAME
             is_likelier = (kinds == SAME).sum() > max(as_read.sum(), (kinds == DIFFERENT).sum())
             if agree.any() and is_likelier:
                 return findings.ThereInAnotherZone(self._source, details.code, zone)
         return None
 
-    def _compare(self, details: Details, own: Periods, stored: Array, zone: str) -> Array:
-        kinds, met = classify(own.rows, stored, own.whole_day)
-        met_rows = stored[met.clip(max=len(stored) - 1)] if len(stored) else own.rows
-        may_be_rest = could_be_the_rest(own.rows, met_rows, kinds, own.whole_day)
+    def _compare(self, details: Details, listed: Periods, stored: Array, zone: str) -> Array:
+        kinds, met = classify(listed.rows, stored, listed.whole_day)
+        met_rows = stored[met.clip(max=len(stored) - 1)] if len(stored) else listed.rows
+        may_be_rest = could_be_the_rest(listed.rows, met_rows, kinds, listed.whole_day)
         kinds[may_be_rest] = DIFFERENT
         for at in np.flatnonzero(kinds == DIFFERENT)[: max(0, MOST_NAMED - self._rows[DIFFERENT])]:
-            new, old = own.rows[at], stored[met[at]]
+            new, old = listed.rows[at], stored[met[at]]
             start = int(new["start_ms"])
             differs = findings.RowCouldBeTheRest if may_be_rest[at] else findings.RowDiffers
             finding = (findings.RowReplaced if self._may_replace else differs)(
                 source=self._source,
-                line=int(own.lines[at]),
+                line=int(listed.lines[at]),
                 code=details.code,
-                when=from_ms(start).date() if own.whole_day else from_ms(start, zone_of(zone)),
+                when=from_ms(start).date() if listed.whole_day else from_ms(start, zone_of(zone)),
                 old=(float(old["coughs"]), float(old["monitored_seconds"])),
                 new=(float(new["coughs"]), float(new["monitored_seconds"])),
             )
             self._found.append(finding)
         same = np.flatnonzero(kinds == SAME)  # these cover the old ones, so they must lose nothing
         for name in ("monitored_seconds", *_OPTIONAL):
-            own.rows[name][same] = stored[name][met[same]]
-        lacks_device = same[np.equal(own.rows["device"][same], np.array(None))]
-        own.rows["device"][lacks_device] = stored["device"][met[lacks_device]]
+            listed.rows[name][same] = stored[name][met[same]]
+        lacks_device = same[np.equal(listed.rows["device"][same], np.array(None))]
+        listed.rows["device"][lacks_device] = stored["device"][met[lacks_device]]
         self._rows.update(dict(enumerate(np.bincount(kinds).tolist())))
         return kinds
 
@@ -296,7 +348,7 @@ class _Planner:
         self,
         details: Details,
         person: Participant | None,
-        own: Periods,
+        listed: Periods,
         kinds: Array,
         zone: str,
         was_imported: bool,
@@ -312,13 +364,19 @@ class _Planner:
         adds_nothing = was_imported or (len(kinds) and not is_taken.any())
         if adds_nothing and not (is_news.any() or changes_details or in_place_of):
             return None
-        read_in = self._reading_zone(details) if not np.isnan(own.clocks).all() else None
+        read_in = self._reading_zone(details) if not np.isnan(listed.clocks).all() else None
         if read_in and read_in != zone:
             self._found.append(
                 findings.ReadInAnotherZone(self._source, details.code, read_in, zone)
             )
-        if person and meets_others(self._connection, person, own.rows[is_news], own.whole_day):
-            self._found.append(findings.SharesTime(self._source, details.code))
-        replaced = int((is_taken & (kinds == DIFFERENT)).sum())
-        rows = own.rows[is_taken]
-        return _Part(details, zone, rows, own.whole_day, read_in, replaced, in_place_of)
+        return _Part(
+            details=details,
+            zone=zone,
+            rows=listed.rows[is_taken],
+            whole_day=listed.whole_day,
+            read_in=read_in,
+            replaced=int((is_taken & (kinds == DIFFERENT)).sum()),
+            in_place_of=in_place_of,
+            news=listed.rows[is_news],
+            is_their_first=person is None,
+        )

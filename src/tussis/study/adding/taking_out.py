@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path, PurePath
-from typing import Any
 
 from sqlalchemy import Connection
 
@@ -14,10 +14,11 @@ from tussis.study.actions import Action
 from tussis.study.adding import findings
 from tussis.study.adding.findings import Finding
 from tussis.study.adding.reading import digest_of, is_table
+from tussis.study.changing.change import HeldError, StudyChange
 from tussis.study.participant import Change
 from tussis.study.storage import activity, counts, diaries, given_details, participants, recordings
 from tussis.study.storage.activity import Author
-from tussis.study.storage.recordings import KEY_LENGTH
+from tussis.study.storage.recordings import KEY_LENGTH, StoredRecording
 
 
 @dataclass(frozen=True)
@@ -25,17 +26,17 @@ class Added:
     """What one name stands for: a recording, the nights of an export, or a file's imports."""
 
     name: str
-    recordings: Sequence[Any] = ()
-    imports: Sequence[Any] = ()
+    recordings: Sequence[StoredRecording] = ()
+    imports: Sequence[counts.ListedImport] = ()
     #: The ids of those with a diary or periods from a file of this name.
     diarists: Sequence[int] = ()
 
 
-def name_of_import(row: Any) -> str:
+def name_of_import(row: counts.ListedImport) -> str:
     return row.name or tr("counts of {code} from an earlier release", code=row.code)
 
 
-def one_recording(connection: Connection, wanted: str) -> Any:
+def one_recording(connection: Connection, wanted: str) -> StoredRecording:
     """By its key or its file's name. Of several of one name, a file that is there picks its own."""
     found = recordings.named(connection, wanted)
     if len(found) > 1 and Path(wanted).is_file():
@@ -81,26 +82,60 @@ def import_with_id(connection: Connection, id: int) -> Added:
     return Added(name_of_import(found[0]), imports=found)
 
 
-def take_out(connection: Connection, author: Author, added: Added) -> Iterator[Finding]:
-    """Yields what else has changed by it."""
-    for row in added.recordings:
-        if recordings.by_digest(connection, row.digest):
-            changes = given_details.take_back(connection, row.participant_id, recording_id=row.id)
-            recordings.remove(connection, row)
-            action = Action.RECORDING_REMOVED
-            activity.log(connection, author, action, row.participant_id, (row.id, row.name))
-            yield from _afterwards(connection, author, row.participant_id, changes)
-    for id in added.diarists:
-        diaries.take_out(connection, id, added.name)
-        activity.log(connection, author, Action.IMPORT_REMOVED, id, name=added.name)
-        yield from _afterwards(connection, author, id, [])
-    for row in added.imports:
-        for part in counts.parts_of(connection, import_id=row.id):
-            changes = given_details.take_back(connection, part.participant_id, import_id=row.id)
-            counts.take_out(connection, [row.id], part.participant_id)
-            name = row.name or row.digest[:KEY_LENGTH]
-            activity.log(connection, author, Action.IMPORT_REMOVED, part.participant_id, name=name)
-            yield from _afterwards(connection, author, part.participant_id, changes)
+def take_out(change: StudyChange, author: Author, added: Added) -> list[Finding]:
+    """Returns what else has changed by it. A part that a lock holds stays, unless all would."""
+    connection = change.connection
+    parts = [
+        part for row in added.imports for part in counts.parts_of(connection, import_id=row.id)
+    ]
+    steps = [
+        *(
+            (row.participant_id, partial(_take_out_recording, recording=row))
+            for row in recordings.with_ids(connection, [row.id for row in added.recordings])
+        ),
+        *((id, partial(_take_out_diary, name=added.name)) for id in added.diarists),
+        *((part.participant_id, partial(_take_out_part, part=part)) for part in parts),
+    ]
+    found, refusals = list[Finding](), []
+    for participant_id, step in steps:
+        try:
+            with change.to(participant_id, shows=True):
+                details = step(connection, author, participant_id)
+            found += _afterwards(connection, author, participant_id, details)
+        except HeldError as error:
+            refusals.append(error)
+    if refusals and len(refusals) == len(steps):
+        raise refusals[0]
+    kept = (findings.PartLocked(added.name, str(error)) for error in refusals)
+    return [findings.Removed("", added.name), *found, *findings.of_days(change.days), *kept]
+
+
+def _take_out_recording(
+    connection: Connection, author: Author, participant_id: int, recording: StoredRecording
+) -> list[Change]:
+    details = given_details.take_back(connection, participant_id, recording_id=recording.id)
+    recordings.remove(connection, recording)
+    named = recording.id, recording.name
+    activity.log(connection, author, Action.RECORDING_REMOVED, participant_id, named)
+    return details
+
+
+def _take_out_diary(
+    connection: Connection, author: Author, participant_id: int, name: str
+) -> list[Change]:
+    diaries.take_out(connection, participant_id, name)
+    activity.log(connection, author, Action.IMPORT_REMOVED, participant_id, name=name)
+    return []
+
+
+def _take_out_part(
+    connection: Connection, author: Author, participant_id: int, part: counts.ImportPart
+) -> list[Change]:
+    details = given_details.take_back(connection, participant_id, import_id=part.import_id)
+    counts.take_out(connection, [part.import_id], participant_id)
+    name = part.name or part.digest[:KEY_LENGTH]
+    activity.log(connection, author, Action.IMPORT_REMOVED, participant_id, name=name)
+    return details
 
 
 def _afterwards(
@@ -111,7 +146,7 @@ def _afterwards(
         yield findings.ParticipantDropped("", code)
     elif changes:
         activity.log(connection, author, Action.DETAILS_CHANGED, participant_id, changes=changes)
-        yield findings.DetailsReplaced("", code, tuple(changes))
+        yield findings.DetailsTakenBack("", code, tuple(changes))
 
 
 def drop_if_empty(connection: Connection, author: Author, participant_id: int) -> bool:

@@ -14,14 +14,24 @@ from tussis.hearing.file.identity import Identity, identify
 from tussis.keeping.delivery.collector import analyse
 from tussis.keeping.delivery.payload import Keep, Payload
 from tussis.study.adding.additions import AudioAddition
+from tussis.study.adding.findings import Unreadable
+from tussis.study.adding.reading import Read
 
 T = TypeVar("T")
 
 
-def identify_all(
-    files: Sequence[AudioAddition], pool: Executor | None
-) -> Iterator[Identity | TussisError]:
-    return _map(_identify, files, pool)
+def identified(read: Sequence[Read], pool: Executor | None) -> list[Read]:
+    """Each recording with its identity, or in its place the reason why it cannot be read."""
+    identities = _map(_identify, [item for item in read if isinstance(item, AudioAddition)], pool)
+    found: list[Read] = []
+    for item in read:
+        if not isinstance(item, AudioAddition):
+            found.append(item)
+        elif isinstance(identity := next(identities), TussisError):
+            found.append(Unreadable("", str(identity)))
+        else:
+            found.append(replace(item, identity=identity))
+    return found
 
 
 def analyse_all(
@@ -38,7 +48,7 @@ def _map(
     work: Callable[[AudioAddition], T], additions: Iterable[AudioAddition], pool: Executor | None
 ) -> Iterator[T | TussisError]:
     if pool:  # another machine has another working folder
-        additions = (replace(own, path=str(Path(own.path).absolute())) for own in additions)
+        additions = (replace(file, path=str(Path(file.path).absolute())) for file in additions)
     try:
         yield from ordered_map(partial(_attempt, work), additions, pool or 1, _failure)
     except BrokenExecutor as error:
@@ -62,4 +72,5 @@ def _identify(addition: AudioAddition) -> Identity:
 
 
 def _analyse(addition: AudioAddition, counting: CountOptions, keep: Keep) -> Payload:
-    return analyse(addition.path, replace(counting, motion=addition.motion), keep)
+    channel = counting.channel or addition.channel
+    return analyse(addition.path, replace(counting, motion=addition.motion, channel=channel), keep)

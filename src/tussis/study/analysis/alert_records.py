@@ -7,10 +7,10 @@ can move one by some days, or take it away. An acknowledgement follows its alert
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from typing import Any, Literal
+from typing import Literal
 
 from tussis.measures.alerts import Alert
-from tussis.study.storage.acknowledgements import EARLIER
+from tussis.study.storage.acknowledgements import EARLIER, Acknowledgement
 
 #: An acknowledged alert may now be raised up to so many days later, and still be the same one.
 MOST_MOVED = 7
@@ -24,10 +24,10 @@ class AlertRecord:
     #: None for one that was acknowledged, and that the data no longer raises.
     alert: Alert | None
     #: Who has seen it, when, and what they noted. The latest is last.
-    acknowledgements: list[Any] = field(default_factory=list)
+    acknowledgements: list[Acknowledgement] = field(default_factory=list)
 
     @property
-    def acknowledgement(self) -> Any:
+    def acknowledgement(self) -> Acknowledgement | None:
         """The latest, if there is one."""
         return self.acknowledgements[-1] if self.acknowledgements else None
 
@@ -48,7 +48,7 @@ class AlertRecord:
 
 
 def alert_records(
-    alerts: Sequence[Alert], day_zero: date, acknowledgements: Mapping[str, Any]
+    alerts: Sequence[Alert], day_zero: date, acknowledgements: Mapping[str, Acknowledgement]
 ) -> list[AlertRecord]:
     """The earliest first. `acknowledgements` are by their key: a kind, and a date."""
     records = [
@@ -71,7 +71,7 @@ def alert_records(
     return sorted([*records, *withdrawn.values()], key=lambda record: record.raised)
 
 
-def _in_order(seen: Any) -> tuple[int, bool]:
+def _in_order(seen: Acknowledgement) -> tuple[int, bool]:
     return seen.made_ms, EARLIER not in seen.alert
 
 

@@ -1,35 +1,45 @@
 """What is said beside a participant's counts, of how they were made and by whom."""
 
+from collections.abc import Mapping
 from typing import Literal
 
 import numpy as np
 
-from tussis.basics.language import number, tr
+from tussis.basics.language import number, tr, trn
 from tussis.measures.correction import LEAST_SAMPLE
 from tussis.study.analysis.changes import changes_of
-from tussis.study.analysis.history import History
 from tussis.study.analysis.summary import Summary
+from tussis.study.counting.count import Count, Source
 
 
-def warning_of(history: History) -> str | None:
+def warning_of(count: Count) -> str | None:
     """What must be said wherever their rates are shown."""
-    said = [changes_of(history), sketch_warning(corrected_by_sketches(history))]
-    return " ".join(filter(None, said)) or None
+    return (
+        " ".join(filter(None, [changes_of(count), _on_disputes(count), _on_sketches(count)]))
+        or None
+    )
 
 
-def corrected_by_sketches(history: History) -> tuple[int, int] | None:
-    """How many of the random sample had only a sketch, and its size, if most of it had."""
-    kinds = [history.verdict_on(index).kind for index in np.flatnonzero(history.sampled)]
-    counts = kinds.count("sketch"), len(kinds)
-    return counts if len(kinds) >= LEAST_SAMPLE and 2 * counts[0] > counts[1] else None
+def _on_disputes(count: Count) -> str | None:
+    disputed = sum(recording.disputed > 0 for recording in count.by_recording.values())
+    if not disputed:
+        return None
+    return trn(
+        "The count of {count} recording is disputed: its listeners differ, and it is not settled.",
+        "The counts of {count} recordings are disputed: their listeners differ, and it is not "
+        "settled.",
+        disputed,
+    )
 
 
-def sketch_warning(counts: tuple[int, int] | None) -> str | None:
-    if counts is None:
+def _on_sketches(count: Count) -> str | None:
+    sample = np.flatnonzero(count.events.is_sampled & count.events.stands)
+    kinds = [verdict.kind for verdict in count.final_verdicts(sample)]
+    if len(kinds) < LEAST_SAMPLE or 2 * kinds.count("sketch") <= len(kinds):
         return None
     how = (
         tr("The random sample was judged from sketches alone.")
-        if counts[0] == counts[1]
+        if set(kinds) == {"sketch"}
         else tr("The random sample was judged mostly from sketches.")
     )
     return f"{how} " + tr(
@@ -37,47 +47,66 @@ def sketch_warning(counts: tuple[int, int] | None) -> str | None:
     )
 
 
-def counted_by(summary: Summary) -> Literal["detector", "listener", "both"]:
-    """Another monitor is a detector."""
-    verified = summary.daily["verified_seconds"].sum()
-    if not verified:
+def counted_by(totals: Mapping[str, float]) -> Literal["detector", "listener", "both"]:
+    """Of any period, from the sums of its columns. Another monitor is a detector."""
+    if not totals["verified_seconds"]:
         return "detector"
-    return "listener" if verified > summary.daily["monitored_seconds"].sum() - 1 else "both"
+    return "listener" if totals["verified_seconds"] > totals["monitored_seconds"] - 1 else "both"
+
+
+def account_of(totals: Mapping[str, float]) -> str:
+    """Where the counts of any period came from. Every page, report and export says it so."""
+    if counted_by(totals) == "listener":
+        return tr("These counts were verified by ear.")
+    if counted_by(totals) == "both":
+        said = [tr("Some of these counts were verified by ear, and the rest are automatic.")]
+    else:
+        said = [tr("These counts are automatic, and have not been verified by ear.")]
+    if verdicts := int(totals["verdicts"]):
+        said.append(
+            trn(
+                "A verdict on {count} event is applied.",
+                "Verdicts on {count} events are applied.",
+                verdicts,
+            )
+        )
+    if totals["imported_seconds"] > totals["monitored_seconds"] - 1 and totals["imported_seconds"]:
+        said.append(tr("They are from another monitor."))
+    elif totals["imported_seconds"]:
+        said.append(tr("Some are from another monitor."))
+    return " ".join(said)
 
 
 def on_counting(summary: Summary) -> str:
-    """What is said beside their counts, of who made them."""
-    if counted_by(summary) == "both":
-        return tr(
-            "Verified by ear: {count} of {all} recordings. The rest are automatic counts.",
-            count=len(summary.history.by_ear.recordings),
-            all=len(summary.history.recordings),
-        )
-    if counted_by(summary) == "listener":
-        return tr("These counts were verified by ear.")
-    return tr("These counts are automatic, and have not been verified by ear.")
+    account, recordings = account_of(summary.totals), summary.count.by_recording.values()
+    if counted_by(summary.totals) != "both":
+        return account
+    verified = sum(recording.source == Source.LISTENER for recording in recordings)
+    share = tr("Verified: {count} of {all} recordings.", count=verified, all=len(recordings))
+    return f"{account} {share}"
 
 
 def on_whose(summary: Summary) -> str | None:
     """What is said beside their counts, where anyone else's coughs have been told apart."""
-    others, unsure = (int(summary.daily[name].sum()) for name in ("someone_else", "unsure_whose"))
-    said = []
+    others, unsure = int(summary.totals["someone_else"]), int(summary.totals["unsure_whose"])
+    events, said = summary.count.events, []
     if others or unsure:
         said += [tr("Someone else's coughs, which are left out: {count}.", count=number(others))]
     if unsure:
         said += [tr("Counted, though they could be someone else's: {count}.", count=number(unsure))]
-    if summary.history.patient_verdicts:
-        count = number(len(summary.history.patient_verdicts))
+    by_patient = events.stands & (events.source == Source.VERDICT) & ~events.is_reviewed
+    if by_patient.any():
         text = tr(
             "On the phone, as no cough or as someone else's, the patient took out: {count}.",
-            count=count,
+            count=number(by_patient.sum()),
         )
         said += [text]
     return " ".join(said) or None
 
 
-def models_of(summary: Summary) -> list[str]:
-    own = {f"{row.method} {row.model}" for row in summary.history.recordings.values()}
-    if personal := summary.history.personal:
-        own.add(tr("personal model {id}", id=personal.model))
-    return sorted(own) + [tr("another monitor")] * bool(summary.history.imported)
+def models_of(count: Count) -> list[str]:
+    evidence = count.evidence
+    models = {f"{row.method} {row.model}" for row in evidence.recordings.values()}
+    if evidence.personal_model:
+        models.add(tr("personal model {id}", id=evidence.personal_model.model))
+    return sorted(models) + ([tr("another monitor")] if evidence.imported else [])

@@ -21,23 +21,22 @@ from tussis.measures.trend import Lack, Trend, find_trend, read_trend
 from tussis.measures.visits import AtVisit, TreatmentPeriod, at_visits
 from tussis.study.analysis.alert_records import AlertRecord, alert_records
 from tussis.study.analysis.history import History, load_history
-from tussis.study.analysis.hourly import days_of, hours_of, with_one_source
+from tussis.study.analysis.hourly import days_of, hours_of
 from tussis.study.analysis.listed_sessions import InTrend, ListedSession, in_trend_by_order
+from tussis.study.counting import ranking
 from tussis.study.participant import Participant
 from tussis.study.storage import participants, properties
 from tussis.study.storage.database import Database
 
 _DRAWS = 4000
-_OF_COUNTING = ("min_level", "min_height", "bout_gap", "bout_min", "include_flagged")
 _BY_PART = ("monitored_seconds", "coughs", "cough_seconds", "bouts", *OTHER_SYMPTOMS.values())
 
 
 class Summary:
     def __init__(self, history: History, protocol: Protocol) -> None:
-        self._as_stored = history
-        self.history = with_one_source(history.without_faint(protocol.limits), protocol)
-        self.person, self.protocol = history.person, protocol
-        self.hours = hours_of(self.history, protocol)
+        self.history, self.person, self.protocol = history, history.evidence.person, protocol
+        self.count = ranking.count_of(history.evidence, protocol)
+        self.hours = hours_of(self.count, protocol, history.diary)
         self.dates, self._day_of_hour = self.hours.days
 
     @classmethod
@@ -47,13 +46,17 @@ class Summary:
     @cached_property
     def daily(self) -> dict[str, Array]:
         night, columns = self.protocol.is_night(self.hours.clock), self.hours.columns
-        return days_of(self.history, self.hours) | {
+        return days_of(self.count, self.hours) | {
             f"{part}_{name}": np.bincount(
-                self._day_of_hour[own], columns[name][own], len(self.dates)
+                self._day_of_hour[is_in_part], columns[name][is_in_part], len(self.dates)
             )
-            for part, own in (("day", ~night), ("night", night))
+            for part, is_in_part in (("day", ~night), ("night", night))
             for name in _BY_PART
         }
+
+    @cached_property
+    def totals(self) -> dict[str, float]:
+        return {name: float(values.sum()) for name, values in self.daily.items()}
 
     @cached_property
     def _monitored(self) -> tuple[Cut, Array, dict[str, Array]]:
@@ -63,7 +66,10 @@ class Summary:
             self._day_of_hour, self.hours.columns["monitored_seconds"], len(ordinals)
         )
         whole = np.flatnonzero(hourly == 0)
-        columns = {n: np.append(own, self.daily[n][whole]) for n, own in self.hours.columns.items()}
+        columns = {
+            name: np.append(values, self.daily[name][whole])
+            for name, values in self.hours.columns.items()
+        }
         on = columns["monitored_seconds"] > 0
         day = np.append(ordinals[self._day_of_hour], ordinals[whole])[on]
         clock = np.append(self.hours.clock, np.full(len(whole), WHOLE_DAY))[on]
@@ -275,8 +281,10 @@ class Summary:
         return None
 
     def _alerts_under(self, protocol: Protocol) -> tuple[Alert, ...]:
-        if any(getattr(protocol, name) != getattr(self.protocol, name) for name in _OF_COUNTING):
-            return Summary(self._as_stored, protocol).trend.alerts
+        if any(
+            getattr(protocol, name) != getattr(self.protocol, name) for name in ranking.SETTINGS
+        ):
+            return Summary(self.history, protocol).trend.alerts
         sessions = self._sessions_under(protocol)
         return find_trend(sessions, self.treatment_start is not None, protocol).alerts
 
@@ -305,12 +313,12 @@ def summaries(
     """No transaction stays open between two, so a slow or lost reader holds nobody up."""
     with database.reading() as connection:
         chosen = [participants.get(connection, code)] if code else participants.everyone(connection)
-        own = protocol or properties.protocol_of(connection)
+        in_force = protocol or properties.protocol_of(connection)
 
     def load(id: int) -> Summary | None:
         with database.reading() as connection:
             person = participants.by_id(connection, id)
             history = load_history(connection, person) if person else None
-        return Summary(history, own) if history else None
+        return Summary(history, in_force) if history else None
 
     return filter(None, (load(person.id) for person in chosen))

@@ -2,5 +2,6 @@
 
 from tussis.study.api.handle import Listener
 from tussis.study.api.study import Study
+from tussis.study.storage.recordings import StoredRecording
 
-__all__ = ["Listener", "Study"]
+__all__ = ["Listener", "StoredRecording", "Study"]

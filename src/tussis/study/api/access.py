@@ -11,6 +11,7 @@ from tussis.study.api.handle import Handle
 from tussis.study.storage import accounts, activity, devices, participants
 from tussis.study.storage.accounts import ADMINISTRATOR, BLIND, REVIEWER, ROLES
 from tussis.study.storage.activity import Author
+from tussis.study.storage.devices import Device
 
 __all__ = ["ADMINISTRATOR", "BLIND", "REVIEWER", "ROLES", "Access"]
 
@@ -32,7 +33,7 @@ class Access:
         self, name: str, role: str | None, password: str | None, must_be_new: bool = False
     ) -> str:
         """An account that exists keeps what is None. Returns its role."""
-        with self._handle.writing(create=True) as connection:
+        with self._handle.writing_despite_locks(create=True) as connection:
             known = accounts.find_account(connection, name)
             if known and must_be_new:
                 raise UsageError(tr("there is already an account {name}", name=repr(name)))
@@ -46,7 +47,7 @@ class Access:
         return role
 
     def remove_account(self, name: str) -> None:
-        with self._handle.writing() as connection:
+        with self._handle.writing_despite_locks() as connection:
             accounts.remove_account(connection, name)
             activity.log(connection, self._handle.author(), Action.ACCOUNT_REMOVED, name=name)
 
@@ -57,30 +58,31 @@ class Access:
 
     def change_password(self, name: str, role: str, password: str) -> str:
         """Returns its hash."""
-        with self._handle.writing() as connection:
+        with self._handle.writing_despite_locks() as connection:
             accounts.set_account(connection, name, role, password)
             activity.log(connection, Author(name), Action.PASSWORD_CHANGED)
             return str(accounts.find_account(connection, name).password_hash)
 
     def note_sign_in(self, name: str, succeeded: bool) -> None:
         """A name that has no account is not kept, since it may be a password in the wrong box."""
-        with self._handle.writing() as connection:
+        with self._handle.writing_despite_locks() as connection:
             is_known = succeeded or accounts.find_account(connection, name)
             action = Action.SIGNED_IN if succeeded else Action.SIGN_IN_FAILED
             activity.log(connection, Author(name if is_known else STRANGER), action)
 
-    def devices(self, participant_id: int) -> list[Any]:
+    def devices(self, participant_id: int) -> list[Device]:
         with self._handle.reading() as connection:
             return devices.devices_of(connection, participant_id)
 
-    def device_with(self, token: str) -> Any:
+    def device_with(self, token: str) -> Device | None:
         """None for a token that is unknown or revoked."""
         with self._handle.reading() as connection:
             return devices.device_with(connection, token)
 
     def add_device(self, participant_id: int, name: str, is_phone: bool = False) -> str:
         """Its token, which can never be shown again."""
-        with self._handle.writing() as connection:
+        with self._handle.changing() as change:
+            connection = change.connection
             person = participants.with_id(connection, participant_id)
             token = devices.add_device(connection, person.id, name, is_phone)
             action = Action.PHONE_PAIRED if is_phone else Action.DEVICE_ADDED
@@ -88,7 +90,7 @@ class Access:
         return token
 
     def revoke_device(self, participant_id: int, number: int) -> None:
-        with self._handle.writing() as connection:
+        with self._handle.writing_despite_locks() as connection:
             person = participants.with_id(connection, participant_id)
             devices.revoke_device(connection, person.id, number)
             author = self._handle.author()
@@ -107,6 +109,6 @@ class Access:
     def note_download(self, name: str, code: str | None = None, of_people: bool = True) -> None:
         """A study that cannot be written still gives its data."""
         action = Action.DOWNLOADED_ALL if of_people and code is None else Action.DOWNLOADED
-        with suppress(StorageError), self._handle.writing() as connection:
+        with suppress(StorageError), self._handle.writing_despite_locks() as connection:
             person_id = participants.get(connection, code).id if code else None
             activity.log(connection, self._handle.author(), action, person_id, name=name)

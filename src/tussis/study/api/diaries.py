@@ -26,14 +26,12 @@ class Diaries:
         path: Path,
         order: Order | None,
         may_replace: bool,
-        dry_run: bool,
         reason: str | None,
     ) -> list[str]:
-        author = None if dry_run else self._handle.author(reason)
-        with self._handle.reading() if dry_run else self._handle.writing() as connection:
-            adding = Adding(connection, path, author, may_replace)
+        with self._handle.changing() as change:
+            adding = Adding(change, path, self._handle.author(reason), may_replace)
             found = list(adding.diary(order) if kind == "diary" else adding.periods(order))
-        return self._handle.show_plan(found) if dry_run else self._handle.tell(found)
+        return self._handle.tell_of_addition(found)
 
     def entries(self, participant_id: int) -> list[DiaryEntry]:
         with self._handle.reading() as connection:
@@ -52,7 +50,8 @@ class Diaries:
         someone else has changed the note meanwhile, both are kept.
         """
         typed = _values(texts)
-        with self._handle.writing() as connection:
+        with self._handle.changing() as change, change.to(participant_id):
+            connection = change.connection
             person = participants.with_id(connection, participant_id)
             entries = diaries.entries_of(connection, person.id)
             old = next((entry for entry in entries if entry.date == day), DiaryEntry(day))

@@ -1,6 +1,6 @@
 """`Study.people`: participants, their details, and erasing them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 
@@ -12,10 +12,12 @@ from tussis.errors import OutOfDateError, UsageError
 from tussis.study import erasure
 from tussis.study.actions import Action
 from tussis.study.adding import clock_times, roster
+from tussis.study.adding.findings import Finding, of_days
 from tussis.study.adding.reading import checked_details
 from tussis.study.api.handle import Handle
+from tussis.study.changing.change import changing
 from tussis.study.participant import Change, Participant
-from tussis.study.storage import activity, given_details, participants
+from tussis.study.storage import activity, given_details, locks, participants
 from tussis.study.storage.activity import Author
 
 _MOST_YEARS_AHEAD = 5
@@ -29,6 +31,7 @@ class Changed:
     #: those that were left at their moment, and so show another.
     kept_clock_times: int = 0
     shifted: int = 0
+    days: Sequence[Finding] = ()
 
     def effect_on_times(self) -> str:
         if self.kept_clock_times:
@@ -77,7 +80,8 @@ class People:
             with database.reading() as connection:
                 if person := participants.find(connection, code):
                     return person
-            with database.writing() as connection:
+            with changing(database) as change:
+                connection = change.connection
                 usual = participants.usual_zone(connection)
                 person = participants.find(connection, code)
                 return person or _create(connection, self._handle.author(), code, timezone or usual)
@@ -111,7 +115,8 @@ class People:
         details = checked_details(code, timezone, group, treatment_start)
         last_day = _last_day(ended)
         author = self._handle.author(reason)
-        with self._handle.writing(create=True) as connection:
+        with self._handle.changing(create=True) as change:
+            connection = change.connection
             person = participants.find(connection, details.code)
             if person is None:
                 if not details.timezone:
@@ -121,21 +126,26 @@ class People:
             if seen not in (None, str(old)):
                 raise OutOfDateError
             cleared = {"group": group, "treatment_start": treatment_start, "ended": ended}
-            new: dict[str, str | None] = {name: None for name, own in cleared.items() if own == ""}
+            new: dict[str, str | None] = {
+                name: None for name, text in cleared.items() if text == ""
+            }
             new |= {"timezone": zone, **roster.stated(details, zone)}
             new |= {"ended": last_day.isoformat()} if last_day else {}
             differing = (name for name in old if name in new and old[name] != new[name])
             changes = [Change(name, old[name], new[name]) for name in differing]
-            given_details.settle(connection, person.id, list(new))
-            participants.touch(connection, person.id, came_with_data=False)
-            person = participants.change(connection, person.id, changes)
-            if any(change.name in ("ended", "treatment_start") for change in changes):
+            with change.to(person.id, shows=keep_clock_times or zone != person.timezone):
+                given_details.settle(connection, person.id, list(new))
+                if person.came_with_data and not locks.is_study_locked(connection):
+                    participants.touch(connection, person.id, came_with_data=False)
+                person = participants.change(connection, person.id, changes)
+                if changes:
+                    action = Action.DETAILS_CHANGED
+                    activity.log(connection, author, action, person.id, changes=changes)
+                kept = clock_times.keep_all(connection, author, person) if keep_clock_times else 0
+            if any(detail.name in ("ended", "treatment_start") for detail in changes):
                 _check_end(person)
-            if changes:
-                activity.log(connection, author, Action.DETAILS_CHANGED, person.id, changes=changes)
-            if keep_clock_times:
-                return Changed(person, changes, clock_times.keep_all(connection, author, person))
-            return Changed(person, changes, shifted=len(clock_times.shifted(connection, person)))
+            shifted = len(clock_times.shifted(connection, person))
+        return Changed(person, changes, kept, shifted, of_days(change.days))
 
     def erase(self, code: str, *, whole_log: bool = False) -> bool:
         """Returns whether the study had anything of theirs. If this returns, all is gone."""

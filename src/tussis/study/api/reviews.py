@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from sqlalchemy import Connection
 
@@ -12,22 +11,31 @@ from tussis.basics.formats.text import key
 from tussis.basics.language import tr
 from tussis.errors import NotFoundError, OutOfDateError, TussisError
 from tussis.events import Label
+from tussis.measures.opinions import known_as
 from tussis.study.actions import Action
+from tussis.study.adding import findings
 from tussis.study.analysis.summary import Summary
 from tussis.study.api.handle import Handle
-from tussis.study.review.batches import Reviewer, Wish, batch_for
+from tussis.study.report.overview import CohortRows
+from tussis.study.review.batches import Reviewer, Sent, Wish, batch_for
 from tussis.study.review.candidates import sound_of
 from tussis.study.review.worklist import Due, due_for
-from tussis.study.storage import acknowledgements, activity, participants, personal_models
+from tussis.study.storage import (
+    acknowledgements,
+    activity,
+    listenings,
+    locks,
+    participants,
+    personal_models,
+)
 from tussis.study.storage.activity import Author
-from tussis.study.storage.verdicts import find_event, give_verdict, standing_on
+from tussis.study.storage.verdicts import FoundEvent, checked, find_event, give_verdict, standing_on
 from tussis.study.teaching import learning
 
 
 @dataclass(frozen=True)
 class Teaching:
-    #: The personal model's row, if they have one.
-    adopted: Any
+    adopted: personal_models.PersonalModel | None
     #: How many verdicts on real sound say each thing.
     verdicts: learning.Verdicts
 
@@ -36,9 +44,11 @@ class Reviews:
     def __init__(self, handle: Handle) -> None:
         self._handle = handle
 
-    def batch(
-        self, participant_id: int, reviewer: Reviewer, wish: Wish, limit: int
-    ) -> dict[str, Any]:
+    def known_as(self, name: str) -> str:
+        with self._handle.reading() as connection:
+            return known_as(name, listenings.listeners(connection))
+
+    def batch(self, participant_id: int, reviewer: Reviewer, wish: Wish, limit: int) -> Sent:
         """The next events for a reviewer, and no more than they may know."""
         with self._handle.reading() as connection:
             summary = Summary.load(connection, participants.with_id(connection, participant_id))
@@ -47,29 +57,41 @@ class Reviews:
     def give(
         self, event: str, reviewer: Reviewer, verdict: str, sampled: bool, deciding: bool
     ) -> None:
-        with self._handle.writing() as connection:
+        with self._handle.changing() as change:
+            connection = change.connection
+            found = find_event(connection, event)
             if deciding:
-                reviewer.check_may_decide(standing_on(connection, find_event(connection, event)))
-            found = give_verdict(connection, event, reviewer.name, verdict, sampled, deciding)
+                reviewer.check_may_decide(standing_on(connection, found))
+            with change.to(found.recording.participant_id):
+                give_verdict(connection, event, reviewer.name, verdict, sampled, deciding)
             _log(connection, self._handle.author(), found, reviewer.name, verdict)
 
     def import_verdicts(
         self, path: Path, reviewer: str, sampled: bool = False, reason: str | None = None
-    ) -> int:
-        """All of a table's, or none, since part of a random sample is no longer one."""
+    ) -> list[str]:
+        """If a row is wrong none is recorded, since part of a random sample is no longer one.
+
+        Those on a locked recording are left out.
+        """
         rows = [row for row in read_table(path, ["event", "verdict"]) if row["verdict"]]
-        author = self._handle.author(reason)
-        with self._handle.writing() as connection:
+        author, reviewer = self._handle.author(reason), self.known_as(reviewer)
+        with self._handle.changing() as change:
+            connection, given = change.connection, []
             for row in rows:
                 verdict = key(row["verdict"]).replace("someone_else", Label.SOMEONE_ELSE)
                 try:
-                    found = give_verdict(
-                        connection, row["event"].lower(), reviewer, verdict, sampled
-                    )
+                    given.append((find_event(connection, row["event"].lower()), checked(verdict)))
                 except TussisError as error:
                     raise row.error(str(error)) from error
-                _log(connection, author, found, reviewer, verdict)
-        return len(rows)
+            locked = {event.recording.name for event, _ in given if event.recording.is_locked}
+            given = [(event, verdict) for event, verdict in given if not event.recording.is_locked]
+            with change.to(*(event.recording.participant_id for event, _ in given), shows=True):
+                for event, verdict in given:
+                    give_verdict(connection, event.id, reviewer, verdict, sampled)
+                    _log(connection, author, event, reviewer, verdict)
+        left_out = (findings.Locked(str(path), locks.refusal(name)) for name in sorted(locked))
+        done = findings.VerdictsRecorded("", len(given))
+        return self._handle.tell([done, *findings.of_days(change.days), *left_out])
 
     def sound(self, event: str) -> Samples:
         """At 16 kHz: the real one if that was kept, or else its sketch."""
@@ -89,7 +111,8 @@ class Reviews:
         if seen_alert not in (None, alert):
             raise OutOfDateError
         author = self._handle.author()
-        with self._handle.writing() as connection:
+        with self._handle.changing() as change, change.to(participant_id):
+            connection = change.connection
             person = participants.with_id(connection, participant_id)
             for record in summary.alert_records:
                 if record.is_unseen or record.key == alert:
@@ -102,8 +125,10 @@ class Reviews:
             )
 
     def worklist(self, reviewer: Reviewer) -> list[Due]:
-        with self._handle.reading() as connection:
-            return due_for(connection, reviewer)
+        with self._handle.opened() as database:
+            rows, _ = CohortRows(database).current(patience=None)
+            with database.reading() as connection:
+                return due_for(connection, reviewer, [(row.person, row.to_review) for row in rows])
 
     def teaching(self, participant_id: int) -> Teaching:
         with self._handle.reading() as connection:
@@ -111,8 +136,11 @@ class Reviews:
             return Teaching(adopted, learning.usable_verdicts(connection, participant_id))
 
 
-def _log(connection: Connection, author: Author, event: Any, reviewer: str, verdict: str) -> None:
+def _log(
+    connection: Connection, author: Author, event: FoundEvent, reviewer: str, verdict: str
+) -> None:
     action = Action.VERDICT_GIVEN if reviewer == author.who else Action.VERDICT_GIVEN_AS
-    fields = {"number": event.number, "word": verdict, "name": reviewer}
-    recording = event.recording_id, event.recording_name
-    activity.log(connection, author, action, event.participant_id, recording, **fields)
+    owner, named = event.recording.participant_id, (event.recording.id, event.recording.name)
+    activity.log(
+        connection, author, action, owner, named, number=event.number, word=verdict, name=reviewer
+    )

@@ -7,8 +7,10 @@ from tussis.errors import OutOfDateError
 from tussis.measures.protocol import Protocol
 from tussis.study.adding import detector
 from tussis.study.adding.detector import DetectorChoice
+from tussis.study.adding.findings import Finding, of_days
 from tussis.study.api.handle import Handle
-from tussis.study.storage import properties
+from tussis.study.counting import ranking
+from tussis.study.storage import participants, properties
 
 
 class Settings:
@@ -21,14 +23,20 @@ class Settings:
 
     def change_protocol(
         self, settings: Mapping[str, Any], reason: str | None = None, seen: str | None = None
-    ) -> None:
-        """`seen` is the text of the settings that the user was shown."""
+    ) -> tuple[Protocol, list[Finding]]:
+        """Returns it, and what that does to counts. `seen` is the text that the user was shown."""
         Protocol().changed(**settings)  # so that a mistake makes no study
         author = self._handle.author(reason)
-        with self._handle.writing(create=True) as connection:
-            if seen not in (None, str(properties.protocol_of(connection).texts())):
+        with self._handle.changing(create=True) as change:
+            connection = change.connection
+            old = properties.protocol_of(connection)
+            if seen not in (None, str(old.texts())):
                 raise OutOfDateError
-            properties.change_protocol(connection, author, settings)
+            new, everyone = old.changed(**settings), participants.everyone(connection)
+            recounts = any(getattr(old, name) != getattr(new, name) for name in ranking.SETTINGS)
+            with change.to(*(person.id for person in everyone), shows=recounts):
+                properties.change_protocol(connection, author, settings)
+        return new, of_days(change.days)
 
     def sound(self) -> str | None:
         """It is "screened" or "sketches", once the user has chosen."""
@@ -37,10 +45,11 @@ class Settings:
 
     def choose_sound(self, screened: bool | None) -> bool:
         """Returns whether screened sound is kept from now on. None leaves that as it is."""
-        if screened is not None:
-            with self._handle.writing() as connection:
-                properties.choose_sound(connection, self._handle.author(), screened)
-        return self.sound() == "screened"
+        if screened is None:
+            return self.sound() == "screened"
+        with self._handle.changing() as change:
+            properties.choose_sound(change.connection, self._handle.author(), screened)
+        return screened
 
     def release(self) -> str:
         """That whose models count for this study."""
@@ -53,5 +62,5 @@ class Settings:
 
     def choose_detector(self, release: str, reason: str | None = None) -> None:
         """For files, phones and devices, from now on. Nothing is counted again by it."""
-        with self._handle.writing() as connection:
-            detector.choose(connection, self._handle.author(reason), release)
+        with self._handle.changing() as change:
+            detector.choose(change.connection, self._handle.author(reason), release)

@@ -56,6 +56,8 @@ class Study:
     Args:
         path: A SQLite file, or a PostgreSQL URL.
         listener: Is told each finding as it comes, in place of those errors and warnings.
+        dry_run: Make every change, say what it does, and take it back. Each method that changes
+            the study takes this too, for that call alone.
 
     Example:
         >>> study = tussis.Study("mine.db")
@@ -65,8 +67,14 @@ class Study:
         11
     """  # noqa: E501
 
-    def __init__(self, path: str | os.PathLike[str], *, listener: Listener | None = None) -> None:
-        self._attach(Handle(os.fspath(path), listener=listener))
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        listener: Listener | None = None,
+        dry_run: bool = False,
+    ) -> None:
+        self._attach(Handle(os.fspath(path), listener=listener, is_dry=dry_run))
 
     def _attach(self, handle: Handle) -> "Study":
         self._handle = handle
@@ -93,6 +101,10 @@ class Study:
     def acting_as(self, who: str) -> "Study":
         """The same study, whose activity log gives this name for what is done."""
         return copy(self)._attach(replace(self._handle, who=who))
+
+    def _dry_if(self, dry_run: bool) -> "Study":
+        is_dry = dry_run or self._handle.is_dry
+        return copy(self)._attach(replace(self._handle, is_dry=is_dry))
 
     def add(
         self,
@@ -158,18 +170,13 @@ class Study:
             order=date_order,
         )
         counting = _counting(method, model, threshold, experimental, channel)
-        read, handle = reading.read_paths(_names(paths), given), self._handle
+        read, handle = reading.read_paths(_names(paths), given), self._dry_if(dry_run)._handle
         listener = handle.listener or Listener()
 
-        with (
-            workers(jobs, scheduler, handle.warn) as pool,
-            handle.opened(create=True, preview=dry_run) as database,
-        ):
-            if dry_run:
-                return handle.show_plan(runs.preview(database, read, pool))
+        with workers(jobs, scheduler, handle.warn) as pool, handle.opened(create=True) as database:
             keep = self._keep(database, keep_clips, screened)
             work = runs.Work(counting, keep, pool, listener.ask, listener.progress)
-            return handle.tell(runs.add(database, handle.author(), read, work))
+            return handle.tell_of_addition(runs.add(database, handle.author(), read, work))
 
     def import_counts(
         self,
@@ -204,14 +211,12 @@ class Study:
             >>> tussis.Study("other.db").import_counts("counts.csv", timezone="America/Lima")
             ['counts.csv: 2 new rows of 1 participants']
         """
-        zone, handle = zone_of(timezone).key if timezone else None, self._handle
+        zone, handle = zone_of(timezone).key if timezone else None, self._dry_if(dry_run)._handle
         parse_given(None, date_order)  # which refuses an order that there is not
         author, monitored = handle.author(reason), Path(sessions) if sessions else None
         read = reading.read_counts(Path(path), Path(path).name, monitored, zone, date_order)
-        with handle.opened(create=True, preview=dry_run) as database:
-            if dry_run:
-                return handle.show_plan(runs.preview(database, read, may_replace=replace))
-            return handle.tell(runs.add(database, author, read, may_replace=replace))
+        with handle.opened(create=True) as database:
+            return handle.tell_of_addition(runs.add(database, author, read, may_replace=replace))
 
     def diary(
         self,
@@ -229,7 +234,9 @@ class Study:
                 and `note`. The two times begin and end the night of that date.
             date_order: As for `import_counts`, as are the arguments after it.
         """
-        return self.diaries.add_file("diary", Path(path), date_order, replace, dry_run, reason)
+        return self._dry_if(dry_run).diaries.add_file(
+            "diary", Path(path), date_order, replace, reason
+        )
 
     def periods(
         self,
@@ -246,9 +253,13 @@ class Study:
             path: A table of `participant`, `treatment` and `start`, the day of its first dose.
             date_order: As for `import_counts`, as are the arguments after it.
         """
-        return self.diaries.add_file("periods", Path(path), date_order, replace, dry_run, reason)
+        return self._dry_if(dry_run).diaries.add_file(
+            "periods", Path(path), date_order, replace, reason
+        )
 
-    def remove(self, name: FilePath, *, reason: str | None = None) -> None:
+    def remove(
+        self, name: FilePath, *, reason: str | None = None, dry_run: bool = False
+    ) -> list[str]:
         """Take an addition out again, with its verdicts and the details that it alone gave.
 
         A participant whom it brought, and who has nothing else, goes too.
@@ -257,14 +268,19 @@ class Study:
             name: A recording, a phone's export or an imported table, by its file or its key.
             reason: Why, for the activity log.
 
+        Returns:
+            A line on it, and on each day and detail that changes.
+
         Example:
             >>> study = tussis.Study("clinic.db")
             >>> _ = study.import_counts("counts.csv", timezone="America/Lima")
-            >>> study.remove("counts.csv")
+            >>> changed = study.remove("counts.csv")
             >>> [row["participant"] for row in study.table("trends")]
             ['P01']
         """
-        self.additions.take_out(self.additions.find(os.fspath(name)), reason)
+        study = self._dry_if(dry_run)
+        found = study.additions.take_out(study.additions.find(os.fspath(name)), reason)
+        return self._handle.tell(found)
 
     def participant(
         self,
@@ -275,12 +291,13 @@ class Study:
         treatment_start: str | date | None = None,
         ended: str | date | None = None,
         reason: str | None = None,
+        dry_run: bool = False,
     ) -> None:
         """Add a participant, or change their details. None leaves one as it is; "" clears it.
 
         `ended` is the day on which they finished or withdrew. They are not awaited after it.
         """
-        self.people.save(
+        self._dry_if(dry_run).people.save(
             code,
             timezone=timezone,
             group=group,
@@ -289,17 +306,43 @@ class Study:
             reason=reason,
         )
 
-    def retime(self, recording: str, start: str | datetime, *, reason: str | None = None) -> None:
-        """Correct the start of a recording, which is named by its file or its key."""
-        self.additions.retime(self.additions.find_recording(recording), start, reason)
+    def retime(
+        self,
+        recording: str,
+        start: str | datetime,
+        *,
+        reason: str | None = None,
+        dry_run: bool = False,
+    ) -> list[str]:
+        """Correct the start of a recording, which is named by its file or its key.
 
-    def move(self, recording: str, participant: str, *, reason: str | None = None) -> None:
-        """Give a recording to the right participant, with its verdicts."""
-        self.additions.move(self.additions.find_recording(recording), participant, reason=reason)
+        It returns what has changed, and warns of whatever adding the recording there would.
+        """
+        additions = self._dry_if(dry_run).additions
+        return self._handle.tell(
+            additions.retime(additions.find_recording(recording), start, reason)
+        )
 
-    def erase(self, participant: str) -> None:
+    def move(
+        self,
+        recording: str,
+        participant: str,
+        *,
+        keep_clock_time: bool = False,
+        reason: str | None = None,
+        dry_run: bool = False,
+    ) -> list[str]:
+        """Give a recording to the right participant, with its verdicts. The rest is as `retime`.
+
+        With `keep_clock_time`, one that began at 22:00 begins at 22:00 in their zone too.
+        """
+        additions = self._dry_if(dry_run).additions
+        found = additions.find_recording(recording)
+        return self._handle.tell(additions.move(found, participant, keep_clock_time, reason))
+
+    def erase(self, participant: str, *, dry_run: bool = False) -> None:
         """Erase a participant and everything of theirs, for good. Backups are not reached."""
-        if not self.people.erase(participant):
+        if not self._dry_if(dry_run).people.erase(participant):
             raise NotFoundError(tr("there is no participant {code}", code=repr(participant)))
 
     def recount(
@@ -316,6 +359,7 @@ class Study:
         experimental: bool = False,
         participant: str | None = None,
         reason: str | None = None,
+        dry_run: bool = False,
     ) -> list[str]:
         """Count the original files again, so that one model and threshold count them all.
 
@@ -336,12 +380,17 @@ class Study:
         """
         counting = _counting(method, model, threshold, experimental, channel)
         read, author = list(reading.files_to_recount(_names(paths))), self._handle.author(reason)
-        with self._handle.opened() as database, workers(jobs, None) as pool:
+        with self._dry_if(dry_run)._handle.opened() as database, workers(jobs, None) as pool:
             work = runs.Work(counting, self._keep(database, keep_clips, screened), pool)
             return self._handle.tell(runs.count_again(database, author, read, work, participant))
 
     def adapt(
-        self, participant: str, *, model: FilePath | None = None, drop: bool = False
+        self,
+        participant: str,
+        *,
+        model: FilePath | None = None,
+        drop: bool = False,
+        dry_run: bool = False,
     ) -> learning.Lesson | None:
         """Learn from one participant's verdicts on real sound, and recount if that does better.
 
@@ -358,7 +407,7 @@ class Study:
         Example:
             >>> tussis.Study("clinic.db").adapt("P01", drop=True)
         """
-        with self._handle.opened() as database:
+        with self._dry_if(dry_run)._handle.opened() as database:
             with database.reading() as connection:
                 person = participants.get(connection, participant)
             if drop:
@@ -367,7 +416,9 @@ class Study:
             path = None if model is None else Path(model)
             return learning.learn(database, person, path, self._handle.author())
 
-    def protocol(self, *, reason: str | None = None, **settings: Any) -> dict[str, str]:
+    def protocol(
+        self, *, reason: str | None = None, dry_run: bool = False, **settings: Any
+    ) -> dict[str, str]:
         """Read the study's protocol, after changing any settings that are named.
 
         Args:
@@ -386,11 +437,16 @@ class Study:
             >>> tussis.Study("clinic.db").protocol(expected_fall="none")["endpoint"]
             'coughs'
         """
-        if given := {name: value for name, value in settings.items() if value is not None}:
-            self.settings.change_protocol(given, reason)
-        return self.settings.protocol().texts()
+        given = {name: value for name, value in settings.items() if value is not None}
+        if not given:
+            return self._dry_if(dry_run).settings.protocol().texts()
+        protocol, changed_days = self._dry_if(dry_run).settings.change_protocol(given, reason)
+        self._handle.tell(changed_days)
+        return protocol.texts()
 
-    def detector(self, release: str | None = None, *, reason: str | None = None) -> str:
+    def detector(
+        self, release: str | None = None, *, reason: str | None = None, dry_run: bool = False
+    ) -> str:
         """The release whose models count for this study, after changing it if one is named.
 
         An upgrade never changes it. Another counts differently, so `recount` after a change.
@@ -403,12 +459,17 @@ class Study:
             >>> tussis.Study("clinic.db").detector()
             '1.0'
         """
-        if release:
-            self.settings.choose_detector(NEWEST if release == "newest" else release, reason)
-        return self.settings.release()
+        settings = self._dry_if(dry_run).settings
+        if not release:
+            return settings.release()
+        chosen = NEWEST if release == "newest" else release
+        settings.choose_detector(chosen, reason)
+        return chosen
 
-    def lock(self, recording: str | None = None, *, reason: str | None = None) -> None:
-        """Refuse every change to one recording, or to the whole study. Erasure still works.
+    def lock(
+        self, recording: str | None = None, *, reason: str | None = None, dry_run: bool = False
+    ) -> None:
+        """Refuse every change to a recording or to its count, or to the study. Erasure still works.
 
         Args:
             recording: Its file's name, or its key. By default, the study.
@@ -418,13 +479,15 @@ class Study:
             >>> tussis.Study("clinic.db").lock()
             >>> tussis.Study("clinic.db").unlock(reason="A late recording")
         """
-        found = self.additions.find_recording(recording) if recording else None
-        self.verifying.set_lock(found and found.id, is_locked=True, reason=reason)
+        self._dry_if(dry_run)._set_lock(recording, is_locked=True, reason=reason)
 
-    def unlock(self, recording: str | None = None, *, reason: str) -> None:
+    def unlock(self, recording: str | None = None, *, reason: str, dry_run: bool = False) -> None:
         """Undo `lock`. The reason goes in the activity log."""
-        found = self.additions.find_recording(recording) if recording else None
-        self.verifying.set_lock(found and found.id, is_locked=False, reason=reason)
+        self._dry_if(dry_run)._set_lock(recording, is_locked=False, reason=reason)
+
+    def _set_lock(self, recording: str | None, is_locked: bool, reason: str | None) -> None:
+        id = self.additions.find_recording(recording).id if recording else None
+        self.verifying.set_lock(id, is_locked, reason)
 
     def table(
         self, name: str, *, participant: str | None = None, **settings: Any
@@ -546,7 +609,9 @@ def _counting(
 
 
 def _names(paths: Paths) -> list[str]:
-    return [os.fspath(own) for own in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+    return [
+        os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)
+    ]
 
 
 def _protocol(database: Database, settings: dict[str, Any]) -> Protocol:

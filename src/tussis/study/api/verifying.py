@@ -2,18 +2,26 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
-
-from sqlalchemy import Connection, select
+from pathlib import Path
 
 from tussis.basics.language import tr
-from tussis.detection.verifying.plan import cough_starts
-from tussis.errors import NotFoundError, UsageError
+from tussis.detection.verifying.work import Work
+from tussis.errors import UsageError
+from tussis.hearing.file.identity import identify
 from tussis.study.actions import Action
 from tussis.study.api.handle import Handle
-from tussis.study.storage import activity, listenings, locks, properties, schema
+from tussis.study.storage import (
+    activity,
+    listenings,
+    locks,
+    participants,
+    properties,
+    recordings,
+    schema,
+)
+from tussis.study.storage.recordings import StoredRecording
 from tussis.study.verifying.accuracy import StudyAccuracy, study_accuracy
-from tussis.study.verifying.store import StudyStore
+from tussis.study.verifying.store import StudyStore, lock_on
 
 
 class Verifying:
@@ -26,15 +34,34 @@ class Verifying:
         with self._handle.opened() as database:
             yield StudyStore(database)
 
-    def recording(self, recording_id: int) -> Any:
+    def recording(self, recording_id: int) -> StoredRecording:
         with self._handle.reading() as connection:
-            return _recording(connection, recording_id)
+            return recordings.with_id(connection, recording_id)
 
-    def verified_coughs(self, recording_ids: Sequence[int]) -> dict[int, int]:
-        """For those of the recordings that have been verified whole."""
+    def recording_in(self, file: Path, expected: StoredRecording | None) -> StoredRecording:
+        """The one that was counted from a file, which is known by its content."""
+        digest = identify(str(file)).digest if file.stat().st_size else ""
+        if expected and digest != expected.digest:
+            raise UsageError(
+                tr(
+                    "this is not the file that was counted as {name}, or it has been converted",
+                    name=expected.name,
+                )
+            )
         with self._handle.reading() as connection:
-            works = listenings.works(connection, schema.recordings.c.id.in_(recording_ids))
-        return {id: len(cough_starts(work.marks())) for id, work in works.items() if work.is_whole}
+            if recording := recordings.by_digest(connection, digest):
+                return recording
+        raise UsageError(tr("no recording in the study was counted from this file"))
+
+    def lock_on(self, recording: StoredRecording) -> str | None:
+        """Why nothing can be saved of it."""
+        with self._handle.reading() as connection:
+            return lock_on(connection, recording)
+
+    def progress(self, recording_ids: Sequence[int]) -> dict[int, Work]:
+        """What listeners have said of those that anyone has opened."""
+        with self._handle.reading() as connection:
+            return listenings.works(connection, schema.recordings.c.id.in_(recording_ids))
 
     def accuracy(self, code: str | None = None) -> StudyAccuracy | None:
         with self._handle.opened() as database:
@@ -49,22 +76,18 @@ class Verifying:
         if not is_locked and not (reason or "").strip():
             raise UsageError(tr("unlocking needs a reason"))
         author = self._handle.author(reason)
-        with self._handle.writing() as connection:
+        with self._handle.writing_despite_locks() as connection:
             if recording_id is None:
                 if locks.is_study_locked(connection) != is_locked:
                     properties.put(connection, locks.LOCKED, "true" if is_locked else None)
                     action = Action.STUDY_LOCKED if is_locked else Action.STUDY_UNLOCKED
                     activity.log(connection, author, action)
-            elif (found := _recording(connection, recording_id)).is_locked != is_locked:
+            elif (found := recordings.with_id(connection, recording_id)).is_locked != is_locked:
+                if not is_locked:
+                    locks.check_study(connection)
                 locks.set_on_recording(connection, found.id, is_locked)
+                participants.touch(connection, found.participant_id)  # what awaits review differs
                 action = Action.RECORDING_LOCKED if is_locked else Action.RECORDING_UNLOCKED
                 activity.log(
                     connection, author, action, found.participant_id, (found.id, found.name)
                 )
-
-
-def _recording(connection: Connection, id: int) -> Any:
-    query = select(schema.recordings).where(schema.recordings.c.id == id)
-    if (found := connection.execute(query).first()) is None:
-        raise NotFoundError(tr("This recording is no longer in the study."))
-    return found

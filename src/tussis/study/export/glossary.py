@@ -1,5 +1,10 @@
 """The columns of each table, in order, and what they mean."""
 
+from typing import Any
+
+#: One row of a table, by the names of its columns.
+Record = dict[str, Any]
+
 _WHO = {"participant": "The participant's code."}
 _COUNTS = {
     "monitored_seconds": "Time heard and fit to count. Flagged time is left out unless asked for.",
@@ -16,7 +21,9 @@ _COUNTS = {
     "flagged_coughs": "Coughs detected in flagged time.",
 }
 _SIMULATED = {"simulated": "True where the data is made up."}
-_WARNING = {"warning": "Any change of model, threshold or device, or a correction by sketches."}
+_WARNING = {
+    "warning": "A change of model, threshold or device, a dispute, or a review of sketches."
+}
 _IMPORTED = {"imported_seconds": "The part of the monitored time that another monitor counted."}
 _VERIFIED = {"verified_seconds": "The part of the monitored time that a listener counted."}
 _COUNTED_BY = {"counted_by": "detector, or listener where the count was verified by ear, or both."}
@@ -57,6 +64,9 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "unsure_whose": "True where the personal model thinks that it could be someone else's.",
         "counted_by": "detector or listener. In a verified recording only the listener's count.",
         "patient_verdict": "rejected or someone else, from their phone. A reviewer's outranks it.",
+        "source": "Who has the last word on it: detector, verdict or listener.",
+        "left_out_as": "Why it is not counted: too faint, rejected, someone else or flagged time, "
+        "or else listener or import, if that outranks it.",
     },
     "hourly": {
         **_WHO,
@@ -227,6 +237,11 @@ GLOSSARY: dict[str, dict[str, str]] = {
         **_WARNING,
         **_COUNTED_BY,
         "locked": "Whether it is locked against changes.",
+        "coughs": "Those that count from it. Empty where none of its time does.",
+        "monitored_seconds": "The part of its time that counts from it.",
+        "source": "detector or listener, or import if that outranks all of its time.",
+        "disputed_stretches": "Those on which listeners differ, and which nobody has settled.",
+        "channel": "The one that was counted. Empty for a mix, or if release 1.0 counted it.",
     },
     "labels": {
         **_WHO,
@@ -254,6 +269,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "monitored_hours": "Their usable time.",
         "minutes_heard": "The part of that which was heard.",
         "model": "The models that were measured.",
+        "warning": "Says so if the figures describe a count that has since been replaced.",
     },
     "superseded": {
         **_WHO,

@@ -1,37 +1,27 @@
 """The tidy tables of a study. `glossary` names their columns."""
 
-import heapq
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any
-
-import numpy as np
 
 from tussis.basics.dsp import Array
 from tussis.basics.language import tr
 from tussis.errors import TussisError, UsageError
-from tussis.events import Label
 from tussis.measures.counts import OTHER_SYMPTOMS, per_hour
-from tussis.measures.hours import LABELS, from_ms
+from tussis.measures.hours import from_ms
 from tussis.measures.protocol import Protocol
+from tussis.measures.quality import REASONS
 from tussis.measures.visits import RESPONSES, AtVisit
 from tussis.study.analysis.comparison import Comparison, Entrant, as_of_today
-from tussis.study.analysis.counting_notes import (
-    counted_by,
-    warning_of,
-)
-from tussis.study.analysis.history import NONE, OVERLAP, PLACES
+from tussis.study.analysis.counting_notes import counted_by, warning_of
 from tussis.study.analysis.summary import Summary, summaries
-from tussis.study.export.glossary import GLOSSARY
+from tussis.study.counting.count import Source
+from tussis.study.export import events
+from tussis.study.export.glossary import GLOSSARY, Record
 from tussis.study.report.cautions import obstacle_to, warning_on
 from tussis.study.report.wording import conclusion_today, lack_in_english, on_protocol
 from tussis.study.storage.database import Database
-from tussis.study.storage.recordings import KEY_LENGTH
-from tussis.study.storage.recounts import superseded
-from tussis.study.storage.verdicts import event_id, opinions
 from tussis.study.verifying.accuracy import StudyAccuracy, study_accuracy
 
-Record = dict[str, Any]
 Warn = Callable[[str], None]
 _APART = ("flagged_coughs", "someone_else", "unsure_whose")
 _COUNTED = ("coughs", "cough_seconds", "bouts")
@@ -52,7 +42,7 @@ def _seconds(seconds: float) -> float:
 def _counts(summary: Summary, row: Mapping[str, float], prefix: str = "") -> Record:
     """Other monitors count coughs alone, and may not say how many bouts they made."""
     seconds = _seconds(row[f"{prefix}monitored_seconds"])
-    listened_for = () if row["imported_seconds"] else summary.history.listened_for
+    listened_for = () if row["imported_seconds"] else summary.count.evidence.listened_for
     names = (*_COUNTED, *(name for label, name in OTHER_SYMPTOMS.items() if label in listened_for))
     values = {f"{prefix}{name}": row[f"{prefix}{name}"] for name in names if seconds}
     return {
@@ -68,7 +58,7 @@ def _measures(summary: Summary, columns: Mapping[str, Array]) -> Iterator[tuple[
     """Each period's raw values, and the columns that hours and days share."""
     for values in zip(*(column.tolist() for column in columns.values()), strict=True):
         row = dict(zip(columns, values, strict=True))
-        flagged = {f"{place}_seconds": round(row[f"{place}_seconds"], 3) for place in PLACES[1:-1]}
+        flagged = {f"{reason}_seconds": round(row[f"{reason}_seconds"], 3) for reason in REASONS}
         apart = {name: int(row[name]) for name in _APART}
         yield row, _counts(summary, row) | flagged | apart
 
@@ -94,7 +84,9 @@ def _sessions(summary: Summary) -> Iterator[Record]:
 def _alerts(summary: Summary) -> Iterator[Record]:
     for record in summary.alert_records:
         seen, alert = record.acknowledgement, record.alert
-        earlier_notes = (f"{own.who}: {own.note}" for own in record.acknowledgements[:-1])
+        earlier_notes = (
+            f"{earlier.who}: {earlier.note}" for earlier in record.acknowledgements[:-1]
+        )
         yield {
             "acknowledged_by": seen and seen.who,
             "acknowledged_at": seen and from_ms(seen.made_ms).isoformat(timespec="seconds"),
@@ -135,61 +127,6 @@ def _daily(summary: Summary) -> Iterator[Record]:
         }
 
 
-def _events(summary: Summary) -> Iterator[Record]:
-    found = heapq.merge(_detections(summary), _marks(summary), key=lambda pair: pair[0])
-    return (record for _, record in found)
-
-
-def _marks(summary: Summary) -> Iterator[tuple[int, Record]]:
-    h, marks = summary.history, summary.history.by_ear
-    counted = h.usable_by_ear(summary.protocol.include_flagged)
-    for i in np.flatnonzero(marks.place != OVERLAP).tolist():
-        recording, start = h.recordings[marks.recording[i]], int(marks.start[i])
-        record = {
-            "time": from_ms(start, summary.person.zone).isoformat(timespec="milliseconds"),
-            "label": str(LABELS[marks.label[i]]),
-            "seconds": (int(marks.end[i]) - start) / 1000,
-            "counted": bool(counted[i]) and LABELS[marks.label[i]] != Label.SOMEONE_ELSE,
-            "quality": PLACES[marks.place[i]],
-            "recording": recording.digest[:KEY_LENGTH],
-            "offset": (start - recording.start_ms) / 1000,
-            "counted_by": "listener",
-        }
-        yield start, record
-
-
-def _detections(summary: Summary) -> Iterator[tuple[int, Record]]:
-    """Without the near misses that nobody accepted, and the doubles of overlapping time."""
-    h, zone = summary.history, summary.person.zone
-    counted = h.usable(summary.protocol.include_flagged) & (h.label != NONE)
-    counted &= h.label != LABELS.index(Label.SOMEONE_ELSE)
-    for i in np.flatnonzero((h.place != OVERLAP) & (~h.near_miss | (h.label != NONE))).tolist():
-        recording, number, start = h.recordings[h.recording[i]], int(h.number[i]), int(h.start[i])
-        first = h.verdict_on(i)
-        record = {
-            "time": from_ms(start, zone).isoformat(timespec="milliseconds"),
-            "label": str(LABELS[h.detected[i] if h.label[i] == NONE else h.label[i]]),
-            "score": float(h.score[i]),
-            "seconds": (int(h.end[i]) - start) / 1000,
-            "counted": bool(counted[i]),
-            "verdict": first and first.verdict,
-            "detected_as": str(LABELS[h.detected[i]]),
-            "quality": PLACES[h.place[i]],
-            "event": event_id(recording.digest, number),
-            "recording": recording.digest[:KEY_LENGTH],
-            "offset": (start - recording.start_ms) / 1000,
-            "method": recording.method,
-            "model": recording.model,
-            "level": None if np.isnan(h.level[i]) else float(h.level[i]),
-            "height": None if np.isnan(h.height[i]) else float(h.height[i]),
-            "motion": {1: "verified", 0: "unverified"}.get(int(h.verified[i])),
-            "unsure_whose": bool(h.unsure_whose[i]),
-            "counted_by": "detector",
-            "patient_verdict": h.patient_verdicts.get((recording.id, number)),
-        }
-        yield start, record
-
-
 def _trends(summary: Summary) -> Iterator[Record]:
     trend, person, words = summary.trend, summary.person, conclusion_today(summary)
     record: Record = {
@@ -203,7 +140,7 @@ def _trends(summary: Summary) -> Iterator[Record]:
         "endpoint": summary.protocol.endpoint,
         "baseline_late_by": trend.baseline.late if trend.baseline else 0,
         "too_few": trend.is_too_few,
-        "counted_by": counted_by(summary),
+        "counted_by": counted_by(summary.totals),
         "baseline": trend.baseline and trend.baseline.kind,
         "baseline_per_hour": trend.baseline and _rounded(trend.baseline.rate),
         "chance_of_fall": _rounded(trend.chance_of_fall),
@@ -231,35 +168,17 @@ def _trends(summary: Summary) -> Iterator[Record]:
 
 
 def _recordings(summary: Summary) -> Iterator[Record]:
-    for row in summary.history.recordings.values():
-        start = from_ms(row.start_ms, summary.person.zone).isoformat(timespec="seconds")
-        yield {
-            **row._mapping,
-            "recording": row.digest[:KEY_LENGTH],
-            "start": start,
-            "counted_by": "listener" if row.id in summary.history.by_ear.recordings else "detector",
+    for row in summary.count.evidence.recordings.values():
+        counted = summary.count.by_recording[row.id]
+        yield row._asdict() | {
+            "recording": row.key,
+            "start": from_ms(row.start_ms, summary.person.zone).isoformat(timespec="seconds"),
+            "counted_by": "listener" if counted.source == Source.LISTENER else "detector",
             "locked": row.is_locked,
-        }
-
-
-def _labels(summary: Summary) -> Iterator[Record]:
-    h = summary.history
-    for i in np.flatnonzero(h.reviewed).tolist():
-        recording, number = h.recordings[h.recording[i]], int(h.number[i])
-        first, others = h.verdict_on(i), opinions(h.verdicts[recording.id, number])[1:]
-        yield {
-            "file": recording.name,
-            "start": (int(h.start[i]) - recording.start_ms) / 1000,
-            "end": (int(h.end[i]) - recording.start_ms) / 1000,
-            "label": first.verdict,
-            "reviewer": first.reviewer,
-            "reviewed_at": from_ms(first.made_ms).isoformat(timespec="seconds"),
-            "random_sample": first.sampled,
-            "second_label": others[0].verdict if others else None,
-            "second_reviewer": others[0].reviewer if others else None,
-            "event": event_id(recording.digest, number),
-            "sound": first.kind,
-            "deciding": bool(first.deciding),
+            "coughs": counted.coughs if counted.monitored_seconds else None,
+            "monitored_seconds": _seconds(counted.monitored_seconds),
+            "source": str(counted.source),
+            "disputed_stretches": counted.disputed,
         }
 
 
@@ -294,7 +213,7 @@ def _diary(summary: Summary) -> Iterator[Record]:
 
 
 _TABLES: dict[str, Callable[[Summary], Iterator[Record]]] = {
-    "events": _events,
+    "events": events.events,
     "hourly": _hourly,
     "daily": _daily,
     "sessions": _sessions,
@@ -303,14 +222,14 @@ _TABLES: dict[str, Callable[[Summary], Iterator[Record]]] = {
     "visits": _visits,
     "diary": _diary,
     "recordings": _recordings,
-    "labels": _labels,
+    "labels": events.labels,
 }
 
 
 def _in_columns(summary: Summary, table: str, found: Iterable[Record]) -> Iterator[Record]:
     person = summary.person
     who = {"participant": person.code, "group": person.group_name, "simulated": person.simulated}
-    warning = warning_of(summary.history)
+    warning = warning_of(summary.count)
     for record in found:
         record |= who | {"warning": warning}
         yield {column: record.get(column) for column in GLOSSARY[table]}
@@ -322,18 +241,8 @@ def records(summary: Summary, table: str) -> Iterator[Record]:
 
 def _superseded(database: Database, summary: Summary) -> Iterator[Record]:
     with database.reading() as connection:
-        old = superseded(connection, summary.person.id)
-    for row in (row for row in old if not row.near_miss):
-        recording = summary.history.recordings[row.recording_id]
-        start = from_ms(recording.start_ms + row.start_ms, summary.person.zone)
-        yield {
-            **row._mapping,
-            "time": start.isoformat(timespec="milliseconds"),
-            "event": event_id(recording.digest, row.number),
-            "recording": recording.digest[:KEY_LENGTH],
-            "offset": row.start_ms / 1000,
-            "recounted_at": from_ms(row.made_ms).isoformat(timespec="seconds"),
-        }
+        found = list(events.superseded(connection, summary))
+    return _in_columns(summary, "superseded", found)
 
 
 def _comparison(found: Iterable[Summary], protocol: Protocol, warn: Warn) -> Iterator[Record]:
@@ -341,7 +250,7 @@ def _comparison(found: Iterable[Summary], protocol: Protocol, warn: Warn) -> Ite
         Entrant(
             summary.person,
             _visits_today(summary),
-            bool(warning_of(summary.history)),
+            bool(warning_of(summary.count)),
             summary.last_data,
         )
         for summary in found
@@ -352,23 +261,23 @@ def _comparison(found: Iterable[Summary], protocol: Protocol, warn: Warn) -> Ite
     if not comparison.ratios:
         warn(obstacle_to(comparison) or tr("There are not two groups to compare."))
     warning = warning_on(comparison)
-    for own in comparison.ratios:
+    for ratio in comparison.ratios:
         yield {
-            "visit_day": own.visit_day,
-            "group": own.group,
+            "visit_day": ratio.visit_day,
+            "group": ratio.group,
             "control": comparison.control,
-            "participants": own.people,
-            "control_participants": own.controls,
-            "geometric_mean": round(own.mean, 4),
-            "control_geometric_mean": round(own.control_mean, 4),
-            "ratio": round(own.ratio.value, 4),
-            "ratio_low": round(own.ratio.low, 4),
-            "ratio_high": round(own.ratio.high, 4),
-            "p_value": float(f"{own.p_value:.3g}"),
+            "participants": ratio.people,
+            "control_participants": ratio.controls,
+            "geometric_mean": round(ratio.mean, 4),
+            "control_geometric_mean": round(ratio.control_mean, 4),
+            "ratio": round(ratio.ratio.value, 4),
+            "ratio_low": round(ratio.ratio.low, 4),
+            "ratio_high": round(ratio.ratio.high, 4),
+            "p_value": float(f"{ratio.p_value:.3g}"),
             "endpoint": protocol.endpoint,
             "simulated": comparison.simulated,
             "warning": warning,
-            "model": own.model,
+            "model": ratio.model,
         }
 
 
@@ -386,6 +295,7 @@ def _accuracy(found: StudyAccuracy | None) -> Iterator[Record]:
             "monitored_hours": _rounded(found.estimate.seconds / 3600),
             "minutes_heard": _rounded(found.estimate.seconds_heard / 60),
             "model": " ".join(found.models),
+            "warning": found.warning,
         }
 
 
@@ -406,5 +316,5 @@ def rows(
             raise UsageError("the comparison is of groups, and not of one participant")
         return _comparison(found, protocol, warn)
     if table == "superseded":
-        return (row for s in found for row in _in_columns(s, table, _superseded(database, s)))
+        return (row for summary in found for row in _superseded(database, summary))
     return (row for summary in found for row in records(summary, table))

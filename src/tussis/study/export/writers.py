@@ -5,7 +5,6 @@ import io
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
-from typing import Any
 
 from tussis._version import __version__
 from tussis.basics.formats import fhir
@@ -14,23 +13,21 @@ from tussis.errors import UsageError
 from tussis.measures.hours import from_ms
 from tussis.measures.protocol import Protocol
 from tussis.study.actions import Entry
-from tussis.study.analysis.counting_notes import (
-    models_of,
-)
-from tussis.study.analysis.summary import summaries
-from tussis.study.export.glossary import GLOSSARY
+from tussis.study.analysis.counting_notes import account_of, models_of
+from tussis.study.analysis.summary import Summary, summaries
+from tussis.study.export.glossary import GLOSSARY, Record
 from tussis.study.export.tables import records, rows
 from tussis.study.storage.database import Database
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: object) -> object:
     """An apostrophe keeps a spreadsheet from running a participant's code as a formula."""
     if isinstance(value, bool):
         return str(value).lower()
     return f"'{value}" if isinstance(value, str) and value[:1] in tuple("=+-@\t\r") else value
 
 
-def csv_rows(rows: Iterable[Iterable[Any]]) -> str:
+def csv_rows(rows: Iterable[Iterable[object]]) -> str:
     text = io.StringIO()
     plain = csv.writer(text, lineterminator="\n")
     quoted = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
@@ -41,7 +38,7 @@ def csv_rows(rows: Iterable[Iterable[Any]]) -> str:
     return text.getvalue()
 
 
-def _json_list(head: dict[str, Any], key: str, items: Iterable[Any], always: bool) -> Iterator[str]:
+def _json_list(head: Record, key: str, items: Iterable[Record], always: bool) -> Iterator[str]:
     yield json.dumps(head)[:-1]
     opened = False
     for item in items:
@@ -50,14 +47,16 @@ def _json_list(head: dict[str, Any], key: str, items: Iterable[Any], always: boo
     yield "\n]}\n" if opened else f", {json.dumps(key)}: []}}\n" if always else "}\n"
 
 
+def _observations(study_id: str, summary: Summary) -> Iterator[Record]:
+    device = f"Tussis ({', '.join(models_of(summary.count))})"
+    for index, day in enumerate(records(summary, "daily")):
+        totals = {name: values[index] for name, values in summary.daily.items()}
+        yield fhir.entry(study_id, day, summary.person.zone, device, account_of(totals))
+
+
 def _fhir(database: Database, code: str | None, protocol: Protocol) -> Iterator[str]:
-    entries = (
-        fhir.entry(
-            database.id, day, summary.person.zone, f"Tussis ({', '.join(models_of(summary))})"
-        )
-        for summary in summaries(database, code, protocol)
-        for day in records(summary, "daily")
-    )
+    found = summaries(database, code, protocol)
+    entries = (entry for summary in found for entry in _observations(database.id, summary))
     bundle = {"resourceType": "Bundle", "type": "collection"}
     return _json_list(bundle, "entry", entries, always=False)  # FHIR forbids an empty list
 

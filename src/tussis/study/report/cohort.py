@@ -22,6 +22,7 @@ from tussis.study.analysis.summary import Summary
 from tussis.study.participant import Participant
 from tussis.study.report import charts
 from tussis.study.report.wording import ATTENTION, Conclusion, conclusion, silent_since
+from tussis.study.review.worklist import ToReview
 from tussis.study.storage import participants
 from tussis.study.storage.database import Database
 
@@ -29,7 +30,7 @@ _COVERAGE_DAYS = 7
 _WORDS = ("conclusion", "warning", "models")
 _DATES = ("last_day", "alert_since", "alert_raised", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 29 {' '.join(languages())}"
+_MAKER = f"{__version__} 30 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class CohortRow:
     visits: list[Any]
     #: The fields of their `Member`, as JSON, which only a report needs to read.
     course: str
+    to_review: ToReview
     #: Whether the data or the protocol has changed since the line was kept.
     is_out_of_date: bool = False
 
@@ -92,6 +94,7 @@ class CohortRow:
             day_zero=summary.day_zero if summary.dates else summary.treatment_start,
             visits=[list(vars(visit).values()) for visit in summary.visits],
             course=json.dumps(_member(summary)),
+            to_review=ToReview.of(summary),
         )
 
     @property
@@ -152,8 +155,8 @@ def _member(summary: Summary) -> Member | None:
 def _words(summary: Summary) -> dict[str, Any]:
     return {
         "conclusion": conclusion(summary),
-        "warning": warning_of(summary.history),
-        "models": models_of(summary),
+        "warning": warning_of(summary.count),
+        "models": models_of(summary.count),
     }
 
 
@@ -177,8 +180,13 @@ def from_json(person: Participant, text: str | None) -> tuple[CohortRow | None, 
         return None, False
     words, rest = saved["words"][language()], saved["rest"]
     days = {k: rest[k] and date.fromisoformat(rest[k]) for k in _DATES}
-    own = {"person": person, "conclusion": Conclusion(**words["conclusion"])}
-    return CohortRow(**words | rest | days | own), saved["revision"] == person.revision
+    records = {
+        "conclusion": Conclusion(**words["conclusion"]),
+        "to_review": ToReview(*rest["to_review"]),
+    }
+    return CohortRow(person=person, **words | rest | days | records), saved[
+        "revision"
+    ] == person.revision
 
 
 def by_attention(rows: Iterable[CohortRow], silent_after: int) -> list[CohortRow]:

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from tussis.basics.language import day_name, mark, tr, trn
-from tussis.events import Label
-from tussis.measures.hours import LABELS, from_ms, seconds_within
+from tussis.measures.hours import from_ms, seconds_within
 from tussis.measures.sessions import EVENING, LONGEST_ASIDE, MORNING, NIGHT_SHARE
 from tussis.measures.trend import Lack
 from tussis.measures.usual import Night, against_usual, latest
@@ -28,7 +27,6 @@ from tussis.study.report.wording import (
     on_silence,
     on_wandering,
 )
-from tussis.study.storage.verdicts import event_id
 
 SLOT = 300_000  # ms in a cell of the timeline
 SHOWN = 14  # nights
@@ -38,8 +36,8 @@ SHOWN = 14  # nights
 class Slot:
     start: datetime
     is_monitored: bool
-    #: Each cough's id and time.
-    coughs: list[tuple[str, datetime]]
+    #: Each cough's id and time. A listener's mark has no id, and no sound.
+    coughs: list[tuple[str | None, datetime]]
 
 
 def nights_of(summary: Summary) -> list[Night]:
@@ -139,28 +137,35 @@ def _course(summary: Summary) -> str:
 
 def _timeline(summary: Summary, night: Night) -> list[list[Slot]]:
     """A row for each hour. Imported counts have no times, and so have none."""
-    h, zone, flagged = summary.history, summary.person.zone, summary.protocol.include_flagged
     if night.span is None:
         return []
-    edges = np.arange(
-        summary.hours.edges[night.span[0]], summary.hours.edges[night.span[1] + 1] + 1, SLOT
-    )
-    places = h.spans.values() if flagged else [h.spans["good"]]
-    seconds = sum(seconds_within(spans, edges) for spans in places)
+    events, zone, (first, last) = summary.count.events, summary.person.zone, night.span
+    edges = np.arange(summary.hours.edges[first], summary.hours.edges[last + 1] + 1, SLOT)
+    seconds = seconds_within(summary.count.time(), edges).tolist()
     slots = [
-        Slot(from_ms(start, zone), bool(own > 0), [])
-        for start, own in zip(edges[:-1].tolist(), np.asarray(seconds).tolist(), strict=True)
+        Slot(from_ms(start, zone), monitored > 0, [])
+        for start, monitored in zip(edges[:-1].tolist(), seconds, strict=True)
     ]
-    counted = h.usable(flagged) & (h.label == LABELS.index(Label.COUGH))
-    for at in np.flatnonzero(counted & (h.start >= edges[0]) & (h.start < edges[-1])):
-        id = event_id(h.recordings[h.recording[at]].digest, int(h.number[at]))
-        slots[int(h.start[at] - edges[0]) // SLOT].coughs.append((id, from_ms(h.start[at], zone)))
-    ear = h.by_ear
-    marked = h.usable_by_ear(flagged) & (ear.label == LABELS.index(Label.COUGH))
-    for start in ear.start[marked & (ear.start >= edges[0]) & (ear.start < edges[-1])].tolist():
-        slots[int(start - edges[0]) // SLOT].coughs.append(("", from_ms(start, zone)))
+    is_within = (events.start >= edges[0]) & (events.start < edges[-1])
+    for cough in summary.count.rows(np.flatnonzero(events.is_counted_cough & is_within)):
+        slots[(cough.start - edges[0]) // SLOT].coughs.append(
+            (cough.id, from_ms(cough.start, zone))
+        )
     rows = [slots[at : at + 12] for at in range(0, len(slots), 12)]
     return rows if any(slot.is_monitored for slot in slots) else []
+
+
+def _rates_as_drawn(summary: Summary) -> list[float | None]:
+    """Each session's one rate: that of its dot in the chart, or else as it was counted."""
+    is_of_coughs = summary.protocol.endpoint == "coughs"
+    rates: list[float | None] = []
+    for session in summary.listed_sessions:
+        drawn = session.in_trend
+        if is_of_coughs and session.rate is not None and drawn and drawn.is_adjusted:
+            rates.append(drawn.rate)
+        else:
+            rates.append(session.rate)
+    return rates
 
 
 def night_facts(summary: Summary, chosen: date | None, aside: bool = False) -> dict[str, Any]:
@@ -175,7 +180,12 @@ def night_facts(summary: Summary, chosen: date | None, aside: bool = False) -> d
     at = nights.index(next(wanted, latest(nights)))
     first = max(0, len(nights) - SHOWN * ((len(nights) - 1 - at) // SHOWN + 1))
     end = len(nights) - SHOWN * ((len(nights) - 1 - at) // SHOWN)
+    timeline = _timeline(summary, nights[at])
+    rates = dict(zip(nights, _rates_as_drawn(summary), strict=True))
     return {
+        "rates": rates,
+        "has_adjusted": any(rates[night] not in (None, night.rate) for night in nights[first:end]),
+        "is_corrected": summary.trend.is_corrected,
         "night": nights[at],
         "is_night": by_night(summary),
         "headline": _headline(summary, nights[at], today),
@@ -185,14 +195,17 @@ def night_facts(summary: Summary, chosen: date | None, aside: bool = False) -> d
         "tone": conclusion(summary).tone,
         "chart": charts.trend_chart(summary) if len(nights) > 1 else None,
         "notes": [entry for entry in summary.history.diary if entry.note],
-        "entry": next((own for own in summary.history.diary if own.date == nights[at].date), None),
-        "warning": warning_of(summary.history),
+        "entry": next(
+            (entry for entry in summary.history.diary if entry.date == nights[at].date), None
+        ),
+        "warning": warning_of(summary.count),
         "on_whose": on_whose(summary),
         "on_counting": on_counting(summary),
         "nights": nights[first:end][::-1],
         "is_by_day": is_by_day,
-        "highest": max([1.0, *(own.rate for own in nights[first:end] if own.has_rate)]),
+        "highest": max([1.0, *(rates[night] or 0 for night in nights[first:end])]),
         "earlier": nights[first - 1] if first else None,
         "later": nights[end] if end < len(nights) else None,
-        "timeline": _timeline(summary, nights[at]),
+        "timeline": timeline,
+        "has_marks": any(id is None for row in timeline for slot in row for id, _ in slot.coughs),
     }

@@ -36,6 +36,7 @@ from tussis.study.analysis.counting_notes import (
     warning_of,
 )
 from tussis.study.analysis.summary import Summary, summaries
+from tussis.study.counting.count import QUALITIES
 from tussis.study.report import axes, charts
 from tussis.study.report.cautions import obstacle_to, warning_on
 from tussis.study.report.cohort import CohortRow, by_attention, comparison_of
@@ -57,7 +58,7 @@ from tussis.study.storage.database import Database
 from tussis.study.verifying.accuracy import StudyAccuracy, study_accuracy
 
 #: Acknowledgements, by participant and alert.
-Noted = Mapping[tuple[int, str | None], Any]
+Noted = Mapping[tuple[int, str | None], acknowledgements.Acknowledgement]
 _GROUPS_A_CHART = 4
 _LISTED = 14  # sessions
 _PRINTED_SESSIONS, _PRINTED_DAYS = 7, 28  # so that a report fits two pages
@@ -102,6 +103,7 @@ def environment() -> Environment:
         "hours": hours_in_figures,
         "who": who_name,
         "when": lambda ms, zone=None: moment_name(from_ms(ms).astimezone(zone)),
+        "time_of_day": lambda ms, zone: f"{from_ms(ms, zone):%H:%M:%S}",
         "css_text": lambda text: Markup("".join(f"\\{ord(letter):x} " for letter in text)),
     }
     templates.globals |= {"version": __version__, "box": axes, "language": language}
@@ -112,8 +114,7 @@ def environment() -> Environment:
 
 
 def participant_facts(summary: Summary) -> dict[str, Any]:
-    total = {name: float(values.sum()) for name, values in summary.daily.items()}
-    history = summary.history
+    total, history, evidence = summary.totals, summary.history, summary.count.evidence
 
     def counted(title: str, name: str, part: str = "") -> CountRow:
         count, over = total[part + name], total[f"{part}monitored_seconds"]
@@ -127,12 +128,12 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
         return CountRow.of(title, count, seconds, is_part=True)
 
     sessions = summary.listed_sessions
-    others = [name for label, name in OTHER_SYMPTOMS.items() if label in history.listened_for]
+    others = [name for label, name in OTHER_SYMPTOMS.items() if label in evidence.listened_for]
     return {
         "person": summary.person,
         "protocol": summary.protocol,
         "conclusion": conclusion_today(summary),
-        "warning": warning_of(summary.history),
+        "warning": warning_of(summary.count),
         "on_whose": on_whose(summary),
         "on_counting": on_counting(summary),
         "is_night": by_night(summary),
@@ -160,29 +161,28 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
             counted(tr("Cough seconds"), "cough_seconds"),
             *(counted(tr(_SYMPTOMS[name]), name) for name in others),
         ],
-        "times": _times(summary, total),
-        "recordings": len(history.recordings),
-        "reviewed": int(history.reviewed.sum()),
+        "times": _times(summary),
+        "recordings": len(evidence.recordings),
         "sample": (int(total["right"]), int(total["wrong"]))
         if total["right"] + total["wrong"]
         else None,
         "is_corrected": summary.trend.is_corrected,
-        "agreement": agreement(history.verdicts.values()),
-        "models": models_of(summary),
+        "agreement": agreement(evidence.verdicts.values()),
+        "models": models_of(summary.count),
     }
 
 
-def _times(summary: Summary, total: Mapping[str, float]) -> list[tuple[str, float]]:
+def _times(summary: Summary) -> list[tuple[str, float]]:
     """In hours. Only Tussis's own recordings can be known to be noisy, clipped or dead."""
-    history = summary.history
-    spans = [span for spans in history.spans.values() for span in spans]
+    total, evidence = summary.totals, summary.count.evidence
+    spans = [span for quality in QUALITIES for span in summary.count.time_of_quality(quality)]
     edges = [edge for span in spans for edge in span]
     heard = sum(end - start for start, end in spans) / 1000 + total["imported_seconds"]
     times = [(tr("Monitored and counted"), total["monitored_seconds"])]
-    if history.imported:
+    if evidence.imported:
         times.append((tr("Of that, imported"), total["imported_seconds"]))
         edges = summary.hours.edges.tolist()
-    if history.recordings:
+    if evidence.recordings:
         titles = tr("Too noisy"), tr("Clipped"), tr("No signal")
         times += zip(titles, (total[f"{reason}_seconds"] for reason in REASONS), strict=True)
     whole = (max(edges) - min(edges)) / 1000 if edges else 0
@@ -297,6 +297,6 @@ def report(database: Database, code: str | None, protocol: Protocol) -> tuple[st
         rows = [CohortRow.of(summary) for summary in found]
         return cohort_report(rows, protocol, noted, accuracy), None
     words = conclusion_today(summary)
-    warning = warning_of(summary.history) or ""
+    warning = warning_of(summary.count) or ""
     gist = f"{summary.person.code}: {words.headline}. {words.detail} {warning}"
     return participant_report(summary, accuracy), gist.strip()

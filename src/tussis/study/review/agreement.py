@@ -1,11 +1,10 @@
 """How far two reviewers agree."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
-from tussis.study.storage.verdicts import opinions
+from tussis.study.storage.verdicts import Verdicts
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,12 +15,13 @@ class Agreement:
     kappa: float | None
 
 
-def agreement(standing: Iterable[Mapping[str, Any]]) -> Agreement | None:
+def agreement(standing: Iterable[Verdicts]) -> Agreement | None:
     """Between the first and the second reviewer of each event that has had two."""
-    pairs = [[row.verdict for row in own[:2]] for own in map(opinions, standing) if len(own) > 1]
+    pairs = list(filter(None, (verdicts.first_two for verdicts in standing)))
     if not pairs:
         return None
-    share = sum(first == second for first, second in pairs) / len(pairs)
-    firsts, seconds = (Counter(column) for column in zip(*pairs, strict=True))
+    share = sum(first.agrees_with(second) for first, second in pairs) / len(pairs)
+    firsts = Counter(first.verdict for first, _ in pairs)
+    seconds = Counter(second.verdict for _, second in pairs)
     chance = sum(count * seconds[name] for name, count in firsts.items()) / len(pairs) ** 2
     return Agreement(len(pairs), share, (share - chance) / (1 - chance) if chance < 1 else None)

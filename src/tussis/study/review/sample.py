@@ -2,22 +2,23 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
 from tussis.basics.dsp import Array
-from tussis.events import Label
-from tussis.measures.hours import LABELS
-from tussis.study.analysis.history import History
+from tussis.measures.correction import LEAST_SAMPLE, samples_near
 from tussis.study.analysis.summary import Summary
+from tussis.study.counting.count import Count, Events
 
-_COUGH = LABELS.index(Label.COUGH)
+
+class Days(NamedTuple):
+    first: date
+    last: date
 
 
 @dataclass(frozen=True)
 class Week:
-    first: date
-    last: date
     #: How many of its sample have a verdict, and how many of those were coughs.
     checked: int
     real: int
@@ -30,60 +31,98 @@ class Week:
     reviewers: frozenset[str]
 
 
-def weeks_of(summary: Summary) -> list[tuple[date, date]]:
+class SampleDue(NamedTuple):
+    #: Counted back from the last.
+    week: int
+    left: int
+    is_of_baseline: bool
+
+
+def weeks_of(summary: Summary) -> list[Days]:
     """Sevens of days that have usable time, counted back from the last."""
     last = summary.last_data or date.min
     used = (summary.dates[at] for at in np.flatnonzero(summary.daily["monitored_seconds"]))
     ends = (last - timedelta(7 * n) for n in sorted({(last - day).days // 7 for day in used}))
-    return [(end - timedelta(6), end) for end in ends]
+    return [Days(end - timedelta(6), end) for end in ends]
 
 
-def within(summary: Summary, first: date, last: date) -> Array:
-    """Which events lie in those local days."""
-    wanted = [first <= start.date() <= last for start in summary.hours.starts]
+def within(count: Count, days: Days, hour: int | None = None) -> Array:
+    """Which events lie in those local days, or in one hour of each."""
+    wanted = [
+        days.first <= start.date() <= days.last and hour in (None, start.hour)
+        for start in count.hour_starts
+    ]
     return np.array([False, *wanted, False])[
-        np.searchsorted(summary.hours.edges, summary.history.start, "right")
+        count.hour_edges.searchsorted(count.events.start, "right")
     ]
 
 
-def countable(h: History) -> Array:
-    """The detector's coughs. A sample of these can speak for the rest of them."""
-    is_too_faint = (h.label != _COUGH) & ~h.reviewed
-    return h.usable(include_flagged=False) & (h.detected == _COUGH) & ~h.near_miss & ~is_too_faint
+def takes_verdicts(count: Count) -> Array:
+    """Which events a verdict could change, and no lock holds."""
+    locked = [id for id, recording in count.evidence.recordings.items() if recording.is_locked]
+    return count.events.is_open_to_review & ~np.isin(count.events.recording_id, locked)
 
 
-def in_drawn_order(h: History, indices: Array, salt: int = 0) -> Array:
+def in_drawn_order(events: Events, indices: Array, salt: int = 0) -> Array:
     """An order that is random, but the same at every call, so that a reload draws nothing anew."""
-    mixed = (h.recording[indices] << 32 | h.number[indices]).astype(np.uint64) ^ np.uint64(salt)
+    keys = events.recording_id[indices] << 32 | events.number[indices]
+    mixed = keys.astype(np.uint64) ^ np.uint64(salt)
     for factor in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB):  # as in SplitMix64
         mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(factor)
     return indices[np.argsort(mixed)]
 
 
-def shuffled(h: History, indices: Array) -> Array:
+def shuffled(events: Events, indices: Array) -> Array:
     """In an order other than the drawn one, in which a busy week's sample would come first."""
-    return in_drawn_order(h, indices, salt=0xA5A5_5A5A << 32)
+    return in_drawn_order(events, indices, salt=0xA5A5_5A5A << 32)
 
 
-def week_of(summary: Summary, first: date, last: date) -> Week:
-    h, daily, in_week = summary.history, summary.daily, within(summary, first, last)
-    own = in_week & countable(h)
-    days = [at for at, day in enumerate(summary.dates) if first <= day <= last]
-    hours, coughs = daily["monitored_seconds"][days] / 3600, daily["coughs"][days]
-    corrected = (summary.corrected(at) for at in days)
-    after = sum(c.value * h if c else n for c, h, n in zip(corrected, hours, coughs, strict=True))
-    # Coughs from another monitor, or from flagged time, are in both figures alike.
-    rejected = int((own & (h.label != _COUGH)).sum())
-    accepted = in_week & h.usable(include_flagged=False) & (h.label == _COUGH) & ~own
-    before, sample = coughs.sum() + rejected - accepted.sum(), np.flatnonzero(own & h.sampled)
-    monitored = max(float(hours.sum()), 1e-9)
+def left_to_check(count: Count, days: Days) -> int:
+    """How many more of these days' coughs would make a sample, as far as there are any."""
+    candidates = within(count, days) & count.events.is_detectors_cough
+    checked = int((candidates & count.events.is_sampled).sum())
+    waiting = int((candidates & takes_verdicts(count) & ~count.events.is_reviewed).sum())
+    return max(0, min(LEAST_SAMPLE - checked, waiting))
+
+
+def samples_due(summary: Summary) -> list[SampleDue]:
+    """The last week's, and the baseline's, without which no sample corrects the trend."""
+    if not summary.count.events.is_detectors_cough.any() or not (weeks := weeks_of(summary)):
+        return []
+    wanted = [0]
+    if (followed := summary.followed) and (baseline := summary.trend.baseline):
+        day = followed.sessions.day
+        is_baseline = (day >= baseline.first) & (day <= baseline.last)
+        if not samples_near(followed.sessions)[0][is_baseline].any():
+            began = summary.date_began(baseline.last)
+            wanted += [
+                at for at, days in enumerate(weeks) if at and days.first <= began <= days.last
+            ]
+    due = (SampleDue(at, left_to_check(summary.count, weeks[at]), at > 0) for at in wanted)
+    return [sample for sample in due if sample.left]
+
+
+def week_of(summary: Summary, days: Days) -> Week:
+    events, daily, in_week = summary.count.events, summary.daily, within(summary.count, days)
+    indices = [at for at, day in enumerate(summary.dates) if days.first <= day <= days.last]
+    hours, coughs = daily["monitored_seconds"][indices] / 3600, daily["coughs"][indices]
+    after = sum(
+        corrected.value * length if corrected else counted
+        for corrected, length, counted in zip(
+            map(summary.corrected, indices), hours, coughs, strict=True
+        )
+    )
+    detectors = in_week & events.is_detectors_cough
+    # Coughs from a listener or another monitor are in both figures alike.
+    rejected = detectors & ~events.is_cough
+    accepted = in_week & events.is_counted_cough & events.is_reviewed & ~detectors
+    sample = np.flatnonzero(detectors & events.is_sampled)
+    verdicts, monitored = summary.count.final_verdicts(sample), max(float(hours.sum()), 1e-9)
     return Week(
-        first=first,
-        last=last,
         checked=len(sample),
-        real=int((h.label[sample] == _COUGH).sum()),
-        before=float(before) / monitored,
+        real=int(events.is_cough[sample].sum()),
+        before=float(coughs.sum() + rejected.sum() - accepted.sum()) / monitored,
         after=float(after) / monitored,
-        sketches=sum(h.verdict_on(at).kind == "sketch" for at in sample),
-        reviewers=frozenset(h.verdict_on(at).reviewer for at in sample),
+        sketches=sum(verdict.kind == "sketch" for verdict in verdicts),
+        reviewers=frozenset(verdict.listener for verdict in verdicts),
     )

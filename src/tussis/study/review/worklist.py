@@ -1,24 +1,21 @@
 """What is due from one reviewer, across all participants."""
 
-from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal, NamedTuple
 
-from sqlalchemy import Connection, func, select, true
+from sqlalchemy import Connection, true
 
 from tussis.detection.verifying.work import Work
-from tussis.events import Label
-from tussis.measures.correction import LEAST_SAMPLE
+from tussis.study.analysis.summary import Summary
 from tussis.study.participant import Participant
+from tussis.study.review import sample
 from tussis.study.review.batches import Reviewer
-from tussis.study.review.candidates import is_disputed
-from tussis.study.storage import listenings, locks, participants
-from tussis.study.storage.schema import events, recordings
-from tussis.study.storage.verdicts import final, standing_verdicts
+from tussis.study.review.sample import SampleDue
+from tussis.study.storage import listenings, locks, recordings
+from tussis.study.storage.recordings import StoredRecording
 
-_WEEK = 7 * 86_400_000  # ms
-
-Task = Literal["disputes", "sample", "verify", "second", "settle"]
+Task = Literal["disputes", "sample", "baseline", "verify", "second", "settle"]
 
 
 @dataclass(frozen=True)
@@ -27,72 +24,65 @@ class Due:
     person: Participant
     #: Events or stretches. None for a blind reviewer, to whom a number could show the trend.
     count: int | None
-    recording: Any = None
+    recording: StoredRecording | None = None
+    #: Of a sample, counted back from the last.
+    week: int = 0
 
 
-def due_for(connection: Connection, reviewer: Reviewer) -> list[Due]:
+class ToReview(NamedTuple):
+    """What one participant's count awaits, from anyone. Their line of the overview keeps it."""
+
+    samples: list[SampleDue]
+    #: For each disputed event, those who are party to it.
+    disputes: list[list[str]]
+
+    @classmethod
+    def of(cls, summary: Summary) -> "ToReview":
+        count = summary.count
+        is_open = sample.takes_verdicts(count)
+        standing = (count.verdicts_on(at) for at in count.with_verdicts() if is_open[at])
+        disputes = [list(verdicts.by_listener) for verdicts in standing if verdicts.is_disputed]
+        return cls(sample.samples_due(summary), disputes)
+
+
+def due_for(
+    connection: Connection, reviewer: Reviewer, people: Sequence[tuple[Participant, ToReview]]
+) -> list[Due]:
     if locks.is_study_locked(connection):
         return []
-    people = {person.id: person for person in participants.everyone(connection)}
-    rows = {row.id: row for row in connection.execute(select(recordings)) if not row.is_locked}
-    standing, works = standing_verdicts(connection, true()), listenings.works(connection, true())
-    disputes, sampled = Counter[int](), Counter[int]()
-    for (id, _), verdicts in standing.items():
-        if id in rows and is_disputed(verdicts) and reviewer.may_decide(verdicts):
-            disputes[rows[id].participant_id] += 1
-        if (verdict := final(verdicts)) and verdict.sampled:
-            sampled[id] += 1
-    reviewed = Counter(id for id, _ in standing)
-    latest = {row.participant_id: row.start_ms for row in sorted(rows.values(), key=_start)}
-    recent = [
-        id
-        for id, row in rows.items()
-        if row.start_ms > latest[row.participant_id] - _WEEK
-        and not (id in works and works[id].is_whole)
-    ]
-    wanted, unreviewed = dict.fromkeys(latest, LEAST_SAMPLE), Counter[int]()
-    for id, coughs in _coughs(connection, recent):
-        wanted[rows[id].participant_id] -= sampled[id]
-        unreviewed[rows[id].participant_id] += max(0, coughs - reviewed[id])
-    samples = {id: min(wanted[id], count) for id, count in unreviewed.items()}
-    by_person: list[tuple[Task, dict[int, int]]] = [("disputes", disputes), ("sample", samples)]
-    due = [
-        Due(task, person, None if reviewer.is_blind else counts[id])
-        for task, counts in by_person
-        for id, person in people.items()
-        if counts.get(id, 0) > 0
-    ]
-    for id, work in () if reviewer.is_blind else works.items():
-        if id in rows and (found := _of_verifying(work, reviewer)):
-            due.append(Due(found[0], people[rows[id].participant_id], found[1], rows[id]))
+    due = [task for person, awaited in people for task in _of_review(person, awaited, reviewer)]
+    due.sort(key=lambda task: task.task != "disputes")
+    if reviewer.is_blind:
+        return list(dict.fromkeys(_blinded(task) for task in due))
+    by_id, works = {person.id: person for person, _ in people}, listenings.works(connection, true())
+    for recording in recordings.with_ids(connection, works):
+        is_open = not recording.is_locked and recording.participant_id in by_id
+        if is_open and (found := _of_verifying(works[recording.id], reviewer)):
+            task, stretches = found
+            due.append(Due(task, by_id[recording.participant_id], stretches, recording))
     return due
 
 
-def _start(recording: Any) -> int:
-    return int(recording.start_ms)
+def _of_review(person: Participant, awaited: ToReview, reviewer: Reviewer) -> Iterator[Due]:
+    parties = awaited.disputes
+    if count := sum(reviewer.is_administrator or reviewer.name not in names for names in parties):
+        yield Due("disputes", person, count)
+    for week, left, is_of_baseline in awaited.samples:
+        yield Due("baseline" if is_of_baseline else "sample", person, left, week=week)
 
 
-def _coughs(connection: Connection, recording_ids: list[int]) -> Any:
-    query = select(events.c.recording_id, func.count()).join(recordings)
-    counted = (
-        events.c.recording_id.in_(recording_ids),
-        events.c.number >= recordings.c.first_number,
-        events.c.label == str(Label.COUGH),
-        func.coalesce(events.c.personal, ~events.c.near_miss),
-    )
-    return connection.execute(query.where(*counted).group_by(events.c.recording_id))
+def _blinded(due: Due) -> Due:
+    return Due("sample" if due.task == "baseline" else due.task, due.person, None)
 
 
 def _of_verifying(work: Work, reviewer: Reviewer) -> tuple[Task, int] | None:
-    unsettled = [
-        stretch
+    unsettled = sum(
+        work.on(stretch.start).may_be_settled_by(reviewer.name, reviewer.is_administrator)
         for stretch in work.unsettled()
-        if reviewer.may_decide({entry.listener: entry for entry in work.opinions(stretch.start)})
-    ]
+    )
     if unsettled:
-        return "settle", len(unsettled)
+        return "settle", unsettled
     if not work.is_whole:
         return ("verify", work.left_for()) if work.final else None
-    has_two = sum(not work.left_for(listener) for listener in work.listeners) > 1
     left = work.left_for(reviewer.name)
-    return ("second", left) if left and not has_two else None
+    return ("second", left) if left and len(work.finishers) < 2 else None

@@ -1,6 +1,6 @@
 """Who has seen an alert, and what they noted."""
 
-from typing import Any
+from typing import NamedTuple
 
 from sqlalchemy import Connection, insert, select, update
 
@@ -12,6 +12,14 @@ from tussis.study.storage.schema import acknowledgements as table
 MAX_NOTE = 500  # characters
 #: An alert's key has its latest acknowledgement. An earlier one's goes on with this, and a number.
 EARLIER = "/"
+
+
+class Acknowledgement(NamedTuple):
+    participant_id: int
+    alert: str
+    who: str
+    note: str
+    made_ms: int
 
 
 def acknowledge(
@@ -29,11 +37,12 @@ def acknowledge(
     connection.execute(insert(table).values(**key, who=who, note=note, made_ms=now_ms()))
 
 
-def all_of(connection: Connection) -> dict[tuple[int, str | None], Any]:
+def all_of(connection: Connection) -> dict[tuple[int, str | None], Acknowledgement]:
     """By participant and alert."""
-    return {(row.participant_id, row.alert): row for row in connection.execute(select(table))}
+    rows = map(Acknowledgement._make, connection.execute(select(table)))
+    return {(row.participant_id, row.alert): row for row in rows}
 
 
-def of_participant(connection: Connection, participant_id: int) -> dict[str, Any]:
+def of_participant(connection: Connection, participant_id: int) -> dict[str, Acknowledgement]:
     rows = connection.execute(select(table).filter_by(participant_id=participant_id))
-    return {row.alert: row for row in rows}
+    return {row.alert: Acknowledgement(*row) for row in rows}

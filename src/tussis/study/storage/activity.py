@@ -9,8 +9,7 @@ from sqlalchemy import Connection, delete, func, insert, select, update
 
 from tussis.basics.language import tr
 from tussis.errors import UsageError
-from tussis.study.actions import COMMAND_LINE, DESPITE_A_LOCK, Action, Entry
-from tussis.study.storage import locks
+from tussis.study.actions import COMMAND_LINE, Action, Entry
 from tussis.study.storage.schema import activity, participants, recordings
 
 MAX_REASON = 500  # characters
@@ -43,11 +42,8 @@ def log(
 ) -> None:
     """An entry that holds anything of a participant's must name them, so that it goes with them.
 
-    `recording` is the id and the name of the one that it is about. Every change is logged, in
-    its own transaction, so this is also where a lock refuses it.
+    `recording` is the id and the name of the one that it is about.
     """
-    if action not in DESPITE_A_LOCK:
-        locks.check(connection, recording[0] if recording else None)
     if recording:
         fields["recording"] = recording[1]
     connection.execute(
@@ -61,6 +57,10 @@ def log(
             fields=json.dumps(fields),
         )
     )
+
+
+def last_id(connection: Connection) -> int:
+    return connection.scalar(select(func.max(activity.c.id))) or 0
 
 
 def recent(connection: Connection, before: int | None, count: int | None) -> list[Entry]:

@@ -9,7 +9,7 @@ it is taken out. ::
 """
 
 from collections.abc import Collection
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
@@ -35,7 +35,7 @@ ROW = np.dtype(
 _AT_A_TIME = 20_000  # rows
 
 
-class Count(NamedTuple):
+class ImportedRow(NamedTuple):
     """An hour from `start_ms`, or the whole local day whose date that is in UTC."""
 
     start_ms: int
@@ -47,10 +47,34 @@ class Count(NamedTuple):
     device: str | None
 
 
-def counts_of(connection: Connection, participant_id: int) -> list[Count]:
+class ImportPart(NamedTuple):
+    """One participant's part of an import."""
+
+    import_id: int
+    participant_id: int
+    rows: int
+    read_in: str | None
+    name: str | None
+    digest: str
+
+
+class ListedImport(NamedTuple):
+    id: int
+    name: str | None
+    digest: str
+    made_ms: int | None
+    rows: int
+    people: int
+    #: That of one of them.
+    code: str
+
+
+def counts_of(connection: Connection, participant_id: int) -> list[ImportedRow]:
     """Those that nothing covers, in order."""
-    query = select(*counts.c[Count._fields]).filter_by(participant_id=participant_id, covered=False)
-    return sorted(map(Count._make, connection.execute(query).cursor.fetchall()))
+    query = select(*counts.c[ImportedRow._fields]).filter_by(
+        participant_id=participant_id, covered=False
+    )
+    return sorted(map(ImportedRow._make, connection.execute(query).cursor.fetchall()))
 
 
 def layers_of(connection: Connection, participant_id: int, whole_day: bool) -> Array:
@@ -79,9 +103,9 @@ def uncovered(layers: Array, whole_day: bool) -> Array:
     """Which of the rows no later import covers."""
     stands = np.zeros(len(layers), bool)
     for import_id in np.unique(layers["import_id"])[::-1]:
-        own = np.flatnonzero(layers["import_id"] == import_id)
-        first, stop = meetings(layers[own], layers[stands], whole_day)
-        stands[own[first == stop]] = True
+        layer = np.flatnonzero(layers["import_id"] == import_id)
+        first, stop = meetings(layers[layer], layers[stands], whole_day)
+        stands[layer[first == stop]] = True
     return stands
 
 
@@ -153,11 +177,13 @@ def _cover(connection: Connection, participant_id: int, whole_day: bool) -> None
         connection.execute(one, changes)
 
 
-def parts_of(connection: Connection, **which: int) -> list[Any]:
-    """By `participant_id` or `import_id`, each with its import's `name` and `digest`."""
+def parts_of(connection: Connection, **which: int) -> list[ImportPart]:
+    """By `participant_id` or `import_id`."""
     query = select(import_parts, imports.c.name, imports.c.digest).join(imports)
     chosen = (import_parts.c[name] == value for name, value in which.items())
-    return list(connection.execute(query.where(*chosen).order_by(imports.c.id)))
+    return list(
+        map(ImportPart._make, connection.execute(query.where(*chosen).order_by(imports.c.id)))
+    )
 
 
 def take_out(connection: Connection, import_ids: Collection[int], participant_id: int) -> None:
@@ -176,8 +202,8 @@ def drop_empty_imports(connection: Connection) -> None:
     connection.execute(delete(imports).where(imports.c.id.not_in(select(import_parts.c.import_id))))
 
 
-def listed(connection: Connection, participant_id: int | None = None) -> list[Any]:
-    """The latest first, each with its `rows`, its number of `people`, and the `code` of one."""
+def listed(connection: Connection, participant_id: int | None = None) -> list[ListedImport]:
+    """The latest first."""
     query = select(
         imports,
         func.sum(import_parts.c.rows).label("rows"),
@@ -187,4 +213,5 @@ def listed(connection: Connection, participant_id: int | None = None) -> list[An
     if participant_id is not None:
         theirs = select(import_parts.c.import_id).filter_by(participant_id=participant_id)
         query = query.where(imports.c.id.in_(theirs.scalar_subquery().correlate(None)))
-    return list(connection.execute(query.group_by(*imports.c).order_by(imports.c.id.desc())))
+    rows = connection.execute(query.group_by(*imports.c).order_by(imports.c.id.desc()))
+    return list(map(ListedImport._make, rows))

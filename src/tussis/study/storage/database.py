@@ -6,6 +6,7 @@ import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 from functools import cached_property
 from pathlib import Path
 
@@ -29,7 +30,7 @@ class Database:
         study: A SQLite file, or a PostgreSQL URL.
         create: Make it if it is not there.
         upgrade_to: The revision to bring it to. None leaves it as it is.
-        preview: Change nothing. One that is missing or old is made or upgraded in memory.
+        preview: As `dry`. One that is missing or old is made or upgraded in memory.
     """
 
     def __init__(
@@ -47,7 +48,8 @@ class Database:
         self.kept_copy: Path | None = None
         #: None while it is empty.
         self.revision: str | None = None
-        self.is_read_only = False
+        self.is_read_only = self.is_dry = False
+        self._rehearsal: Connection | None = None
         self._turn = threading.Lock()
         is_missing = self.path is not None and not self.path.exists()
         if is_missing and not (preview and create):
@@ -58,6 +60,7 @@ class Database:
             self._engine = engines.sqlite(url) if self.path else engines.postgresql(url)
         try:
             self._open(create, upgrade_to, preview)
+            self.is_dry = preview
         except BaseException:
             self.close()
             raise
@@ -71,9 +74,25 @@ class Database:
     def close(self) -> None:
         self._engine.dispose()
 
+    def dry(self) -> "Database":
+        """The same study, in which every change is made, and then taken back."""
+        twin = copy(self)
+        twin.is_dry = True
+        return twin
+
+    @contextmanager
+    def rehearsal(self) -> Iterator["Database"]:
+        """Yields a dry study in which each change sees the earlier ones. Other writers wait."""
+        twin = self.dry()
+        with twin.writing() as twin._rehearsal:
+            yield twin
+
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """One unchanging view of the study, whatever others write meanwhile."""
+        if self._rehearsal:
+            yield self._rehearsal
+            return
         with self._explaining(), self._engine.connect() as connection:
             connection.exec_driver_sql(
                 "BEGIN" if self._is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
@@ -87,6 +106,10 @@ class Database:
             raise StorageError(
                 f"{self.name}: " + tr("is read-only here; copy it to where it can be written")
             )
+        if self._rehearsal:
+            with self._rehearsal.begin_nested():
+                yield self._rehearsal
+            return
         # SQLite polls for its lock, which starves a thread among many. Here they queue.
         with self._turn, self._explaining(), self._engine.begin() as connection:
             steps = [
@@ -97,6 +120,8 @@ class Database:
             for step in ["BEGIN IMMEDIATE"] if self._is_sqlite else steps:
                 connection.exec_driver_sql(step)
             yield connection
+            if self.is_dry:
+                connection.rollback()
 
     @contextmanager
     def maintaining(self) -> Iterator[Connection]:
@@ -122,6 +147,7 @@ class Database:
         return self._engine.dialect.name == "sqlite"
 
     def _open(self, create: bool, upgrade_to: str | None, preview: bool) -> None:
+        is_read_only = False
         try:
             self.revision = self._read_revision(create)
             if upgrade_to in (None, self.revision):
@@ -133,10 +159,10 @@ class Database:
             if not (self.path and _NOT_WRITABLE.search(str(error.__cause__))):
                 raise
             self._use(engines.read_only_sqlite(self.path))
-            self.revision = self._read_revision(create)
+            self.revision, is_read_only = self._read_revision(create), True
         if upgrade_to not in (None, self.revision):
             self._upgrade_in_memory(upgrade_to)
-        self.is_read_only = True
+        self.is_read_only = is_read_only
 
     def _use(self, engine: Engine) -> None:
         self.close()
@@ -184,24 +210,24 @@ class Database:
         if self._is_sqlite:  # readers and a writer then never wait for each other
             with self._explaining(), self._engine.connect() as connection:
                 engines.use_wal(connection)
-        config, copy = Config(), None
+        config, kept = Config(), None
         config.set_main_option("script_location", "tussis.study.storage:migrations")
         try:
             with self.writing() as connection:
                 old = self._revision(connection, create=True)  # another writer may have been first
                 if self.path and keep_copy and old not in (None, revision):
-                    copy = upgrade_copies.keep_copy(self.path.resolve(), str(old))
+                    kept = upgrade_copies.keep_copy(self.path.resolve(), str(old))
                 config.attributes["connection"] = connection
                 command.upgrade(config, revision)
-                if copy:
-                    properties.note_upgrade_copy(connection, copy.name)
+                if kept:
+                    properties.note_upgrade_copy(connection, kept.name)
         except BaseException as error:
-            if copy:  # the study is as it was
-                copy.unlink(missing_ok=True)
+            if kept:  # the study is as it was
+                kept.unlink(missing_ok=True)
             if isinstance(error, util.CommandError):
                 raise TussisError(f"{self.name}: cannot be upgraded ({error})") from error
             raise
-        self.revision, self.kept_copy = revision, copy
+        self.revision, self.kept_copy = revision, kept
 
     def _read_revision(self, create: bool) -> str | None:
         with self.reading() as connection:

@@ -2,7 +2,7 @@
 
 import hashlib
 import secrets
-from typing import Any
+from typing import NamedTuple
 
 from sqlalchemy import Connection, insert, select, update
 
@@ -11,6 +11,18 @@ from tussis.basics.language import mark
 from tussis.errors import TussisError
 from tussis.study.storage.activity import now_ms
 from tussis.study.storage.schema import devices
+
+
+class Device(NamedTuple):
+    id: int
+    participant_id: int
+    name: str
+    made_ms: int
+    revoked: bool
+    is_phone: bool
+
+
+_SELECT = select(*devices.c[Device._fields])
 
 
 def _hashed(token: str) -> str:
@@ -41,11 +53,11 @@ def revoke_device(connection: Connection, participant_id: int, id: int) -> None:
         raise TussisError(f"this participant has no device {id}")
 
 
-def devices_of(connection: Connection, participant_id: int) -> list[Any]:
-    own = select(devices).where(devices.c.participant_id == participant_id)
-    return list(connection.execute(own.order_by(devices.c.id)))
+def devices_of(connection: Connection, participant_id: int) -> list[Device]:
+    theirs = _SELECT.filter_by(participant_id=participant_id).order_by(devices.c.id)
+    return list(map(Device._make, connection.execute(theirs)))
 
 
-def device_with(connection: Connection, token: str) -> Any:
-    valid = select(devices).where(devices.c.token_hash == _hashed(token), ~devices.c.revoked)
-    return connection.execute(valid).first()
+def device_with(connection: Connection, token: str) -> Device | None:
+    row = connection.execute(_SELECT.filter_by(token_hash=_hashed(token), revoked=False)).first()
+    return Device(*row) if row else None

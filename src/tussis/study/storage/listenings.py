@@ -4,25 +4,27 @@ import json
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
 
-from sqlalchemy import Connection, insert, select, update
+from sqlalchemy import ColumnElement, Connection, delete, insert, select, union, update
 
 from tussis.detection.verifying.plan import Mark, Plan
 from tussis.detection.verifying.work import Entry, Work
 from tussis.study.storage.activity import now_ms
-from tussis.study.storage.schema import listening_plans, listenings, recordings
+from tussis.study.storage.schema import listening_plans, listenings, recordings, verdicts
 
 _parsed = lru_cache(maxsize=8)(Plan.from_json)
 
 
 def plan_of(connection: Connection, recording_id: int) -> Plan | None:
-    own = listening_plans.c.recording_id == recording_id
-    text = connection.scalar(select(listening_plans.c.plan).where(own))
+    text = connection.scalar(select(listening_plans.c.plan).filter_by(recording_id=recording_id))
     return _parsed(text) if text else None
 
 
 def keep_plan(connection: Connection, recording_id: int, plan: Plan) -> None:
+    """In place of any that nobody has listened by."""
+    if recording_id in begun(connection):
+        return
+    connection.execute(delete(listening_plans).filter_by(recording_id=recording_id))
     values = {"recording_id": recording_id, "plan": plan.to_json(), "draw": plan.digest}
     connection.execute(insert(listening_plans).values(values))
 
@@ -37,7 +39,7 @@ def draws(connection: Connection) -> dict[int, str]:
     return {row.recording_id: row.draw for row in rows}
 
 
-def entries(connection: Connection, which: Any) -> dict[int, list[Entry]]:
+def entries(connection: Connection, which: ColumnElement[bool]) -> dict[int, list[Entry]]:
     """By recording, in the order in which they were made. `which` is a condition on recordings."""
     query = select(listenings).join(recordings).where(which).order_by(listenings.c.id)
     found = defaultdict(list)
@@ -48,13 +50,25 @@ def entries(connection: Connection, which: Any) -> dict[int, list[Entry]]:
     return found
 
 
-def works(connection: Connection, which: Any) -> dict[int, Work]:
+def works(connection: Connection, which: ColumnElement[bool]) -> dict[int, Work]:
     query = select(listening_plans).join(recordings).where(which).order_by(recordings.c.id)
     plans = connection.execute(query).all()
     said = entries(connection, which) if plans else {}
     return {
         row.recording_id: Work(_parsed(row.plan), said.get(row.recording_id, ())) for row in plans
     }
+
+
+def begun(connection: Connection) -> set[int]:
+    """The recordings of which anyone has said anything."""
+    return set(connection.scalars(select(listenings.c.recording_id).distinct()))
+
+
+def listeners(connection: Connection) -> list[str]:
+    """Everyone who has verified or reviewed."""
+    return sorted(
+        connection.scalars(union(select(listenings.c.listener), select(verdicts.c.reviewer)))
+    )
 
 
 def has_begun(connection: Connection, recording_id: int, listener: str) -> bool:

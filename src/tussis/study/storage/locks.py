@@ -1,13 +1,16 @@
-"""Locks on a study and on its recordings."""
+"""Locks on a study and on its recordings. `changing` enforces them."""
 
 from sqlalchemy import Connection, select, update
 
 from tussis.basics.language import tr
 from tussis.errors import LockedError
-from tussis.study.storage.schema import properties, recordings
+from tussis.study.storage.schema import participants, properties, recordings
 
 #: The property that a locked study has.
 LOCKED = "locked"
+_UNDER_LOCK = select(*participants.c["id", "revision"]).where(
+    participants.c.id.in_(select(recordings.c.participant_id).where(recordings.c.is_locked))
+)
 
 
 def is_study_locked(connection: Connection) -> bool:
@@ -19,21 +22,19 @@ def set_on_recording(connection: Connection, recording_id: int, is_locked: bool)
     connection.execute(change.values(is_locked=is_locked))
 
 
-def check(connection: Connection, recording_id: int | None = None) -> None:
+def revisions_under_lock(connection: Connection) -> dict[int, int]:
+    """By the id of each participant who has a locked recording."""
+    return {row.id: row.revision for row in connection.execute(_UNDER_LOCK)}
+
+
+def refusal(recording_name: str | None = None) -> str:
+    if recording_name is None:
+        return tr("the study is locked; an administrator can unlock it, with a reason")
+    return tr(
+        "{name} is locked; an administrator can unlock it, with a reason", name=recording_name
+    )
+
+
+def check_study(connection: Connection) -> None:
     if is_study_locked(connection):
-        raise LockedError(tr("the study is locked; an administrator can unlock it, with a reason"))
-    if recording_id is not None:
-        _check_recordings(connection, recordings.c.id == recording_id)
-
-
-def check_all_of(connection: Connection, participant_id: int) -> None:
-    """Before something that could change the count of any of their recordings."""
-    _check_recordings(connection, recordings.c.participant_id == participant_id)
-
-
-def _check_recordings(connection: Connection, which: object) -> None:
-    query = select(recordings.c.name).where(which, recordings.c.is_locked)  # type: ignore[arg-type]
-    if name := connection.scalar(query.limit(1)):
-        raise LockedError(
-            tr("{name} is locked; an administrator can unlock it, with a reason", name=name)
-        )
+        raise LockedError(refusal())

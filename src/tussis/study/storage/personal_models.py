@@ -1,23 +1,27 @@
 """Each participant's personal model, and what it makes of their events."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
 
 from tussis.events import Label
-from tussis.study.storage import locks
 from tussis.study.storage.activity import now_ms
 from tussis.study.storage.participants import touch
 from tussis.study.storage.schema import events, personal_models, recordings
 
 
-def adopted(connection: Connection, participant_id: int) -> Any:
-    """Its `model` and `base` ids and its `made_ms`, or None."""
-    query = select(*personal_models.c["model", "base", "made_ms"])
-    return connection.execute(
-        query.where(personal_models.c.participant_id == participant_id)
-    ).first()
+class PersonalModel(NamedTuple):
+    #: Its id, and that of the model which it adapts.
+    model: str
+    base: str
+    made_ms: int
+
+
+def adopted(connection: Connection, participant_id: int) -> PersonalModel | None:
+    query = select(*personal_models.c[PersonalModel._fields])
+    row = connection.execute(query.filter_by(participant_id=participant_id)).first()
+    return PersonalModel(*row) if row else None
 
 
 def content_of(connection: Connection, participant_id: int) -> bytes | None:
@@ -35,7 +39,6 @@ def adopt(
 
 def drop(connection: Connection, participant_id: int) -> None:
     """Every event then counts as the detector said."""
-    locks.check_all_of(connection, participant_id)
     theirs = select(recordings.c.id).where(recordings.c.participant_id == participant_id)
     judged = events.c.recording_id.in_(theirs), events.c.personal.is_not(None)
     connection.execute(update(events).where(*judged).values(personal=None, whose=None))

@@ -1,18 +1,17 @@
 """Putting recordings into a study, and moving or removing them."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Table, case, delete, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, Table, case, delete, func, insert, select, update
 from sqlalchemy.dialects import postgresql, sqlite
 
 from tussis.basics.formats.output import printable
-from tussis.errors import TussisError
-from tussis.events import Label
+from tussis.basics.language import tr
+from tussis.errors import NotFoundError, TussisError
 from tussis.keeping.delivery.payload import Payload, Recording
-from tussis.study.storage import locks
 from tussis.study.storage.activity import now_ms
 from tussis.study.storage.participants import touch
 from tussis.study.storage.schema import (
@@ -28,10 +27,73 @@ KEY_LENGTH = 12
 _VALUES_A_QUERY = 900  # old SQLite takes no more
 
 
-def by_digest(connection: Connection, digest: str) -> Any:
-    """The recording with this content, with its participant's code, or None."""
-    query = select(recordings, participants.c.code).join(participants)
-    return connection.execute(query.where(recordings.c.digest == digest)).first()
+class StoredRecording(NamedTuple):
+    """A row of `schema.recordings`, which explains its fields, with its participant's code."""
+
+    id: int
+    participant_id: int
+    digest: str
+    name: str
+    start_ms: int
+    start_source: str
+    method: str
+    model: str
+    version: str
+    thresholds: str
+    basis: str | None
+    received_ms: int
+    first_start_ms: int | None
+    device: str | None
+    first_number: int
+    read_in: str | None
+    came_in: str | None
+    is_locked: bool
+    remarks: str | None
+    channel: int | None
+    code: str
+
+    @property
+    def key(self) -> str:
+        return self.digest[:KEY_LENGTH]
+
+    @property
+    def thresholds_by_label(self) -> dict[str, float]:
+        return dict(json.loads(self.thresholds))
+
+
+class StoredSpan(NamedTuple):
+    recording_id: int
+    kind: str
+    #: UTC milliseconds.
+    start: int
+    end: int
+
+
+_SELECT = select(recordings, participants.c.code).join(participants)
+
+
+def _rows(connection: Connection, *which: ColumnElement[bool]) -> list[StoredRecording]:
+    """In order of time."""
+    rows = map(StoredRecording._make, connection.execute(_SELECT.where(*which)))
+    return sorted(rows, key=lambda row: (row.start_ms, row.digest))
+
+
+def by_digest(connection: Connection, digest: str) -> StoredRecording | None:
+    return next(iter(_rows(connection, recordings.c.digest == digest)), None)
+
+
+def by_key(connection: Connection, key: str) -> StoredRecording | None:
+    return next(iter(_rows(connection, recordings.c.digest.between(key, key.ljust(64, "f")))), None)
+
+
+def with_ids(connection: Connection, ids: Collection[int]) -> list[StoredRecording]:
+    return _rows(connection, recordings.c.id.in_([id for id in ids if 0 < id < 1 << 31]))
+
+
+def with_id(connection: Connection, id: int) -> StoredRecording:
+    for recording in with_ids(connection, [id]):
+        return recording
+    raise NotFoundError(tr("This recording is no longer in the study."))
 
 
 def first_known(connection: Connection, digests: Sequence[str]) -> str | None:
@@ -42,7 +104,7 @@ def first_known(connection: Connection, digests: Sequence[str]) -> str | None:
     return None
 
 
-def holds(connection: Connection, known: Any, found: Payload) -> bool:
+def holds(connection: Connection, known: StoredRecording, found: Payload) -> bool:
     """Whether appending these events and this time to a recording would change nothing."""
     numbers = set(connection.scalars(select(events.c.number).filter_by(recording_id=known.id)))
     spans = connection.execute(select(coverage).filter_by(recording_id=known.id))
@@ -58,7 +120,6 @@ def append(
     known = by_digest(connection, recording.digest)
     if known and known.participant_id != participant_id:
         raise TussisError(f"{recording.name}: belongs to another participant")
-    locks.check(connection, known.id if known else None)
     if known:
         id = known.id
         connection.execute(
@@ -73,10 +134,13 @@ def append(
                 "thresholds": json.dumps(found.origin.thresholds),
                 "participant_id": participant_id,
                 "received_ms": now_ms(),
+                "channel": found.channel,
             }
         )
         connection.execute(insert(recordings), values)
-        id = by_digest(connection, recording.digest).id
+        id = connection.execute(
+            select(recordings.c.id).filter_by(digest=recording.digest)
+        ).scalar_one()
     for table, rows in (
         (events, found.detections),
         (sounds, [d for d in found.detections if d.sketch]),
@@ -99,13 +163,13 @@ def append(
     return int(id)
 
 
-def conflict(known: Any, recording: Recording, found: Payload) -> str | None:
+def conflict(known: StoredRecording, recording: Recording, found: Payload) -> str | None:
     """Why more of a live recording cannot belong to the one that is stored under its id."""
     sent = known.first_start_ms if known.start_source == "correction" else known.start_ms
     if sent is not None and abs(sent - recording.start_ms) > 1000:
         return "another start"
     origin = found.origin.method, found.origin.model, found.origin.thresholds
-    if origin != (known.method, known.model, json.loads(known.thresholds)):
+    if origin != (known.method, known.model, known.thresholds_by_label):
         return "another detector or threshold"
     return None
 
@@ -119,12 +183,16 @@ def _values(table: Table, recording_id: int, rows: list[Any]) -> list[dict[str, 
     return [{"recording_id": recording_id, **{n: getattr(row, n) for n in names}} for row in rows]
 
 
-def recordings_of(connection: Connection, participant_id: int) -> list[Any]:
-    """In order of time."""
-    rows = connection.execute(
-        select(recordings).where(recordings.c.participant_id == participant_id)
-    )
-    return sorted(rows, key=lambda row: (row.start_ms, row.digest))
+def recordings_of(connection: Connection, participant_id: int) -> list[StoredRecording]:
+    return _rows(connection, recordings.c.participant_id == participant_id)
+
+
+def coverage_of(connection: Connection, participant_id: int) -> list[StoredSpan]:
+    origin = recordings.c.start_ms
+    times = origin + coverage.c.start_ms, origin + coverage.c.end_ms
+    query = select(coverage.c.recording_id, coverage.c.kind, *times).join_from(coverage, recordings)
+    rows = connection.execute(query.where(recordings.c.participant_id == participant_id))
+    return list(map(StoredSpan._make, rows))
 
 
 def files_and_live(connection: Connection) -> tuple[int, int]:
@@ -133,62 +201,51 @@ def files_and_live(connection: Connection) -> tuple[int, int]:
     return kinds.count(False), kinds.count(True)
 
 
-def from_files(connection: Connection) -> list[Any]:
-    """Each with its participant's `code`."""
-    query = select(recordings, participants.c.code).join(participants)
-    query = query.where(recordings.c.start_source != "clock")
-    return list(connection.execute(query.order_by(participants.c.code, recordings.c.start_ms)))
+def from_files(connection: Connection) -> list[StoredRecording]:
+    rows = _rows(connection, recordings.c.start_source != "clock")
+    return sorted(rows, key=lambda row: row.code)
 
 
 def page_of(
     connection: Connection, participant_id: int | None, first: int, count: int
-) -> list[Any]:
-    """The latest first, each with its `code`, `timezone`, `heard_ms`, and `coughs` as detected."""
-    mine = [] if participant_id is None else [recordings.c.participant_id == participant_id]
-    order = recordings.c.start_ms.desc(), recordings.c.id
-    ids = select(recordings.c.id).where(*mine).order_by(*order).offset(first).limit(count)
-    heard = select(func.sum(coverage.c.end_ms - coverage.c.start_ms)).where(
-        coverage.c.recording_id == recordings.c.id, coverage.c.kind == "heard"
-    )
-    coughs = select(func.count()).where(
-        events.c.recording_id == recordings.c.id,
-        events.c.number >= recordings.c.first_number,
-        events.c.label == "cough",
-        func.coalesce(events.c.personal, ~events.c.near_miss),
-        events.c.whose.is_distinct_from(str(Label.SOMEONE_ELSE)),
-    )
-    query = select(
-        *(recordings, *participants.c["code", "timezone", "simulated"]),
-        *(heard.scalar_subquery().label("heard_ms"), coughs.scalar_subquery().label("coughs")),
-    ).select_from(recordings.join(participants))
-    chosen = recordings.c.id.in_(connection.scalars(ids).all())
-    return list(connection.execute(query.where(chosen).order_by(*order)))
+) -> list[StoredRecording]:
+    """The latest first."""
+    ids = select(recordings.c.id).order_by(recordings.c.start_ms.desc(), recordings.c.digest.desc())
+    if participant_id is not None:
+        ids = ids.filter_by(participant_id=participant_id)
+    return with_ids(connection, connection.scalars(ids.offset(first).limit(count)).all())[::-1]
 
 
-def named(connection: Connection, wanted: str) -> list[Any]:
-    """By a key or a file's name, each with its participant's `code`."""
-    rows = connection.execute(select(recordings, participants.c.code).join(participants))
+def named(connection: Connection, wanted: str) -> list[StoredRecording]:
+    """By a key or a file's name."""
     names = wanted, PurePath(wanted).name
-    return [row for row in rows if wanted == row.digest[:KEY_LENGTH] or row.name in names]
+    return [row for row in _rows(connection) if wanted == row.key or row.name in names]
 
 
-def brought_by(connection: Connection, export_name: str) -> list[Any]:
-    query = select(recordings, participants.c.code).join(participants)
-    return list(connection.execute(query.where(recordings.c.came_in == export_name)))
+def locked(connection: Connection, code: str) -> list[StoredRecording]:
+    return _rows(connection, recordings.c.is_locked, participants.c.code == code)
 
 
-def ends_at(connection: Connection, recording: Any) -> int:
+def brought_by(connection: Connection, export_name: str) -> list[StoredRecording]:
+    return _rows(connection, recordings.c.came_in == export_name)
+
+
+def ends_at(connection: Connection, recording: StoredRecording) -> int:
     last = select(func.max(coverage.c.end_ms)).where(coverage.c.recording_id == recording.id)
     return int(recording.start_ms + (connection.scalar(last) or 0))
 
 
-def set_start(connection: Connection, recording: Any, start_ms: int, read_in: str | None) -> None:
+def set_start(
+    connection: Connection, recording: StoredRecording, start_ms: int, read_in: str | None
+) -> None:
     change = update(recordings).where(recordings.c.id == recording.id)
     connection.execute(change.values(start_ms=start_ms, read_in=read_in))
     touch(connection, recording.participant_id)
 
 
-def retime(connection: Connection, recording: Any, start_ms: int, read_in: str | None) -> None:
+def retime(
+    connection: Connection, recording: StoredRecording, start_ms: int, read_in: str | None
+) -> None:
     change = update(recordings).where(recordings.c.id == recording.id)
     if recording.start_source != "correction":
         change = change.values(first_start_ms=recording.start_ms)
@@ -196,18 +253,17 @@ def retime(connection: Connection, recording: Any, start_ms: int, read_in: str |
     set_start(connection, recording, start_ms, read_in)
 
 
-def move(connection: Connection, recording: Any, participant_id: int) -> None:
+def move(connection: Connection, recording: StoredRecording, participant_id: int) -> None:
     """Its verdicts go with it. The word of the first participant's personal model does not."""
-    own = update(events).where(events.c.recording_id == recording.id)
-    connection.execute(own.values(personal=None, whose=None))
+    its_events = update(events).where(events.c.recording_id == recording.id)
+    connection.execute(its_events.values(personal=None, whose=None))
     change = update(recordings).where(recordings.c.id == recording.id)
     connection.execute(change.values(participant_id=participant_id))
     for id in (recording.participant_id, participant_id):
         touch(connection, id)
 
 
-def remove(connection: Connection, recording: Any) -> None:
-    locks.check(connection, recording.id)
+def remove(connection: Connection, recording: StoredRecording) -> None:
     connection.execute(delete(recordings).where(recordings.c.id == recording.id))
     if recording.start_source in ("clock", "correction") and not recording.came_in:
         noting = _insert(connection, removed_recordings).on_conflict_do_nothing()

@@ -3,15 +3,15 @@
 import json
 from collections.abc import Iterable, Iterator
 from datetime import date
-from typing import Any
 
 from sqlalchemy import Connection, select, update
 
 from tussis.measures.diary import DiaryEntry
+from tussis.study.storage.recordings import StoredRecording
 from tussis.study.storage.schema import recordings
 
 
-def made_ms(recording: Any) -> int:
+def made_ms(recording: StoredRecording) -> int:
     """When the patient last changed them, by the phone's clock, or 0."""
     return int(json.loads(recording.remarks)["made_ms"]) if recording.remarks else 0
 
@@ -20,7 +20,7 @@ def put(connection: Connection, recording_id: int, as_json: str) -> None:
     connection.execute(update(recordings).filter_by(id=recording_id).values(remarks=as_json))
 
 
-def verdicts_in(rows: Iterable[Any]) -> dict[tuple[int, int], str]:
+def verdicts_in(rows: Iterable[StoredRecording]) -> dict[tuple[int, int], str]:
     """By the recording's id and the event's number."""
     return {
         (row.id, int(number)): verdict

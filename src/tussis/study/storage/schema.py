@@ -21,7 +21,7 @@ from sqlalchemy import (
     false,
 )
 
-REVISION = "0008"
+REVISION = "0009"
 
 metadata = MetaData()
 
@@ -90,6 +90,8 @@ recordings = Table(
     _flag("is_locked"),
     # What the patient said of it on their phone: `wire.Remarks`, as JSON.
     Column("remarks", Text),
+    # The one that was counted, from 1. Null is the mix, or a count by release 1.0 or earlier.
+    Column("channel", Integer),
     sqlite_autoincrement=True,
 )
 

@@ -2,25 +2,63 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
-from typing import Any
+from typing import NamedTuple
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import ColumnElement, Connection, func, insert, select
 
 from tussis.basics.formats.text import one_line
 from tussis.basics.language import mark, tr
 from tussis.errors import TussisError, UsageError
 from tussis.events import Label
-from tussis.study.storage import participants
+from tussis.measures.opinions import Opinions
+from tussis.study.storage import participants, recordings
 from tussis.study.storage.activity import now_ms
-from tussis.study.storage.recordings import KEY_LENGTH
-from tussis.study.storage.schema import events, recordings, sounds, verdicts
-from tussis.study.storage.sounds import KIND
+from tussis.study.storage.recordings import KEY_LENGTH, StoredRecording
+from tussis.study.storage.schema import events, sounds, verdicts
+from tussis.study.storage.schema import recordings as recordings_table
+from tussis.study.storage.sounds import KIND, Kind
 
 REJECTED, UNSURE, WITHDRAWN = "rejected", "unsure", "withdrawn"
 VERDICTS = (*map(str, Label), REJECTED, UNSURE, WITHDRAWN)
-#: What a deciding verdict stands under, in place of its reviewer's name.
-DECIDING = ""
+
+EventKey = tuple[int, int]  # the recording's id, and the event's number in it
+
+
+class Verdict(NamedTuple):
+    """One listener's word on one event."""
+
+    id: int
+    listener: str
+    verdict: str
+    #: Whether the event was drawn at random, so that it may speak for others.
+    sampled: bool
+    made_ms: int
+    settles: bool
+    #: What was kept of the event's sound.
+    kind: Kind | None
+
+    @property
+    def is_done(self) -> bool:
+        return True
+
+    @property
+    def is_unsure(self) -> bool:
+        return self.verdict == UNSURE
+
+    def agrees_with(self, other: "Verdict") -> bool:
+        return self.verdict == other.verdict
+
+
+Verdicts = Opinions[Verdict]
+
+
+class FoundEvent(NamedTuple):
+    recording: StoredRecording
+    number: int
+
+    @property
+    def id(self) -> str:
+        return event_id(self.recording.digest, self.number)
 
 
 def event_id(digest: str, number: int) -> str:
@@ -28,24 +66,23 @@ def event_id(digest: str, number: int) -> str:
     return f"{digest[:KEY_LENGTH]}-{number}"
 
 
-def find_event(connection: Connection, id: str) -> Any:
-    """The event's row, with its recording's participant and basis."""
-    if found := re.fullmatch(rf"([0-9a-f]{{{KEY_LENGTH}}})-(\d{{1,9}})", id):
-        digest = recordings.c.digest
-        columns = recordings.c["participant_id", "basis", "first_number"]
-        query = select(events, *columns, recordings.c.name.label("recording_name")).join(recordings)
-        named = (
-            digest >= found[1],
-            digest <= found[1].ljust(64, "f"),
-            events.c.number == int(found[2]),
-        )
-        if row := connection.execute(query.where(*named)).first():
-            if row.number < row.first_number:
-                raise TussisError(
-                    tr("the event {id} is from before its recording was recounted", id=repr(id))
-                )
-            return row
+def find_event(connection: Connection, id: str) -> FoundEvent:
+    parts = re.fullmatch(rf"([0-9a-f]{{{KEY_LENGTH}}})-(\d{{1,9}})", id)
+    if parts and (recording := recordings.by_key(connection, parts[1])):
+        number = int(parts[2])
+        if number < recording.first_number:
+            raise TussisError(
+                tr("the event {id} is from before its recording was recounted", id=repr(id))
+            )
+        if connection.scalar(select(events).filter_by(recording_id=recording.id, number=number)):
+            return FoundEvent(recording, number)
     raise TussisError(tr("there is no event {id} in the study", id=repr(id)))
+
+
+def checked(verdict: str) -> str:
+    if verdict not in VERDICTS:
+        raise UsageError(f"a verdict is one of {', '.join(VERDICTS)}, not {verdict!r}")
+    return verdict
 
 
 def give_verdict(
@@ -55,75 +92,53 @@ def give_verdict(
     verdict: str,
     sampled: bool = False,
     deciding: bool = False,
-) -> Any:
-    """`sampled` says that the event was drawn at random, so that it may speak for others.
-
-    It stays so when its verdict is corrected.
-    """
-    if verdict not in VERDICTS:
-        raise UsageError(f"a verdict is one of {', '.join(VERDICTS)}, not {verdict!r}")
+) -> None:
+    """An event that was `sampled` stays so when its verdict is corrected."""
     event = find_event(connection, id)
-    earlier = (standing := standing_on(connection, event)).values()
+    earlier = standing_on(connection, event)
     connection.execute(
         insert(verdicts).values(
-            recording_id=event.recording_id,
+            recording_id=event.recording.id,
             number=event.number,
             reviewer=one_line(reviewer, mark("a reviewer's name")),
-            verdict=verdict,
-            sampled=any(row.sampled for row in earlier) if opinions(standing) else sampled,
+            verdict=checked(verdict),
+            sampled=any(word.sampled for word in earlier.all) if earlier.given else sampled,
             deciding=deciding or None,
             made_ms=now_ms(),
         )
     )
-    participants.touch(connection, event.participant_id)
-    return event
+    participants.touch(connection, event.recording.participant_id)
 
 
-EventKey = tuple[int, int]  # the recording's id, and the event's number in it
-
-
-def standing_verdicts(connection: Connection, condition: Any) -> dict[EventKey, dict[str, Any]]:
-    """Each reviewer's latest word, the first reviewer's first, with the `kind` of sound kept."""
-    joined = verdicts.join(recordings, verdicts.c.recording_id == recordings.c.id).outerjoin(
+_STANDING = (
+    select(
+        *verdicts.c["recording_id", "number", "id", "reviewer", "verdict", "sampled", "made_ms"],
+        func.coalesce(verdicts.c.deciding, False),
+        KIND,
+    )
+    .join_from(verdicts, recordings_table, verdicts.c.recording_id == recordings_table.c.id)
+    .outerjoin(
         sounds,
         (sounds.c.recording_id == verdicts.c.recording_id) & (sounds.c.number == verdicts.c.number),
     )
-    condition &= verdicts.c.number >= recordings.c.first_number
-    standing: dict[EventKey, dict[str, Any]] = defaultdict(dict)
-    for row in connection.execute(
-        select(verdicts, KIND).select_from(joined).where(condition).order_by(verdicts.c.id)
-    ):
-        own, name = (
-            standing[row.recording_id, row.number],
-            DECIDING if row.deciding else row.reviewer,
-        )
-        if row.verdict == WITHDRAWN:
-            own.pop(name, None)
+    .where(verdicts.c.number >= recordings_table.c.first_number)
+    .order_by(verdicts.c.id)
+)
+
+
+def standing_verdicts(
+    connection: Connection, which: ColumnElement[bool]
+) -> dict[EventKey, Verdicts]:
+    standing: dict[EventKey, Verdicts] = defaultdict(Verdicts)
+    for recording_id, number, *values in connection.execute(_STANDING.where(which)):
+        word = Verdict(*values)
+        if word.verdict == WITHDRAWN:
+            standing[recording_id, number].withdraw(word)
         else:
-            own[name] = row
-    return {key: own for key, own in standing.items() if own}
+            standing[recording_id, number].add(word)
+    return {key: opinions for key, opinions in standing.items() if opinions}
 
 
-def standing_on(connection: Connection, event: Any) -> dict[str, Any]:
-    same = (verdicts.c.recording_id == event.recording_id) & (verdicts.c.number == event.number)
-    return next(iter(standing_verdicts(connection, same).values()), {})
-
-
-def opinions(standing: Mapping[str, Any]) -> list[Any]:
-    """One event's verdicts in order, without the deciding one and those who could not tell."""
-    return [row for row in standing.values() if not row.deciding and row.verdict != UNSURE]
-
-
-def disagree(standing: Mapping[str, Any]) -> bool:
-    """Whether its reviewers differ, even if that has since been decided."""
-    return len({row.verdict for row in opinions(standing)}) > 1
-
-
-def final(standing: Mapping[str, Any]) -> Any:
-    """The verdict that counts: the deciding one, or else the first. None leaves the detector's."""
-    deciding = standing.get(DECIDING)
-    return (
-        deciding
-        if deciding and deciding.verdict != UNSURE
-        else next(iter(opinions(standing)), None)
-    )
+def standing_on(connection: Connection, event: FoundEvent) -> Verdicts:
+    same = (verdicts.c.recording_id == event.recording.id) & (verdicts.c.number == event.number)
+    return next(iter(standing_verdicts(connection, same).values()), Verdicts())

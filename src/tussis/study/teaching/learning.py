@@ -14,12 +14,13 @@ from tussis.errors import TussisError
 from tussis.events import Label
 from tussis.keeping.sketches.codec import RATE
 from tussis.study.actions import Action
+from tussis.study.changing.change import changing
 from tussis.study.participant import Participant
 from tussis.study.storage import activity, participants, personal_models, properties, schema
 from tussis.study.storage.activity import Author
 from tussis.study.storage.database import Database
 from tussis.study.storage.sounds import real_sound
-from tussis.study.storage.verdicts import final, standing_verdicts
+from tussis.study.storage.verdicts import standing_verdicts
 from tussis.study.teaching.judging import (
     Judge,
     decisions,
@@ -100,7 +101,8 @@ def learn(database: Database, person: Participant, model: Path | None, author: A
     id = hashlib.sha256(content).hexdigest()[:12]
     with database.reading() as connection:  # the slow part holds up no writer
         found = decisions(connection, Judge(content), person.id, base.id)
-    with database.writing() as connection:
+    with changing(database) as change, change.to(person.id):
+        connection = change.connection
         if not participants.by_id(connection, person.id):
             raise TussisError(tr("the participant has been erased"))
         personal_models.adopt(connection, person.id, id, base.id, content)
@@ -113,16 +115,16 @@ def learn(database: Database, person: Participant, model: Path | None, author: A
 
 def usable_verdicts(connection: Connection, participant_id: int) -> Verdicts:
     standing = standing_verdicts(connection, schema.recordings.c.participant_id == participant_id)
-    rows = filter(None, map(final, standing.values()))
+    rows = filter(None, (verdicts.final() for verdicts in standing.values()))
     said = [row.verdict for row in rows if row.kind in ("clip", "screened")]
     theirs, others = said.count(Label.COUGH), said.count(Label.SOMEONE_ELSE)
     return Verdicts(theirs, len(said) - theirs - others, others)
 
 
 def forget(database: Database, person: Participant, author: Author) -> None:
-    with database.writing() as connection:
-        personal_models.drop(connection, person.id)
-        activity.log(connection, author, Action.MODEL_DROPPED, person.id)
+    with changing(database) as change, change.to(person.id):
+        personal_models.drop(change.connection, person.id)
+        activity.log(change.connection, author, Action.MODEL_DROPPED, person.id)
 
 
 def _examples(
@@ -135,7 +137,8 @@ def _examples(
     standing = standing_verdicts(connection, schema.recordings.c.participant_id == participant_id)
     session, examples, samples = base.probe(), [], []
     for row, threshold in with_real_sound(connection, participant_id, base.id):
-        verdict = final(standing.get((row.recording_id, row.number), {}))
+        verdicts = standing.get((row.recording_id, row.number))
+        verdict = verdicts.final() if verdicts else None
         if verdict and is_open_to_judging(row, threshold) and (sound := real_sound(row)):
             features = at_onset(session, sound.samples, sound.lead / RATE)
             margin = margin_of(row.score, threshold, base.calibration.slope)

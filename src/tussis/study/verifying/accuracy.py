@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from sqlalchemy import select, true
+from sqlalchemy import true
 
+from tussis.basics.language import trn
 from tussis.detection.verifying import sampling
 from tussis.detection.verifying.plan import cough_starts
 from tussis.detection.verifying.work import Agreement, Work, agreement
@@ -18,7 +18,9 @@ from tussis.measures.rates import Interval
 from tussis.measures.scoring import Estimate, Score, Tally, score
 from tussis.study.storage import listenings, participants
 from tussis.study.storage.database import Database
+from tussis.study.storage.recordings import StoredRecording, with_ids
 from tussis.study.storage.schema import recordings
+from tussis.study.verifying.store import detected_in
 
 _FULL_HOUR = 0.9 * 3600  # usable seconds
 _OF_HOURS = {
@@ -39,14 +41,28 @@ class StudyAccuracy:
     hours: list[tuple[int, int]]
     hourly: Score | None
     listeners: Agreement | None
+    #: How many of the recordings the detector now counts otherwise than when they were heard.
+    recounted: int
+
+    @property
+    def warning(self) -> str | None:
+        if not self.recounted:
+            return None
+        return trn(
+            "{count} of these recordings has been counted again since it was heard. The figures "
+            "describe its earlier count.",
+            "{count} of these recordings have been counted again since they were heard. The "
+            "figures describe their earlier counts.",
+            self.recounted,
+        )
 
     def figures(self) -> dict[str, Estimate | Interval]:
-        own = self.estimate
+        estimate = self.estimate
         figures: dict[str, Estimate | Interval] = {
-            "sensitivity": own.share_found or Estimate(None),
-            "false_alarms_per_hour": own.false_alarms_per_hour,
-            "detected_per_hour": Estimate(3600 * own.detected / own.seconds),
-            "corrected_per_hour": own.coughs_per_hour,
+            "sensitivity": estimate.share_found or Estimate(None),
+            "false_alarms_per_hour": estimate.false_alarms_per_hour,
+            "detected_per_hour": Estimate(3600 * estimate.detected / estimate.seconds),
+            "corrected_per_hour": estimate.coughs_per_hour,
         }
         if self.hourly:
             figures |= {name: self.hourly.figures[key] for name, key in _OF_HOURS.items()}
@@ -64,8 +80,12 @@ def study_accuracy(database: Database, code: str | None) -> StudyAccuracy | None
         if not (works := listenings.works(connection, which)):
             return None
         draw_of = listenings.draws(connection)
-        query = select(recordings).where(recordings.c.id.in_(list(works)))
-        rows = {row.id: row for row in connection.execute(query)}
+        rows = {row.id: row for row in with_ids(connection, works)}
+        recounted = {
+            id
+            for id, row in rows.items()
+            if detected_in(connection, row) != works[id].plan.detected
+        }
     together = defaultdict(list)
     for id in works:
         together[draw_of[id]].append(id)
@@ -86,10 +106,11 @@ def study_accuracy(database: Database, code: str | None) -> StudyAccuracy | None
         hours=[(hour.true, hour.detected) for hour in hours],
         hourly=score(hours) if len(hours) > 2 else None,
         listeners=agreement(works.values()),
+        recounted=len(recounted.intersection(used)),
     )
 
 
-def _full_hours(recording: Any, work: Work) -> Iterator[Tally]:
+def _full_hours(recording: StoredRecording, work: Work) -> Iterator[Tally]:
     """Counted from the recording's start."""
     usable = subtract(work.plan.covered, work.spans(unusable=True))
     edges = np.arange(0, work.plan.duration + HOUR, HOUR)

@@ -6,14 +6,12 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from fastapi.responses import RedirectResponse, Response
 
-from tussis.study.analysis.counting_notes import (
-    warning_of,
-)
+from tussis.study.analysis.counting_notes import warning_of
 from tussis.study.report.cohort import by_attention
+from tussis.study.report.listed_events import listed_events
 from tussis.study.report.nights import night_facts
 from tussis.study.report.pages import alert_facts, cohort_facts, participant_facts
 from tussis.study.report.selection import Selection, Show, Sort, has_stopped
-from tussis.study.review.candidates import described, listed
 from tussis.web import personal
 from tussis.web.context import Administrator, Anyone, Sighted
 from tussis.web.routes.adding import dropping
@@ -101,16 +99,14 @@ def nights(visit: Sighted, id: int, day: date | None = None, aside: bool = False
 @router.get("/participants/{id}/events")
 def events(visit: Sighted, id: int, day: date, hour: Hour = None, first: First = 0) -> Response:
     summary = visit.study.results.summary(id)
-    chosen = listed(summary, day, hour)
+    listed = listed_events(summary, day, hour, first, PAGE)
     return visit.page(
         "events.html",
         person=summary.person,
-        warning=warning_of(summary.history),
+        warning=warning_of(summary.count),
         day=day,
         hour=hour,
         query=f"day={day}" + ("" if hour is None else f"&hour={hour}"),
-        events=list(described(summary.history, chosen[first : first + PAGE])),
-        total=len(chosen),
-        has_imported=bool(summary.history.imported),
-        more=first + PAGE if first + PAGE < len(chosen) else None,
+        listed=listed,
+        more=first + PAGE if first + PAGE < listed.total else None,
     )

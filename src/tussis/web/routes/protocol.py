@@ -30,7 +30,8 @@ def show(visit: Administrator) -> Response:
 @router.post("/protocol")
 def change(visit: Administrator) -> Response:
     given = {name: visit.field(name) for name in Protocol().texts() if visit.has(name)}
-    visit.study.settings.change_protocol(given, visit.reason, visit.seen)
+    _, changed_days = visit.study.settings.change_protocol(given, visit.reason, visit.seen)
+    visit.tell(changed_days)
     return RedirectResponse("/", 303)
 
 

@@ -3,7 +3,6 @@
 from fastapi import APIRouter
 from fastapi.responses import RedirectResponse, Response
 
-from tussis.basics.language import tr
 from tussis.measures.hours import from_ms
 from tussis.study.adding.taking_out import Added
 from tussis.web.context import Administrator, Visit
@@ -20,15 +19,14 @@ def listed(visit: Administrator, participant: int | None = None, first: First = 
     study, everyone = visit.study, list(visit.study.people)
     whose = {} if participant is None else {"person": study.people.with_id(participant)}
     rows = study.additions.recordings(participant, first, _PAGE + 1)
-    zones = {person.id: person.zone for person in everyone}
+    shown = study.additions.with_counts(rows[:_PAGE])
     return visit.page(
         "recordings.html",
-        rows=[(row, from_ms(row.start_ms, zones[row.participant_id])) for row in rows[:_PAGE]],
+        rows=[(*row, from_ms(row.recording.start_ms, row.person.zone)) for row in shown],
         more=first + _PAGE if len(rows) > _PAGE else None,
         imports=[] if first else study.additions.imports(participant),
         people=everyone,
-        verified=study.verifying.verified_coughs([row.id for row in rows]),
-        simulated=any(row.simulated for row in rows),
+        simulated=any(row.person.simulated for row in shown),
         **whose,
     )
 
@@ -38,31 +36,25 @@ def _back(visit: Visit, id: int | None) -> Response:
     return RedirectResponse(f"/recordings?participant={id}" if is_there else "/recordings", 303)
 
 
-def _take_out(visit: Visit, added: Added) -> None:
-    changed = visit.study.additions.take_out(added, visit.reason)
-    said = [tr("{name} was taken out.", name=added.name), *(f"{own}." for own in changed[:5])]
-    visit.notify(" ".join(said))
-
-
 @router.post(f"{_ONE}/start")
 def retime(visit: Administrator, id: int, recording: int) -> Response:
     found = visit.study.additions.recording(id, recording)
     start = start_in(visit, visit.study.people.with_id(id).zone)
-    visit.study.additions.retime(found, start, visit.reason, visit.seen)
+    visit.tell(visit.study.additions.retime(found, start, visit.reason, visit.seen))
     return _back(visit, id)
 
 
 @router.post(f"{_ONE}/move")
 def move(visit: Administrator, id: int, recording: int) -> Response:
     found, keeps = visit.study.additions.recording(id, recording), visit.has("keep_clock_time")
-    other = visit.study.additions.move(found, visit.field("code"), keeps, visit.reason)
-    return _back(visit, other.id)
+    visit.tell(visit.study.additions.move(found, visit.field("code"), keeps, visit.reason))
+    return _back(visit, visit.study.people.get(visit.field("code")).id)
 
 
 @router.post(f"{_ONE}/remove")
 def remove(visit: Administrator, id: int, recording: int) -> Response:
     found = visit.study.additions.recording(id, recording)
-    _take_out(visit, Added(found.name, recordings=[found]))
+    visit.tell(visit.study.additions.take_out(Added(found.name, recordings=[found]), visit.reason))
     return _back(visit, id)
 
 
@@ -75,5 +67,5 @@ def lock(visit: Administrator, id: int, recording: int) -> Response:
 
 @router.post("/imports/{id}/remove")
 def remove_import(visit: Administrator, id: int) -> Response:
-    _take_out(visit, visit.study.additions.find_import(id))
+    visit.tell(visit.study.additions.take_out(visit.study.additions.find_import(id), visit.reason))
     return _back(visit, None)

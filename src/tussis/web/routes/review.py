@@ -1,7 +1,7 @@
 """Reviewing by ear."""
 
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Query
 from fastapi.responses import Response
@@ -11,7 +11,7 @@ from tussis.basics.dsp.acoustics import at_peak
 from tussis.basics.formats.text import one_line
 from tussis.basics.language import mark
 from tussis.measures.correction import LEAST_SAMPLE
-from tussis.study.review.batches import Reviewer, Wish
+from tussis.study.review.batches import Reviewer, Sent, Wish
 from tussis.study.review.candidates import Order
 from tussis.web import media
 from tussis.web.context import Anyone, Visit
@@ -24,7 +24,7 @@ def _reviewer(visit: Visit, wanted: str) -> Reviewer:
     """An account reviews as itself. People who share one computer say who they are."""
     session, name = visit.session, visit.session.name
     if session.password_hash is None and wanted.strip():
-        name = one_line(wanted, mark("a reviewer's name"))
+        name = visit.study.reviews.known_as(one_line(wanted, mark("a reviewer's name")))
     return Reviewer(name, session.is_administrator, session.is_blind)
 
 
@@ -35,7 +35,7 @@ def review(visit: Anyone, id: int, day: date | None = None, hour: Hour = None) -
     return visit.page("review.html", person=person, day=day, hour=hour, size=LEAST_SAMPLE)
 
 
-@router.get("/participants/{id}/candidates")
+@router.get("/participants/{id}/candidates", response_model=None)
 def candidates(
     visit: Anyone,
     id: int,
@@ -49,7 +49,7 @@ def candidates(
     week: Annotated[int, Query(ge=0)] = 0,
     size: Annotated[int, Query(ge=1, le=2000)] = LEAST_SAMPLE,
     event: str = "",
-) -> dict[str, Any]:
+) -> Sent:
     wish = Wish(order, second, near_misses, day, hour, week, size, event)
     return visit.study.reviews.batch(id, _reviewer(visit, reviewer), wish, limit)
 

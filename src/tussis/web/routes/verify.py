@@ -1,23 +1,25 @@
 """Verifying by ear. `tussis verify` serves these routes alone, so none of them needs a study."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import numpy as np
-from fastapi import APIRouter, Depends, HTTPException, Query, Request
-from fastapi.responses import Response
+from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request
+from fastapi.responses import RedirectResponse, Response
 from pydantic import TypeAdapter, ValidationError
 
 from tussis.basics.formats.text import one_line
 from tussis.basics.language import mark, tr
-from tussis.detection.verifying.desk import Desk, Listener, Mode, Outcome
+from tussis.detection.verifying.desk import Desk, Listener, Mode, Outcome, Store
 from tussis.detection.verifying.plan import Mark
 from tussis.detection.verifying.work import Entry
 from tussis.errors import UsageError
 from tussis.keeping.sketches.playback import wav_header
 from tussis.web.context import render
+from tussis.web.desks import MOST_TOGETHER
 from tussis.web.sessions import Session
 
 _MARKS = TypeAdapter(list[Mark])
+_IDS = rf"^[0-9]{{1,9}}(-[0-9]{{1,9}}){{0,{MOST_TOGETHER - 1}}}$"
 
 
 def _sighted(request: Request) -> Session:
@@ -31,34 +33,66 @@ def _sighted(request: Request) -> Session:
 router = APIRouter(prefix="/verify/{id}", dependencies=[Depends(_sighted)])
 
 
-def _desk(request: Request, id: int) -> Desk:
-    return request.app.state.site.desks.desk(id)
+def _ids(id: Annotated[str, Path(pattern=_IDS)]) -> tuple[int, ...]:
+    return tuple(sorted({int(part) for part in id.split("-")}))
 
 
-def _listener(request: Request, mode: Mode = "count", listener: str = "") -> Listener:
-    """An account listens under its own name."""
-    session: Session = request.state.session
-    is_named = listener.strip() and session.password_hash is None
-    name = one_line(listener, mark("a reviewer's name")) if is_named else session.name
-    return Listener(name, mode, may_overrule=session.is_administrator)
+Ids = Annotated[tuple[int, ...], Depends(_ids)]
+
+
+def _desk(request: Request, ids: Ids) -> Desk:
+    site = request.app.state.site
+
+    def new_store() -> Store:
+        with site.study.verifying.store() as store:
+            return cast(Store, store)
+
+    return site.desks.joined(ids, new_store)
 
 
 OpenDesk = Annotated[Desk, Depends(_desk)]
+
+
+def _listener(
+    request: Request, desk: OpenDesk, mode: Mode = "count", listener: str = ""
+) -> Listener:
+    """An account listens under its own name."""
+    session: Session = request.state.session
+    name = session.name
+    if listener.strip() and session.password_hash is None:
+        name = desk.known_as(one_line(listener, mark("a reviewer's name")))
+    return Listener(name, mode, may_overrule=session.is_administrator)
+
+
 Who = Annotated[Listener, Depends(_listener)]
 
 
 @router.get("")
-def page(request: Request, id: int) -> Response:
+def page(request: Request, ids: Ids) -> Response:
     site = request.app.state.site
-    opening = site.desks.find(id)
-    if opening and opening.desk:
-        files = [(own.name, own.plan.duration) for own in opening.desk.recordings]
-        return render(request, "verify.html", id=id, files=files)
+    if all(site.desks.is_ready(id) for id in ids):
+        desk = _desk(request, ids)
+        return render(
+            request,
+            "verify.html",
+            id="-".join(map(str, ids)),
+            files=[(recording.name, recording.plan.duration) for recording in desk.recordings],
+            locks=sorted(set(desk.locks().values())),
+            is_all_locked=len(desk.locks()) == len(desk.recordings),
+            listeners=desk.listeners(),
+        )
     if site.study is None:
         raise HTTPException(404, "Not Found")
-    recording = site.study.verifying.recording(id)
-    is_reading = bool(opening and not opening.problem)
-    return render(request, "original.html", recording=recording, is_reading=is_reading)
+    if len(ids) > 1:
+        return RedirectResponse("/verify", 303)
+    recording, opening = site.study.verifying.recording(ids[0]), site.desks.find(ids[0])
+    return render(
+        request,
+        "original.html",
+        recording=recording,
+        is_reading=bool(opening and not opening.problem),
+        lock=site.study.verifying.lock_on(recording),
+    )
 
 
 @router.get("/queue")
@@ -96,8 +130,10 @@ def save(request: Request, desk: OpenDesk, who: Who, file: int, at: int) -> None
 
 
 @router.post("/unusable", status_code=204)
-def set_unusable(desk: OpenDesk, who: Who, file: int, start: int, end: int, on: bool) -> None:
-    desk.set_unusable(who, file, start, end, is_unusable=on)
+def set_unusable(
+    desk: OpenDesk, who: Who, file: int, start: int, end: int, on: bool, hide: bool = False
+) -> None:
+    desk.set_unusable(who, file, start, end, is_unusable=on, hides=hide)
 
 
 @router.get("/outcome")
@@ -106,13 +142,12 @@ def outcome(desk: OpenDesk, who: Who) -> Outcome:
 
 
 @router.get("/labels.csv")
-def labels(request: Request, desk: OpenDesk, id: int) -> Response:
+def labels(request: Request, desk: OpenDesk, ids: Ids) -> Response:
     """For an administrator alone, since a second listener must not see the first one's marks."""
     session, study = request.state.session, request.app.state.site.study
     if not session.is_administrator:
         raise HTTPException(403, tr("Only an administrator can do this."))
-    if study:
-        code = study.people.with_id(study.verifying.recording(id).participant_id).code
+    for code in {study.verifying.recording(id).code for id in ids} if study else ():
         study.acting_as(session.name).access.note_download("verified.csv", code)
     headers = {"Content-Disposition": 'attachment; filename="verified.csv"'}
     return Response(desk.labels(), headers=headers, media_type="text/csv")

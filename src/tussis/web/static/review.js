@@ -85,6 +85,9 @@ function outcome() {
         : tr("The week's rate goes from {before} to {after} an hour.", { before, after }),
     );
   }
+  if (sample.is_trend_corrected === false) {
+    said.push(tr("The trend and the overview stay as counted, until both the baseline and a later week are checked."));
+  }
   if (2 * sample.sketches > sample.checked) said.push(tr("That rests on sketches, so it may still be too high."));
   return said.join(" ");
 }
@@ -101,6 +104,8 @@ function show(last = "") {
   $("finished").hidden = Boolean(event);
   $("outcome").textContent = event ? "" : outcome();
   $("more").hidden = !sample?.has_more;
+  $("other").hidden = typeof sample?.other_week !== "number";
+  $("other").search = `mode=week&week=${sample?.other_week}`;
   Object.assign($("bar"), { hidden: !sample, max: size || 1, value: size - waiting });
   $("progress").textContent = `${last} ${progress()}`.trim();
   document.querySelector('[data-key="u"]').disabled = !done.length;

@@ -10,7 +10,7 @@ from tussis.cli.output.console import reporting_errors
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
 _COMMANDS: tuple[Callable[..., None], ...] = (
     *(add.add, add.import_counts, add.recount, outputs.report, outputs.export, outputs.protocol),
-    *(manage.participant, manage.retime, manage.verdicts, add.adapt, add.detector),
+    *(manage.participant, manage.retime, manage.move, manage.verdicts, add.adapt, add.detector),
     *(diaries.diary, diaries.periods, manage.lock, manage.unlock),
     *(manage.remove, manage.erase, manage.backup, access.account, access.device, manage.demo),
 )

@@ -57,12 +57,10 @@ def add(
       tussis study add clinic.db card/ --participant P02 --timezone America/Lima
       tussis study add clinic.db visits.xlsx --jobs 4
     """
-    from tussis.cli.commands.study.talking import adding_to
-
     is_new = options.is_new(study)
     remedy = "to change a participant's details, use 'tussis study participant'"
-    with adding_to(study, "added", dry_run, remedy) as own:
-        own.add(
+    with options.changing(study, dry_run, "added", remedy, has_plan=True) as opened:
+        opened.add(
             paths,
             participant=participant,
             start=start,
@@ -83,7 +81,6 @@ def add(
             template=template,
             motion_offset=motion_offset,
             motion_rate=motion_rate,
-            dry_run=dry_run,
         )
         if is_new and screened is None and not options.is_new(study):
             print(f"\n{sentence(options.OFFER)}")
@@ -118,17 +115,14 @@ def import_counts(
       tussis study import clinic.db coughs.csv --sessions sessions.csv
       tussis study remove clinic.db counts.csv
     """
-    from tussis.cli.commands.study.talking import adding_to
-
     remedy = "to let this file take the place of what differs, add --replace"
-    with adding_to(study, "imported", dry_run, remedy) as own:
-        own.import_counts(
+    with options.changing(study, dry_run, "imported", remedy, has_plan=True) as opened:
+        opened.import_counts(
             path,
             timezone=timezone,
             date_order=options.order_of(date_order),
             sessions=sessions,
             replace=replace,
-            dry_run=dry_run,
             reason=reason,
         )
 
@@ -146,6 +140,7 @@ def recount(
     experimental: shared.Experimental = False,
     participant: options.Participant = None,
     reason: options.Reason = None,
+    dry_run: options.DryRun = False,
 ) -> None:
     """Count the original files again, as after a change of detector.
 
@@ -155,10 +150,8 @@ def recount(
     Example:
       tussis study recount clinic.db recordings/
     """
-    from tussis.cli.commands.study.talking import adding_to
-
-    with adding_to(study, "recounted") as own:
-        own.recount(
+    with options.changing(study, dry_run, "recounted") as opened:
+        opened.recount(
             paths,
             keep_clips=keep_clips,
             screened=screened,
@@ -180,6 +173,7 @@ def detector(
     ] = None,
     yes: options.Yes = False,
     reason: options.Reason = None,
+    dry_run: options.DryRun = False,
 ) -> None:
     """Show or change the detector that counts for a study. An upgrade never changes it.
 
@@ -187,18 +181,18 @@ def detector(
     Example:
       tussis study detector clinic.db --use newest
     """
-    own = options.open_study(study)
-    choice = own.settings.detector()
-    newer = "" if choice.is_newest else " There is a newer one."
-    print(f"This study counts with the detector of release {choice.release}.{newer}")
-    if use in (choice.release, "newest" if choice.is_newest else "") or not (use or newer):
-        return
-    print("\n".join(choice.costs()))
-    if use is None:
-        print("To change it, add --use newest.")
-        return
-    confirm("Change it?", yes or not choice.costs(), "this moves the study's trends")
-    print(f"It now counts with that of release {own.detector(use, reason=reason)}.")
+    with options.changing(study, dry_run) as opened:
+        choice = opened.settings.detector()
+        newer = "" if choice.is_newest else " There is a newer one."
+        print(f"This study counts with the detector of release {choice.release}.{newer}")
+        if use in (choice.release, "newest" if choice.is_newest else "") or not (use or newer):
+            return
+        print("\n".join(choice.costs()))
+        if use is None:
+            print("To change it, add --use newest.")
+            return
+        confirm("Change it?", yes or dry_run or not choice.costs(), "this moves the study's trends")
+        print(f"It now counts with that of release {opened.detector(use, reason=reason)}.")
 
 
 def adapt(
@@ -206,18 +200,22 @@ def adapt(
     code: Code,
     model: shared.ModelFile = None,
     drop: Annotated[bool, typer.Option("--drop", help="Go back to the detector alone.")] = False,
+    dry_run: options.DryRun = False,
 ) -> None:
     """Learn from a participant's verdicts on real sound, and recount if that does better."""
-    lesson = options.open_study(study).adapt(code, model=model, drop=drop)
-    if lesson is None:
-        print(f"{printable(code)} has no personal model now.")
-        return
-    print_gain(lesson.gain)
-    if lesson.changes is None:
-        print("\nThat is not clearly better, so nothing was changed.")
-    else:
-        print("\nAdopted. It drops {} coughs, and counts {} near misses.".format(*lesson.changes))
-    if lesson.someone_elses is not None:
-        print(f"It leaves out {lesson.someone_elses} coughs as someone else's.")
-    elif lesson.changes and lesson.gain.whose:
-        print("The people's coughs sound too alike to tell apart, so all of them still count.")
+    with options.changing(study, dry_run) as opened:
+        lesson = opened.adapt(code, model=model, drop=drop)
+        if lesson is None:
+            print(f"{printable(code)} has no personal model now.")
+            return
+        print_gain(lesson.gain)
+        if lesson.changes is None:
+            print("\nThat is not clearly better, so nothing was changed.")
+        else:
+            print(
+                "\nAdopted. It drops {} coughs, and counts {} near misses.".format(*lesson.changes)
+            )
+        if lesson.someone_elses is not None:
+            print(f"It leaves out {lesson.someone_elses} coughs as someone else's.")
+        elif lesson.changes and lesson.gain.whose:
+            print("The people's coughs sound too alike to tell apart, so all of them still count.")

@@ -23,11 +23,9 @@ def diary(
 
     The two times begin and end the night of that date. Severity is from 0 to 100.
     """
-    from tussis.cli.commands.study.talking import adding_to
-
     order = options.order_of(date_order)
-    with adding_to(study, "imported", dry_run) as own:
-        own.diary(path, date_order=order, replace=replace, dry_run=dry_run, reason=reason)
+    with options.changing(study, dry_run, "imported", has_plan=True) as opened:
+        opened.diary(path, date_order=order, replace=replace, reason=reason)
 
 
 def periods(
@@ -39,8 +37,6 @@ def periods(
     reason: options.Reason = None,
 ) -> None:
     """Give a crossover's periods: participant, treatment, and start, the day of its first dose."""
-    from tussis.cli.commands.study.talking import adding_to
-
     order = options.order_of(date_order)
-    with adding_to(study, "imported", dry_run) as own:
-        own.periods(path, date_order=order, replace=replace, dry_run=dry_run, reason=reason)
+    with options.changing(study, dry_run, "imported", has_plan=True) as opened:
+        opened.periods(path, date_order=order, replace=replace, reason=reason)

@@ -39,6 +39,7 @@ def participant(
         typer.Option("--keep-clock-times", help="The zone was wrong: let 22:00 stay 22:00."),
     ] = False,
     reason: options.Reason = None,
+    dry_run: options.DryRun = False,
 ) -> None:
     """Add a participant, or change their details.
 
@@ -46,27 +47,31 @@ def participant(
     """
     from tussis.study.actions import changes_in_words
 
-    changed = options.open_study(study).people.save(
-        code,
-        timezone=timezone,
-        group=group,
-        treatment_start=treatment_start,
-        ended=ended,
-        keep_clock_times=keep_clock_times,
-        reason=reason,
-    )
-    person = changed.person
-    until = f", ended {person.ended}" if person.ended else ""
-    print(
-        f"{person.code}: time zone {person.timezone}, group {person.group_name or 'none'}, "
-        f"treatment from {person.details['treatment_start'] or 'no date'}{until}."
-    )
-    if replaced := [change for change in changed.changes if change.old is not None]:
-        print(f"Changed: {changes_in_words(replaced)}.")
-    if effect := changed.effect_on_times():
-        tell(
-            "note", f"{effect} To keep them, add --keep-clock-times." if changed.shifted else effect
+    with options.changing(study, dry_run) as opened:
+        changed = opened.people.save(
+            code,
+            timezone=timezone,
+            group=group,
+            treatment_start=treatment_start,
+            ended=ended,
+            keep_clock_times=keep_clock_times,
+            reason=reason,
         )
+        person = changed.person
+        until = f", ended {person.ended}" if person.ended else ""
+        print(
+            f"{person.code}: time zone {person.timezone}, group {person.group_name or 'none'}, "
+            f"treatment from {person.details['treatment_start'] or 'no date'}{until}."
+        )
+        if replaced := [change for change in changed.changes if change.old is not None]:
+            print(f"Changed: {changes_in_words(replaced)}.")
+        for day in changed.days:
+            print(printable(str(day)))
+        if effect := changed.effect_on_times():
+            tell(
+                "note",
+                f"{effect} To keep them, add --keep-clock-times." if changed.shifted else effect,
+            )
 
 
 def retime(
@@ -76,12 +81,26 @@ def retime(
         str, typer.Option(metavar="TIME", help="The right start, in their time zone.")
     ],
     reason: options.Reason = None,
+    dry_run: options.DryRun = False,
 ) -> None:
     """Correct when a recording started. Its events and verdicts move with it."""
-    additions = options.open_study(study).additions
-    done = additions.retime(additions.find_recording(recording), start, reason)
-    after, before = done.after.isoformat(), done.before.isoformat()
-    print(f"{done.name} of {done.code} now starts at {after}, not {before}.")
+    with options.changing(study, dry_run) as opened:
+        opened.retime(recording, start, reason=reason)
+
+
+def move(
+    study: options.Study,
+    recording: Recording,
+    code: Code,
+    keep_clock_time: Annotated[
+        bool, typer.Option("--keep-clock-time", help="Let 22:00 stay 22:00 in their time zone.")
+    ] = False,
+    reason: options.Reason = None,
+    dry_run: options.DryRun = False,
+) -> None:
+    """Give a recording to the right participant, with its verdicts."""
+    with options.changing(study, dry_run) as opened:
+        opened.move(recording, code, keep_clock_time=keep_clock_time, reason=reason)
 
 
 def verdicts(
@@ -94,14 +113,15 @@ def verdicts(
         bool, typer.Option("--random-sample", help="These events were drawn at random.")
     ] = False,
     reason: options.Reason = None,
+    dry_run: options.DryRun = False,
 ) -> None:
     """Record verdicts from a table, such as the events export with its verdict column filled in.
 
     A verdict is cough, sneeze, sniffle, throat_clearing, someone else, rejected or unsure. If a row
     is wrong, none is recorded.
     """
-    count = options.open_study(study).reviews.import_verdicts(file, reviewer, random_sample, reason)
-    print(f"Recorded {count} verdicts.")
+    with options.changing(study, dry_run) as opened:
+        opened.reviews.import_verdicts(file, reviewer, random_sample, reason)
 
 
 LockedRecording = Annotated[
@@ -110,21 +130,27 @@ LockedRecording = Annotated[
 
 
 def lock(
-    study: options.Study, recording: LockedRecording = None, reason: options.Reason = None
+    study: options.Study,
+    recording: LockedRecording = None,
+    reason: options.Reason = None,
+    dry_run: options.DryRun = False,
 ) -> None:
-    """Refuse every change to a recording, or to the whole study. Erasing a person still works."""
-    options.open_study(study).lock(recording, reason=reason)
-    print(f"{printable(recording or 'The study')} is locked.")
+    """Refuse every change to a recording or to its count, or to the study. Erasure still works."""
+    with options.changing(study, dry_run) as opened:
+        opened.lock(recording, reason=reason)
+        print(f"{printable(recording or 'The study')} is locked.")
 
 
 def unlock(
     study: options.Study,
     reason: Annotated[str, typer.Option(metavar="TEXT", help="Why, for the activity log.")],
     recording: LockedRecording = None,
+    dry_run: options.DryRun = False,
 ) -> None:
     """Allow changes again."""
-    options.open_study(study).unlock(recording, reason=reason)
-    print(f"{printable(recording or 'The study')} is unlocked.")
+    with options.changing(study, dry_run) as opened:
+        opened.unlock(recording, reason=reason)
+        print(f"{printable(recording or 'The study')} is unlocked.")
 
 
 def remove(
@@ -137,32 +163,37 @@ def remove(
     ],
     yes: options.Yes = False,
     reason: options.Reason = None,
+    dry_run: options.DryRun = False,
 ) -> None:
     """Take an addition out, as when it went to the wrong participant or the wrong hours.
 
     The rows that an import replaced come back. A participant whom it alone brought goes with it.
     """
-    additions = options.open_study(study).additions
-    added = additions.find(recording)
-    what = "its events and verdicts" if added.recordings else "all its rows"
-    confirm(f"Remove {added.name}, with {what}?", yes)
-    changed = additions.take_out(added, reason)
-    print(f"Removed {added.name}.")
-    for finding in changed:
-        print(f"{printable(str(finding))}.")
+    with options.changing(study, dry_run) as opened:
+        additions = opened.additions
+        added = additions.find(recording)
+        what = "its events and verdicts" if added.recordings else "all its rows"
+        confirm(f"Remove {added.name}, with {what}?", yes or dry_run)
+        opened.remove(recording, reason=reason)
 
 
-def erase(study: options.Study, code: Code, yes: options.Yes = False) -> None:
+def erase(
+    study: options.Study, code: Code, yes: options.Yes = False, dry_run: options.DryRun = False
+) -> None:
     """Erase a participant who has withdrawn, with all their data."""
-    people = options.open_study(study).people
-    if person := people.find(code):
-        confirm(f"Erase {person.code}, with all their recordings, events and verdicts?", yes)
-    if people.erase(code):
-        print(f"Erased {code}. Earlier backups, reports and exports still hold their data.")
-    elif people.finish_erasing():
-        print(f"There is no participant {code!r}. An unfinished erasure is now complete.")
-    else:
-        raise TussisError(f"there is no participant {code!r} in the study")
+    with options.changing(study, dry_run) as opened:
+        people = opened.people
+        if person := people.find(code):
+            confirm(
+                f"Erase {person.code}, with all their recordings, events and verdicts?",
+                yes or dry_run,
+            )
+        if people.erase(code):
+            print(f"Erased {code}. Earlier backups, reports and exports still hold their data.")
+        elif not dry_run and people.finish_erasing():
+            print(f"There is no participant {code!r}. An unfinished erasure is now complete.")
+        else:
+            raise TussisError(f"there is no participant {code!r} in the study")
 
 
 def backup(

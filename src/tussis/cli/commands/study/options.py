@@ -9,6 +9,8 @@ import typer
 from tussis.cli.options import SCREENED
 
 if TYPE_CHECKING:
+    from contextlib import AbstractContextManager
+
     import tussis
     from tussis.basics.formats import times
 
@@ -42,7 +44,7 @@ OFFER = (
     "wherever nobody speaks, which may show who coughed"
 )
 Reason = Annotated[str | None, typer.Option(metavar="TEXT", help="Why, for the activity log.")]
-DryRun = Annotated[bool, typer.Option("--dry-run", help="Print the plan, and store nothing.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Say what it would do, and store nothing.")]
 Yes = Annotated[bool, typer.Option("--yes", help="Do not ask first.")]
 
 
@@ -62,3 +64,12 @@ def open_study(path: str) -> "tussis.Study":
     from tussis.cli.commands.study.talking import study_at
 
     return study_at(path)
+
+
+def changing(
+    path: str, dry_run: bool, success: str = "", remedy: str = "", has_plan: bool = False
+) -> "AbstractContextManager[tussis.Study]":
+    """Likewise."""
+    from tussis.cli.commands.study import talking
+
+    return talking.changing(path, dry_run, success, remedy, has_plan)

@@ -172,6 +172,7 @@ def protocol(
         typer.Option(help="Daily totals of under 20 hours are all at like hours, as nights are."),
     ] = None,
     reason: options.Reason = None,
+    dry_run: options.DryRun = False,
 ) -> None:
     """Show or change the settings that every page, report and export goes by.
 
@@ -180,25 +181,26 @@ def protocol(
       tussis study protocol clinic.db --expected-fall none --least-hours 4
       tussis study protocol trial.db --visits 14+-2,28 --control Placebo --endpoint bouts
     """
-    texts = options.open_study(study).protocol(
-        reason=reason,
-        baseline_window=baseline_window,
-        partial_days=partial_days,
-        endpoint=endpoint,
-        expected_fall=expected_fall,
-        expected_by=expected_by,
-        least_hours=least_hours,
-        silent_after=silent_after,
-        visits=visits,
-        control=control,
-        include_flagged=include_flagged,
-        false_alarms=false_alarms,
-        min_level=min_level,
-        min_height=min_height,
-        night=night,
-        bout_gap=bout_gap,
-        bout_min=bout_min,
-    )
-    print_table(
-        ["Setting", "Value"], [[k.replace("_", "-"), printable(v)] for k, v in texts.items()]
-    )
+    with options.changing(study, dry_run) as opened:
+        texts = opened.protocol(
+            reason=reason,
+            baseline_window=baseline_window,
+            partial_days=partial_days,
+            endpoint=endpoint,
+            expected_fall=expected_fall,
+            expected_by=expected_by,
+            least_hours=least_hours,
+            silent_after=silent_after,
+            visits=visits,
+            control=control,
+            include_flagged=include_flagged,
+            false_alarms=false_alarms,
+            min_level=min_level,
+            min_height=min_height,
+            night=night,
+            bout_gap=bout_gap,
+            bout_min=bout_min,
+        )
+        print_table(
+            ["Setting", "Value"], [[k.replace("_", "-"), printable(v)] for k, v in texts.items()]
+        )

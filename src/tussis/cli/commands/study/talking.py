@@ -9,24 +9,27 @@ import typer
 
 from tussis.basics.formats.output import printable
 from tussis.cli.output.console import FAILED, counting_bar, tell
-from tussis.study.adding.findings import REPLACEABLE, Finding, Status
+from tussis.study.adding.findings import REPLACEABLE, Finding, Locked, Status
 from tussis.study.api import Listener, Study
 
 
 class Terminal(Listener):
-    """`success` is its word for what was done. With none, it prints a plan."""
+    """`success` is its word before what was done. With None, it prints a plan."""
 
-    def __init__(self, success: str | None = "done") -> None:
+    def __init__(self, success: str | None = "") -> None:
         self._success = success
         self.counts = Counter[Status]()
-        self.could_replace = False
+        self.could_replace = self.met_a_lock = False
 
     def tell(self, finding: Finding) -> None:
         status = finding.status
         self.counts[status] += 1
         self.could_replace |= status == Status.CONFLICT and isinstance(finding, REPLACEABLE)
+        self.met_a_lock |= isinstance(finding, Locked)
         if self._success is None and status != Status.UNREADABLE:
             print(f"{status}: {printable(str(finding))}", flush=True)
+        elif status == Status.CHANGE or (status == Status.DONE and not self._success):
+            print(printable(str(finding)), flush=True)
         elif status in (Status.DONE, Status.SAME):
             word = self._success if status == Status.DONE else "skipped"
             print(f"{word}: {printable(str(finding))}", flush=True)
@@ -50,18 +53,26 @@ def study_at(path: str) -> Study:
 
 
 @contextmanager
-def adding_to(path: str, success: str, dry_run: bool = False, remedy: str = "") -> Iterator[Study]:
-    """The command fails if anything was left out. `remedy` says how to settle a conflict."""
-    terminal = Terminal(None if dry_run else success)
-    yield Study(path, listener=terminal)
+def changing(
+    path: str, dry_run: bool, success: str = "", remedy: str = "", has_plan: bool = False
+) -> Iterator[Study]:
+    """The command fails if anything was left out. `remedy` says how to settle a conflict.
+
+    The dry run of a command that `has_plan` prints that. Any other prints what the real one would.
+    """
+    is_plan = dry_run and has_plan
+    terminal = Terminal(None if is_plan else success)
+    if dry_run and not is_plan:
+        print("Without --dry-run, this would say:", flush=True)
+    yield Study(path, listener=terminal, dry_run=dry_run)
     counts = terminal.counts
     done, skipped = counts[Status.DONE], counts[Status.SAME]
     failed = sum(count for status, count in counts.items() if status.is_left_out)
     if terminal.could_replace:
         tell("note", remedy)
+    if success in ("added", "recounted") and not is_plan and done + skipped + failed > 1:
+        print(f"{done} {success}, {skipped} already there, {failed} failed.")
     if dry_run:
         print("This was a dry run, and nothing was stored.")
-    elif success != "imported" and done + skipped + failed > 1:
-        print(f"{done} {success}, {skipped} already there, {failed} failed.")
-    if counts[Status.UNREADABLE] if dry_run else failed:
+    if (counts[Status.UNREADABLE] or terminal.met_a_lock) if is_plan else failed:
         raise typer.Exit(FAILED)

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from concurrent.futures import wait
 from pathlib import Path
-from typing import Any
 
 from sqlalchemy import Connection
 
@@ -13,18 +12,20 @@ from tussis.basics.parallel.pool import worker_pool
 from tussis.detection.batch import CountOptions
 from tussis.errors import TussisError
 from tussis.keeping.delivery.payload import Keep
-from tussis.study.adding import storing
+from tussis.study.adding import runs, storing
 from tussis.study.adding.additions import AudioAddition
 from tussis.study.adding.detector import as_the_study_counts
-from tussis.study.adding.findings import Finding, Status, StillOtherModel
+from tussis.study.adding.findings import Finding, NewerDetector, Status, StillOtherModel
 from tussis.study.adding.plan import make_plan
-from tussis.study.adding.recount import is_counted_by, recount
+from tussis.study.adding.recount import is_counted_by
 from tussis.study.adding.uploads.upload import Upload
 from tussis.study.adding.uploads.worker import Worker, count
 from tussis.study.report import cohort
 from tussis.study.storage import participants, properties, recordings
 from tussis.study.storage.activity import Author
 from tussis.study.storage.database import Database
+
+_OF_THE_WHOLE_STUDY = StillOtherModel, NewerDetector
 
 
 class Counter:
@@ -49,12 +50,12 @@ class Counter:
             keep = Keep(self.keep_clips, properties.is_screened(connection))
         file = AudioAddition(name, str(path), name, Details(""))
         with worker_pool(1) as pool:
-            found = list(recount(self._database, author, [file], self.options, keep, pool, None))
-        list(cohort.refresh(self._database))
-        return [finding for finding in found if not isinstance(finding, StillOtherModel)]
+            work = runs.Work(self._options, keep, pool)
+            found = list(runs.count_again(self._database, author, [file], work, None))
+        return [finding for finding in found if not isinstance(finding, _OF_THE_WHOLE_STUDY)]
 
-    def counted_otherwise(self) -> list[Any]:
-        """The recordings from files that another model or threshold counted, each with `code`."""
+    def counted_otherwise(self) -> list[recordings.StoredRecording]:
+        """The recordings from files that another model or threshold counted."""
         detector = self.options.detector()
         with self._database.reading() as connection:
             rows = recordings.from_files(connection)

@@ -8,18 +8,17 @@ from sqlalchemy import Connection
 
 from tussis.basics.formats.listings import Details
 from tussis.basics.language import tr
-from tussis.errors import TussisError
-from tussis.study.adding import findings, planning_audio, reading, tables
+from tussis.errors import LockedError, TussisError
+from tussis.study.adding import findings, planning_audio, reading, runs
 from tussis.study.adding.additions import AudioAddition, TableAddition
 from tussis.study.adding.findings import Finding
-from tussis.study.adding.plan import make_plan
 from tussis.study.adding.roster import Roster
 from tussis.study.adding.series import part_of
 from tussis.study.adding.uploads.upload import TO_BE_COUNTED, Upload
 from tussis.study.storage.database import Database
 
 #: The page shows these in its own way.
-_SHOWN_ELSEWHERE = (findings.NewRecording, findings.NewParticipant, findings.ZoneAssumed)
+_SHOWN_ELSEWHERE = (findings.NewParticipant, findings.ZoneAssumed)
 
 
 def addition_of(upload: Upload) -> AudioAddition:
@@ -67,7 +66,7 @@ def _findings_of(connection: Connection, planned: planning_audio.PlannedAudio) -
 
 def plan_export(database: Database, upload: Upload) -> None:
     upload.nights = [replace(night, person=upload.details) for night in upload.nights]
-    planned = make_plan(database, upload.nights).findings if upload.code else []
+    planned = _dry_run(database, upload, upload.nights) if upload.code else []
     upload.findings = [*upload.read, *(f for f in planned if not isinstance(f, _SHOWN_ELSEWHERE))]
 
 
@@ -102,9 +101,16 @@ def read_table(upload: Upload, sessions: Upload | None = None) -> None:
     upload.read = [own for own in read if isinstance(own, Finding)]
 
 
-def plan_table(connection: Connection, upload: Upload) -> bool:
+def _dry_run(database: Database, upload: Upload, read: Sequence[reading.Read]) -> list[Finding]:
+    try:
+        return findings.as_planned(runs.add(database.dry(), upload.author, read))
+    except LockedError as error:
+        return [findings.Locked("", str(error))]
+
+
+def plan_table(database: Database, upload: Upload) -> bool:
     """Returns whether importing it would, or could be made to, change anything."""
     assert upload.table
-    upload.findings = [*upload.read, *tables.plan_table(connection, upload.table, False)]
+    upload.findings = [*upload.read, *_dry_run(database, upload, [upload.table])]
     upload.findings.sort(key=lambda finding: not isinstance(finding, findings.NewRows))
     return upload.can_replace or upload.has_news

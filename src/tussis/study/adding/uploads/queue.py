@@ -14,7 +14,7 @@ from filelock import Timeout
 from tussis.basics.formats.listings import Details
 from tussis.basics.language import speaking, tr
 from tussis.detection.batch import CountOptions
-from tussis.errors import NotFoundError, StorageError, TussisError, UsageError
+from tussis.errors import LockedError, NotFoundError, StorageError, TussisError, UsageError
 from tussis.hearing.file.folders import is_in_bin, is_recording
 from tussis.study.adding import findings, planning_audio, reading, roster, tables, taking_out
 from tussis.study.adding.additions import AudioAddition, NightAddition
@@ -24,8 +24,9 @@ from tussis.study.adding.uploads import lists, planning
 from tussis.study.adding.uploads.counting import Counter
 from tussis.study.adding.uploads.upload import ENDED, Choices, State, Upload
 from tussis.study.adding.uploads.worker import Worker, inspect
+from tussis.study.changing.change import changing
 from tussis.study.participant import Participant
-from tussis.study.storage import participants, uploads
+from tussis.study.storage import locks, participants, uploads
 from tussis.study.storage.activity import Author
 from tussis.study.storage.database import Database
 
@@ -200,9 +201,7 @@ class Uploads:
 
     def _plan_counts(self, upload: Upload, sessions: Upload | None) -> None:
         planning.read_table(upload, sessions)
-        with self._database.reading() as connection:
-            can_change = planning.plan_table(connection, upload)
-        if can_change:
+        if planning.plan_table(self._database, upload):
             self._release(upload)
             upload.state = "planned"
         else:
@@ -210,8 +209,8 @@ class Uploads:
 
     def _apply_table(self, upload: Upload, author: Author, may_replace: bool) -> list[Finding]:
         assert upload.table
-        with self._database.writing() as connection:
-            found = tables.apply_table(connection, author, upload.table, may_replace)
+        with changing(self._database) as change:
+            found = tables.apply_table(change, author, upload.table, may_replace)
         done = [own for own in found if own.status == Status.DONE]
         said = (own for own in found if own.status not in (Status.NEW, Status.DONE))
         return [*done, *upload.read, *said]
@@ -293,9 +292,10 @@ class Uploads:
                 planned = planned.starting(start, planning_audio.ANSWER)
             if planned and not planned.start:
                 raise UsageError(planned.doubt)
-            with self._database.writing() as connection:
-                zone = roster.Roster(connection).own_zone(upload.details)
-                upload.person = roster.admit(connection, upload.author, upload.details, zone)
+            with changing(self._database) as change:
+                locks.check_study(change.connection)  # before the minutes of counting
+                zone = roster.Roster(change.connection).own_zone(upload.details)
+                upload.person = roster.admit(change.connection, upload.author, upload.details, zone)
             self._note(upload)
             upload.planned, upload.state = planned, "waiting"
             upload.findings = [own for own in upload.findings if own.status == Status.CONFLICT]
@@ -330,10 +330,10 @@ class Uploads:
         # If the database is away, the upload is later named as not counted, which does no harm.
         with suppress(StorageError), self._database.writing() as connection:
             uploads.forget(connection, upload.id)
-            if upload.person and taking_out.drop_if_empty(
-                connection, upload.author, upload.person.id
-            ):
-                upload.person = None
+        if person := upload.person:
+            with suppress(StorageError, LockedError), changing(self._database) as change:
+                if taking_out.drop_if_empty(change.connection, upload.author, person.id):
+                    upload.person = None
 
     def _delete(self) -> None:
         """Windows deletes no file that is open, so this is tried until it has been closed."""

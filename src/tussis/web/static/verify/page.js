@@ -38,6 +38,19 @@ function fail(error) {
   pause();
   $("problem").textContent = error.message;
   $("saved").textContent = tr("Not saved");
+  say("");
+}
+
+/** What the server would not take must not stay on the screen as if it had. */
+function refused(error) {
+  goesOn = false;
+  fail(error);
+  if (exchange.unsaved()) return;
+  inTurn(async () => {
+    map.file = null;
+    await loadQueue();
+    await open(exchange.stretchAt(stretch.file, stretch.start));
+  });
 }
 
 function draw() {
@@ -138,7 +151,8 @@ async function finish() {
   showOutcome(await exchange.ask("outcome"), $("choices").mode.value === "measure");
 }
 
-function save() {
+/** `text` is said once the server has it. */
+function save(text) {
   const [here, isCounted] = [inQueue(), stretch.heard && !stretch.unusable];
   if (here) here.done = stretch.heard || stretch.unusable;
   map.coughs = map.coughs.filter((time) => time < stretch.start || time >= stretch.end);
@@ -148,7 +162,8 @@ function save() {
   exchange.save(stretch).then(() => {
     $("saved").textContent = tr("Saved");
     $("problem").textContent = "";
-  }, fail);
+    if (text && !goesOn) say(text);
+  }, refused);
   show();
 }
 
@@ -166,8 +181,8 @@ function change(edit, text) {
   });
   goesOn = false;
   edit();
-  say(`${text} ${tr("Enter goes on.")}`);
-  save();
+  say("");
+  save(`${text} ${tr("Enter goes on.")}`);
 }
 
 async function reloadMap() {
@@ -344,12 +359,12 @@ const address = new URLSearchParams(location.search);
 const form = $("choices");
 form.mode.value = address.get("mode") ?? "count";
 form.hide.checked = address.get("hide") === "true";
-if (form.listener) form.listener.value = localStorage.getItem("listener") ?? "";
+// The name outlasts a reload and nothing else, so that the next listener is not taken for this one.
+if (form.listener) form.listener.value = history.state?.listener ?? "";
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   const { listener, ...kept } = Object.fromEntries(new FormData(form));
-  localStorage.setItem("listener", listener ?? "");
-  history.replaceState(null, "", `?${new URLSearchParams(kept)}`);
+  history.replaceState({ listener }, "", `?${new URLSearchParams(kept)}`);
   exchange.choose({ ...kept, listener: listener ?? "" });
   [undoing.length, sittings, unusableFrom] = [0, 1, null];
   inTurn(() =>
