@@ -1,4 +1,4 @@
-"""A simulated study of 100 participants and 60 days: commands, pages, devices, and an import."""
+"""Simulated studies of up to 300 people and 60 days: commands, pages, devices, and an import."""
 
 import argparse
 import os
@@ -85,6 +85,8 @@ def pages(server: Server) -> None:
         "Review queue": "/participants/{}/candidates?order=doubt",
         "The week's sample": "/participants/{}/candidates?order=week",
         "Review": "/participants/{}/review",
+        "Check by ear": "/participants/{}/check",
+        "To do": "/worklist",
         "Nights": "/participants/{}/nights",
         "Personal model": "/participants/{}/model",
         "Settings": "/participants/{}/settings",
@@ -115,6 +117,28 @@ def pages(server: Server) -> None:
     before, part = peak(), os.urandom(10**6)
     client.put("/uploads/1?name=big.wav", content=(part for _ in range(2000))).raise_for_status()
     print(f"\nPeak memory: {before:.0f} MB before a 2 GB upload, and {peak():.0f} MB after.")
+
+
+def participants_page(folder: Path) -> None:
+    """The server's CPU time, which other load disturbs less than it does the clock."""
+    with Database(study := folder / "300.db", create=True) as database:
+        add_cohort(database, 300, 60, date(2026, 3, 1), baseline=33)
+    with Server(study) as server:
+        client, seconds = server.client(link=True), []
+
+        def used() -> float:
+            fields = Path(f"/proc/{server.process.pid}/stat").read_text().rpartition(")")[2].split()
+            user, system = map(int, fields[11:13])
+            return (user + system) / os.sysconf("SC_CLK_TCK")
+
+        client.get("/participants/300").raise_for_status()
+        for id in range(1, 300, 5):
+            before = used()
+            client.get(f"/participants/{id}").raise_for_status()
+            seconds.append(used() - before)
+    median, most = np.median(seconds), max(seconds)
+    print(f"\nA participant's page, among 300 with {count_events(study):,} events:")
+    print(f"{median:.2f} s of CPU at the median of {len(seconds)}, and {most:.2f} s at most.")
 
 
 def many_devices(server: Server, study: Path) -> None:
@@ -155,18 +179,19 @@ def many_devices(server: Server, study: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["import", "study"])
+    parser.add_argument("--only", choices=["import", "study", "page"])
     only = parser.parse_args().only
     print(machine())
     with tempfile.TemporaryDirectory() as folder:
-        if only != "study":
+        if only in (None, "import"):
             importing(Path(folder))
-        if only == "import":
-            return
-        study = commands(Path(folder))
-        with Server(study) as server:
-            pages(server)
-            many_devices(server, study)
+        if only in (None, "page"):
+            participants_page(Path(folder))
+        if only in (None, "study"):
+            study = commands(Path(folder))
+            with Server(study) as server:
+                pages(server)
+                many_devices(server, study)
 
 
 if __name__ == "__main__":

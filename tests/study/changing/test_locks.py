@@ -1,0 +1,108 @@
+"""A lock holds a count, whatever the change came by. `test_any_sequence` tries many more."""
+
+import pytest
+
+import tussis
+from tests import support
+from tests.study.verifying.test_verified import FIRST, TRUTH, desk_for
+from tests.support import column, put, write
+from tussis.detection.verifying.desk import originals
+from tussis.errors import LockedError
+from tussis.events import Label
+from tussis.hearing import synthetic
+from tussis.keeping.delivery.payload import Origin, Payload, Recording, Stretch
+from tussis.study.adding.storing import store_delivery
+from tussis.study.changing.change import changing
+from tussis.study.storage import participants
+from tussis.study.storage.activity import Author
+from tussis.study.storage.database import Database
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+@pytest.fixture
+def nights(study, tmp_path):
+    """Three, of which the second is locked."""
+    paths = [
+        write(tmp_path / f"2026-03-0{day} 21.00.wav", synthetic.recording([1, 3], 5, seed=day))
+        for day in (1, 2, 3)
+    ]
+    tussis.Study(study).add(paths, participant="P1", timezone="UTC")
+    tussis.Study(study).lock(paths[1].name)
+    return paths
+
+
+@pytest.mark.parametrize("period", ["hour\n{}T21:00Z", "date\n{}"])
+def test_an_import_leaves_out_only_the_rows_that_meet_a_lock(study, nights, period, tmp_path):
+    name, form = period.split("\n")
+    rows = [
+        f"{code},{form.format(f'2026-03-0{day}')},3600,4" for code in ("P1", "P2") for day in (2, 3)
+    ]
+    (table := tmp_path / "c.csv").write_text(
+        "\n".join([f"participant,{name},monitored_seconds,coughs", *rows])
+    )
+    said = "1 row of P1 is left out, since it would change a locked count: 2026-03-02 21.00.wav"
+    assert said in support.tussis("study", "import", study, table, "--dry-run", status=1).out
+    done = support.tussis("study", "import", study, table, status=1)
+    assert said in done.err and "3 new rows" in done.out
+    assert column(study, "daily", "coughs") == [2, 2, 4, 4, 4]
+
+
+def test_a_recount_skips_what_is_locked_and_says_so(study, nights):
+    done = support.tussis("study", "recount", study, *nights, "--threshold", 0.99, status=1)
+    assert "2026-03-02 21.00.wav is locked" in done.err and "2 recounted" in done.out
+    assert column(study, "daily", "coughs") == [0, 2, 0]
+
+
+def test_what_would_change_the_count_is_refused_and_what_would_not_is_taken(
+    study, nights, demo_wav
+):
+    opened = tussis.Study(study)
+    for change in (
+        lambda: opened.add(demo_wav, participant="P1", start="2026-03-02T20:59:59"),
+        lambda: opened.retime(nights[0].name, "2026-03-02T20:59:59"),
+        lambda: opened.protocol(min_level=-1),
+        lambda: opened.protocol(bout_gap=0.5),
+    ):
+        with pytest.raises(LockedError, match=r"2026-03-02 21\.00\.wav is locked"):
+            change()
+    assert column(study, "daily", "coughs") == [2, 2, 2]
+    opened.add(demo_wav, participant="P1", start="2026-03-02T21:00:04")
+    opened.protocol(min_level=-80, visits="7")
+    opened.participant("P1", group="A")
+    assert column(study, "recordings", "coughs", "locked")[1] == (2, True)
+
+
+def test_a_listener_who_has_begun_cannot_alter_a_locked_recording(study, nights):
+    with desk_for(study, nights[0]) as desk:
+        (number, start, *_), *_ = desk.queue(FIRST, 1)
+        support.listen(desk, FIRST, TRUTH)
+        tussis.Study(study).lock(nights[0].name)
+        with pytest.raises(LockedError):
+            desk.save(FIRST, number, support.Entry(FIRST.name, start, [], is_heard=True))
+        assert desk.queue(FIRST, 1) == [] and "is locked" in desk.locks()[0]
+
+
+def test_verifying_several_leaves_out_one_that_is_locked(study, nights):
+    said = []
+    with tussis.Study(study).verifying.store() as store:
+        found = originals([(path.name, path) for path in nights], store, warn=said.append)
+    assert len(found) == 2 and "2026-03-02 21.00.wav is locked" in said[0]
+
+
+def test_a_change_that_was_not_compared_is_refused(study, nights):
+    with Database(study) as database, pytest.raises(LockedError), changing(database) as change:
+        participants.touch(change.connection, 1)
+
+
+def test_a_stale_resend_shrinks_no_time_and_passes_a_lock(study):
+    put(study, "P1", "2026-01-01T00:00", 1, zone="UTC")
+    recording = Recording("a" * 64, "phone", 1_772_400_000_000, "clock")
+    origin = Origin("net", "test", "1", {Label.COUGH: 0.5}, None)
+    with Database(study) as database:
+        for seconds in (600, 60, 300):
+            found = Payload(origin, coverage=[Stretch("heard", 0, 1000 * seconds)])
+            store_delivery(database, Author(), 1, recording, found)
+            if seconds == 60:
+                tussis.Study(study).lock("phone")
+    assert column(study, "recordings", "monitored_seconds") == [3600, 600]
