@@ -43,7 +43,7 @@ lint: install-all docs node_modules/.installed
 # Brings each catalog up to date with the code. An empty one, such as fr.po, is filled in too.
 messages: $(VENV)/.base
 	cd src/tussis && $(abspath $(BIN))/pybabel -q extract -F basics/locales/babel.cfg --no-default-keywords \
-		-k tr -k trn:1,2 -k mark --add-location=file --project=Tussis --width=100 -o $(abspath $(VENV))/messages.pot .
+		-k tr -k trn:1,2 -k mark -k marks:1,2 --add-location=file --project=Tussis --width=100 -o $(abspath $(VENV))/messages.pot .
 	for catalog in src/tussis/basics/locales/*.po; do \
 		[ -s $$catalog ] && verb="update --ignore-obsolete --no-fuzzy-matching --ignore-pot-creation-date" || verb=init; \
 		$(BIN)/pybabel -q $$verb -i $(VENV)/messages.pot -o $$catalog -l $$(basename $$catalog .po) --width=100; \

@@ -26,7 +26,7 @@ def messages():
     with (LOCALES / "babel.cfg").open() as file:
         methods, options = parse_mapping_cfg(file)
     found = {}
-    keywords = {"tr": None, "trn": (1, 2), "mark": None}
+    keywords = {"tr": None, "trn": (1, 2), "mark": None, "marks": (1, 2)}
     for file, _, message, *_ in extract_from_dir(SOURCE, methods, options, keywords):
         found.setdefault(message, set()).add(file)
     return found

@@ -127,6 +127,11 @@ def mark(message: str) -> str:
     return message
 
 
+def marks(one: str, many: str) -> tuple[str, str]:
+    """Likewise, for `trn`."""
+    return one, many
+
+
 def tr(message: str, /, **fields: object) -> str:
     text = message if language() == ENGLISH else _translations(language()).gettext(message)
     return text.format(**fields) if fields else text

@@ -31,13 +31,13 @@ def erase(database: Database, author: Author, code: str, whole_log: bool = False
     """
     with database.reading() as connection:
         person = participants.find(connection, code)
-        own = recordings.recordings_of(connection, person.id) if person else []
+        theirs = recordings.recordings_of(connection, person.id) if person else []
         names = properties.upgrade_copies(connection)
     code = person.code if person else code
     if database.is_dry:
         return person is not None
     for copy in upgrade_copies.copies_of(database.path, names) if database.path else ():
-        upgrade_copies.erase_from(copy, code, [row.digest for row in own], PATIENCE)
+        upgrade_copies.erase_from(copy, code, [row.digest for row in theirs], PATIENCE)
     with database.writing() as connection:
         if not (activity.erase(connection, person.id if person else None, code) or person):
             return False

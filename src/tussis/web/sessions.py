@@ -5,13 +5,12 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 from tussis.basics.language import tr
 from tussis.errors import UsageError
 from tussis.study.actions import LOCAL_USER
 from tussis.study.api import Study
-from tussis.study.api.access import ADMINISTRATOR, REVIEWER
+from tussis.study.api.access import ADMINISTRATOR, REVIEWER, Account
 
 IDLE = 2 * 3600  # seconds
 WINDOW = 15 * 60  # seconds in which failed sign-ins are counted
@@ -53,7 +52,7 @@ class Sessions:
     """
 
     def __init__(self, study: Study | None, announce: Callable[[str], None] | None) -> None:
-        self._access: Any = study and study.access
+        self._access = study.access if study else None
         self._announce = announce
         self._open: dict[str, Session] = {}
         self._tries: dict[str, list[float]] = {}
@@ -67,7 +66,7 @@ class Sessions:
 
     def turn_to(self, study: Study | None) -> None:
         """Accounts were the last study's, and so were the forms of any page that is still open."""
-        self._access = study and study.access
+        self._access = study.access if study else None
         self._open = {key: own for key, own in self._open.items() if own.password_hash is None}
         for session in self._open.values():
             session.csrf = secrets.token_urlsafe()
@@ -86,15 +85,18 @@ class Sessions:
 
     def with_password(self, name: str, password: str, address: str) -> str | None:
         account = self._account(name, password, address)
-        return account and self._start(Session(account.name, account.role, account.password_hash))
+        if account is None:
+            return None
+        return self._start(Session(account.name, account.role, account.password_hash))
 
     def change_password(self, session: Session, old: str, new: str) -> None:
         """The account's other sessions end."""
         if not (session.password_hash and self._account(session.name, old, f"of {session.name}")):
             raise UsageError(tr("the present password is wrong"))
+        assert self._access
         session.password_hash = self._access.change_password(session.name, session.role, new)
 
-    def _account(self, name: str, password: str, address: str) -> Any:
+    def _account(self, name: str, password: str, address: str) -> Account | None:
         if not self._access:
             return None
         limits = {f"name {name[:200]}": TRIES_A_NAME, f"address {address}": TRIES_AN_ADDRESS}
@@ -130,7 +132,7 @@ class Sessions:
     def _still_stands(self, session: Session) -> bool:
         if session.password_hash is None:
             return True
-        account = self._access.account(session.name)
+        account = self._access.account(session.name) if self._access else None
         session.role = account.role if account else session.role
         return bool(account and account.password_hash == session.password_hash)
 

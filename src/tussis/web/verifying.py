@@ -81,8 +81,8 @@ def verify(
         if study:
             if labels:
                 _check_table(labels)
-            own = study if isinstance(study, Study) else Study(study)
-            store = stack.enter_context(own.verifying.store())
+            opened = study if isinstance(study, Study) else Study(study)
+            store = stack.enter_context(opened.verifying.store())
         else:
             store = stack.enter_context(closing(Journal(labels or USUAL_LABELS)))
         server = stack.enter_context(Server("127.0.0.1", port))
@@ -111,8 +111,8 @@ def _check_table(table: Path) -> None:
 
 
 def _write_plan(found: Sequence[Original], table: Path) -> None:
-    played = [(own.name, stretch) for own in found for stretch in own.plan.played_stretches]
+    played = [(file.name, stretch) for file in found for stretch in file.plan.played_stretches]
     write_file(table, plan_csv(played).encode(errors="surrogateescape"))
     seconds = sum(stretch.seconds for _, stretch in played)
-    whole = sum(own.plan.duration for own in found) / 1000
+    whole = sum(file.plan.duration for file in found) / 1000
     print(f"It would play {clock(seconds)} of {clock(whole)}, and a random sample of the rest.")

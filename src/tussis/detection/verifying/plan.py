@@ -122,7 +122,9 @@ class Plan:
 
     def seconds_of(self, kind: Kind) -> float:
         if kind == Kind.PASSED_OVER:
-            covered, played = (sum(b - a for a, b in own) for own in (self.covered, self.played))
+            covered, played = (
+                sum(end - start for start, end in spans) for spans in (self.covered, self.played)
+            )
             return (covered - played) / 1000
         return sum(stretch.seconds for stretch in self.played_stretches if stretch.kind == kind)
 

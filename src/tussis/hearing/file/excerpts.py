@@ -126,7 +126,7 @@ class _Seeker:
         for frame in self._container.decode(stream):
             if not blocks:
                 first, rate = ((frame.pts or 0) - origin) * tick, frame.sample_rate
-            blocks += [own.to_ndarray().T.astype(np.float32) for own in to_floats.resample(frame)]
+            blocks += [part.to_ndarray().T.astype(np.float32) for part in to_floats.resample(frame)]
             length += frame.samples
             if first + length / rate > start + seconds:
                 break

@@ -2,12 +2,19 @@
 
 from collections.abc import Iterator
 
-from tussis.events import Label, intersect, merge
+from tussis.basics.language import mark
+from tussis.events import Label, clock, intersect, merge
 from tussis.measures.quality import REASONS
 from tussis.study.adding import findings
-from tussis.study.adding.findings import Finding
+from tussis.study.adding.findings import Finding, Status, said
 from tussis.study.counting.count import Count, Outranked
 from tussis.study.storage.activity import now_ms
+
+_FLAGGED = {
+    "noisy": mark("{time} is noisy, and is left out of rates"),
+    "clipped": mark("{time} is clipped, and is left out of rates"),
+    "dead": mark("{time} is dead, and is left out of rates"),
+}
 
 
 def on_its_place(source: str, count: Count, recording_id: int) -> Iterator[Finding]:
@@ -18,17 +25,22 @@ def on_its_place(source: str, count: Count, recording_id: int) -> Iterator[Findi
     others = [(span.start, span.end) for span in count.spans if span.recording_id != recording_id]
     shared = sum(end - start for start, end in intersect(heard, others)) / 1000
     if shared >= 1:
-        yield findings.Overlaps(source, shared)
+        sentence = mark("{time} overlaps other recordings, and counts once")
+        yield said(Status.WARNING, source, sentence, time=clock(shared))
     if intersect(heard, count.shared_with_imports()):
-        yield findings.SharesTime(source, recording.code)
+        yield findings.shares_time(source, recording.code)
     if recording.start_ms > now_ms():
-        yield findings.InTheFuture(source)
+        yield said(Status.WARNING, source, mark("starts in the future"))
     detectors = [
         (row.model, row.thresholds_by_label.get(Label.COUGH))
         for row in (*(row for row in evidence.recordings.values() if row != recording), recording)
     ]
     if len(set(detectors[-2:])) > 1:
-        yield findings.OtherDetector(source, recording.code)
+        sentence = mark(
+            "the last recording of {code} was counted by another model or threshold, which alone "
+            "can look like a change in cough"
+        )
+        yield said(Status.WARNING, source, sentence, code=recording.code)
 
 
 def on_its_sound(source: str, count: Count, recording_id: int) -> Iterator[Finding]:
@@ -39,4 +51,4 @@ def on_its_sound(source: str, count: Count, recording_id: int) -> Iterator[Findi
     ]
     for reason in REASONS:
         if ms := sum(span.end - span.start for span in left_out if span.quality == reason):
-            yield findings.Flagged(source, reason, ms / 1000)
+            yield said(Status.WARNING, source, _FLAGGED[reason], time=clock(ms / 1000))

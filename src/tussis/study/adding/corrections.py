@@ -3,11 +3,12 @@
 from datetime import date, datetime
 
 from tussis.basics.formats.times import localise
+from tussis.basics.language import mark
 from tussis.errors import UsageError
 from tussis.measures.hours import from_ms, to_ms
 from tussis.study.actions import Action
 from tussis.study.adding import checks, clock_times, findings
-from tussis.study.adding.findings import Finding
+from tussis.study.adding.findings import Finding, Status, said
 from tussis.study.changing.change import StudyChange
 from tussis.study.counting.ranking import load_count
 from tussis.study.participant import Participant
@@ -33,7 +34,15 @@ def retime(
         recordings.retime(connection, recording, to_ms(moment), read_in)
         clock_times.log_retiming(connection, author, recording, person, to_ms(moment))
     before = from_ms(recording.start_ms, person.zone).replace(microsecond=0)
-    done = findings.Retimed("", recording.name, person.code, before.isoformat(), moment.isoformat())
+    done = said(
+        Status.DONE,
+        "",
+        mark("{name} of {code} now starts at {after}, not {before}."),
+        name=recording.name,
+        code=person.code,
+        before=before.isoformat(),
+        after=moment.isoformat(),
+    )
     return [done, *_afterwards(change, recording, person)]
 
 
@@ -57,7 +66,10 @@ def move(
             clock_times.keep(
                 connection, author, recordings.with_id(connection, recording.id), person
             )
-    done = findings.Moved("", recording.name, person.code, former_code=recording.code)
+    sentence = mark("{name} now belongs to {code}, not {former_code}.")
+    done = said(
+        Status.DONE, "", sentence, name=recording.name, code=person.code, former_code=recording.code
+    )
     return [done, *_afterwards(change, recording, person)]
 
 

@@ -14,6 +14,7 @@ from tussis.measures.diary import DiaryEntry
 from tussis.study.actions import Action, changes_in_words
 from tussis.study.adding import findings
 from tussis.study.adding.findings import Finding, Status
+from tussis.study.adding.reading import unclear_rows
 from tussis.study.changing.change import StudyChange
 from tussis.study.participant import Change, Participant
 from tussis.study.storage import activity, diaries, participants
@@ -140,9 +141,7 @@ class Adding:
         if unused:
             cause = tr("these columns are not used: {unused}", unused=", ".join(unused))
             yield findings.ReadersWarning(source, cause)
-        yield from (findings.BadRow(source, *problem) for problem in self._problems.named)
-        if more := self._problems.count - len(self._problems.named):
-            yield findings.MoreBadRows(source, more)
+        yield from unclear_rows(self._problems)
         yield Taken(source, **self._tally)
 
 

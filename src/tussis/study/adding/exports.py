@@ -19,7 +19,7 @@ from tussis.errors import TussisError
 from tussis.keeping.delivery.wire import ID, ClockError, Delivery
 from tussis.study.adding import findings
 from tussis.study.adding.additions import NightAddition
-from tussis.study.adding.findings import Finding
+from tussis.study.adding.findings import Finding, Status
 
 MAX_BYTES = 200 << 20
 _FORMAT, _VERSIONS = "tussis phone", (1, 2)
@@ -51,7 +51,7 @@ def read_export(
             deliveries = tuple(Delivery.model_validate_json(json.dumps(body)) for body in bodies)
         except ValidationError as error:
             start = printable(str(bodies[0].get("start")))[:40]
-            yield findings.BadNight(str(path), start, _cause(error))
+            yield findings.night_left_out(Status.UNCLEAR, str(path), start, _cause(error))
         else:
             yield NightAddition(str(path), name, person, id, deliveries, insists)
 

@@ -60,11 +60,17 @@ def zone_that_fits(rows: Array, usual: str) -> str | None:
     if not stated["offset"].any():  # programs write UTC wherever their users live
         return usual
     stated = stated[:: len(stated) // 200 + 1]
-    moments = [(clock - 60_000 * own, own) for clock, own in stated[["clock", "offset"]].tolist()]
+    moments = [
+        (clock - 60_000 * minutes, minutes)
+        for clock, minutes in stated[["clock", "offset"]].tolist()
+    ]
     fixed = [zone for zone in known_zones().values() if zone.startswith("Etc/GMT")]
     for name in (usual, *fixed, *known_zones().values()):
-        offsets = ((from_ms(ms, zone_of(name)).utcoffset(), own) for ms, own in moments)
-        if all(found is not None and found.total_seconds() == 60 * own for found, own in offsets):
+        offsets = ((from_ms(ms, zone_of(name)).utcoffset(), minutes) for ms, minutes in moments)
+        if all(
+            found is not None and found.total_seconds() == 60 * minutes
+            for found, minutes in offsets
+        ):
             return name
     return None
 
@@ -75,9 +81,9 @@ def _instants(rows: Array, zone: tzinfo, texts: Sequence[str]) -> tuple[Array, A
     second, places = first.copy(), np.nan_to_num(rows["zone"], nan=-1).astype(int)
     is_plain = rows["offset"] == NO_OFFSET
     for place in np.unique(places[is_plain]).tolist():
-        own = is_plain & (places == place)
+        in_zone = is_plain & (places == place)
         own_zone = zone if place < 0 else zone_in(texts[place])
-        first[own], second[own] = placed(rows["clock"][own], own_zone)
+        first[in_zone], second[in_zone] = placed(rows["clock"][in_zone], own_zone)
     return first, second
 
 
@@ -151,7 +157,7 @@ def _sessions(
     starts, ends, texts = found.starts.rows_of(code), found.ends.rows_of(code), list(found.texts)
     times = [_instants(rows, zone, texts) for rows in (starts, ends)]
     is_sound = _sound(starts, *times[0], problems)
-    first, second = (own[is_sound] for own in times[1])
+    first, second = (readings[is_sound] for readings in times[1])
     is_sound[is_sound.copy()] = _sound(ends[is_sound], first, second, problems)
     for at in np.flatnonzero(is_sound):
         (start, start_again), (end, end_again) = ((a[at], b[at]) for a, b in times)

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 
 from sqlalchemy import Connection
 
+from tussis.basics.language import mark
 from tussis.errors import LockedError, StorageError, TussisError
 from tussis.keeping.delivery.payload import Payload
 from tussis.keeping.delivery.wire import digest_of
 from tussis.measures.hours import from_ms
 from tussis.study.adding import findings, planning_audio, roster, storing
 from tussis.study.adding.additions import AudioAddition, NightAddition
-from tussis.study.adding.findings import Finding
+from tussis.study.adding.findings import Finding, Status, said
 from tussis.study.adding.planning_audio import Ask, PlannedAudio
 from tussis.study.adding.reading import Read
 from tussis.study.adding.roster import Roster
@@ -73,8 +74,11 @@ def _new_audio(
         source, code, identity = addition.source, addition.person.code, addition.identity
         assert identity
         if twin := seen.get(identity.digest):
-            kind = findings.ListedTwice if twin.person.code == code else findings.ListedForTwo
-            plan.findings.append(kind(source, twin.source, twin.person.code))
+            status = Status.SAME if twin.person.code == code else Status.CONFLICT
+            sentence = mark("is the same as {name}, of {code}")
+            plan.findings.append(
+                said(status, source, sentence, name=twin.source, code=twin.person.code)
+            )
         elif known := planning_audio.already_there(connection, addition, identity.digest):
             plan.findings.append(known)
             if not known.status.is_left_out:

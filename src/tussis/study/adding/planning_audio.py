@@ -17,7 +17,7 @@ from tussis.hearing.file.starts import Start, start_of
 from tussis.measures.hours import from_ms, to_ms
 from tussis.study.adding import findings
 from tussis.study.adding.additions import AudioAddition
-from tussis.study.adding.findings import Finding
+from tussis.study.adding.findings import Finding, Status, said
 from tussis.study.adding.series import Part, part_of
 from tussis.study.storage import participants, recordings
 
@@ -110,13 +110,13 @@ def in_sequence(connection: Connection, planned: Sequence[PlannedAudio]) -> list
     result = list(planned)
     for members in _series(connection, planned):
         for index, start_ms, doubt in _following(members):
-            own = result[index]
-            assert own.start
+            audio = result[index]
+            assert audio.start
             if start_ms is not None:
-                start = Start(from_ms(start_ms, own.zone), PART_BEFORE, own.start.is_clock_time)
-                result[index] = replace(own, start=start)
+                start = Start(from_ms(start_ms, audio.zone), PART_BEFORE, audio.start.is_clock_time)
+                result[index] = replace(audio, start=start)
             elif doubt:
-                result[index] = replace(own, start=None, doubt=doubt)
+                result[index] = replace(audio, start=None, doubt=doubt)
         first = members[0]
         if first.place is not None and first.part.is_certain and first.part.number > 1:
             is_alone = result[first.place].addition.start is None and not _has_earlier(
@@ -129,11 +129,15 @@ def in_sequence(connection: Connection, planned: Sequence[PlannedAudio]) -> list
 def _series(connection: Connection, planned: Sequence[PlannedAudio]) -> Iterator[list[_Member]]:
     """One participant's parts of one name that bear one start, in the order of their numbers."""
     groups: dict[tuple[str, str, int], list[_Member]] = defaultdict(list)
-    for index, own in enumerate(planned):
-        if own.start and own.start.source != "option" and (part := part_of(own.addition.name)):
-            start_ms, seconds = to_ms(own.start.moment), own.identity.seconds
+    for index, audio in enumerate(planned):
+        if (
+            audio.start
+            and audio.start.source != "option"
+            and (part := part_of(audio.addition.name))
+        ):
+            start_ms, seconds = to_ms(audio.start.moment), audio.identity.seconds
             member = _Member(part, start_ms, seconds and 1000 * seconds, index)
-            groups[own.addition.person.code, part.series, start_ms].append(member)
+            groups[audio.addition.person.code, part.series, start_ms].append(member)
     stored = {code: _stored_parts(connection, code) for code in {key[0] for key in groups}}
     for (code, series, start_ms), members in groups.items():
         numbers, expected = {member.part.number for member in members}, start_ms
@@ -176,10 +180,10 @@ def _following(members: Sequence[_Member]) -> Iterator[tuple[int, int | None, st
 
 
 def _has_earlier(
-    connection: Connection, own: PlannedAudio, planned: Sequence[PlannedAudio]
+    connection: Connection, audio: PlannedAudio, planned: Sequence[PlannedAudio]
 ) -> bool:
     """Whether the part before it is there under a time of its own."""
-    code, part = own.addition.person.code, part_of(own.addition.name)
+    code, part = audio.addition.person.code, part_of(audio.addition.name)
     parts = [
         part_of(other.addition.name) for other in planned if other.addition.person.code == code
     ]
@@ -195,6 +199,10 @@ def findings_of(planned: PlannedAudio) -> Iterator[Finding]:
         yield findings.StartUnknown(source, planned.doubt)
         return
     if planned.reading_zone != planned.own_zone:
-        yield findings.ReadInAnotherZone(source, code, planned.reading_zone, planned.own_zone)
+        yield findings.read_in_another_zone(source, code, planned.reading_zone, planned.own_zone)
     if planned.lacks_first_part:
-        yield findings.FirstPartMissing(source)
+        sentence = mark(
+            "seems to be a later part of a recording whose earlier part is not here, so its start "
+            "may be that of the whole"
+        )
+        yield said(Status.WARNING, source, sentence)

@@ -17,14 +17,14 @@ from tussis.basics.formats.manifest import listed_files, read_manifest, read_peo
 from tussis.basics.formats.tables import Row
 from tussis.basics.formats.text import one_line
 from tussis.basics.formats.times import Order, parse_given, parse_moment, zone_of
-from tussis.basics.language import mark, tr
+from tussis.basics.language import mark, marks, tr
 from tussis.detection.motion.check import MotionFiles
 from tussis.errors import TussisError, UsageError
 from tussis.hearing.file.folders import find_recordings, other_files
 from tussis.study.adding import findings
 from tussis.study.adding.additions import Addition, AudioAddition, TableAddition
 from tussis.study.adding.exports import is_export, read_export
-from tussis.study.adding.findings import Finding
+from tussis.study.adding.findings import Finding, Status, said
 from tussis.study.export.glossary import GLOSSARY
 
 TableKind = Literal["manifest", "counts", "coughs", "sessions", "people"]
@@ -111,7 +111,10 @@ def _files(paths: Sequence[str], given: Given) -> Iterator[Read]:
             yield AudioAddition(path, path, name, person, start, motion=motion, insists=True)
     for folder in (Path(path) for path in paths if Path(path).is_dir()):
         if names := [path.name for path in other_files(folder, _WORTH_NAMING)]:
-            yield findings.PassedOver(str(folder), tuple(names))
+            sentence = mark(
+                "these tables or archives in it are not read, unless you name them: {names}"
+            )
+            yield said(Status.NOTE, str(folder), sentence, names=findings.listed_names(names))
 
 
 def _table(path: Path, given: Given) -> list[Read]:
@@ -187,7 +190,7 @@ def files_to_recount(paths: Sequence[str]) -> Iterator[AudioAddition | Finding]:
             if row["file"]:
                 yield AudioAddition(str(file), str(file), file.name, anyone, motion=_motion(row))
         except ValueError as error:
-            yield findings.BadRow(str(row.path), row.line, str(error))
+            yield findings.bad_row(str(row.path), row.line, str(error))
 
 
 def read_list(path: Path, name: str, timezone: str | None, order: Order | None) -> Iterator[Read]:
@@ -225,9 +228,10 @@ def read_counts(
 
 def unclear_rows(problems: Problems) -> Iterator[Finding]:
     source = str(problems.path)
-    yield from (findings.BadRow(source, *problem) for problem in sorted(problems.named))
-    if problems.count > len(problems.named):
-        yield findings.MoreBadRows(source, problems.count - len(problems.named))
+    yield from (findings.bad_row(source, *problem) for problem in sorted(problems.named))
+    if more := problems.count - len(problems.named):
+        sentence = marks("{count} more row is unclear", "{count} more rows are unclear")
+        yield said(Status.UNCLEAR, source, sentence, count=more)
 
 
 def digest_of(path: Path) -> str:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from sqlalchemy import Connection
 
+from tussis.basics.language import mark, tr
 from tussis.detection.batch import CountOptions
 from tussis.detection.detectors.base import Detector
 from tussis.errors import TussisError, UsageError
@@ -15,7 +16,7 @@ from tussis.measures.scoring import match
 from tussis.study.actions import Action
 from tussis.study.adding import findings
 from tussis.study.adding.additions import AudioAddition
-from tussis.study.adding.findings import Finding
+from tussis.study.adding.findings import Finding, Status, said
 from tussis.study.adding.workers import analyse_all
 from tussis.study.changing.change import HeldError, changing
 from tussis.study.counting.count import Source
@@ -28,6 +29,53 @@ from tussis.study.storage.recordings import StoredRecording
 from tussis.study.storage.verdicts import REJECTED, standing_verdicts
 from tussis.study.teaching.judging import judged
 from tussis.study.verifying.store import lock_on
+
+_COUNTED_SO_ALREADY = mark("is already counted by this model and threshold")
+
+
+@dataclass(frozen=True)
+class Recounted(Finding):
+    status = Status.DONE
+    code: str
+    before: int
+    after: int
+    #: Events with a verdict, those whose verdict carries over, and those of them no longer found.
+    reviewed: int
+    carried: int
+    missed: int
+    is_verified: bool
+
+    def words(self) -> str:
+        text = tr("{code}, {before} coughs became {after}", **vars(self))
+        if self.is_verified:
+            text += "; " + tr("the listener's count stands")
+        if self.reviewed:
+            text += "; " + tr("verdicts on {carried} of {reviewed} events carry over", **vars(self))
+        if self.missed:
+            text += ", " + tr("{missed} of them on events that this model misses", **vars(self))
+        return text
+
+
+@dataclass(frozen=True)
+class StillOtherModel(Finding):
+    status = Status.WARNING
+    names: tuple[str, ...]
+
+    def words(self) -> str:
+        names = findings.listed_names(self.names)
+        return f"{len(self.names)} recordings still have another model or threshold: {names}"
+
+
+@dataclass(frozen=True)
+class NewerDetector(Finding):
+    status = Status.NOTE
+    release: str
+
+    def words(self) -> str:
+        return (
+            f"this study keeps the detector of release {self.release}; 'tussis study detector' "
+            "says what the newest would change"
+        )
 
 
 def recount(
@@ -50,16 +98,18 @@ def recount(
         with database.reading() as connection:
             known = recordings.by_digest(connection, file.identity.digest)
         if known is None:
-            yield findings.NotInStudy(file.source)
+            sentence = mark("is not in the study, so add it as a new recording")
+            yield said(Status.WARNING, file.source, sentence)
         elif stored.setdefault(known.digest, (file, known))[0] is not file:
-            yield findings.CountedSoAlready(file.source)
+            yield said(Status.SAME, file.source, _COUNTED_SO_ALREADY)
     with database.reading() as connection:
         only = _only_participant(connection, counting, code, [row for _, row in stored.values()])
     theirs = [
         (file, row) for file, row in stored.values() if not only or row.participant_id == only.id
     ]
     if only and len(theirs) < len(stored):
-        yield findings.OthersLeftAlone("", only.code, len(stored) - len(theirs))
+        sentence = "only {code} is recounted; {count} recordings of others are left alone"
+        yield said(Status.NOTE, "", sentence, code=only.code, count=len(stored) - len(theirs))
     wanted, recounted = {}, set()
     for file, known in theirs:
         with database.reading() as connection:
@@ -67,7 +117,7 @@ def recount(
             lock = lock_on(connection, known)
         is_same_channel = counting.channel in (None, known.channel)
         if is_counted_by(known, detector) and is_same_channel and not _lacks_sound(old, keep):
-            yield findings.CountedSoAlready(file.source)
+            yield said(Status.SAME, file.source, _COUNTED_SO_ALREADY)
         elif lock:
             yield findings.Locked(file.source, lock)
         elif not file.motion and any(event.verified is not None for event in old):
@@ -91,7 +141,7 @@ def recount(
         rows = [row for person in people for row in recordings.recordings_of(connection, person.id)]
     left = (row for row in rows if row.digest not in recounted and not is_counted_by(row, detector))
     if names := tuple(row.name for row in left):
-        yield findings.StillOtherModel("", names)
+        yield StillOtherModel("", names)
 
 
 def is_counted_by(row: StoredRecording, detector: Detector) -> bool:
@@ -148,7 +198,7 @@ def _replace(database: Database, author: Author, digest: str, path: str, found: 
         activity.log(
             connection, author, Action.RECORDING_RECOUNTED, person.id, named, changes=changes
         )
-    return findings.Recounted(
+    return Recounted(
         source=path,
         code=known.code,
         before=before.coughs,

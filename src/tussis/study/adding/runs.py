@@ -18,7 +18,7 @@ from tussis.study.adding.findings import Finding
 from tussis.study.adding.plan import Progress, apply_plan, make_plan, no_progress
 from tussis.study.adding.planning_audio import Ask, PlannedAudio
 from tussis.study.adding.reading import Read
-from tussis.study.adding.recount import recount
+from tussis.study.adding.recount import NewerDetector, recount
 from tussis.study.adding.workers import analyse_all, identified
 from tussis.study.changing.change import changing
 from tussis.study.report import cohort
@@ -137,6 +137,6 @@ def count_again(
         counting = as_the_study_counts(connection, work.counting)
     yield from recount(database, author, files, counting, work.keep, work.pool, code)
     if counting.release != NEWEST and counting.model is None:
-        yield findings.NewerDetector("", counting.release)
+        yield NewerDetector("", counting.release)
     if not database.is_dry:
         list(cohort.refresh(database))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sqlalchemy import Connection
 
-from tussis.basics.language import tr
+from tussis.basics.language import mark, tr
 from tussis.errors import TussisError
 from tussis.keeping.delivery.payload import Payload, Recording
 from tussis.keeping.delivery.wire import Delivery, Remarks, digest_of
@@ -13,7 +13,7 @@ from tussis.measures.hours import from_ms, to_ms
 from tussis.study.actions import Action
 from tussis.study.adding import checks, findings, roster
 from tussis.study.adding.additions import NightAddition
-from tussis.study.adding.findings import Finding
+from tussis.study.adding.findings import Finding, Status, said
 from tussis.study.adding.planning_audio import PlannedAudio, already_there
 from tussis.study.changing.change import HeldError, StudyChange, changing
 from tussis.study.counting.ranking import load_count
@@ -22,6 +22,11 @@ from tussis.study.storage.activity import Author
 from tussis.study.storage.database import Database
 from tussis.study.storage.recordings import StoredRecording
 from tussis.study.teaching.judging import judged
+
+_SEEMS_SHARED = mark(
+    "two people seem to cough in it, and both are counted. Is the room shared? If so, "
+    "review ten coughs of each, mark the other's “someone else”, and teach the detector"
+)
 
 
 class TakenError(TussisError):
@@ -95,7 +100,7 @@ def store_audio(
     )
     return [
         *(findings.ReadersWarning("", warning) for warning in found.warnings),
-        *([findings.SeemsShared(addition.source)] if found.seems_shared else []),
+        *([said(Status.WARNING, addition.source, _SEEMS_SHARED)] if found.seems_shared else []),
         *checks.on_its_place(addition.source, count, id),
         *checks.on_its_sound(addition.source, count, id),
         added,
@@ -177,8 +182,9 @@ def stored_digest(connection: Connection, night_id: str) -> str | None:
 
 
 def taken(night: NightAddition) -> Finding:
+    start = night.deliveries[0].start.isoformat()
     cause = tr("the study has it with another start or detector")
-    return findings.NightTaken(night.source, night.deliveries[0].start.isoformat(), cause)
+    return findings.night_left_out(Status.CONFLICT, night.source, start, cause)
 
 
 def store_night(

@@ -14,12 +14,12 @@ from tussis.basics.formats.cough_lists import CoughList
 from tussis.basics.formats.counts import CountTable
 from tussis.basics.formats.listings import MOST_NAMED, Details, Problems
 from tussis.basics.formats.times import zone_of
-from tussis.basics.language import tr
+from tussis.basics.language import mark, marks, tr
 from tussis.measures.hours import from_ms
 from tussis.study.actions import Action
-from tussis.study.adding import findings, periods, roster
+from tussis.study.adding import findings, periods, roster, table_findings
 from tussis.study.adding.additions import TableAddition
-from tussis.study.adding.findings import Finding
+from tussis.study.adding.findings import Finding, Status, said
 from tussis.study.adding.periods import Periods
 from tussis.study.adding.reading import unclear_rows
 from tussis.study.adding.roster import Roster
@@ -34,6 +34,14 @@ NEW, SAME, GROWN, DIFFERENT = range(4)
 _OPTIONAL = ("bouts", "cough_seconds")
 _ALWAYS = [(-(2**62), 2**62)]
 _ROUNDING = 1.01  # by which the parts of a day may add up to more than it
+_TWICE = mark(
+    "{code} already has these counts, read in {zone}, so they would count twice; read them in "
+    "that zone, or take the earlier import out"
+)
+_OUTSIDE = marks(
+    "{count} cough of {code} lies in no session, and is left out (line {line})",
+    "{count} coughs of {code} lie in no session, and are left out (from line {line})",
+)
 
 
 def apply_table(
@@ -92,7 +100,7 @@ def _store(
         return []
     shared = load_count(connection, person, events_in=()).shared_with_imports()
     is_shared = periods.meet(part.news, part.whole_day, person.zone, shared).any()
-    return [findings.SharesTime(addition.source, person.code)] if is_shared else []
+    return [findings.shares_time(addition.source, person.code)] if is_shared else []
 
 
 def _rezoned(connection: Connection, author: Author, person: Participant, zone: str) -> Participant:
@@ -189,13 +197,13 @@ class _Planner:
         found = [*unclear_rows(self._problems), *unclear_rows(self._session_problems)]
         found += self._found + of_storing
         if (unnamed := self._rows[DIFFERENT] - MOST_NAMED) > 0 and not self._may_replace:
-            found.append(findings.MoreRowsDiffer(self._source, unnamed))
+            found.append(table_findings.MoreRowsDiffer(self._source, unnamed))
         table = self._addition.table
         if table is None:
-            return [*found, findings.PeopleAdded(self._source, self._new_people)]
+            return [*found, table_findings.PeopleAdded(self._source, self._new_people)]
         replaced = self._rows[DIFFERENT] if self._may_replace else 0
         has_news = self._rows[NEW] or self._rows[GROWN] or replaced
-        totals = findings.RowsImported(
+        totals = table_findings.RowsImported(
             source=self._source,
             people=self._people,
             new=self._rows[NEW],
@@ -245,11 +253,9 @@ class _Planner:
         code, person = details.code, self._roster.stored(details.code)
         zone = self._roster.own_zone(details)
         listed = self._periods(details, zone)
-        if len(listed.outside):
-            outside = findings.OutsideSessions(
-                self._source, code, len(listed.outside), listed.outside[0]
-            )
-            self._found.append(outside)
+        if count := len(listed.outside):
+            fields = {"code": code, "count": count, "line": listed.outside[0]}
+            self._found.append(said(Status.WARNING, self._source, _OUTSIDE, **fields))
         table = self._addition.table
         if table and not len(listed.rows) and (self._problems.count or table.problems.count):
             return None  # nobody is added for rows that were all left out
@@ -262,9 +268,10 @@ class _Planner:
         in_place_of = []
         if not np.isin(layers["start_ms"][from_same_file], listed.rows["start_ms"]).all():
             if not self._may_replace:
-                self._found.append(findings.ReadOtherwise(self._source, code))
+                self._found.append(table_findings.ReadOtherwise(self._source, code))
                 return None
-            self._found.append(findings.ReadAnew(self._source, code))
+            sentence = mark("takes the place of its earlier import for {code}")
+            self._found.append(said(Status.WARNING, self._source, sentence, code=code))
             layers, in_place_of = layers[~from_same_file], same_file
         stored = layers[counts.uncovered(layers, listed.whole_day)]
         if shifted := self._shifted(details, listed, stored, parts):
@@ -275,12 +282,12 @@ class _Planner:
             is_held &= classify(listed.rows, stored, listed.whole_day)[0] != SAME
             if lock.time == _ALWAYS or is_held.all():
                 self._found.append(
-                    findings.RowsLocked(self._source, str(lock), code, len(listed.rows))
+                    table_findings.RowsLocked(self._source, str(lock), code, len(listed.rows))
                 )
                 return None
             if is_held.any():
                 self._found.append(
-                    findings.RowsLocked(self._source, str(lock), code, int(is_held.sum()))
+                    table_findings.RowsLocked(self._source, str(lock), code, int(is_held.sum()))
                 )
             listed = listed.where(~is_held)
         if person and in_place_of and len(parts) == len(same_file):
@@ -315,7 +322,7 @@ class _Planner:
             as_read = classify(listed.rows[is_plain], stored, whole_day=False)[0] == SAME
             is_likelier = (kinds == SAME).sum() > max(as_read.sum(), (kinds == DIFFERENT).sum())
             if agree.any() and is_likelier:
-                return findings.ThereInAnotherZone(self._source, details.code, zone)
+                return said(Status.CONFLICT, self._source, _TWICE, code=details.code, zone=zone)
         return None
 
     def _compare(self, details: Details, listed: Periods, stored: Array, zone: str) -> Array:
@@ -326,8 +333,10 @@ class _Planner:
         for at in np.flatnonzero(kinds == DIFFERENT)[: max(0, MOST_NAMED - self._rows[DIFFERENT])]:
             new, old = listed.rows[at], stored[met[at]]
             start = int(new["start_ms"])
-            differs = findings.RowCouldBeTheRest if may_be_rest[at] else findings.RowDiffers
-            finding = (findings.RowReplaced if self._may_replace else differs)(
+            differs = (
+                table_findings.RowCouldBeTheRest if may_be_rest[at] else table_findings.RowDiffers
+            )
+            finding = (table_findings.RowReplaced if self._may_replace else differs)(
                 source=self._source,
                 line=int(listed.lines[at]),
                 code=details.code,
@@ -367,7 +376,7 @@ class _Planner:
         read_in = self._reading_zone(details) if not np.isnan(listed.clocks).all() else None
         if read_in and read_in != zone:
             self._found.append(
-                findings.ReadInAnotherZone(self._source, details.code, read_in, zone)
+                findings.read_in_another_zone(self._source, details.code, read_in, zone)
             )
         return _Part(
             details=details,

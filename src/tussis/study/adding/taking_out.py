@@ -8,11 +8,11 @@ from pathlib import Path, PurePath
 from sqlalchemy import Connection
 
 from tussis.basics.formats.output import printable
-from tussis.basics.language import tr
+from tussis.basics.language import mark, tr
 from tussis.errors import NotFoundError, TussisError
 from tussis.study.actions import Action
 from tussis.study.adding import findings
-from tussis.study.adding.findings import Finding
+from tussis.study.adding.findings import Finding, Status, said
 from tussis.study.adding.reading import digest_of, is_table
 from tussis.study.changing.change import HeldError, StudyChange
 from tussis.study.participant import Change
@@ -107,7 +107,8 @@ def take_out(change: StudyChange, author: Author, added: Added) -> list[Finding]
     if refusals and len(refusals) == len(steps):
         raise refusals[0]
     kept = (findings.PartLocked(added.name, str(error)) for error in refusals)
-    return [findings.Removed("", added.name), *found, *findings.of_days(change.days), *kept]
+    done = said(Status.DONE, "", mark("Removed {name}."), name=added.name)
+    return [done, *found, *findings.of_days(change.days), *kept]
 
 
 def _take_out_recording(
@@ -143,7 +144,8 @@ def _afterwards(
 ) -> Iterator[Finding]:
     code = participants.with_id(connection, participant_id).code
     if drop_if_empty(connection, author, participant_id):
-        yield findings.ParticipantDropped("", code)
+        sentence = mark("{code} had nothing else, and is out of the study too.")
+        yield said(Status.CHANGE, "", sentence, code=code)
     elif changes:
         activity.log(connection, author, Action.DETAILS_CHANGED, participant_id, changes=changes)
         yield findings.DetailsTakenBack("", code, tuple(changes))

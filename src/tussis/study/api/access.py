@@ -2,30 +2,28 @@
 
 import hashlib
 from contextlib import suppress
-from typing import Any
 
 from tussis.basics.language import tr
 from tussis.errors import StorageError, UsageError
 from tussis.study.actions import STRANGER, Action, Entry
 from tussis.study.api.handle import Handle
 from tussis.study.storage import accounts, activity, devices, participants
-from tussis.study.storage.accounts import ADMINISTRATOR, BLIND, REVIEWER, ROLES
+from tussis.study.storage.accounts import ADMINISTRATOR, BLIND, REVIEWER, ROLES, Account
 from tussis.study.storage.activity import Author
 from tussis.study.storage.devices import Device
 
-__all__ = ["ADMINISTRATOR", "BLIND", "REVIEWER", "ROLES", "Access"]
+__all__ = ["ADMINISTRATOR", "BLIND", "REVIEWER", "ROLES", "Access", "Account"]
 
 
 class Access:
     def __init__(self, handle: Handle) -> None:
         self._handle = handle
 
-    def accounts(self) -> list[Any]:
-        """Each one's name and role."""
+    def accounts(self) -> list[Account]:
         with self._handle.reading() as connection:
             return accounts.everyone(connection)
 
-    def account(self, name: str) -> Any:
+    def account(self, name: str) -> Account | None:
         with self._handle.reading() as connection:
             return accounts.find_account(connection, name)
 
@@ -51,7 +49,7 @@ class Access:
             accounts.remove_account(connection, name)
             activity.log(connection, self._handle.author(), Action.ACCOUNT_REMOVED, name=name)
 
-    def with_password(self, name: str, password: str) -> Any:
+    def with_password(self, name: str, password: str) -> Account | None:
         """The account, or None. It takes as long for one that does not exist."""
         account = self.account(name)
         return account if accounts.password_fits(account, password) else None
@@ -59,9 +57,9 @@ class Access:
     def change_password(self, name: str, role: str, password: str) -> str:
         """Returns its hash."""
         with self._handle.writing_despite_locks() as connection:
-            accounts.set_account(connection, name, role, password)
+            account = accounts.set_account(connection, name, role, password)
             activity.log(connection, Author(name), Action.PASSWORD_CHANGED)
-            return str(accounts.find_account(connection, name).password_hash)
+            return account.password_hash
 
     def note_sign_in(self, name: str, succeeded: bool) -> None:
         """A name that has no account is not kept, since it may be a password in the wrong box."""

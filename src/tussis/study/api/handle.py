@@ -11,11 +11,11 @@ from tussis.errors import LockedError, TussisError
 from tussis.study.actions import COMMAND_LINE
 from tussis.study.adding.findings import (
     Finding,
-    KeptCopy,
     Locked,
     ReadersWarning,
     Status,
     as_planned,
+    said,
 )
 from tussis.study.changing.change import StudyChange, changing
 from tussis.study.storage.activity import Author
@@ -57,7 +57,10 @@ class Handle:
             return
         with Database(self.path, create=create, preview=self.is_dry) as database:
             if database.kept_copy:
-                self.tell([KeptCopy(database.name, str(database.kept_copy))])
+                sentence = (
+                    "has been upgraded; a copy of it as it was, for earlier releases, is {copy}"
+                )
+                self.tell([said(Status.NOTE, database.name, sentence, copy=database.kept_copy)])
             yield database
 
     @contextmanager

@@ -8,12 +8,13 @@ from sqlalchemy import Connection
 from tussis.basics.dsp import Samples
 from tussis.basics.formats.tables import read_table
 from tussis.basics.formats.text import key
-from tussis.basics.language import tr
+from tussis.basics.language import mark, tr
 from tussis.errors import NotFoundError, OutOfDateError, TussisError
 from tussis.events import Label
 from tussis.measures.opinions import known_as
 from tussis.study.actions import Action
 from tussis.study.adding import findings
+from tussis.study.adding.findings import Status, said
 from tussis.study.analysis.summary import Summary
 from tussis.study.api.handle import Handle
 from tussis.study.report.overview import CohortRows
@@ -90,7 +91,7 @@ class Reviews:
                     give_verdict(connection, event.id, reviewer, verdict, sampled)
                     _log(connection, author, event, reviewer, verdict)
         left_out = (findings.Locked(str(path), locks.refusal(name)) for name in sorted(locked))
-        done = findings.VerdictsRecorded("", len(given))
+        done = said(Status.DONE, "", mark("Recorded {count} verdicts."), count=len(given))
         return self._handle.tell([done, *findings.of_days(change.days), *left_out])
 
     def sound(self, event: str) -> Samples:

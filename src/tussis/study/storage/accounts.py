@@ -2,7 +2,7 @@
 
 import secrets
 from functools import cache
-from typing import Any
+from typing import NamedTuple
 
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
@@ -20,24 +20,31 @@ MIN_PASSWORD = 12  # characters
 _hasher = PasswordHasher()
 
 
-def set_account(connection: Connection, name: str, role: str, password: str) -> None:
+class Account(NamedTuple):
+    name: str
+    role: str
+    password_hash: str
+
+
+def set_account(connection: Connection, name: str, role: str, password: str) -> Account:
     if not MIN_PASSWORD <= len(password) <= 1000:
         raise UsageError(
             tr("a password needs at least {min_password} characters", min_password=MIN_PASSWORD)
         )
     name = one_line(name, mark("an account's name"))
     connection.execute(delete(accounts).where(accounts.c.name == name))
-    connection.execute(
-        insert(accounts).values(name=name, role=role, password_hash=_hasher.hash(password))
-    )
+    account = Account(name, role, _hasher.hash(password))
+    connection.execute(insert(accounts).values(account._asdict()))
+    return account
 
 
 def set_role(connection: Connection, name: str, role: str) -> None:
     connection.execute(update(accounts).where(accounts.c.name == name).values(role=role))
 
 
-def everyone(connection: Connection) -> list[Any]:
-    return list(connection.execute(select(*accounts.c["name", "role"]).order_by(accounts.c.name)))
+def everyone(connection: Connection) -> list[Account]:
+    rows = connection.execute(select(*accounts.c[Account._fields]).order_by(accounts.c.name))
+    return [Account(*row) for row in rows]
 
 
 def remove_account(connection: Connection, name: str) -> None:
@@ -49,10 +56,8 @@ def has_accounts(connection: Connection) -> bool:
     return bool(connection.scalar(select(func.count()).select_from(accounts)))
 
 
-def find_account(connection: Connection, name: str) -> Any:
-    if not name.isprintable():
-        return None
-    return connection.execute(select(accounts).where(accounts.c.name == name)).first()
+def find_account(connection: Connection, name: str) -> Account | None:
+    return next((account for account in everyone(connection) if account.name == name), None)
 
 
 @cache
@@ -60,7 +65,7 @@ def _decoy() -> str:
     return _hasher.hash(secrets.token_hex())
 
 
-def password_fits(account: Any, password: str) -> bool:
+def password_fits(account: Account | None, password: str) -> bool:
     """Takes as long for an account that does not exist."""
     try:
         return _hasher.verify(account.password_hash if account else _decoy(), password)

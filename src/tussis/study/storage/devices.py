@@ -48,8 +48,8 @@ def add_device(
 
 
 def revoke_device(connection: Connection, participant_id: int, id: int) -> None:
-    own = update(devices).where(devices.c.id == id, devices.c.participant_id == participant_id)
-    if not 0 < id < 1 << 31 or not connection.execute(own.values(revoked=True)).rowcount:
+    device = update(devices).where(devices.c.id == id, devices.c.participant_id == participant_id)
+    if not 0 < id < 1 << 31 or not connection.execute(device.values(revoked=True)).rowcount:
         raise TussisError(f"this participant has no device {id}")
 
 

@@ -25,8 +25,8 @@ def adopted(connection: Connection, participant_id: int) -> PersonalModel | None
 
 
 def content_of(connection: Connection, participant_id: int) -> bytes | None:
-    own = personal_models.c.participant_id == participant_id
-    return connection.scalar(select(personal_models.c.content).where(own))
+    is_theirs = personal_models.c.participant_id == participant_id
+    return connection.scalar(select(personal_models.c.content).where(is_theirs))
 
 
 def adopt(
@@ -42,8 +42,8 @@ def drop(connection: Connection, participant_id: int) -> None:
     theirs = select(recordings.c.id).where(recordings.c.participant_id == participant_id)
     judged = events.c.recording_id.in_(theirs), events.c.personal.is_not(None)
     connection.execute(update(events).where(*judged).values(personal=None, whose=None))
-    own = personal_models.c.participant_id == participant_id
-    connection.execute(delete(personal_models).where(own))
+    is_theirs = personal_models.c.participant_id == participant_id
+    connection.execute(delete(personal_models).where(is_theirs))
     touch(connection, participant_id)
 
 

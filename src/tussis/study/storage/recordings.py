@@ -174,7 +174,7 @@ def conflict(known: StoredRecording, recording: Recording, found: Payload) -> st
     return None
 
 
-def _insert(connection: Connection, table: Table) -> Any:
+def _insert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
     return (sqlite.insert if connection.dialect.name == "sqlite" else postgresql.insert)(table)
 
 

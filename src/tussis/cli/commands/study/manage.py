@@ -203,9 +203,9 @@ def backup(
     ],
 ) -> None:
     """Copy a study while it is in use. The copy is a study too."""
-    own = options.open_study(study)
-    own.backup(target)
-    print(f"Copied {own.name}.")
+    opened = options.open_study(study)
+    opened.backup(target)
+    print(f"Copied {opened.name}.")
 
 
 def demo(
@@ -215,6 +215,6 @@ def demo(
     seed: Annotated[int, typer.Option(min=0, help="Another seed gives another cohort.")] = 0,
 ) -> None:
     """Make a simulated cohort, to try the reports and the web app."""
-    own, yesterday = options.open_study(study), date.today() - timedelta(1)
-    own.simulate(participants=participants, days=days, last_day=yesterday, seed=seed)
-    print(f"{own.name} holds {participants} simulated participants. Try 'tussis serve'.")
+    opened, yesterday = options.open_study(study), date.today() - timedelta(1)
+    opened.simulate(participants=participants, days=days, last_day=yesterday, seed=seed)
+    print(f"{opened.name} holds {participants} simulated participants. Try 'tussis serve'.")

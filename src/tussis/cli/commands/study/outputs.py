@@ -115,8 +115,8 @@ def export(
         if glossary:
             sys.stdout.write(csv_rows([("column", "meaning"), *GLOSSARY[table].items()]))
             return
-        own = options.open_study(study)
-        pieces = own.results.export(
+        opened = options.open_study(study)
+        pieces = opened.results.export(
             str(table),
             format,
             participant,
@@ -129,7 +129,7 @@ def export(
             bout_min=bout_min,
         )
         name = "fhir.json" if format == Format.FHIR else f"{table}.{format}"
-        own.access.note_download(name, participant)
+        opened.access.note_download(name, participant)
         sys.stdout.writelines(pieces)
 
 

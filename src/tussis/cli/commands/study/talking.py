@@ -9,7 +9,7 @@ import typer
 
 from tussis.basics.formats.output import printable
 from tussis.cli.output.console import FAILED, counting_bar, tell
-from tussis.study.adding.findings import REPLACEABLE, Finding, Locked, Status
+from tussis.study.adding.findings import Finding, Locked, Status
 from tussis.study.api import Listener, Study
 
 
@@ -24,7 +24,7 @@ class Terminal(Listener):
     def tell(self, finding: Finding) -> None:
         status = finding.status
         self.counts[status] += 1
-        self.could_replace |= status == Status.CONFLICT and isinstance(finding, REPLACEABLE)
+        self.could_replace |= finding.is_replaceable
         self.met_a_lock |= isinstance(finding, Locked)
         if self._success is None and status != Status.UNREADABLE:
             print(f"{status}: {printable(str(finding))}", flush=True)

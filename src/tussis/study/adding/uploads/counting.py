@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import wait
+from functools import partial
 from pathlib import Path
 
 from sqlalchemy import Connection
@@ -15,9 +16,9 @@ from tussis.keeping.delivery.payload import Keep
 from tussis.study.adding import runs, storing
 from tussis.study.adding.additions import AudioAddition
 from tussis.study.adding.detector import as_the_study_counts
-from tussis.study.adding.findings import Finding, NewerDetector, Status, StillOtherModel
+from tussis.study.adding.findings import Finding, Status
 from tussis.study.adding.plan import make_plan
-from tussis.study.adding.recount import is_counted_by
+from tussis.study.adding.recount import NewerDetector, StillOtherModel, is_counted_by
 from tussis.study.adding.uploads.upload import Upload
 from tussis.study.adding.uploads.worker import Worker, count
 from tussis.study.report import cohort
@@ -63,10 +64,13 @@ class Counter:
 
     def _add_nights(self, upload: Upload) -> list[Finding]:
         plan = make_plan(self._database, upload.nights)
-        found = [*upload.read, *(own for own in plan.findings if own.status != Status.NEW)]
+        found = [
+            *upload.read,
+            *(finding for finding in plan.findings if finding.status != Status.NEW),
+        ]
         for night, zone in plan.nights:
             found += storing.store_night(
-                self._database, upload.author, night, zone, lambda own: _check(own, upload)
+                self._database, upload.author, night, zone, partial(_check, upload=upload)
             )
         return found
 
@@ -89,7 +93,7 @@ class Counter:
             upload.author,
             upload.planned,
             future.result(),
-            lambda connection: _check(connection, upload),
+            partial(_check, upload=upload),
         )
         left_out = [finding for finding in upload.findings if finding.status == Status.CONFLICT]
         return [outcome, *warnings, *left_out]

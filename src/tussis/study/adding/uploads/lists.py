@@ -34,10 +34,12 @@ def matched(
         by_name.setdefault("".join(parts[-1:]), []).append(at)
     pairs = []
     for entry in entries:
-        own = _parts(entry.path)
-        alike = by_name.get("".join(own[-1:]), [])
-        fitting = [at for at in alike if files[at] == (*folder, *own)] or [
-            at for at in alike if min(len(files[at]), len(own)) == 1 or files[at][-2] == own[-2]
+        listed = _parts(entry.path)
+        alike = by_name.get("".join(listed[-1:]), [])
+        fitting = [at for at in alike if files[at] == (*folder, *listed)] or [
+            at
+            for at in alike
+            if min(len(files[at]), len(listed)) == 1 or files[at][-2] == listed[-2]
         ]
         pairs += [(at, entry) for at in fitting if len({files[other] for other in fitting}) == 1]
     claims = Counter(at for at, _ in pairs)
@@ -50,8 +52,8 @@ def code_in(name: str, codes: Iterable[str]) -> str:
     found = [
         code
         for code in codes
-        if (own := "/".join(_parts(code))) in folders
+        if (plain := "/".join(_parts(code))) in folders
         # A bare number at the start of a name is as likely to be a counter or a date.
-        or (not own.isdigit() and re.match(rf"{re.escape(own)}[\W_]", file))
+        or (not plain.isdigit() and re.match(rf"{re.escape(plain)}[\W_]", file))
     ]
     return found[0] if len(found) == 1 else ""

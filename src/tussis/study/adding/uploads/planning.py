@@ -14,6 +14,7 @@ from tussis.study.adding.additions import AudioAddition, TableAddition
 from tussis.study.adding.findings import Finding
 from tussis.study.adding.roster import Roster
 from tussis.study.adding.series import part_of
+from tussis.study.adding.table_findings import NewRows
 from tussis.study.adding.uploads.upload import TO_BE_COUNTED, Upload
 from tussis.study.storage.database import Database
 
@@ -38,12 +39,15 @@ def plan_recording(connection: Connection, upload: Upload, others: Iterable[Uplo
     addition = addition_of(upload)
     own_zone = Roster(connection).own_zone(addition.person)
     upload.proposed = planning_audio.propose(addition, upload.identity, own_zone)
-    group = [upload, *(own for own in others if own is not upload and _may_be_parts(own, upload))]
-    proposed = [own.proposed for own in group if own.proposed]
-    for own, planned in zip(group, planning_audio.in_sequence(connection, proposed), strict=True):
-        if own is upload or own.state == "asking":
-            own.planned = planned
-            own.findings = _findings_of(connection, planned)
+    group = [
+        upload,
+        *(part for part in others if part is not upload and _may_be_parts(part, upload)),
+    ]
+    proposed = [part.proposed for part in group if part.proposed]
+    for part, planned in zip(group, planning_audio.in_sequence(connection, proposed), strict=True):
+        if part is upload or part.state == "asking":
+            part.planned = planned
+            part.findings = _findings_of(connection, planned)
 
 
 def _may_be_parts(one: Upload, other: Upload) -> bool:
@@ -75,11 +79,11 @@ def read_manifest(upload: Upload) -> None:
     given = reading.Given(Details(upload.code), order=upload.choices.order)
     found, folder = list(reading.read_listed(upload.path, given)), upload.path.parent.as_posix()
     upload.entries = [
-        replace(own, path=Path(own.path).as_posix().removeprefix(f"{folder}/"))
-        for own in found
-        if isinstance(own, AudioAddition)
+        replace(item, path=Path(item.path).as_posix().removeprefix(f"{folder}/"))
+        for item in found
+        if isinstance(item, AudioAddition)
     ]
-    upload.read = [own for own in found if isinstance(own, Finding)]
+    upload.read = [item for item in found if isinstance(item, Finding)]
 
 
 def read_table(upload: Upload, sessions: Upload | None = None) -> None:
@@ -91,14 +95,16 @@ def read_table(upload: Upload, sessions: Upload | None = None) -> None:
         read = reading.read_counts(
             upload.path, name, sessions.path if sessions else None, None, order
         )
-    (table,) = (own for own in read if isinstance(own, TableAddition))
-    if upload.choices.is_theirs and any(own.code != upload.code for own in table.people):
+    (table,) = (item for item in read if isinstance(item, TableAddition))
+    if upload.choices.is_theirs and any(person.code != upload.code for person in table.people):
         raise TussisError(
             tr("its participant column must say {code} on every row", code=repr(upload.code))
         )
-    people = tuple(replace(own, usual_timezone=upload.choices.timezone) for own in table.people)
+    people = tuple(
+        replace(person, usual_timezone=upload.choices.timezone) for person in table.people
+    )
     upload.table = replace(table, people=people)
-    upload.read = [own for own in read if isinstance(own, Finding)]
+    upload.read = [item for item in read if isinstance(item, Finding)]
 
 
 def _dry_run(database: Database, upload: Upload, read: Sequence[reading.Read]) -> list[Finding]:
@@ -112,5 +118,5 @@ def plan_table(database: Database, upload: Upload) -> bool:
     """Returns whether importing it would, or could be made to, change anything."""
     assert upload.table
     upload.findings = [*upload.read, *_dry_run(database, upload, [upload.table])]
-    upload.findings.sort(key=lambda finding: not isinstance(finding, findings.NewRows))
+    upload.findings.sort(key=lambda finding: not isinstance(finding, NewRows))
     return upload.can_replace or upload.has_news

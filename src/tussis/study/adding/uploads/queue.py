@@ -12,14 +12,14 @@ from pathlib import Path
 from filelock import Timeout
 
 from tussis.basics.formats.listings import Details
-from tussis.basics.language import speaking, tr
+from tussis.basics.language import mark, marks, speaking, tr
 from tussis.detection.batch import CountOptions
 from tussis.errors import LockedError, NotFoundError, StorageError, TussisError, UsageError
 from tussis.hearing.file.folders import is_in_bin, is_recording
 from tussis.study.adding import findings, planning_audio, reading, roster, tables, taking_out
 from tussis.study.adding.additions import AudioAddition, NightAddition
 from tussis.study.adding.exports import is_export, read_export
-from tussis.study.adding.findings import Finding, Status
+from tussis.study.adding.findings import Finding, Status, said
 from tussis.study.adding.uploads import lists, planning
 from tussis.study.adding.uploads.counting import Counter
 from tussis.study.adding.uploads.upload import ENDED, Choices, State, Upload
@@ -35,6 +35,13 @@ MAX_WAITING = 1000
 _WORKER_KILLED = 2  # seconds in which a worker's death may turn out to be the server's own
 _LETS_GO = 10  # seconds for a worker to close its file
 _SHOWN = 24 * 3600  # seconds that a finished one stays in the list
+_NEEDS_OTHER_HALF = {
+    "coughs": mark(
+        "this seems to have a row for each cough; drop its sessions too, as a table of "
+        "participant, start and end"
+    ),
+    "sessions": mark("these seem to be sessions; drop the table with a row for each cough too"),
+}
 
 
 class Uploads:
@@ -90,7 +97,7 @@ class Uploads:
         raise NotFoundError(tr("This upload is gone."))
 
     def begin(self, name: str, person: Participant | None, choices: Choices, who: str) -> Upload:
-        if sum(own.state not in ENDED for own in list(self.all.values())) >= MAX_WAITING:
+        if sum(upload.state not in ENDED for upload in list(self.all.values())) >= MAX_WAITING:
             raise TussisError(
                 tr(
                     "{count} recordings are already waiting; add more once they are counted",
@@ -140,8 +147,8 @@ class Uploads:
 
     def _read_export(self, upload: Upload) -> None:
         read = list(read_export(upload.path, upload.file_name, Details(""), insists=False))
-        upload.nights = [own for own in read if isinstance(own, NightAddition)]
-        upload.read = [own for own in read if isinstance(own, Finding)]
+        upload.nights = [item for item in read if isinstance(item, NightAddition)]
+        upload.read = [item for item in read if isinstance(item, Finding)]
         if upload.nights:
             self.assign(upload, upload.code)
             upload.state = "asking"
@@ -173,7 +180,9 @@ class Uploads:
             self.finish(upload, "aside", [])
         elif upload.kind == "manifest":
             planning.read_manifest(upload)
-            self.finish(upload, "list", [findings.Lists("", len(upload.entries)), *upload.read])
+            sentence = marks("lists {count} recording", "lists {count} recordings")
+            listed = said(Status.NOTE, "", sentence, count=len(upload.entries))
+            self.finish(upload, "list", [listed, *upload.read])
         elif upload.kind == "people":
             planning.read_table(upload)
             self.finish(upload, "list", self._apply_table(upload, upload.author, False))
@@ -184,10 +193,10 @@ class Uploads:
 
     def _pair(self, upload: Upload) -> None:
         with self._lock:
-            halves = (own for own in list(self.all.values()) if own.state == "halved")
-            other = next((own for own in halves if own.kind != upload.kind), None)
+            halves = (half for half in list(self.all.values()) if half.state == "halved")
+            other = next((half for half in halves if half.kind != upload.kind), None)
             if other is None:
-                upload.findings = [findings.NeedsOtherHalf("", upload.kind == "coughs")]
+                upload.findings = [said(Status.UNCLEAR, "", _NEEDS_OTHER_HALF[str(upload.kind)])]
                 upload.state = "halved"
                 return
             other.state = "arriving"
@@ -211,9 +220,9 @@ class Uploads:
         assert upload.table
         with changing(self._database) as change:
             found = tables.apply_table(change, author, upload.table, may_replace)
-        done = [own for own in found if own.status == Status.DONE]
-        said = (own for own in found if own.status not in (Status.NEW, Status.DONE))
-        return [*done, *upload.read, *said]
+        done = [finding for finding in found if finding.status == Status.DONE]
+        rest = (finding for finding in found if finding.status not in (Status.NEW, Status.DONE))
+        return [*done, *upload.read, *rest]
 
     def import_counts(
         self, upload: Upload, may_replace: bool, who: str, reason: str | None
@@ -234,23 +243,25 @@ class Uploads:
         """Give the waiting files their manifests' rows, and the rest any code in their paths."""
         with self._lock, self._database.reading() as connection:
             codes = [person.code for person in participants.everyone(connection)]
-            waiting = [own for own in list(self.all.values()) if own.state == "asking"]
+            waiting = [upload for upload in list(self.all.values()) if upload.state == "asking"]
             rows: dict[int, AudioAddition] = {}
-            for manifest in (own for own in list(self.all.values()) if own.entries):
+            for manifest in (upload for upload in list(self.all.values()) if upload.entries):
                 rows |= lists.matched(
-                    manifest.name, manifest.entries, [own.name for own in waiting]
+                    manifest.name, manifest.entries, [upload.name for upload in waiting]
                 )
-        for at, own in enumerate(waiting):
-            if rows.get(at) != own.listed:
-                own.listed = rows.get(at)
-                self.assign(own, own.listed.person.code if own.listed else "")
-            elif not own.code and (code := lists.code_in(own.name, codes)):
-                self.assign(own, code)
+        for at, upload in enumerate(waiting):
+            if rows.get(at) != upload.listed:
+                upload.listed = rows.get(at)
+                self.assign(upload, upload.listed.person.code if upload.listed else "")
+            elif not upload.code and (code := lists.code_in(upload.name, codes)):
+                self.assign(upload, code)
 
     def missing(self, manifest: Upload) -> list[str]:
         """The files that it lists, and that no upload stands for."""
-        names = [own.name for own in list(self.all.values())]
-        found = {own.path for own in lists.matched(manifest.name, manifest.entries, names).values()}
+        names = [upload.name for upload in list(self.all.values())]
+        found = {
+            entry.path for entry in lists.matched(manifest.name, manifest.entries, names).values()
+        }
         return [entry.path for entry in manifest.entries if entry.path not in found]
 
     def assign(self, upload: Upload, code: str) -> None:
@@ -298,7 +309,9 @@ class Uploads:
                 upload.person = roster.admit(change.connection, upload.author, upload.details, zone)
             self._note(upload)
             upload.planned, upload.state = planned, "waiting"
-            upload.findings = [own for own in upload.findings if own.status == Status.CONFLICT]
+            upload.findings = [
+                finding for finding in upload.findings if finding.status == Status.CONFLICT
+            ]
             self._queue.put(upload)
 
     def discard(self, upload: Upload) -> None:
@@ -311,8 +324,8 @@ class Uploads:
     def discard_all_of(self, code: str) -> None:
         """A table that has not been read may be about anyone."""
         for upload in list(self.all.values()):
-            named = {own.code for own in upload.table.people} if upload.table else set()
-            named |= {upload.code, *(getattr(own, "code", "") for own in upload.findings)}
+            named = {person.code for person in upload.table.people} if upload.table else set()
+            named |= {upload.code, *(getattr(finding, "code", "") for finding in upload.findings)}
             if code in named or upload.state == "halved":
                 self.discard(upload)
 
@@ -380,6 +393,6 @@ class Uploads:
 
 
 def _outcome(found: list[Finding]) -> State:
-    if any(own.status == Status.DONE for own in found):
+    if any(finding.status == Status.DONE for finding in found):
         return "done"
-    return "failed" if any(own.status.is_left_out for own in found) else "same"
+    return "failed" if any(finding.status.is_left_out for finding in found) else "same"

@@ -94,18 +94,21 @@ class Upload:
     @property
     def has_news(self) -> bool:
         return any(
-            own.status == Status.NEW or isinstance(own, findings.NewDetails)
-            for own in self.findings
+            finding.status == Status.NEW or isinstance(finding, findings.NewDetails)
+            for finding in self.findings
         )
 
     @property
     def needs_a_look(self) -> bool:
         """Whether any of it is left out, or comes with a warning."""
-        return any(own.status.is_left_out or own.status == Status.WARNING for own in self.findings)
+        return any(
+            finding.status.is_left_out or finding.status == Status.WARNING
+            for finding in self.findings
+        )
 
     @property
     def can_replace(self) -> bool:
-        return any(_is_replaceable(own) for own in self.findings)
+        return any(finding.is_replaceable for finding in self.findings)
 
     def notes(self) -> list[str]:
         """Its findings, without the path that it has here."""
@@ -122,7 +125,3 @@ class Upload:
         if words.startswith(str(self.path.parent)):
             return words.partition(".upload")[2].partition(": ")[2] or words
         return words
-
-
-def _is_replaceable(finding: Finding) -> bool:
-    return isinstance(finding, findings.REPLACEABLE) and finding.status.is_left_out
