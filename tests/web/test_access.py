@@ -21,7 +21,7 @@ FOR_THE_BLIND = (
     r"/|/worklist|/sign-out|/password|/events/.*|/participants/\{id\}/(review|candidates)"
 )
 FOR_REVIEWERS = rf"{FOR_THE_BLIND}|/comparison|/participants/\{{id\}}(/events|/nights)?"
-FOR_REVIEWERS += r"|/verify/.*|/uploads/originals/.*"
+FOR_REVIEWERS += r"|/participants/\{id\}/check|/verify(/.*)?|/uploads/originals/.*"
 DELIVERY = {
     "name": "phone",
     "start": "2026-04-01T10:00:00Z",

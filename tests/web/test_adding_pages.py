@@ -67,7 +67,10 @@ def test_counts_are_planned_imported_replaced_and_taken_out(visitor, server, tmp
     row.get_by_text("Take out").click()
     visitor.check()
     row.get_by_role("button", name="Remove").click()
-    expect(page.get_by_role("status")).to_have_text("corrected.csv was taken out.")
+    expect(page.get_by_role("status")).to_have_text(
+        "Removed corrected.csv. "
+        "P1, 2026-03-01: from 100 coughs in 12:00:00 to 480 coughs in 24:00:00."
+    )
     assert coughs() == [480]
     page.goto("/activity")
     expect(page.locator("main")).to_contain_text("The watch was off")

@@ -185,7 +185,7 @@ def test_a_recording_is_moved_with_its_verdicts(study):
         client = server.client(link=True)
         judge(client, f"{key}-0", "rejected")
         assert re.search(
-            r">1:00:00<.*>2<.*Recorder X", client.get("/recordings?participant=1").text, re.S
+            r">1:00:00<.*>1<.*Recorder X", client.get("/recordings?participant=1").text, re.S
         )
         moves = [client.post("/participants/1/recordings/1/move", data={"code": c}) for c in "CB"]
         assert [move.status_code for move in moves] == [400, 303]

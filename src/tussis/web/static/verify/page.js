@@ -357,10 +357,11 @@ async function start() {
 
 const address = new URLSearchParams(location.search);
 const form = $("choices");
-form.mode.value = address.get("mode") ?? "count";
-form.hide.checked = address.get("hide") === "true";
+// The form can be filled in before this has run, so nothing is set that was not kept.
+if (address.has("mode")) form.mode.value = address.get("mode");
+if (address.has("hide")) form.hide.checked = address.get("hide") === "true";
 // The name outlasts a reload and nothing else, so that the next listener is not taken for this one.
-if (form.listener) form.listener.value = history.state?.listener ?? "";
+if (form.listener && history.state) form.listener.value = history.state.listener;
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   const { listener, ...kept } = Object.fromEntries(new FormData(form));
