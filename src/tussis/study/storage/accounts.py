@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
-from sqlalchemy import Connection, delete, func, insert, select, update
+from sqlalchemy import Connection, delete, insert, select, update
 
 from tussis.basics.formats.text import one_line
 from tussis.basics.language import mark, tr
@@ -50,10 +50,6 @@ def everyone(connection: Connection) -> list[Account]:
 def remove_account(connection: Connection, name: str) -> None:
     if not connection.execute(delete(accounts).where(accounts.c.name == name)).rowcount:
         raise TussisError(tr("there is no account {name}", name=repr(name)))
-
-
-def has_accounts(connection: Connection) -> bool:
-    return bool(connection.scalar(select(func.count()).select_from(accounts)))
 
 
 def find_account(connection: Connection, name: str) -> Account | None:
