@@ -7,9 +7,12 @@ import pytest
 from playwright.sync_api import expect
 
 import tussis
+from tests import support
 from tests.server import Server
+from tests.study.verifying.test_verified import desk_for
 from tests.support import RATE, column, onsets, write
 from tests.visitor import Visitor
+from tussis.detection.verifying.desk import Listener
 from tussis.hearing import synthetic
 from tussis.measures.scoring import match
 
@@ -191,6 +194,33 @@ def test_a_second_listener_is_blind_and_a_lock_is_told_before_any_mark(chromium,
         page.keyboard.press("c")
         expect(page.locator("#problem")).to_contain_text("is locked")
         expect(page.locator("#said")).to_have_text("")
+        expect(page.locator("#progress")).not_to_contain_text("0 stretches")
         page.reload()
         expect(page.get_by_text("Nothing can be saved")).to_be_visible()
         expect(page.get_by_role("button", name="Start listening")).to_be_hidden()
+
+
+def test_a_difference_is_settled_by_a_key_and_a_stale_window_changes_nothing(chromium, tmp_path):
+    (path,) = short_nights(study := tmp_path / "s.db", 1)
+    with desk_for(study, path) as desk:
+        support.listen(desk, Listener("ann", "count"), [1.0, 1.6])
+        support.listen(desk, Listener("bo", "count"), [])
+    with Server(study) as server:
+        page = Visitor(chromium, server.url).page
+        page.goto(server.link())
+        page.goto("/verify/1?mode=settle")
+        page.set_input_files("#file", path)
+        other = page.context.new_page()
+        for window in (page, other):
+            window.get_by_label("Your name").fill("cy")
+            begin(window)
+            expect(window.locator("#said")).to_contain_text("Enter settles it")
+            if window is page:
+                other.goto(page.url)
+        assert column(study, "recordings", "disputed_stretches") == [1]
+        for key in ("n", "d", "Enter"):
+            page.keyboard.press(key)
+        expect(page.locator("#headline")).to_have_text("1 cough, verified by ear")
+        other.keyboard.press("Enter")
+        expect(other.locator("#problem")).to_contain_text("changed in another window")
+    assert column(study, "recordings", "coughs", "disputed_stretches") == [(1, 0)]

@@ -52,6 +52,9 @@ class Action(StrEnum):
     REMARKS_RECEIVED = auto()
     PERIODS_SET = auto()
     VERIFYING_BEGUN = auto()
+    VERIFYING_FINISHED = auto()
+    MARKS_CHANGED = auto()
+    DIFFERENCE_SETTLED = auto()
     RECORDING_LOCKED = auto()
     RECORDING_UNLOCKED = auto()
     STUDY_LOCKED = auto()
@@ -98,6 +101,9 @@ _WORDS = {
     Action.REMARKS_RECEIVED: mark("brought the patient's own corrections or diary"),
     Action.PERIODS_SET: mark("set the periods, from {name}"),
     Action.VERIFYING_BEGUN: mark("began to verify a recording"),
+    Action.VERIFYING_FINISHED: mark("finished verifying a recording"),
+    Action.MARKS_CHANGED: mark("changed the marks in a recording"),
+    Action.DIFFERENCE_SETTLED: mark("settled a difference between listeners"),
     Action.RECORDING_LOCKED: mark("locked a recording"),
     Action.RECORDING_UNLOCKED: mark("unlocked a recording"),
     Action.STUDY_LOCKED: mark("locked the study"),

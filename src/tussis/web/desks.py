@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tussis.basics.language import tr
-from tussis.detection.verifying.desk import Desk, Store, originals
+from tussis.detection.verifying.desk import Desk
+from tussis.detection.verifying.opening import Store, originals
 from tussis.errors import NotFoundError, TussisError
 
 #: The id of the desk of `tussis verify`. In the web app a desk has its recording's.

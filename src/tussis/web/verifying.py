@@ -11,9 +11,10 @@ from typing import Any
 
 from tussis.basics.formats.output import check_writable, printable, write_file
 from tussis.detection.motion.check import FilePath
-from tussis.detection.verifying.desk import Desk, Original, Store, originals
+from tussis.detection.verifying.desk import Desk
 from tussis.detection.verifying.journal import Journal
 from tussis.detection.verifying.labels import plan_csv
+from tussis.detection.verifying.opening import Original, Store, originals
 from tussis.errors import UsageError
 from tussis.events import clock
 from tussis.hearing.labelled import recordings_in

@@ -9,8 +9,9 @@ from tests import listener, support
 from tests.support import RATE, convert
 from tussis.detection.detectors.registry import load_detector
 from tussis.detection.verifying import sampling
-from tussis.detection.verifying.desk import Desk, Listener, originals
+from tussis.detection.verifying.desk import Desk, Listener
 from tussis.detection.verifying.journal import Journal
+from tussis.detection.verifying.opening import originals
 from tussis.detection.verifying.plan import Kind, Mark
 from tussis.detection.verifying.scanning import scan, to_play
 from tussis.detection.verifying.work import Entry

@@ -234,12 +234,12 @@ def test_a_row_that_differs_waits_for_replace_and_comes_back(row, study, tmp_pat
     assert column(study, "daily", "coughs") == [300]
 
 
-@pytest.mark.filterwarnings("ignore:.*more monitored time")
+@pytest.mark.filterwarnings("ignore:.*other counts")
 @pytest.mark.parametrize("imported", ["2026-03-01,86400", "2026-03-01 10:00,3600"])
 def test_a_short_recording_replaces_no_longer_count(imported, tmp_path):
     own = Study(tmp_path / "s.db")
     own.import_counts(table(tmp_path, f"P1,{imported},480", header=DAILY), timezone="UTC")
-    with pytest.warns(UserWarning, match="those with more monitored time are used"):
+    with pytest.warns(UserWarning, match="only one source counts"):
         own.add(write(tmp_path / "20260301_101000.wav", recording([1], 4)), participant="P1")
     assert [row["coughs"] for row in own.table("daily")] == [480]
     assert [row["counted"] for row in own.table("events")] == [False]

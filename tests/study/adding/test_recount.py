@@ -19,7 +19,7 @@ def test_a_recount_keeps_the_old_events_and_carries_the_verdicts(study, demo_wav
         give_verdict(connection, old[3], "ben", "sneeze")
     (moved := tmp_path / "moved.wav").write_bytes(demo_wav.read_bytes())
     done = tussis("study", "recount", study, moved, "--threshold", 0.2)
-    assert "verdicts on 2 of 2 events carry over" in done.out and "other.wav" in done.err
+    assert "verdicts on 2 events carry over" in done.out and "other.wav" in done.err
     assert column(study, "superseded", "event") == old
     assert not set(old) & set(column(study, "events", "event"))
     starts = [event.start for event in detect(demo_wav).events]

@@ -6,7 +6,7 @@ import tussis
 from tests import support
 from tests.study.verifying.test_verified import FIRST, TRUTH, desk_for
 from tests.support import column, put, write
-from tussis.detection.verifying.desk import originals
+from tussis.detection.verifying.opening import originals
 from tussis.errors import LockedError
 from tussis.events import Label
 from tussis.hearing import synthetic
@@ -41,7 +41,7 @@ def test_an_import_leaves_out_only_the_rows_that_meet_a_lock(study, nights, peri
     (table := tmp_path / "c.csv").write_text(
         "\n".join([f"participant,{name},monitored_seconds,coughs", *rows])
     )
-    said = "1 row of P1 is left out, since it would change a locked count: 2026-03-02 21.00.wav"
+    said = "1 row of P1 is left out, since it would change a locked count: the recording 2026-03-02"
     assert said in support.tussis("study", "import", study, table, "--dry-run", status=1).out
     done = support.tussis("study", "import", study, table, status=1)
     assert said in done.err and "3 new rows" in done.out
@@ -80,7 +80,8 @@ def test_a_listener_who_has_begun_cannot_alter_a_locked_recording(study, nights)
         tussis.Study(study).lock(nights[0].name)
         with pytest.raises(LockedError):
             desk.save(FIRST, number, support.Entry(FIRST.name, start, [], is_heard=True))
-        assert desk.queue(FIRST, 1) == [] and "is locked" in desk.locks()[0]
+        with pytest.raises(LockedError):  # an empty queue would say that all had been heard
+            desk.queue(FIRST, 1)
 
 
 def test_verifying_several_leaves_out_one_that_is_locked(study, nights):

@@ -93,7 +93,7 @@ def _check_pages(study, client, model, code):
     base, days = f"/participants/{study.people.get(code).id}", _by_day(model, code)
     count = model.count(code)
     total = sum(coughs for coughs, _ in days.values()) if days else None
-    is_disputed = any(
+    is_disputed = model.has_disputed_verdicts(code) or any(
         one.code == code and one.listeners_onsets() is not None and one.disputed()
         for one in model.recordings.values()
     )

@@ -4,7 +4,7 @@ Times are UTC milliseconds, and within a recording they are from its start.
 """
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import pairwise
 from typing import NamedTuple
@@ -60,16 +60,16 @@ class Recording:
         differing = (at for at, said in self.marks.items() if len(set(said.values())) > 1)
         return [stretch for stretch in differing if stretch not in self.settled]
 
-    def coughs(self, min_level):
+    def coughs(self, min_level, label="cough"):
         """Each one's onset, end and source."""
         if (onsets := self.listeners_onsets()) is not None:
-            return [(onset, onset + 250, "listener") for onset in onsets]
+            return [(onset, onset + 250, "listener") for onset in onsets if label == "cough"]
         coughs = []
         for event in self.found:
             is_faint = min_level is not None and event.level < min_level
             if verdict := self.verdict_on(event.onset):
-                coughs += [(event.onset, event.end, "verdict")] if verdict == "cough" else []
-            elif event.label == "cough" and not event.is_near_miss and not is_faint:
+                coughs += [(event.onset, event.end, "verdict")] if verdict == label else []
+            elif event.label == label and not event.is_near_miss and not is_faint:
                 coughs.append((event.onset, event.end, "detector"))
         return coughs
 
@@ -117,7 +117,7 @@ class Model:
     bout_gap: float = 2
     is_locked: bool = False
 
-    def count(self, code):
+    def count(self, code, label="cough"):
         pieces = self._pieces(code)
         rows = {row.period: row for row in self.rows if row.code == code}
         recorded = Counter()
@@ -143,7 +143,7 @@ class Model:
         ]
         coughs = []
         for key, recording in self.recordings.items():
-            for onset, end, source in recording.coughs(self.min_level):
+            for onset, end, source in recording.coughs(self.min_level, label):
                 at = recording.start + onset
                 if any(piece.key == key and piece.start <= at < piece.end for piece in pieces):
                     coughs.append(Cough(at, recording.start + end, key, source))
@@ -173,6 +173,21 @@ class Model:
                     pieces.append(Piece(start, end, key, not is_automatic))
         return pieces
 
+    def has_disputed_verdicts(self, code):
+        """Where a verdict could change the count, with or without the flagged time."""
+        pieces = replace(self, include_flagged=True)._pieces(code)
+        count = self.count(code)
+        taken = {row.period for row in count.rows}
+        for piece in (piece for piece in pieces if not piece.is_verified):
+            recording = self.recordings[piece.key]
+            for onset, said in recording.verdicts.items():
+                at = recording.start + onset
+                is_open = piece.start <= at < piece.end
+                is_open &= not taken & {at // HOUR * HOUR, day_of(at, code)}
+                if is_open and None not in said and len(set(said.values())) > 1:
+                    return True
+        return False
+
     def totals(self, code, period_of):
         """Coughs and monitored seconds, by whatever period an instant is in."""
         count, coughs, seconds = self.count(code), Counter(), Counter()
@@ -200,7 +215,12 @@ class Model:
             periods |= {day_of(first, recording.code), day_of(last - 1, recording.code)}
             held[recording.key] = (
                 repr(recording),
-                [(cough.start, cough.source) for cough in coughs],
+                [
+                    (label, event.start, event.source)
+                    for label in ("cough", "sneeze", "throat_clearing", "sniffle")
+                    for event in self.count(recording.code, label).coughs
+                    if first <= event.start < last
+                ],
                 sum(pause > 1000 * self.bout_gap for pause in pauses),
                 time,
                 {

@@ -16,6 +16,7 @@ from tests.support import write
 from tussis import Study
 from tussis.detection.batch import CountOptions
 from tussis.detection.verifying import desk as desks
+from tussis.detection.verifying.opening import originals
 from tussis.detection.verifying.plan import Mark
 from tussis.detection.verifying.work import Entry
 from tussis.errors import LockedError
@@ -207,7 +208,7 @@ class Sequence:
         def listen(study):
             path = self.bench.sounds.paths[recording.key]
             with study.verifying.store() as store:
-                desk = desks.Desk(desks.originals([(path.name, path)], store), store)
+                desk = desks.Desk(originals([(path.name, path)], store), store)
                 listener = desks.Listener(desk.known_as(name), mode)
                 for stretch, onsets in marks.items():
                     marked = [Mark(onset, onset + 250, "cough") for onset in onsets]
@@ -222,7 +223,7 @@ class Sequence:
         path, name = self.bench.sounds.paths[recording.key], self.pick(list(SPELLINGS))
         try:
             with self.bench.study.verifying.store() as store:
-                (original,) = desks.originals([(path.name, path)], store)
+                (original,) = originals([(path.name, path)], store)
         except LockedError:
             return None
         played = original.plan.played
@@ -252,9 +253,7 @@ class Sequence:
         found = list(self.bench.sounds.found[recording.key, threshold])
         onsets = {event.onset for event in found}
         for event in (event for event in recording.found if event.onset not in onsets):
-            if recording.verdict_on(event.onset) in (None, "rejected"):
-                recording.verdicts.pop(event.onset, None)
-            else:
+            if recording.verdict_on(event.onset):
                 found.append(event._replace(is_near_miss=True))
         recording.found, recording.threshold = found, threshold
         path = self.bench.sounds.paths[recording.key]

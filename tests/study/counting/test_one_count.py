@@ -12,7 +12,8 @@ from tests import support
 from tests.server import Server
 from tests.study.verifying.test_verified import FIRST, TRUTH, desk_for, due
 from tests.support import RATE, column, put, write
-from tussis.detection.verifying.desk import Desk, Listener, originals
+from tussis.detection.verifying.desk import Desk, Listener
+from tussis.detection.verifying.opening import originals
 from tussis.detection.verifying.work import Entry
 from tussis.hearing import synthetic
 from tussis.study.report.charts import trend_chart

@@ -5,7 +5,8 @@ import pytest
 import tussis
 from tests import support
 from tests.support import column, write
-from tussis.detection.verifying.desk import Desk, Listener, originals
+from tussis.detection.verifying.desk import Desk, Listener
+from tussis.detection.verifying.opening import originals
 from tussis.errors import LockedError
 from tussis.hearing import synthetic
 from tussis.study.review.batches import Reviewer

@@ -1,23 +1,21 @@
 """Recordings that are open for verifying: what a listener is given, and what they hand back."""
 
 import threading
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from pathlib import Path
-from typing import Any, Literal, NamedTuple, Protocol
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any, Literal, NamedTuple
 
 from tussis.basics.dsp import Samples
 from tussis.basics.language import tr
 from tussis.detection.verifying import sampling
 from tussis.detection.verifying.labels import labels_csv
+from tussis.detection.verifying.opening import Original, Standing, Store
 from tussis.detection.verifying.plan import Mark, Plan, Stretch, cough_starts
-from tussis.detection.verifying.scanning import Counted, scan
 from tussis.detection.verifying.work import Agreement, Entry, Work, agreement
-from tussis.errors import LockedError, NotAllowedError, NotFoundError, UsageError
+from tussis.errors import LockedError, NotAllowedError, NotFoundError, OutOfDateError, UsageError
 from tussis.events import Label
 from tussis.hearing.file.excerpts import Excerpts
-from tussis.hearing.file.identity import identify
 from tussis.measures.accuracy import Accuracy, after_more, estimate
 from tussis.measures.opinions import known_as
 
@@ -25,36 +23,6 @@ Mode = Literal["count", "measure", "settle"]
 SITTING = 15 * 60  # seconds of listening
 AROUND = 6000  # ms of sound either side of a stretch
 _MOST_MARKS = 200  # in one stretch
-
-
-class Store(Protocol):
-    """Where the work is kept. A recording is known by its file's SHA-256."""
-
-    def counted(self, digest: str, name: str) -> Counted | None:
-        """The count to verify, if it has one of its own."""
-
-    def lock_on(self, digest: str) -> str | None:
-        """Why nothing can be saved of it, if it is locked."""
-
-    def listeners(self) -> Iterable[str]: ...
-
-    def plan_of(self, digest: str) -> Plan | None: ...
-
-    def keep_plan(self, plan: Plan) -> None: ...
-
-    def begin(self, names: dict[str, str]) -> None:
-        """These recordings, by digest, are drawn from together once anything is saved."""
-
-    def entries(self, digest: str) -> Sequence[Entry]: ...
-
-    def add(self, digest: str, entries: Sequence[Entry]) -> None: ...
-
-
-@dataclass(frozen=True)
-class Original:
-    name: str
-    path: Path
-    plan: Plan
 
 
 @dataclass(frozen=True)
@@ -88,66 +56,12 @@ class Outcome:
     accuracy: Accuracy | None
     after_another_sitting: Accuracy | None
     agreement: Agreement | None
-
-
-def originals(
-    files: Sequence[tuple[str, Path]],
-    store: Store | None,
-    progress: Callable[[float], None] = lambda read: None,
-    warn: Callable[[str], None] = lambda text: None,
-    channel: int | None = None,
-) -> list[Original]:
-    """From names and paths. A file is read whole only once. `progress` is told the bytes so far.
-
-    Without a `channel`, each is heard as it was counted. One that is locked is left out, unless
-    it has been listened to.
-    """
-    digests: dict[str, tuple[str, Path]] = {}
-    for name, path in files:
-        first_name, first_path = digests.setdefault(identify(str(path)).digest, (name, path))
-        if (first_name, first_path) != (name, path):
-            warn(f"{name}: is a copy of {first_name}, and is left out")
-    counts = {digest: store.counted(digest, name) for digest, (name, _) in digests.items() if store}
-    found, locks, bytes_read = [], [], 0
-    for digest, (name, path) in digests.items():
-        counted = counts.get(digest)
-        plan = _kept_plan(store, digest, counted, channel) if store else None
-        if plan is None and store and (lock := store.lock_on(digest)):
-            locks.append(lock)
-            continue
-        if plan is None:
-            warnings: list[str] = []
-            advance = partial(_add_to, progress, bytes_read)
-            heard = channel or (counted.channel if counted else None)
-            plan = scan(path, digest, counted, advance, warnings, heard)
-            for warning in warnings:
-                warn(warning)
-            if store:
-                store.keep_plan(plan)
-        found.append(Original(name, path, plan))
-        bytes_read += path.stat().st_size
-    if locks and not found:
-        raise LockedError(locks[0])
-    for lock in locks:
-        warn(tr("left out: {cause}", cause=lock))
-    return found
-
-
-def _kept_plan(
-    store: Store, digest: str, counted: Counted | None, channel: int | None
-) -> Plan | None:
-    """Once anyone has listened its stretches stay. Until then it must be of today's count."""
-    if (plan := store.plan_of(digest)) is None:
-        return None
-    wanted = channel or (counted.channel if counted else None) or plan.channel
-    if store.entries(digest):
-        return replace(plan, channel=wanted)
-    is_of_earlier_count = counted is not None and sorted(counted.marks) != list(plan.detected)
-    return None if is_of_earlier_count or wanted != plan.channel else plan
-
-
-def _add_to(progress: Callable[[float], None], before: int, read: int) -> None:
-    progress(before + read)
+    #: How many of the recordings are verified, and once all are, the count that stands for them.
+    #: Like the agreement, they are kept from a listener who has more to hear.
+    verified: int
+    standing: Standing | None
+    #: Why some of the recordings were not played.
+    locks: list[str]
 
 
 class Desk:
@@ -188,7 +102,14 @@ class Desk:
         return {number: lock for number, lock in found if lock}
 
     def queue(self, listener: Listener, sittings: int) -> list[Queued]:
-        works, locks = self._works(), self.locks()
+        """Without the recordings that are locked."""
+        locks = self.locks()
+        if len(locks) == len(self._plans):
+            raise LockedError(locks[0])
+        return [item for item in self._queue(listener, sittings) if item.recording not in locks]
+
+    def _queue(self, listener: Listener, sittings: int) -> list[Queued]:
+        works = self._works()
         if listener.mode == "settle":
             stretches = [
                 (number, stretch)
@@ -210,7 +131,6 @@ class Desk:
         return [
             Queued(number, stretch.start, stretch.end, (number, stretch.start) in done)
             for number, stretch in stretches
-            if number not in locks
         ]
 
     def stretch(self, listener: Listener, number: int, time: int, hides: bool) -> dict[str, Any]:
@@ -262,7 +182,10 @@ class Desk:
             self._open[number] = excerpts or Excerpts(path, plan.seek_lag, plan.channel)
             return self._open[number].read(first / 1000, (last - first) / 1000)
 
-    def save(self, listener: Listener, number: int, entry: Entry) -> None:
+    def save(
+        self, listener: Listener, number: int, entry: Entry, seen: Entry | None = None
+    ) -> None:
+        """`seen` is the listener's entry as their page had it, before this change."""
         plan = self._plan(number)
         stretch = plan.stretch_at(entry.start)
         fits = all(
@@ -274,12 +197,18 @@ class Desk:
         if stretch.start != entry.start or not fits or len(entry.marks) > _MOST_MARKS:
             raise UsageError(tr("these marks do not fit the stretch; reload the page"))
         with self._lock:
+            work = self._work(number)
             if listener.mode == "settle":
-                _check_may_settle(listener, self._work(number), stretch)
+                _check_may_settle(listener, work, stretch)
+            stored = listener.entries_in(work).get(entry.start)
+            if seen and stored and not (stored.reads_as(seen) or stored.reads_as(entry)):
+                raise OutOfDateError(
+                    tr("this stretch was changed in another window, and is shown as it now is")
+                )
             signed = entry._replace(
                 listener=listener.name, marks=sorted(entry.marks), settles=listener.mode == "settle"
             )
-            self._store.add(plan.digest, [signed])
+            self._add(plan, [signed])
 
     def set_unusable(
         self,
@@ -304,7 +233,14 @@ class Desk:
                     entry = entries.get(stretch.start, untouched)
                     if entry.is_unusable != is_unusable:
                         changed.append(entry._replace(is_unusable=is_unusable))
-            self._store.add(work.plan.digest, changed)
+            self._add(work.plan, changed)
+
+    def _add(self, plan: Plan, entries: Sequence[Entry]) -> None:
+        if self._store.plan_of(plan.digest) != plan:
+            raise OutOfDateError(
+                tr("this recording has been counted again; close its file, and open it anew")
+            )
+        self._store.add(plan.digest, entries)
 
     def outcome(self, listener: Listener) -> Outcome:
         works = self._works()
@@ -314,7 +250,9 @@ class Desk:
         every = [entry for by_start in entries for entry in by_start.values()]
         is_left = any(work.left_for(None if is_settling else listener.name) for work in works)
         # How often they have agreed so far would tell a second listener what the first one said.
-        is_midway = not is_settling and not all(item.is_done for item in self.queue(listener, 1))
+        is_midway = not is_settling and not all(item.is_done for item in self._queue(listener, 1))
+        is_theirs = (is_settling or listener.name in work.finishers for work in works)
+        verified = [work for work in compress(works, is_theirs) if work.is_whole and not is_midway]
         return Outcome(
             coughs=len(_coughs_heard(every)),
             detected=round(sum(stratum.known.detected + stratum.rest.detected for stratum in draw)),
@@ -322,6 +260,19 @@ class Desk:
             accuracy=estimate([draw]),
             after_another_sitting=after_more([draw], SITTING),
             agreement=None if is_midway else agreement(works),
+            verified=len(verified),
+            standing=self._standing(works) if len(verified) == len(works) else None,
+            locks=sorted(set(self.locks().values())),
+        )
+
+    def _standing(self, works: Sequence[Work]) -> Standing:
+        each = [
+            self._store.standing(work.plan.digest) or Standing(len(cough_starts(work.marks())), 0)
+            for work in works
+        ]
+        return Standing(
+            coughs=sum(standing.coughs for standing in each),
+            left_out_seconds=sum(standing.left_out_seconds for standing in each),
         )
 
     def labels(self) -> str:

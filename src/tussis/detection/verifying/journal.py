@@ -81,6 +81,9 @@ class Journal:
     def counted(self, digest: str, name: str) -> None:
         return None
 
+    def standing(self, digest: str) -> None:
+        return None
+
     def lock_on(self, digest: str) -> None:
         return None
 

@@ -33,6 +33,10 @@ class Entry(NamedTuple):
         """What a listener cannot tell, they leave unmarked."""
         return False
 
+    def reads_as(self, other: "Entry") -> bool:
+        """Whether the two look alike on a listener's page."""
+        return (sorted(self.marks), self.is_unusable) == (sorted(other.marks), other.is_unusable)
+
     def agrees_with(self, other: "Entry") -> bool:
         if self.is_unusable or other.is_unusable:
             return self.is_unusable == other.is_unusable
@@ -71,7 +75,7 @@ class Work:
         for entry in entries:
             self._opinions[entry.start].add(entry)
         self.listeners = list(dict.fromkeys(entry.listener for entry in entries))
-        self.entry_count = len(entries)
+        self.entries, self.entry_count = list(entries), len(entries)
 
     def on(self, start: int) -> Opinions[Entry]:
         """What has been said of one stretch."""

@@ -19,10 +19,9 @@ _FLAGGED = {
 
 def on_its_place(source: str, count: Count, recording_id: int) -> Iterator[Finding]:
     evidence, recording = count.evidence, count.evidence.recordings[recording_id]
-    heard = merge(
-        (span.start, span.end) for span in count.spans if span.recording_id == recording_id
-    )
-    others = [(span.start, span.end) for span in count.spans if span.recording_id != recording_id]
+    spans = [span for span in count.spans if span.outranked != Outranked.UNUSABLE_TIME]
+    heard = merge((span.start, span.end) for span in spans if span.recording_id == recording_id)
+    others = [(span.start, span.end) for span in spans if span.recording_id != recording_id]
     shared = sum(end - start for start, end in intersect(heard, others)) / 1000
     if shared >= 1:
         sentence = mark("{time} overlaps other recordings, and counts once")

@@ -54,6 +54,9 @@ def move(
     keep_clock_time: bool,
 ) -> list[Finding]:
     """Its verdicts go with it."""
+    if person.id == recording.participant_id:
+        sentence = mark("already belongs to {code}")
+        return [said(Status.SAME, recording.name, sentence, code=person.code)]
     connection, named = change.connection, (recording.id, recording.name)
     with change.to(recording.participant_id, person.id, shows=True):
         given_details.detach(connection, recording.id)
@@ -70,7 +73,25 @@ def move(
     done = said(
         Status.DONE, "", sentence, name=recording.name, code=person.code, former_code=recording.code
     )
-    return [done, *_afterwards(change, recording, person)]
+    return [
+        done,
+        *_on_its_start(change, recording, person),
+        *_afterwards(change, recording, person),
+    ]
+
+
+def _on_its_start(
+    change: StudyChange, recording: StoredRecording, person: Participant
+) -> list[Finding]:
+    former = participants.with_id(change.connection, recording.participant_id)
+    before = from_ms(recording.start_ms, former.zone)
+    after = from_ms(recordings.with_id(change.connection, recording.id).start_ms, person.zone)
+    if before.utcoffset() == after.utcoffset():
+        return []
+    sentence = mark("In their time zone, {zone}, it starts at {start}.")
+    return [
+        said(Status.CHANGE, "", sentence, zone=person.timezone, start=f"{after:%Y-%m-%d %H:%M}")
+    ]
 
 
 def _afterwards(

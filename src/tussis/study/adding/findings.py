@@ -280,8 +280,8 @@ class StartUnknown(Finding):
 
 def shares_time(source: str, code: str) -> Finding:
     sentence = mark(
-        "{code} has other counts for some of these hours or days; for each, those with more "
-        "monitored time are used"
+        "{code} has other counts for some of these hours or days; for each, only one source "
+        "counts: the finer one, if it has 95% of the other's monitored time"
     )
     return said(Status.WARNING, source, sentence, code=code)
 

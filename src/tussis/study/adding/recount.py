@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from tussis.basics.language import mark, tr
+from tussis.basics.language import mark, tr, trn
 from tussis.detection.batch import CountOptions
 from tussis.detection.detectors.base import Detector
 from tussis.errors import TussisError, UsageError
@@ -22,15 +22,23 @@ from tussis.study.changing.change import HeldError, changing
 from tussis.study.counting.count import Source
 from tussis.study.counting.ranking import load_count
 from tussis.study.participant import Change, Participant
-from tussis.study.storage import activity, participants, recordings, recounts, schema
+from tussis.study.storage import activity, listenings, participants, recordings, recounts, schema
 from tussis.study.storage.activity import Author
 from tussis.study.storage.database import Database
 from tussis.study.storage.recordings import StoredRecording
-from tussis.study.storage.verdicts import REJECTED, standing_verdicts
+from tussis.study.storage.verdicts import standing_verdicts
 from tussis.study.teaching.judging import judged
 from tussis.study.verifying.store import lock_on
 
 _COUNTED_SO_ALREADY = mark("is already counted by this model and threshold")
+_BEGUN_ON_ANOTHER_CHANNEL = mark(
+    "a listener has begun it on another channel, or on the mix. To count this channel, remove the "
+    "recording, which removes their marks too, and add it again"
+)
+_HEARD_ON_ANOTHER_CHANNEL = mark(
+    "its listeners heard another channel, or the mix, and will go on hearing that. To verify this "
+    "channel, remove the recording, which removes their marks too, and add it again"
+)
 
 
 @dataclass(frozen=True)
@@ -39,10 +47,10 @@ class Recounted(Finding):
     code: str
     before: int
     after: int
-    #: Events with a verdict, those whose verdict carries over, and those of them no longer found.
+    #: Events with a verdict, and those of them that are no longer found.
     reviewed: int
-    carried: int
     missed: int
+    had_sample: bool
     is_verified: bool
 
     def words(self) -> str:
@@ -50,9 +58,15 @@ class Recounted(Finding):
         if self.is_verified:
             text += "; " + tr("the listener's count stands")
         if self.reviewed:
-            text += "; " + tr("verdicts on {carried} of {reviewed} events carry over", **vars(self))
+            text += "; " + trn(
+                "the verdict on {count} event carries over",
+                "verdicts on {count} events carry over",
+                self.reviewed,
+            )
         if self.missed:
             text += ", " + tr("{missed} of them on events that this model misses", **vars(self))
+        if self.had_sample:
+            text += "; " + tr("they are no longer a random sample, so they correct no rate")
         return text
 
 
@@ -115,15 +129,21 @@ def recount(
         with database.reading() as connection:
             old = recounts.current_events(connection, known)
             lock = lock_on(connection, known)
+            work = listenings.work_on(connection, known.id)
+        is_heard_otherwise = work and counting.channel not in (None, work.plan.channel)
         is_same_channel = counting.channel in (None, known.channel)
         if is_counted_by(known, detector) and is_same_channel and not _lacks_sound(old, keep):
             yield said(Status.SAME, file.source, _COUNTED_SO_ALREADY)
         elif lock:
             yield findings.Locked(file.source, lock)
+        elif work and is_heard_otherwise and not (work.is_whole or is_same_channel):
+            yield said(Status.CONFLICT, file.source, _BEGUN_ON_ANOTHER_CHANNEL)
         elif not file.motion and any(event.verified is not None for event in old):
             cause = "was checked by motion; name its motion in a manifest"
             yield findings.Unreadable(file.source, cause)
         else:
+            if is_heard_otherwise:
+                yield said(Status.WARNING, file.source, _HEARD_ON_ANOTHER_CHANNEL)
             wanted[known.digest] = replace(file, channel=known.channel)
     results = analyse_all(list(wanted.values()), counting, keep, pool)
     for (digest, file), found in zip(wanted.items(), results, strict=True):
@@ -192,6 +212,7 @@ def _replace(database: Database, author: Author, digest: str, path: str, found: 
         before = load_count(connection, person, events_in=[known.id]).by_recording[known.id]
         with change.to(person.id):
             carried = _supersede(connection, known, found)
+            listenings.drop_unheard_plan(connection, known.id)
         after = load_count(connection, person, events_in=[known.id]).by_recording[known.id]
         changes = [Change("coughs", str(before.coughs), str(after.coughs))]
         named = known.id, known.name
@@ -210,12 +231,12 @@ def _replace(database: Database, author: Author, digest: str, path: str, found: 
 
 class _Carried(NamedTuple):
     reviewed: int
-    carried: int
     missed: int
+    had_sample: bool
 
 
 def _supersede(connection: Connection, known: StoredRecording, found: Payload) -> _Carried:
-    """A verdict goes to the new event with the same onset. An accepted event is never lost."""
+    """A verdict goes to the new event with its onset. Failing that, the old event stays."""
     old = recounts.current_events(connection, known)
     standing = standing_verdicts(connection, schema.recordings.c.id == known.id)
     first = max((event.number for event in old), default=known.first_number) + 1
@@ -224,16 +245,16 @@ def _supersede(connection: Connection, known: StoredRecording, found: Payload) -
     pairs = _nearest([e.start_ms / 1000 for e in reviewed], [e.start_ms / 1000 for e in new])
     carried, missed = [], 0
     for index, event in enumerate(reviewed):
-        verdicts = standing[known.id, event.number]
-        if index not in pairs and (final := verdicts.final()) and final.verdict != REJECTED:
+        if index not in pairs:
             pairs[index], missed = len(new), missed + 1
             sketch = event.sketch if known.basis == found.origin.basis else None
             unjudged = replace(event, personal=None, whose=None)
             new.append(replace(unjudged, number=first + len(new), near_miss=True, sketch=sketch))
-        if index in pairs:
-            carried += [(new[pairs[index]].number, word) for word in verdicts.all]
+        carried += [
+            (new[pairs[index]].number, word) for word in standing[known.id, event.number].all
+        ]
     recounts.supersede(connection, known, replace(found, detections=new), first, carried)
-    return _Carried(reviewed=len(reviewed), carried=len(pairs), missed=missed)
+    return _Carried(len(reviewed), missed, had_sample=any(word.sampled for _, word in carried))
 
 
 def _nearest(old: Sequence[float], new: Sequence[float]) -> dict[int, int]:

@@ -103,7 +103,7 @@ class RowsLocked(Locked):
     def words(self) -> str:
         return trn(
             "{count} row of {code} is left out, since {cause}",
-            "{count} rows of {code} are left out, since {cause}",
+            "{count} rows of {code} are left out together, since {cause}",
             self.count,
             code=self.code,
             cause=self.cause,

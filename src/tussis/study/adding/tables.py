@@ -64,7 +64,8 @@ def apply_table(
                     # If leaving out the lock's own time was not enough, none of theirs goes in.
                     refused[code] = HeldError(str(error), _ALWAYS) if code in held else error
             if not refused:
-                return planner.findings(found)
+                overwritten = [day for day in change.days if day.before.monitored_seconds]
+                return planner.findings([*found, *findings.of_days(overwritten)])
             trial.rollback()
         held |= refused
 
@@ -79,7 +80,8 @@ def _store(
 ) -> list[Finding]:
     connection = change.connection
     person = roster.admit(connection, author, part.details, part.zone)
-    with change.to(person.id):
+    has_recordings = not part.is_their_first and recordings.recordings_of(connection, person.id)
+    with change.to(person.id, shows=bool(has_recordings)):
         counts.put(connection, import_id, person.id, part.rows, part.whole_day, part.read_in)
         if part.in_place_of:
             for earlier in part.in_place_of:

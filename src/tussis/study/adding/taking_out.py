@@ -10,15 +10,25 @@ from sqlalchemy import Connection
 from tussis.basics.formats.output import printable
 from tussis.basics.language import mark, tr
 from tussis.errors import NotFoundError, TussisError
-from tussis.study.actions import Action
+from tussis.study.actions import Action, who_name
 from tussis.study.adding import findings
 from tussis.study.adding.findings import Finding, Status, said
 from tussis.study.adding.reading import digest_of, is_table
 from tussis.study.changing.change import HeldError, StudyChange
 from tussis.study.participant import Change
-from tussis.study.storage import activity, counts, diaries, given_details, participants, recordings
+from tussis.study.storage import (
+    activity,
+    counts,
+    diaries,
+    given_details,
+    listenings,
+    participants,
+    recordings,
+    schema,
+)
 from tussis.study.storage.activity import Author
 from tussis.study.storage.recordings import KEY_LENGTH, StoredRecording
+from tussis.study.storage.verdicts import standing_verdicts
 
 
 @dataclass(frozen=True)
@@ -97,6 +107,7 @@ def take_out(change: StudyChange, author: Author, added: Added) -> list[Finding]
         *((part.participant_id, partial(_take_out_part, part=part)) for part in parts),
     ]
     found, refusals = list[Finding](), []
+    heard = {row.id: _heard_by(connection, row) for row in added.recordings}
     for participant_id, step in steps:
         try:
             with change.to(participant_id, shows=True):
@@ -106,9 +117,20 @@ def take_out(change: StudyChange, author: Author, added: Added) -> list[Finding]
             refusals.append(error)
     if refusals and len(refusals) == len(steps):
         raise refusals[0]
+    left = {row.id for row in recordings.with_ids(connection, heard)}
+    if names := sorted({name for id, names in heard.items() if id not in left for name in names}):
+        sentence = mark("The verdicts and marks of these listeners go with it: {names}.")
+        found.append(said(Status.CHANGE, "", sentence, names=", ".join(names)))
     kept = (findings.PartLocked(added.name, str(error)) for error in refusals)
     done = said(Status.DONE, "", mark("Removed {name}."), name=added.name)
     return [done, *found, *findings.of_days(change.days), *kept]
+
+
+def _heard_by(connection: Connection, recording: StoredRecording) -> set[str]:
+    work = listenings.work_on(connection, recording.id)
+    standing = standing_verdicts(connection, schema.recordings.c.id == recording.id)
+    reviewers = {word.listener for verdicts in standing.values() for word in verdicts.all}
+    return {who_name(name) for name in reviewers.union(work.listeners if work else ())}
 
 
 def _take_out_recording(

@@ -1,6 +1,7 @@
 """Changes in how a participant was measured, any of which can look like a change in their cough."""
 
 from collections.abc import Iterator
+from datetime import tzinfo
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from tussis.basics.language import mark, tr, trn
 from tussis.events import Label
 from tussis.measures.hours import from_ms
 from tussis.study.counting.count import COUGH, Count
+from tussis.study.counting.imported import day_span
+from tussis.study.storage.counts import ImportedRow
 from tussis.study.storage.detections import UNKNOWN
 
 _PARTS = {
@@ -32,7 +35,7 @@ class _Way(NamedTuple):
 
 
 def _ways(count: Count) -> Iterator[_Way]:
-    for row in count.evidence.recordings.values():
+    for row in count.counted_recordings():
         yield _Way(row.start_ms, "monitor", "Tussis")
         is_verified = row.id in count.evidence.verified
         yield _Way(row.start_ms, "verifying", is_verified)
@@ -41,9 +44,16 @@ def _ways(count: Count) -> Iterator[_Way]:
         if device := row.device or (row.start_source == "clock" and row.name):
             # Release 0.1 kept only a microphone's name, which tells nothing against the rest.
             yield _Way(row.start_ms, "device" if row.device else "microphone", device)
-    imported = count.evidence.imported
-    yield from (_Way(row.start_ms, "monitor", "another") for row in imported[:1] + imported[-1:])
-    yield from (_Way(row.start_ms, "device", row.device) for row in imported if row.device)
+    imported = count.imported_time()
+    yield from (_Way(int(start), "monitor", "another") for start, _ in imported[:1] + imported[-1:])
+    if any(row.device for row in count.evidence.imported):
+        zone = count.evidence.person.zone
+        named = (row for row in count.counted_rows() if row.device)
+        yield from (_Way(_start_of(row, zone), "device", row.device) for row in named)
+
+
+def _start_of(row: ImportedRow, zone: tzinfo) -> int:
+    return int(day_span(from_ms(row.start_ms).date(), zone)[0]) if row.whole_day else row.start_ms
 
 
 def changes_of(count: Count) -> str | None:
@@ -54,7 +64,8 @@ def changes_of(count: Count) -> str | None:
         if changed := [later.start_ms for earlier, later in pairs if earlier.how != later.how]:
             first[part] = changed[0]
     thresholds: dict[str, float | None] = {}
-    for row in count.evidence.recordings.values():  # each model has a scale of its own
+    automatic = (row for row in count.counted_recordings() if row.id not in count.evidence.verified)
+    for row in automatic:  # each model has a scale of its own
         threshold = row.thresholds_by_label.get(Label.COUGH)
         if thresholds.setdefault(row.model, threshold) != threshold:
             first.setdefault("threshold", row.start_ms)

@@ -67,6 +67,7 @@ class Entrant:
     visits: Sequence[AtVisit]
     has_warning: bool
     last_data: date | None
+    is_disputed: bool
 
     @property
     def baseline_kind(self) -> Kind | None:

@@ -1,35 +1,47 @@
 """What is said beside a participant's counts, of how they were made and by whom."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Literal
 
 import numpy as np
 
 from tussis.basics.language import number, tr, trn
+from tussis.events import merge
 from tussis.measures.correction import LEAST_SAMPLE
+from tussis.measures.hours import seconds_within
 from tussis.study.analysis.changes import changes_of
 from tussis.study.analysis.summary import Summary
-from tussis.study.counting.count import Count, Source
+from tussis.study.counting.count import Count, Outranked, Source
+from tussis.study.storage.recordings import StoredRecording
 
 
 def warning_of(count: Count) -> str | None:
     """What must be said wherever their rates are shown."""
     return (
-        " ".join(filter(None, [changes_of(count), _on_disputes(count), _on_sketches(count)]))
+        " ".join(filter(None, [changes_of(count), *_on_disputes(count), _on_sketches(count)]))
         or None
     )
 
 
-def _on_disputes(count: Count) -> str | None:
-    disputed = sum(recording.disputed > 0 for recording in count.by_recording.values())
-    if not disputed:
-        return None
-    return trn(
-        "The count of {count} recording is disputed: its listeners differ, and it is not settled.",
-        "The counts of {count} recordings are disputed: their listeners differ, and it is not "
-        "settled.",
-        disputed,
-    )
+def is_disputed(count: Count) -> bool:
+    return any(_on_disputes(count))
+
+
+def _on_disputes(count: Count) -> Iterator[str]:
+    if recordings := sum(recording.disputed > 0 for recording in count.by_recording.values()):
+        yield trn(
+            "The count of {count} recording is disputed: its listeners differ, and it is not "
+            "settled.",
+            "The counts of {count} recordings are disputed: their listeners differ, and it is not "
+            "settled.",
+            recordings,
+        )
+    if events := len(count.disputed_events):
+        yield trn(
+            "{count} event is disputed: its reviewers differ, and the first verdict counts.",
+            "{count} events are disputed: their reviewers differ, and the first verdict counts.",
+            events,
+        )
 
 
 def _on_sketches(count: Count) -> str | None:
@@ -105,8 +117,25 @@ def on_whose(summary: Summary) -> str | None:
 
 
 def models_of(count: Count) -> list[str]:
-    evidence = count.evidence
-    models = {f"{row.method} {row.model}" for row in evidence.recordings.values()}
-    if evidence.personal_model:
-        models.add(tr("personal model {id}", id=evidence.personal_model.model))
-    return sorted(models) + ([tr("another monitor")] if evidence.imported else [])
+    return _models(count, count.evidence.recordings.values(), bool(count.evidence.imported))
+
+
+def models_by_day(count: Count) -> list[list[str]]:
+    """Those whose counts stand on each calendar day."""
+    days, imported = count.imported_days, merge(count.imported_time())
+    edges = np.append(days.start, days.end[-1:])
+    recordings: list[set[StoredRecording]] = [set() for _ in days.start]
+    for span in (span for span in count.spans if span.outranked == Outranked.NOT):
+        for day in range(
+            days.end.searchsorted(span.start, "right"), days.start.searchsorted(span.end)
+        ):
+            recordings[day].add(count.evidence.recordings[span.recording_id])
+    has_imported = seconds_within(imported, edges) > 0 if recordings else ()
+    return [_models(count, *day) for day in zip(recordings, has_imported, strict=True)]
+
+
+def _models(count: Count, recordings: Collection[StoredRecording], has_imported: bool) -> list[str]:
+    models = {f"{row.method} {row.model}" for row in recordings}
+    if recordings and (personal := count.evidence.personal_model):
+        models.add(tr("personal model {id}", id=personal.model))
+    return sorted(models) + ([tr("another monitor")] if has_imported else [])

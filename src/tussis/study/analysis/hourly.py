@@ -30,6 +30,7 @@ def hours_of(count: Count, protocol: Protocol, diary: Sequence[DiaryEntry] = ())
             events.start[counted], events.end[counted], events.label[counted], edges, protocol
         ),
         **{f"{why}_seconds": seconds_within(count.time_of_quality(why), edges) for why in REASONS},
+        "unusable_seconds": seconds_within(count.unusable_time(), edges),
         "someone_else": each_hour(events.stands & (events.dropped == Dropped.SOMEONE_ELSE)),
         "unsure_whose": each_hour(coughs & events.is_unsure_whose),
         "flagged_coughs": each_hour(events.is_cough & is_flagged),

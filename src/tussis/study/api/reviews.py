@@ -28,6 +28,7 @@ from tussis.study.storage import (
     locks,
     participants,
     personal_models,
+    schema,
 )
 from tussis.study.storage.activity import Author
 from tussis.study.storage.verdicts import FoundEvent, checked, find_event, give_verdict, standing_on
@@ -90,9 +91,15 @@ class Reviews:
                 for event, verdict in given:
                     give_verdict(connection, event.id, reviewer, verdict, sampled)
                     _log(connection, author, event, reviewer, verdict)
+            ids = {event.recording.id for event, _ in given}
+            heard = listenings.works(connection, schema.recordings.c.id.in_(ids))
+        verified = {id for id, work in heard.items() if work.is_whole}
+        names = {event.recording.name for event, _ in given if event.recording.id in verified}
+        sentence = mark("is verified by ear, so verdicts do not change its count")
+        idle = (said(Status.NOTE, name, sentence) for name in sorted(names))
         left_out = (findings.Locked(str(path), locks.refusal(name)) for name in sorted(locked))
         done = said(Status.DONE, "", mark("Recorded {count} verdicts."), count=len(given))
-        return self._handle.tell([done, *findings.of_days(change.days), *left_out])
+        return self._handle.tell([done, *findings.of_days(change.days), *idle, *left_out])
 
     def sound(self, event: str) -> Samples:
         """At 16 kHz: the real one if that was kept, or else its sketch."""

@@ -487,7 +487,7 @@ class Study:
 
     def _set_lock(self, recording: str | None, is_locked: bool, reason: str | None) -> None:
         id = self.additions.find_recording(recording).id if recording else None
-        self.verifying.set_lock(id, is_locked, reason)
+        self._handle.tell(self.verifying.set_lock(id, is_locked, reason))
 
     def table(
         self, name: str, *, participant: str | None = None, **settings: Any

@@ -4,11 +4,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from tussis.basics.language import tr
+from sqlalchemy import true
+
+from tussis.basics.language import mark, tr
 from tussis.detection.verifying.work import Work
 from tussis.errors import UsageError
 from tussis.hearing.file.identity import identify
 from tussis.study.actions import Action
+from tussis.study.adding.findings import Finding, Status, said
 from tussis.study.api.handle import Handle
 from tussis.study.storage import (
     activity,
@@ -71,8 +74,10 @@ class Verifying:
         with self._handle.reading() as connection:
             return locks.is_study_locked(connection)
 
-    def set_lock(self, recording_id: int | None, is_locked: bool, reason: str | None) -> None:
-        """On one recording, or with None on the study."""
+    def set_lock(
+        self, recording_id: int | None, is_locked: bool, reason: str | None
+    ) -> list[Finding]:
+        """On one recording, or with None on the study. It warns of a dispute that is so frozen."""
         if not is_locked and not (reason or "").strip():
             raise UsageError(tr("unlocking needs a reason"))
         author = self._handle.author(reason)
@@ -91,3 +96,9 @@ class Verifying:
                 activity.log(
                     connection, author, action, found.participant_id, (found.id, found.name)
                 )
+            which = true() if recording_id is None else schema.recordings.c.id == recording_id
+            works = listenings.works(connection, which) if is_locked else {}
+            disputed = [id for id, work in works.items() if work.unsettled()]
+            sentence = mark("its listeners differ, and that cannot be settled while it is locked")
+            rows = recordings.with_ids(connection, disputed)
+        return [said(Status.WARNING, row.name, sentence) for row in rows]

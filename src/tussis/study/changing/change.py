@@ -79,10 +79,10 @@ class StudyChange:
     def trial(self) -> Iterator[NestedTransaction]:
         """Several steps, which can be rolled back together."""
         with self.connection.begin_nested() as steps:
-            before = self._revisions
+            before = self._revisions, list(self.days)
             yield steps
             if not steps.is_active:
-                self._revisions = before
+                self._revisions, self.days = before
 
     def check_all_was_compared(self) -> None:
         """Whatever has touched someone with a lock outside `to` is refused, to be safe."""

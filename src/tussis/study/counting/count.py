@@ -13,11 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tussis.basics.dsp import Array
-from tussis.events import Label, Span, merge
-from tussis.measures.hours import LABELS
+from tussis.events import Label, Span, merge, subtract
+from tussis.measures.hours import LABELS, from_ms
 from tussis.measures.quality import REASONS
 from tussis.study.counting.evidence import Evidence
 from tussis.study.counting.imported import ImportedPeriods
+from tussis.study.storage.counts import ImportedRow
 from tussis.study.storage.recordings import StoredRecording
 from tussis.study.storage.verdicts import EventKey, Verdict, Verdicts, event_id
 
@@ -64,6 +65,8 @@ class Outranked(_Named):
     LISTENER = 3
     #: Another recording has that time, or nobody has.
     OVERLAP = 4
+    #: By a listener's word. Another recording may have that time.
+    UNUSABLE_TIME = 5
 
 
 @dataclass(frozen=True)
@@ -190,7 +193,7 @@ class RecordingCount(NamedTuple):
 class Count:
     evidence: Evidence
     events: Events
-    #: All recorded time. No two spans overlap, unless one is outranked as an overlap.
+    #: All recorded time. No two spans overlap, unless one is an overlap, or unusable.
     spans: list[RecordedSpan]
     #: Of the participant's clock hours, from their first data to their last.
     hour_edges: Array
@@ -222,6 +225,56 @@ class Count:
             for span in self.spans
             if span.outranked <= Outranked.FLAGGED_TIME and span.quality == quality
         )
+
+    def unusable_time(self) -> tuple[Span, ...]:
+        """That which listeners found unusable, and for which nothing else has sound or counts."""
+        spans = [span for span in self.spans if span.outranked != Outranked.OVERLAP]
+        unusable = [(s.start, s.end) for s in spans if s.outranked == Outranked.UNUSABLE_TIME]
+        if not unusable:
+            return ()
+        others = [(s.start, s.end) for s in spans if s.outranked != Outranked.UNUSABLE_TIME]
+        return subtract(unusable, [*others, *self.imported_time()])
+
+    def imported_time(self) -> list[Span]:
+        """The hours and the days for which an import counts, in order."""
+        return sorted(
+            span
+            for periods in (self.imported_hours, self.imported_days)
+            for span in zip(
+                periods.start[periods.stands].tolist(),
+                periods.end[periods.stands].tolist(),
+                strict=True,
+            )
+        )
+
+    def counted_rows(self) -> list[ImportedRow]:
+        """The imported rows that count."""
+        rows = self.evidence.imported
+        hours = self.hour_edges.searchsorted([row.start_ms for row in rows], "right") - 1
+        days = self.imported_days.start[self.imported_days.stands].tolist()
+        dates = {from_ms(start, self.evidence.person.zone).date() for start in days}
+        return [
+            row
+            for row, hour in zip(rows, hours.tolist(), strict=True)
+            if (
+                from_ms(row.start_ms).date() in dates
+                if row.whole_day
+                else self.imported_hours.stands[hour]
+            )
+        ]
+
+    def counted_recordings(self) -> list[StoredRecording]:
+        """Those of which any time counts, in order."""
+        ids = {span.recording_id for span in self.spans if span.outranked == Outranked.NOT}
+        return [recording for id, recording in self.evidence.recordings.items() if id in ids]
+
+    @cached_property
+    def disputed_events(self) -> list[int]:
+        """The indices of those whose reviewers differ, where a verdict would change the count."""
+        is_open = self.events.is_open_to_review
+        return [
+            at for at in self.with_verdicts() if is_open[at] and self.verdicts_on(at).is_disputed
+        ]
 
     @cached_property
     def by_recording(self) -> dict[int, RecordingCount]:

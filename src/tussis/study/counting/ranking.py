@@ -90,6 +90,12 @@ def _share_out(evidence: Evidence, include_flagged: bool) -> list[RecordedSpan]:
                     RecordedSpan(int(start), int(end), id, source, quality, outranked)
                     for start, end in parts
                 ]
+    for id, work in evidence.verified.items():
+        origin, fate = evidence.recordings[id].start_ms, Outranked.UNUSABLE_TIME
+        spans += [
+            RecordedSpan(int(origin + start), int(origin + end), id, Source.LISTENER, "good", fate)
+            for start, end in work.spans(unusable=True)
+        ]
     return spans
 
 
@@ -146,7 +152,7 @@ def _rank_imports(
 def _without(spans: Sequence[RecordedSpan], taken: Sequence[Span]) -> Iterator[RecordedSpan]:
     for span in spans:
         near = [(start, end) for start, end in taken if end > span.start and start < span.end]
-        if not near or span.outranked == Outranked.OVERLAP:
+        if not near or span.outranked in (Outranked.OVERLAP, Outranked.UNUSABLE_TIME):
             yield span
             continue
         whole = [(span.start, span.end)]
@@ -207,7 +213,7 @@ def _detections(evidence: Evidence, protocol: Protocol, spans: Sequence[Recorded
     dropped[(dropped == Dropped.NOT) & (label == _SOMEONE_ELSE)] = Dropped.SOMEONE_ELSE
     quality, outranked = _placed(stored.recording_id, stored.start, spans)
     is_verified = np.isin(stored.recording_id, list(evidence.verified))
-    outranked[is_verified & (outranked != Outranked.OVERLAP)] = Outranked.LISTENER
+    outranked[is_verified & (outranked < Outranked.OVERLAP)] = Outranked.LISTENER
     return Events(
         recording_id=stored.recording_id,
         number=stored.number,

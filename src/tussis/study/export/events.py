@@ -52,7 +52,7 @@ def labels(summary: Summary) -> Iterator[Record]:
     reviewed = np.flatnonzero(summary.count.events.is_reviewed)
     verdicts = summary.count.final_verdicts(reviewed)
     for event, verdict in zip(summary.count.rows(reviewed), verdicts, strict=True):
-        _, second = event.verdicts.first_two or (None, None)
+        first, second = event.verdicts.first_two or (None, None)
         yield {
             "file": event.recording.name,
             "start": (event.start - event.recording.start_ms) / 1000,
@@ -66,6 +66,8 @@ def labels(summary: Summary) -> Iterator[Record]:
             "event": event.id,
             "sound": verdict.kind,
             "deciding": verdict.settles,
+            "first_label": first and first.verdict,
+            "first_reviewer": first and first.listener,
         }
 
 

@@ -26,7 +26,7 @@ _WARNING = {
 }
 _IMPORTED = {"imported_seconds": "The part of the monitored time that another monitor counted."}
 _VERIFIED = {"verified_seconds": "The part of the monitored time that a listener counted."}
-_COUNTED_BY = {"counted_by": "detector, or listener where the count was verified by ear, or both."}
+_COUNTED_BY = {"counted_by": "detector (of any monitor), or listener if verified by ear, or both."}
 _WHOSE = {
     "someone_else": "Other people's coughs, by verdict or personal model. They are not in coughs.",
     "unsure_whose": "Those of the coughs that the personal model thinks could be someone else's.",
@@ -65,8 +65,8 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "counted_by": "detector or listener. In a verified recording only the listener's count.",
         "patient_verdict": "rejected or someone else, from their phone. A reviewer's outranks it.",
         "source": "Who has the last word on it: detector, verdict or listener.",
-        "left_out_as": "Why it is not counted: too faint, rejected, someone else or flagged time, "
-        "or else listener or import, if that outranks it.",
+        "left_out_as": "Why it is not counted: too faint, rejected, someone else, flagged time or "
+        "unusable time, or else listener or import, if that outranks it.",
     },
     "hourly": {
         **_WHO,
@@ -236,12 +236,12 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "device": "The microphone, or the file's form and maker's tags.",
         **_WARNING,
         **_COUNTED_BY,
-        "locked": "Whether it is locked against changes.",
+        "locked": "Whether it has a lock of its own. The whole study may have one too.",
         "coughs": "Those that count from it. Empty where none of its time does.",
         "monitored_seconds": "The part of its time that counts from it.",
         "source": "detector or listener, or import if that outranks all of its time.",
         "disputed_stretches": "Those on which listeners differ, and which nobody has settled.",
-        "channel": "The one that was counted. Empty for a mix, or if release 1.0 counted it.",
+        "channel": "That of the count which stands. Empty for a mix, or if release 1.0 counted it.",
     },
     "labels": {
         **_WHO,
@@ -258,6 +258,8 @@ GLOSSARY: dict[str, dict[str, str]] = {
         **_SIMULATED,
         "sound": "What was kept to listen to: clip, screened or sketch.",
         "deciding": "Whether the verdict settled a disagreement.",
+        "first_label": "The first reviewer's verdict, where there is a second.",
+        "first_reviewer": "Who gave that.",
     },
     "accuracy": {
         "measure": "What is estimated. docs/verifying.md defines each.",
@@ -266,10 +268,10 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "high": "The upper end.",
         "participants": "How many people those recordings are of.",
         "recordings": "How many there are.",
-        "monitored_hours": "Their usable time.",
+        "monitored_hours": "Their time, flagged or not, less any that listeners found unusable.",
         "minutes_heard": "The part of that which was heard.",
         "model": "The models that were measured.",
-        "warning": "Says so if the figures describe a count that has since been replaced.",
+        "warning": "Says so if the figures describe an earlier count, or rest on disputed marks.",
     },
     "superseded": {
         **_WHO,

@@ -12,7 +12,7 @@ from tussis.measures.protocol import Protocol
 from tussis.measures.quality import REASONS
 from tussis.measures.visits import RESPONSES, AtVisit
 from tussis.study.analysis.comparison import Comparison, Entrant, as_of_today
-from tussis.study.analysis.counting_notes import counted_by, warning_of
+from tussis.study.analysis.counting_notes import counted_by, is_disputed, warning_of
 from tussis.study.analysis.summary import Summary, summaries
 from tussis.study.counting.count import Source
 from tussis.study.export import events
@@ -170,6 +170,7 @@ def _trends(summary: Summary) -> Iterator[Record]:
 def _recordings(summary: Summary) -> Iterator[Record]:
     for row in summary.count.evidence.recordings.values():
         counted = summary.count.by_recording[row.id]
+        work = summary.count.evidence.verified.get(row.id)
         yield row._asdict() | {
             "recording": row.key,
             "start": from_ms(row.start_ms, summary.person.zone).isoformat(timespec="seconds"),
@@ -179,6 +180,7 @@ def _recordings(summary: Summary) -> Iterator[Record]:
             "monitored_seconds": _seconds(counted.monitored_seconds),
             "source": str(counted.source),
             "disputed_stretches": counted.disputed,
+            "channel": work.plan.channel if work else row.channel,
         }
 
 
@@ -252,6 +254,7 @@ def _comparison(found: Iterable[Summary], protocol: Protocol, warn: Warn) -> Ite
             _visits_today(summary),
             bool(warning_of(summary.count)),
             summary.last_data,
+            is_disputed(summary.count),
         )
         for summary in found
     )

@@ -13,7 +13,7 @@ from tussis.errors import UsageError
 from tussis.measures.hours import from_ms
 from tussis.measures.protocol import Protocol
 from tussis.study.actions import Entry
-from tussis.study.analysis.counting_notes import account_of, models_of
+from tussis.study.analysis.counting_notes import account_of, models_by_day
 from tussis.study.analysis.summary import Summary, summaries
 from tussis.study.export.glossary import GLOSSARY, Record
 from tussis.study.export.tables import records, rows
@@ -48,9 +48,10 @@ def _json_list(head: Record, key: str, items: Iterable[Record], always: bool) ->
 
 
 def _observations(study_id: str, summary: Summary) -> Iterator[Record]:
-    device = f"Tussis ({', '.join(models_of(summary.count))})"
+    models = models_by_day(summary.count)
     for index, day in enumerate(records(summary, "daily")):
         totals = {name: values[index] for name, values in summary.daily.items()}
+        device = f"Tussis ({', '.join(models[index])})" if models[index] else "Tussis"
         yield fhir.entry(study_id, day, summary.person.zone, device, account_of(totals))
 
 

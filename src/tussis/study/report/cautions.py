@@ -310,12 +310,16 @@ def _on_people(comparison: Comparison) -> Iterator[str]:
 
 
 def _on_counts(comparison: Comparison) -> Iterator[str]:
-    if warned := sum(entrant.has_warning for entrant in comparison.entrants):
+    entrants = comparison.entrants
+    if warned := [entrant.person.code for entrant in entrants if entrant.has_warning]:
         yield tr(
-            "For {count} of the participants the model, threshold or device changed, or a "
-            "sample was judged from sketches.",
-            count=warned,
+            "Participants whose own page warns of how they were counted, as after a change of "
+            "device or a review of sketches: {count}.",
+            count=f"{len(warned)} ({_named(warned)})",
         )
+    if disputed := [entrant.person.code for entrant in entrants if entrant.is_disputed]:
+        count = f"{len(disputed)} ({_named(disputed)})"
+        yield tr("Participants with a count that is disputed: {count}.", count=count)
     if comparison.ratios and (false_alarms := comparison.protocol.false_alarms):
         yield tr("{rate} false alarms an hour were taken off.", rate=number(false_alarms, None))
     partial = {person.id for person, visit in comparison.visits if visit.has_unknown_hours}

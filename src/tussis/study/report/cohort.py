@@ -17,7 +17,7 @@ from tussis.measures.groups import Member, member_of
 from tussis.measures.protocol import Protocol
 from tussis.measures.visits import AtVisit
 from tussis.study.analysis.comparison import Comparison, Entrant, as_of_today
-from tussis.study.analysis.counting_notes import models_of, warning_of
+from tussis.study.analysis.counting_notes import is_disputed, models_of, warning_of
 from tussis.study.analysis.summary import Summary
 from tussis.study.participant import Participant
 from tussis.study.report import charts
@@ -30,7 +30,7 @@ _COVERAGE_DAYS = 7
 _WORDS = ("conclusion", "warning", "models")
 _DATES = ("last_day", "alert_since", "alert_raised", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 30 {' '.join(languages())}"
+_MAKER = f"{__version__} 31 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,7 @@ class CohortRow:
     #: The fields of their `Member`, as JSON, which only a report needs to read.
     course: str
     to_review: ToReview
+    is_disputed: bool
     #: Whether the data or the protocol has changed since the line was kept.
     is_out_of_date: bool = False
 
@@ -95,6 +96,7 @@ class CohortRow:
             visits=[list(vars(visit).values()) for visit in summary.visits],
             course=json.dumps(_member(summary)),
             to_review=ToReview.of(summary),
+            is_disputed=is_disputed(summary.count),
         )
 
     @property
@@ -112,7 +114,7 @@ class CohortRow:
     def entrant(self) -> Entrant:
         visits = [AtVisit(*fields) for fields in self.visits]
         visits = as_of_today(visits, self.day_zero, self.person.ended)
-        return Entrant(self.person, visits, bool(self.warning), self.last_day)
+        return Entrant(self.person, visits, bool(self.warning), self.last_day, self.is_disputed)
 
     def treatment_day(self, today: date) -> int | None:
         if self.treatment_start is None or self.person.has_ended(today):

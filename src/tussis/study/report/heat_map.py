@@ -3,7 +3,7 @@
 import datetime
 from dataclasses import dataclass
 from datetime import timedelta
-from itertools import groupby
+from itertools import compress, groupby
 from typing import Any
 
 import numpy as np
@@ -32,8 +32,9 @@ class HeatRow:
     date: datetime.date
     cells: list[Cell]
     coughs: int | None
-    #: Days without a recording just before this one.
+    #: Days without an hour of data just before this one, and whether any has a day's total.
     skipped: int
+    skips_totals: bool
 
     def place_of(self, column: int) -> tuple[datetime.date, int]:
         """The calendar day and the hour of one of its cells."""
@@ -66,11 +67,13 @@ def heat_map(summary: Summary) -> HeatMap:
         return np.bincount(cell_of_hour, values, 24 * len(dates)).reshape(-1, 24).tolist()
 
     seconds, coughs = grid("monitored_seconds"), grid("coughs")
-    flagged = grid(*(f"{reason}_seconds" for reason in REASONS))
+    flagged = grid("unusable_seconds", *(f"{reason}_seconds" for reason in REASONS))
     enough = np.array(seconds) >= 600
     rates = 3600 * np.array(coughs)[enough] / np.array(seconds)[enough]
     unit = max(1, _round_step(float(np.percentile(rates, 95)) / 12)) if len(rates) else 1
     steps, rows, skipped = [unit * 2.0**level for level in range(4)], [], 0
+
+    totalled = set(compress(days, summary.count.imported_days.stands))
 
     def cell(hour: int, on: float, count: float, bad: float) -> Cell:
         if not on:
@@ -91,6 +94,8 @@ def heat_map(summary: Summary) -> HeatMap:
     for day, on, count, bad in zip(dates, seconds, coughs, flagged, strict=True):
         if any(on) or any(bad):
             cells = list(map(cell, np.roll(range(24), -FIRST_HOUR).tolist(), on, count, bad))
-            rows.append(HeatRow(day, cells, int(sum(count)) if any(on) else None, skipped))
+            skips_totals = any(day - timedelta(back) in totalled for back in range(skipped + 1))
+            total = int(sum(count)) if any(on) else None
+            rows.append(HeatRow(day, cells, total, skipped, skips_totals))
         skipped = 0 if any(on) or any(bad) or not rows else skipped + 1
     return HeatMap(rows, steps)

@@ -40,6 +40,13 @@ class Slot:
     coughs: list[tuple[str | None, datetime]]
 
 
+@dataclass(frozen=True)
+class TimelineHour:
+    slots: list[Slot]
+    #: Another monitor's count, which has no times.
+    imported_coughs: int | None
+
+
 def nights_of(summary: Summary) -> list[Night]:
     return [
         Night(
@@ -135,8 +142,8 @@ def _course(summary: Summary) -> str:
     return " ".join(filter(None, [*said, words.remarks]))
 
 
-def _timeline(summary: Summary, night: Night) -> list[list[Slot]]:
-    """A row for each hour. Imported counts have no times, and so have none."""
+def _timeline(summary: Summary, night: Night) -> list[TimelineHour]:
+    """Empty where all is imported."""
     if night.span is None:
         return []
     events, zone, (first, last) = summary.count.events, summary.person.zone, night.span
@@ -151,7 +158,11 @@ def _timeline(summary: Summary, night: Night) -> list[list[Slot]]:
         slots[(cough.start - edges[0]) // SLOT].coughs.append(
             (cough.id, from_ms(cough.start, zone))
         )
-    rows = [slots[at : at + 12] for at in range(0, len(slots), 12)]
+    imported, rows = summary.count.imported_hours, []
+    for at in range(0, len(slots), 12):
+        hour = summary.hours.edges.searchsorted(edges[at], "right") - 1
+        coughs = int(imported.coughs[hour]) if imported.stands[hour] else None
+        rows.append(TimelineHour(slots[at : at + 12], coughs))
     return rows if any(slot.is_monitored for slot in slots) else []
 
 
@@ -207,5 +218,7 @@ def night_facts(summary: Summary, chosen: date | None, aside: bool = False) -> d
         "earlier": nights[first - 1] if first else None,
         "later": nights[end] if end < len(nights) else None,
         "timeline": timeline,
-        "has_marks": any(id is None for row in timeline for slot in row for id, _ in slot.coughs),
+        "has_marks": any(
+            id is None for row in timeline for slot in row.slots for id, _ in slot.coughs
+        ),
     }

@@ -176,6 +176,7 @@ def _times(summary: Summary) -> list[tuple[str, float]]:
     """In hours. Only Tussis's own recordings can be known to be noisy, clipped or dead."""
     total, evidence = summary.totals, summary.count.evidence
     spans = [span for quality in QUALITIES for span in summary.count.time_of_quality(quality)]
+    spans += summary.count.unusable_time()
     edges = [edge for span in spans for edge in span]
     heard = sum(end - start for start, end in spans) / 1000 + total["imported_seconds"]
     times = [(tr("Monitored and counted"), total["monitored_seconds"])]
@@ -185,6 +186,8 @@ def _times(summary: Summary) -> list[tuple[str, float]]:
     if evidence.recordings:
         titles = tr("Too noisy"), tr("Clipped"), tr("No signal")
         times += zip(titles, (total[f"{reason}_seconds"] for reason in REASONS), strict=True)
+    if total["unusable_seconds"]:
+        times.append((tr("Unusable, by ear"), total["unusable_seconds"]))
     whole = (max(edges) - min(edges)) / 1000 if edges else 0
     times.append((tr("Not recorded"), max(0, round(whole - heard))))
     return [(title, seconds / 3600) for title, seconds in times]

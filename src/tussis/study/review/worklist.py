@@ -40,8 +40,8 @@ class ToReview(NamedTuple):
     def of(cls, summary: Summary) -> "ToReview":
         count = summary.count
         is_open = sample.takes_verdicts(count)
-        standing = (count.verdicts_on(at) for at in count.with_verdicts() if is_open[at])
-        disputes = [list(verdicts.by_listener) for verdicts in standing if verdicts.is_disputed]
+        disputed = (count.verdicts_on(at) for at in count.disputed_events if is_open[at])
+        disputes = [list(verdicts.by_listener) for verdicts in disputed]
         return cls(sample.samples_due(summary), disputes)
 
 

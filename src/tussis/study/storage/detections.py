@@ -1,5 +1,7 @@
 """Reading many detections at once, as arrays."""
 
+import typing
+from collections.abc import Iterable
 from itertools import chain
 from typing import NamedTuple
 
@@ -62,7 +64,8 @@ def current(connection: Connection, which: ColumnElement[bool]) -> Detections:
     """Those of the latest count. `which` is a condition on recordings."""
     found = connection.execute(_QUERY.where(which, events.c.number >= recordings.c.first_number))
     # The driver's own tuples: wrapping millions of rows would double the time.
-    values = np.fromiter(chain.from_iterable(found.cursor), np.int64)
+    rows = typing.cast(Iterable[tuple[int, ...]], found.cursor)
+    values = np.fromiter(chain.from_iterable(rows), np.int64)
     unsorted = Detections(*values.reshape(-1, len(Detections._fields)).T)
     order = np.lexsort((unsorted.number, unsorted.recording_id))
     return Detections(*(column[order] for column in unsorted))

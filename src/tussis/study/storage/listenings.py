@@ -20,11 +20,17 @@ def plan_of(connection: Connection, recording_id: int) -> Plan | None:
     return _parsed(text) if text else None
 
 
+def drop_unheard_plan(connection: Connection, recording_id: int) -> bool:
+    """Returns whether the recording is now without one."""
+    if is_unheard := recording_id not in begun(connection):
+        connection.execute(delete(listening_plans).filter_by(recording_id=recording_id))
+    return is_unheard
+
+
 def keep_plan(connection: Connection, recording_id: int, plan: Plan) -> None:
     """In place of any that nobody has listened by."""
-    if recording_id in begun(connection):
+    if not drop_unheard_plan(connection, recording_id):
         return
-    connection.execute(delete(listening_plans).filter_by(recording_id=recording_id))
     values = {"recording_id": recording_id, "plan": plan.to_json(), "draw": plan.digest}
     connection.execute(insert(listening_plans).values(values))
 
@@ -59,6 +65,12 @@ def works(connection: Connection, which: ColumnElement[bool]) -> dict[int, Work]
     }
 
 
+def work_on(connection: Connection, recording_id: int) -> Work | None:
+    """None until anyone has said anything of it."""
+    work = works(connection, recordings.c.id == recording_id).get(recording_id)
+    return work if work and work.entry_count else None
+
+
 def begun(connection: Connection) -> set[int]:
     """The recordings of which anyone has said anything."""
     return set(connection.scalars(select(listenings.c.recording_id).distinct()))
@@ -69,11 +81,6 @@ def listeners(connection: Connection) -> list[str]:
     return sorted(
         connection.scalars(union(select(listenings.c.listener), select(verdicts.c.reviewer)))
     )
-
-
-def has_begun(connection: Connection, recording_id: int, listener: str) -> bool:
-    theirs = listenings.c.recording_id == recording_id, listenings.c.listener == listener
-    return connection.execute(select(listenings.c.id).where(*theirs).limit(1)).first() is not None
 
 
 def add(connection: Connection, recording_id: int, new: Sequence[Entry]) -> None:

@@ -31,7 +31,8 @@ def refusal(recording_name: str | None = None) -> str:
     if recording_name is None:
         return tr("the study is locked; an administrator can unlock it, with a reason")
     return tr(
-        "{name} is locked; an administrator can unlock it, with a reason", name=recording_name
+        "the recording {name} is locked; an administrator can unlock it, with a reason",
+        name=recording_name,
     )
 
 

@@ -46,15 +46,24 @@ class StudyAccuracy:
 
     @property
     def warning(self) -> str | None:
-        if not self.recounted:
-            return None
-        return trn(
-            "{count} of these recordings has been counted again since it was heard. The figures "
-            "describe its earlier count.",
-            "{count} of these recordings have been counted again since they were heard. The "
-            "figures describe their earlier counts.",
-            self.recounted,
-        )
+        said = []
+        if self.recounted:
+            text = trn(
+                "{count} of these recordings has been counted again since it was heard. The "
+                "figures describe its earlier count.",
+                "{count} of these recordings have been counted again since they were heard. The "
+                "figures describe their earlier counts.",
+                self.recounted,
+            )
+            said.append(text)
+        if self.listeners and self.listeners.unsettled:
+            text = trn(
+                "{count} stretch is disputed between listeners.",
+                "{count} stretches are disputed between listeners.",
+                self.listeners.unsettled,
+            )
+            said.append(text)
+        return " ".join(said) or None
 
     def figures(self) -> dict[str, Estimate | Interval]:
         estimate = self.estimate

@@ -6,15 +6,17 @@ from collections.abc import Sequence
 from sqlalchemy import Connection
 
 from tussis.basics.language import tr
+from tussis.detection.verifying.opening import Standing
 from tussis.detection.verifying.plan import Mark, Plan
 from tussis.detection.verifying.scanning import Counted
-from tussis.detection.verifying.work import Entry
+from tussis.detection.verifying.work import Entry, Work
 from tussis.errors import NotFoundError
 from tussis.measures.hours import LABELS
 from tussis.study.actions import Action
 from tussis.study.changing.change import changing
-from tussis.study.counting.count import MARK
+from tussis.study.counting.count import MARK, Outranked, RecordingCount
 from tussis.study.counting.ranking import load_count
+from tussis.study.participant import Change
 from tussis.study.storage import activity, listenings, locks, participants, recordings, schema
 from tussis.study.storage.activity import Author
 from tussis.study.storage.database import Database
@@ -35,6 +37,13 @@ class StudyStore:
                     tr("{name} is not in the study, or has been changed; add it first", name=name)
                 )
             return Counted(detected_in(connection, recording), recording.model, recording.channel)
+
+    def standing(self, digest: str) -> Standing:
+        with self._database.reading() as connection:
+            counted = _count_of(connection, _recording(connection, digest))
+        left_out = counted.left_out_seconds.items()
+        seconds = sum(seconds for why, seconds in left_out if why != Outranked.UNUSABLE_TIME)
+        return Standing(counted.coughs, seconds)
 
     def lock_on(self, digest: str) -> str | None:
         with self._database.reading() as connection:
@@ -65,15 +74,20 @@ class StudyStore:
             return
         with changing(self._database) as change:
             connection = change.connection
-            recording, listener = _recording(connection, digest), entries[0].listener
+            recording = _recording(connection, digest)
+            if (plan := listenings.plan_of(connection, recording.id)) is None:
+                raise NotFoundError(tr("This recording has been closed. Reload the page."))
+            before = listenings.work_on(connection, recording.id) or Work(plan, [])
+            after = Work(plan, [*before.entries, *entries])
+            actions = _actions(before, after, entries)
+            could_count = after.is_whole or before.is_whole
+            coughs = _count_of(connection, recording).coughs if actions and could_count else None
             with change.to(recording.participant_id):
-                if not listenings.has_begun(connection, recording.id, listener):
-                    named, owner = (recording.id, recording.name), recording.participant_id
-                    activity.log(connection, Author(listener), Action.VERIFYING_BEGUN, owner, named)
                 if self._at_the_desk:
                     self._draw_together(connection)
                 listenings.add(connection, recording.id, entries)
                 participants.touch(connection, recording.participant_id)
+            _log(connection, Author(entries[0].listener), recording, actions, coughs)
         self._at_the_desk = []
 
     def _draw_together(self, connection: Connection) -> None:
@@ -86,6 +100,53 @@ class StudyStore:
         joining = [id for id in here if draws.get(id) not in kept]
         name = hashlib.sha256(" ".join(here[id] for id in joining).encode()).hexdigest()
         listenings.set_draw(connection, joining, name)
+
+
+def _actions(before: Work, after: Work, entries: Sequence[Entry]) -> list[Action]:
+    """What the log says of one save. The first hearing of a stretch is not worth a line."""
+    listener, actions = entries[0].listener, []
+    is_second_thought = listener in before.finishers and any(_alters(before, e) for e in entries)
+    if listener not in before.listeners:
+        actions.append(Action.VERIFYING_BEGUN)
+    if any(entry.settles and entry.is_done for entry in entries):
+        actions.append(Action.DIFFERENCE_SETTLED)
+    elif listener in after.finishers and listener not in before.finishers:
+        actions.append(Action.VERIFYING_FINISHED)
+    elif is_second_thought or _verified_marks(before) != _verified_marks(after):
+        actions.append(Action.MARKS_CHANGED)
+    return actions
+
+
+def _verified_marks(work: Work) -> list[Mark] | None:
+    return work.marks() if work.is_whole else None
+
+
+def _alters(work: Work, entry: Entry) -> bool:
+    earlier = work.on(entry.start).by_listener.get(entry.listener)
+    return not (entry.settles or entry.reads_as(earlier or Entry(entry.listener, entry.start, [])))
+
+
+def _log(
+    connection: Connection,
+    author: Author,
+    recording: StoredRecording,
+    actions: Sequence[Action],
+    coughs_before: int | None,
+) -> None:
+    """The last line says what became of the count."""
+    named = recording.id, recording.name
+    for action in actions:
+        changes = []
+        if action == actions[-1] and coughs_before is not None:
+            coughs = _count_of(connection, recording).coughs
+            if coughs != coughs_before:
+                changes = [Change("coughs", str(coughs_before), str(coughs))]
+        activity.log(connection, author, action, recording.participant_id, named, changes=changes)
+
+
+def _count_of(connection: Connection, recording: StoredRecording) -> RecordingCount:
+    person = participants.with_id(connection, recording.participant_id)
+    return load_count(connection, person, events_in=[recording.id]).by_recording[recording.id]
 
 
 def lock_on(connection: Connection, recording: StoredRecording) -> str | None:

@@ -50,5 +50,7 @@ def use_newest_detector(visit: Administrator) -> Response:
 
 @router.post("/lock")
 def lock(visit: Administrator) -> Response:
-    visit.study.verifying.set_lock(None, visit.field("locked") == "true", visit.reason)
+    is_locked = visit.field("locked") == "true"
+    if warnings := visit.study.verifying.set_lock(None, is_locked, visit.reason):
+        visit.tell(warnings)
     return RedirectResponse("/protocol", 303)

@@ -26,6 +26,7 @@ def listed(visit: Administrator, participant: int | None = None, first: First = 
         more=first + _PAGE if len(rows) > _PAGE else None,
         imports=[] if first else study.additions.imports(participant),
         people=everyone,
+        is_study_locked=study.verifying.is_locked(),
         simulated=any(row.person.simulated for row in shown),
         **whose,
     )
@@ -61,7 +62,9 @@ def remove(visit: Administrator, id: int, recording: int) -> Response:
 @router.post(f"{_ONE}/lock")
 def lock(visit: Administrator, id: int, recording: int) -> Response:
     found = visit.study.additions.recording(id, recording)
-    visit.study.verifying.set_lock(found.id, visit.field("locked") == "true", visit.reason)
+    is_locked = visit.field("locked") == "true"
+    if warnings := visit.study.verifying.set_lock(found.id, is_locked, visit.reason):
+        visit.tell(warnings)
     return _back(visit, id)
 
 

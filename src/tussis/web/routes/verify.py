@@ -9,7 +9,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from tussis.basics.formats.text import one_line
 from tussis.basics.language import mark, tr
-from tussis.detection.verifying.desk import Desk, Listener, Mode, Outcome, Store
+from tussis.detection.verifying.desk import Desk, Listener, Mode, Outcome
+from tussis.detection.verifying.opening import Store
 from tussis.detection.verifying.plan import Mark
 from tussis.detection.verifying.work import Entry
 from tussis.errors import UsageError
@@ -123,10 +124,14 @@ def save(request: Request, desk: OpenDesk, who: Who, file: int, at: int) -> None
     form = request.state.form
     try:
         marks = _MARKS.validate_json(form.get("marks", ""))
+        seen_marks = _MARKS.validate_json(form["seen_marks"]) if "seen_marks" in form else None
     except ValidationError as error:
         raise UsageError(tr("these marks do not fit the stretch; reload the page")) from error
     is_heard, is_unusable = form.get("heard") == "true", form.get("unusable") == "true"
-    desk.save(who, file, Entry(who.name, at, marks, is_heard, is_unusable))
+    seen = None
+    if seen_marks is not None:
+        seen = Entry(who.name, at, seen_marks, is_unusable=form.get("seen_unusable") == "true")
+    desk.save(who, file, Entry(who.name, at, marks, is_heard, is_unusable), seen)
 
 
 @router.post("/unusable", status_code=204)

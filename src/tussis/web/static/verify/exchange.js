@@ -12,6 +12,9 @@ let sending = null;
 
 const address = (name, fields) => `${source}/${name}?${new URLSearchParams({ ...choices, ...fields })}`;
 
+/** What the server last had, so that it can tell if another window has changed that since. */
+const asSeen = ({ marks, unusable }) => ({ seen_marks: JSON.stringify(marks), seen_unusable: unusable });
+
 export function choose(given) {
   choices = given;
   fetched.clear();
@@ -50,6 +53,7 @@ export function stretchAt(file, at) {
   const key = `${file} ${at}`;
   if (!fetched.has(key)) {
     const both = ask("stretch", { file, at }).then(async (stretch) => {
+      stretch.seen = asSeen(stretch);
       stretch.audio = await fetchSound(address("sound.wav", { file, at }), stretch.sound[0]);
       return stretch;
     });
@@ -64,7 +68,8 @@ export function stretchAt(file, at) {
 export function save(stretch) {
   const { file, start: at, marks, heard, unusable } = stretch;
   fetched.set(`${file} ${at}`, Promise.resolve(stretch));
-  waiting.push([address("stretch", { file, at }), { marks: JSON.stringify(marks), heard, unusable }]);
+  waiting.push([address("stretch", { file, at }), { marks: JSON.stringify(marks), heard, unusable, ...stretch.seen }]);
+  stretch.seen = asSeen(stretch);
   return flush();
 }
 

@@ -1,6 +1,6 @@
 // What the listening so far shows, in words and figures.
 
-import { amount, number, tr, trn } from "../words.js";
+import { amount, clock, number, tr, trn } from "../words.js";
 
 const $ = (id) => document.getElementById(id);
 const percent = (share) => `${number(100 * share)}%`;
@@ -21,22 +21,63 @@ function line(title, figure, form) {
 }
 
 function onAgreement({ coughs, shared, unsettled }) {
-  const said = tr("The two listeners marked {first} and {second} coughs, and agree on {shared}.", {
-    first: number(coughs[0]),
-    second: number(coughs[1]),
-    shared: number(shared),
-  });
+  const said = tr(
+    "In the time that both could hear, the first two listeners marked {first} and {second} coughs, and agree on {shared}.",
+    { first: number(coughs[0]), second: number(coughs[1]), shared: number(shared) },
+  );
   return `${said} ${trn("{count} stretch is left to settle.", "{count} stretches are left to settle.", unsettled)}`;
+}
+
+/** Only the count that stands is called verified. */
+function headline({ coughs, standing, agreement }) {
+  if (!standing) return trn("{count} cough in what has been heard", "{count} coughs in what has been heard", coughs);
+  const [count] = standing;
+  return agreement?.unsettled
+    ? trn("{count} cough, verified by ear, and disputed", "{count} coughs, verified by ear, and disputed", count)
+    : trn("{count} cough, verified by ear", "{count} coughs, verified by ear", count);
+}
+
+function onStanding({ coughs, standing, verified }) {
+  if (!standing) {
+    if (!verified) return [];
+    return [
+      trn(
+        "{count} of the recordings has been heard whole, so the listener's count stands for it.",
+        "{count} of the recordings have been heard whole, so the listener's count stands for them.",
+        verified,
+      ),
+    ];
+  }
+  const [count, leftOut] = standing;
+  const said = [
+    count === coughs
+      ? tr("That count stands, in place of the detector's.")
+      : tr("That is the count that stands. The figures below rest on marks that come to {count}.", {
+          count: number(coughs),
+        }),
+  ];
+  if (leftOut >= 1) {
+    said.push(
+      tr("The study leaves out {time}, which is not fit to count or has other counts. The figures below include it.", {
+        time: clock(leftOut),
+      }),
+    );
+  }
+  return said;
 }
 
 export function showOutcome(outcome, canGoOn) {
   const { accuracy, after_another_sitting: later, agreement } = outcome;
   const remarks = [];
-  $("headline").textContent = outcome.is_whole
-    ? trn("{count} cough, verified by ear", "{count} coughs, verified by ear", outcome.coughs)
-    : trn("{count} cough in what has been heard", "{count} coughs in what has been heard", outcome.coughs);
+  const leftOut = outcome.locks.map((cause) => tr("Left out: {cause}.", { cause }));
+  $("headline").textContent = headline(outcome);
+  $("standing").textContent = [...leftOut, ...onStanding(outcome)].join(" ");
   $("figures").hidden = !accuracy;
-  remarks.push(tr("In all the usable time, the detector counted {count}.", { count: number(outcome.detected) }));
+  remarks.push(
+    tr("In all the time that is not marked as unusable, the detector found {count}.", {
+      count: number(outcome.detected),
+    }),
+  );
   if (accuracy) {
     $("figures").tBodies[0].replaceChildren(
       ...(accuracy.share_found ? [line(tr("Share of coughs found"), accuracy.share_found, percent)] : []),

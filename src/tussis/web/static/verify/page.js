@@ -48,8 +48,12 @@ function refused(error) {
   if (exchange.unsaved()) return;
   inTurn(async () => {
     map.file = null;
-    await loadQueue();
     await open(exchange.stretchAt(stretch.file, stretch.start));
+    const here = inQueue();
+    if (here) here.done = stretch.heard || stretch.unusable;
+    show();
+    await loadQueue();
+    show();
   });
 }
 
@@ -125,18 +129,32 @@ function play(from) {
 async function playedThrough(from) {
   const isNew = from <= heardTo && !stretch.heard;
   cursor = stretch.end;
-  if (isNew) {
-    stretch.heard = true;
-    map.heard.push([stretch.start, stretch.end]);
-    save();
-  }
+  if (isNew) heardTo = stretch.end;
   draw();
+  if (awaitsDecision()) return askForDecision();
+  if (isNew) saveAsHeard();
   if (goesOn) await goOn();
+}
+
+function saveAsHeard() {
+  stretch.heard = true;
+  map.heard.push([stretch.start, stretch.end]);
+  save();
+}
+
+/** To hear a difference is not to settle it. */
+const awaitsDecision = () =>
+  $("choices").mode.value === "settle" && heardTo >= stretch.end && !stretch.heard && !stretch.unusable;
+
+function askForDecision() {
+  goesOn = false;
+  say(tr("Change the marks if they are wrong. Enter settles it as it is shown."));
 }
 
 /** What has not been heard of this stretch is played first. */
 async function goOn() {
   pause();
+  if (awaitsDecision()) return askForDecision();
   goesOn = true;
   if (!stretch.heard && !stretch.unusable) return play(heardTo);
   const [next] = following();
@@ -147,8 +165,11 @@ async function goOn() {
 
 async function finish() {
   goesOn = false;
-  say(tr("Everything has been heard."));
-  showOutcome(await exchange.ask("outcome"), $("choices").mode.value === "measure");
+  await loadQueue(); // a lock may have kept some of it back
+  if (following().length) return goOn();
+  const outcome = await exchange.ask("outcome");
+  say(outcome.locks.length ? "" : tr("Everything has been heard."));
+  showOutcome(outcome, $("choices").mode.value === "measure");
 }
 
 /** `text` is said once the server has it. */
@@ -292,6 +313,7 @@ const ACTIONS = {
   },
   enter: () => {
     say("");
+    if (awaitsDecision()) saveAsHeard();
     return goOn();
   },
   r: () => {

@@ -1,0 +1,167 @@
+"""What becomes of listeners' work when something changes afterwards, and what is said of it."""
+
+import numpy as np
+import pytest
+
+import tussis
+from tests import support
+from tests.study.counting.test_one_count import ANN, added
+from tests.study.verifying.test_verified import FIRST, TRUTH, desk_for
+from tests.support import column, put
+from tussis.detection.verifying.desk import Listener
+from tussis.detection.verifying.work import Entry
+from tussis.errors import OutOfDateError
+from tussis.hearing import synthetic
+from tussis.study.report.heat_map import heat_map
+from tussis.study.report.nights import night_facts
+from tussis.study.review.batches import Reviewer
+
+SECOND = Listener("second", "count")
+
+
+@pytest.fixture
+def study(tmp_path):
+    return tmp_path / "s.db"
+
+
+def imported(study, period, row):
+    path = study.with_name("counts.csv")
+    path.write_text(f"participant,{period},monitored_seconds,coughs\nP1,{row}")
+    return tussis.Study(study).import_counts(path)
+
+
+def test_a_rejection_outlasts_a_recount_that_does_not_find_its_event(study, demo, monkeypatch):
+    path = added(study, demo)
+    for event in column(study, "events", "event")[:3]:
+        tussis.Study(study).reviews.give(event, ANN, "rejected", sampled=True, deciding=False)
+    with monkeypatch.context() as deaf:
+        deaf.setattr("tussis.study.adding.recount._nearest", lambda old, new: {})
+        (line,) = tussis.Study(study).recount(path, threshold=0.999)
+    assert "3 events carry over, 3 of them" in line and "no longer a random sample" in line
+    assert column(study, "labels", "label") == 3 * ["rejected"]
+    tussis.Study(study).recount(path, threshold=0.3)
+    assert column(study, "daily", "coughs") == [8]
+
+
+def two_voices():
+    return np.stack([synthetic.recording([2.0], 20), synthetic.recording([9.0, 15.0], 20)], axis=1)
+
+
+def test_a_listener_who_has_begun_keeps_a_recording_on_their_channel(study):
+    path = added(study, two_voices(), channel=2)
+    with desk_for(study, path) as desk:
+        support.listen(desk, FIRST, [9, 15], until=10)
+        with pytest.raises(tussis.TussisError, match="begun it on another channel"):
+            tussis.Study(study).recount(path, channel=1)
+        support.listen(desk, FIRST, [9, 15])
+    with pytest.warns(UserWarning, match="listeners heard another channel"):
+        tussis.Study(study).recount(path, channel=1)
+    assert column(study, "recordings", "coughs", "channel") == [(2, 2)]
+    with desk_for(study, path) as desk:
+        assert desk.recordings[0].plan.channel == 2
+
+
+def test_a_file_that_was_opened_before_a_recount_must_be_opened_again(study):
+    path = added(study, two_voices(), channel=2)
+    with desk_for(study, path) as desk:
+        tussis.Study(study).recount(path, channel=1)
+        with pytest.raises(OutOfDateError, match="counted again"):
+            support.listen(desk, FIRST, [9, 15])
+    with desk_for(study, path) as desk:
+        support.listen(desk, FIRST, [2])
+    assert column(study, "recordings", "coughs", "channel") == [(1, 1)]
+
+
+def test_the_result_and_the_log_give_the_count_that_stands(study, demo):
+    with desk_for(study, path := added(study, demo)) as desk:
+        support.listen(desk, FIRST, TRUTH)
+        support.listen(desk, SECOND, [], until=5)
+        assert desk.outcome(SECOND).standing is None
+        support.listen(desk, SECOND, TRUTH[:-1])
+        assert (desk.outcome(SECOND).coughs, desk.outcome(SECOND).standing) == (11, (12, 0))
+        assert "1 stretch is disputed" in column(study, "accuracy", "warning")[0]
+        with pytest.warns(UserWarning, match="cannot be settled while it is locked"):
+            tussis.Study(study).lock(path.name, dry_run=True)
+        support.listen(desk, Listener("chief", "settle"), TRUTH[:-1])
+        support.listen(desk, FIRST, TRUTH[1:], until=synthetic.ONSETS[0])
+    log = [
+        (entry.who, entry.what(), entry.detail()) for entry in tussis.Study(study).access.activity()
+    ]
+    assert [line for line in log[::-1] if line[2]] == [
+        ("first", "finished verifying a recording", "coughs from 11 to 12"),
+        ("chief", "settled a difference between listeners", "coughs from 12 to 11"),
+        ("first", "changed the marks in a recording", "coughs from 11 to 10"),
+    ]
+    assert any(
+        "listeners go with it: chief, first, second" in line
+        for line in tussis.Study(study).remove(path.name)
+    )
+
+
+def test_a_save_from_a_page_that_has_not_seen_the_last_one_is_refused(study, demo):
+    with desk_for(study, added(study, demo)) as desk:
+        shown = desk.stretch(FIRST, 0, round(1000 * synthetic.ONSETS[0]), hides=False)
+        seen = Entry(FIRST.name, shown["start"], shown["marks"], is_heard=True)
+        for _ in range(2):  # the answer to the first was lost
+            desk.save(FIRST, 0, seen._replace(marks=[]), seen)
+        with pytest.raises(OutOfDateError, match="another window"):
+            desk.save(FIRST, 0, seen._replace(marks=seen.marks[1:]), seen)
+
+
+def test_reviewers_who_differ_are_called_so_also_in_a_comparison(study):
+    keys = [put(study, code, "2026-03-01T10:00", 8, [5, 9], group=code[0]) for code in ("A1", "B1")]
+    reviews, event = tussis.Study(study).reviews, f"{keys[0]}-0"
+    reviews.give(event, ANN, "rejected", sampled=False, deciding=False)
+    reviews.give(event, Reviewer("bo", False, False), "cough", sampled=False, deciding=False)
+    assert "1 event is disputed" in column(study, "trends", "warning")[0]
+    assert "a count that is disputed: 1 (A1)" in tussis.Study(study).results.report(None)[0]
+    reviews.give(event, Reviewer("cy", True, False), "cough", sampled=False, deciding=True)
+    assert column(study, "trends", "warning") == [None, None]
+    assert column(study, "labels", "label", "first_label") == [("cough", "rejected")]
+
+
+def test_unusable_time_is_shown_as_that_and_its_detections_are_listed(study, demo):
+    with desk_for(study, added(study, demo)) as desk:
+        support.listen(desk, FIRST, synthetic.ONSETS)
+        desk.set_unusable(FIRST, 0, 0, 20_000, is_unusable=True)
+    events = column(study, "events", "counted_by", "left_out_as")
+    assert events.count(("detector", "unusable time")) == 5
+    (counted,) = tussis.Study(study).results.summary(1).count.by_recording.values()
+    assert counted.heard_seconds == 60 > counted.monitored_seconds
+    assert "Unusable, by ear" in tussis.Study(study).results.report("P1")[0]
+
+
+@pytest.mark.filterwarnings("ignore:.*other counts")
+def test_an_import_says_what_it_outranks_which_then_gives_no_warning(study, demo):
+    with desk_for(study, added(study, demo)) as desk:
+        support.listen(desk, FIRST, TRUTH)
+    added(study, synthetic.recording(seed=3), day=9)
+    lines = imported(study, "hour", "2026-03-01T21:00Z,3600,5")
+    assert "P1, 2026-03-01: from 12 coughs in 0:01:00 to 5 coughs in 1:00:00." in lines
+    (warning,) = column(study, "trends", "warning")
+    assert warning.startswith("The monitor changed on 2026-03-09. That alone")
+    devices = [
+        entry["resource"]["device"]["display"] for entry in tussis.Study(study).fhir()["entry"]
+    ]
+    assert devices[0] == "Tussis (another monitor)" and "another" not in devices[-1]
+
+
+def test_imported_time_is_never_shown_as_not_recorded(study):
+    for day in (1, 9):
+        put(study, "P1", f"2026-03-0{day}T21:00", 1, [5], zone="UTC")
+    imported(study, "hour", "2026-03-09T22:00Z,3600,7")
+    assert not heat_map(tussis.Study(study).results.summary(1)).rows[1].skips_totals
+    imported(study, "date", "2026-03-04,80000,40")
+    summary = tussis.Study(study).results.summary(1)
+    assert heat_map(summary).rows[1].skips_totals
+    assert [hour.imported_coughs for hour in night_facts(summary, None)["timeline"]] == [None, 7]
+
+
+@pytest.mark.parametrize("zone", ["America/Lima", "Asia/Manila"])
+def test_a_change_of_device_in_daily_totals_has_their_date(study, zone):
+    rows = "P1,2026-03-01,86400,9,Watch\nP1,2026-03-02,86400,9,Phone"
+    (path := study.with_name("c.csv")).write_text(
+        f"participant,date,monitored_seconds,coughs,device\n{rows}"
+    )
+    tussis.Study(study).import_counts(path, timezone=zone)
+    assert column(study, "trends", "warning")[0].startswith("The device changed on 2026-03-02")
