@@ -44,6 +44,8 @@ HABIT_SHARE = 0.25
 SHARED_ERRORS = 2  # the largest are kept as shared, and the rest are taken as independent
 #: A day so many SDs from the median of three or more is no part of a baseline.
 FAR = 3.5
+#: Two means differ clearly by so many SDs, as one in a hundred level coughs would.
+_CLEAR_CHANGE = 2.58
 
 
 @dataclass(frozen=True)
@@ -159,3 +161,14 @@ def level_of(observations: Observations, chosen: Array, without_far_days: bool =
         weights *= np.abs(log_rate - np.sort(log_rate)[len(chosen) // 2]) * np.sqrt(weights) < FAR
     weights /= weights.sum()
     return Level(float(np.exp(weights @ log_rate)), weights, variances)
+
+
+def change_within(observations: Observations, chosen: Array) -> tuple[float, float] | None:
+    """The means of the earlier and the later half of some sessions, if they clearly differ."""
+    if len(chosen) < 2:
+        return None
+    halves = [level_of(observations, half) for half in np.array_split(chosen, 2)]
+    variance = sum(half.weights**2 @ (USUAL_SPREAD**2 + half.variances) for half in halves)
+    earlier, later = (half.rate for half in halves)
+    is_clear = abs(np.log(later / earlier)) > _CLEAR_CHANGE * np.sqrt(variance)
+    return (earlier, later) if is_clear else None

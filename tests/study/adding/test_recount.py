@@ -27,7 +27,8 @@ def test_a_recount_keeps_the_old_events_and_carries_the_verdicts(study, demo_wav
     assert column(study, "labels", "start", "label", "second_label") == verdicts
     assert column(study, "daily", "coughs") == [10, 1]
     assert "threshold changed" in own.trend("P1")["warning"]
-    assert len(own.recount([moved, other], threshold=0.2)) == 1 and not own.trend("P1")["warning"]
+    assert len(own.recount([moved, other], threshold=0.2)) == 1
+    assert "threshold" not in own.trend("P1")["warning"]
     with (
         Database(study) as database,
         pytest.raises(TussisError, match="recounted"),
@@ -35,9 +36,10 @@ def test_a_recount_keeps_the_old_events_and_carries_the_verdicts(study, demo_wav
     ):
         give_verdict(connection, old[0], "ana", "cough")
 
-    # Another method finds none of these coughs. The one that a reviewer accepted still counts.
+    # Another method finds none of these coughs. The one that a reviewer accepted still counts,
+    # and the rejection is kept for any later count.
     own.recount([moved, other], method="symdetector")
-    assert column(study, "labels", "start", "label", "second_label") == verdicts[1:]
+    assert column(study, "labels", "start", "label", "second_label") == verdicts
     assert column(study, "daily", "coughs") == [1, 0] and len(own.table("superseded")) == 24
 
 

@@ -12,9 +12,10 @@ from tussis.basics.language import day_name
 from tussis.study.report.axes import BOTTOM, LogAxis
 from tussis.study.report.charts import trend_chart
 from tussis.study.report.cohort import by_attention
-from tussis.study.report.figures import percent
+from tussis.study.report.figures import interval_in_words, percent
 from tussis.study.report.overview import CohortRows
 from tussis.study.report.pages import environment, participant_facts
+from tussis.study.report.wording import conclusion
 
 RELAPSE = {-1: 40, 10: 6, 22: 90}
 
@@ -241,3 +242,35 @@ def test_a_relapse_that_is_passing_names_its_peak(tmp_path):
 
 def test_a_fall_just_short_of_a_response_does_not_read_as_one():
     assert [percent(ratio) for ratio in (0.702, 0.7, 0.698)] == ["29.8% fewer", *["30% fewer"] * 2]
+
+
+def test_a_cough_that_was_changing_before_the_dose_says_so(tmp_path):
+    treated = {day: 50 * 0.95**day for day in range(15)}
+    weeks = {"A": (8, 8, 10, 12, 20, 35, 50), "B": (40, 55, 50, 45, 60, 50, 55)}
+    people = {code: ("", True, dict(enumerate(week, -7)) | treated) for code, week in weeks.items()}
+    rising, level = (imported(tmp_path, people).trend(code)["conclusion"] for code in weeks)
+    assert "already changing before the first dose, from about 9.4 an hour to about 33" in rising
+    assert "from about 16 coughs an hour at baseline." in rising and "gone up" not in rising
+    assert "already changing" not in level
+    assert interval_in_words(2.45, 4.2) == {"low": "2.5 times as many", "high": "4.2 times as many"}
+
+
+def test_a_relapse_in_brief_wear_asks_for_attention(tmp_path):
+    days = {day: max(5, 46 * 0.7 ** max(0, day)) for day in range(-3, 16)}
+    people = {
+        code: ("", True, days | dict.fromkeys(range(16, 28), (3, rate)))
+        for code, rate in (("A", 40), ("B", 9))
+    }
+    study = imported(tmp_path, people)
+    assert ["about 40 an hour" in row["remarks"] for row in study.table("trends")] == [True, False]
+    assert [conclusion(study.results.summary(id)).has_urgent_remark for id in (1, 2)] == [
+        True,
+        False,
+    ]
+
+
+def test_a_new_zone_says_that_imported_hours_do_not_keep_their_clock_times(tmp_path):
+    study = by_the_hour(tmp_path, {0: ([22, 23], 5)})
+    assert not study.people.save("P", group="A", keep_clock_times=True).effect_on_imports()
+    changed = study.people.save("P", timezone="America/Lima", keep_clock_times=True)
+    assert "import it again" in changed.effect_on_imports()

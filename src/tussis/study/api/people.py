@@ -17,7 +17,7 @@ from tussis.study.adding.reading import checked_details
 from tussis.study.api.handle import Handle
 from tussis.study.changing.change import changing
 from tussis.study.participant import Change, Participant
-from tussis.study.storage import activity, given_details, locks, participants
+from tussis.study.storage import activity, counts, given_details, locks, participants
 from tussis.study.storage.activity import Author
 
 _MOST_YEARS_AHEAD = 5
@@ -32,6 +32,16 @@ class Changed:
     kept_clock_times: int = 0
     shifted: int = 0
     days: Sequence[Finding] = ()
+    #: Whether any imported hours had plain clock times that were read in another zone.
+    has_shifted_imports: bool = False
+
+    def effect_on_imports(self) -> str:
+        if not self.has_shifted_imports:
+            return ""
+        return tr(
+            "Imported hours keep their moments, and so now show other clock times. If the zone "
+            "was wrong, take each table out and import it again."
+        )
 
     def effect_on_times(self) -> str:
         if self.kept_clock_times:
@@ -145,7 +155,10 @@ class People:
             if any(detail.name in ("ended", "treatment_start") for detail in changes):
                 _check_end(person)
             shifted = len(clock_times.shifted(connection, person))
-        return Changed(person, changes, kept, shifted, of_days(change.days))
+            parts = counts.parts_of(connection, participant_id=person.id)
+        is_read_otherwise = any(part.read_in not in (None, zone) for part in parts)
+        has_shifted_imports = is_read_otherwise and zone != old["timezone"]
+        return Changed(person, changes, kept, shifted, of_days(change.days), has_shifted_imports)
 
     def erase(self, code: str, *, whole_log: bool = False) -> bool:
         """Returns whether the study had anything of theirs. If this returns, all is gone."""
@@ -171,7 +184,8 @@ def _check_end(person: Participant) -> None:
         raise UsageError(
             tr(
                 "{code} cannot have ended on {ended}, before the first dose on {start}. If they "
-                "were never treated, clear the date of treatment",
+                "were never treated, clear the date of treatment. If they are treated again, clear "
+                "the day they ended",
                 code=person.code,
                 ended=person.ended,
                 start=person.treatment_start,

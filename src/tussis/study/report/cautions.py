@@ -85,7 +85,9 @@ def obstacle_to(comparison: Comparison) -> str | None:
         return tr(
             "The groups are not compared, because their baselines follow different rules: "
             "{baselines}. Give everyone, controls too, the date of their first dose or of "
-            "joining the trial, and a recording before it.",
+            "joining the trial, and a recording before it. The control is taken to be {control}; "
+            "the protocol can name another.",
+            control=comparison.control,
             baselines="; ".join(baselines),
         )
     is_any_late = any(visit.status == "late baseline" for _, visit in comparison.visits)

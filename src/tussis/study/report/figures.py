@@ -18,9 +18,13 @@ def ratio_in_figures(ratio: float) -> str:
     return number(ratio, 2 if ratio >= 0.0095 else 4)
 
 
+def _times(ratio: float) -> str:
+    return tr("{times} times as many", times=number(ratio, 1 if ratio < 9.95 else 0))
+
+
 def percent(ratio: float) -> str:
     if ratio >= 3:
-        return tr("{times} times as many", times=number(ratio, 1 if ratio < 9.95 else 0))
+        return _times(ratio)
     if abs(ratio - 1) < 0.005:
         return tr("no change")
     if ratio < 0.005:
@@ -30,6 +34,15 @@ def percent(ratio: float) -> str:
     if ratio < 1:
         return tr("{share}% fewer", share=number(100 * min(1 - ratio, 0.99)))
     return tr("{share}% more", share=number(100 * (ratio - 1)))
+
+
+def interval_in_words(low: float, high: float) -> dict[str, str]:
+    """Both ends of a rise are in one unit."""
+    is_in_times = low >= 1.1 and high >= 3
+    return {
+        "low": _times(low) if is_in_times else bound_in_percent(low),
+        "high": bound_in_percent(high),
+    }
 
 
 def bound_in_percent(ratio: float) -> str:

@@ -5,11 +5,14 @@ from datetime import date
 from statistics import median
 from typing import NamedTuple
 
+import numpy as np
+
 from tussis.basics.language import day_name, mark, tr
 from tussis.measures.alerts import is_too_late
 from tussis.measures.baseline import SOLID_HOURS
 from tussis.measures.following import CHANGE_OF_HOURS, Followed
 from tussis.measures.leaps import is_far_above
+from tussis.measures.observations import change_within
 from tussis.measures.sessions import Sessions, is_enough
 from tussis.measures.silence import NEAR_DAYS
 from tussis.measures.trend import Lack, Trend
@@ -23,6 +26,9 @@ _FAR_SCALED = 1.5
 _LONG_UNHEARD = 24
 #: One night can end in noise, and so leave a date with nothing usable.
 _UNUSABLE_DAYS = 2
+_FAR_ABOVE_AT_OTHER_HOURS = mark(
+    "That is far above the course. It could be the time of day, or a rise that the course misses."
+)
 
 
 class Remark(NamedTuple):
@@ -47,7 +53,7 @@ def remarks_on(summary: Summary) -> Iterator[Remark]:
     if summary.trend.lacking == Lack.TOO_EARLY and not len(summary.not_admitted):
         yield Remark(tr("Is the date of the first dose right?"))
     if summary.treatment_start and _has_gone_up(summary.trend):
-        yield Remark(tr("It has gone up in spite of treatment."), needs_attention=True)
+        yield Remark(tr("It is above the baseline in spite of treatment."), needs_attention=True)
     if summary.person.has_data_past_end(summary.last_data):
         yield Remark(tr("Data from after the day they ended is treated like any other."))
 
@@ -72,7 +78,7 @@ def _has_gone_up(trend: Trend) -> bool:
 
 
 def _on_later_recordings(
-    summary: Summary, later: Sessions, course: float | None, message: str
+    summary: Summary, later: Sessions, course: float | None, message: str, if_far: str
 ) -> Iterator[Remark]:
     """The last of some that are left out, or the highest if that is far above the course's end.
 
@@ -86,7 +92,7 @@ def _on_later_recordings(
     began = day_name(summary.date_began(int(later.day[at])))
     yield Remark(tr(message, date=began, rate=amount(rates[at])))
     if is_far:
-        yield Remark(tr("That is far above the course."), needs_attention=True)
+        yield Remark(tr(if_far), needs_attention=True)
 
 
 def _on_those_left_out(summary: Summary, followed: Followed, course: float) -> Iterator[Remark]:
@@ -95,6 +101,7 @@ def _on_those_left_out(summary: Summary, followed: Followed, course: float) -> I
         followed.later_of(followed.at_other_hours),
         course,
         mark("The recording of {date} is at other hours. Its plain count is {rate} an hour."),
+        if_far=_FAR_ABOVE_AT_OTHER_HOURS,
     )
     yield from _on_later_recordings(
         summary,
@@ -104,6 +111,7 @@ def _on_those_left_out(summary: Summary, followed: Followed, course: float) -> I
             "The protocol's endpoint or least hours leave out later recordings. That of {date} has "
             "a plain count of {rate} coughs an hour."
         ),
+        if_far=mark("That is far above the course."),
     )
 
 
@@ -152,8 +160,14 @@ def on_a_leap(summary: Summary) -> Iterator[Remark]:
             rate=amount(leap.rate),
         )
         yield Remark(text, needs_attention=True)
-        if leap.is_confirmed:
-            yield Remark(tr("The count has since been high again."))
+        if leap.is_confirmed and summary.followed:
+            sessions = summary.followed.sessions
+            text = tr(
+                "The count has since been high again. The last is {rate} an hour, on {date}.",
+                rate=amount(sessions.count[-1] / sessions.length[-1]),
+                date=day_name(summary.date_began(int(sessions.day[-1]))),
+            )
+            yield Remark(text)
         elif not summary.person.ended:
             yield Remark(tr("Record again soon, for as long."))
 
@@ -203,12 +217,28 @@ def _on_the_baseline(summary: Summary, followed: Followed) -> Iterator[Remark]:
     hours = float(followed.sessions.length[followed.window.indices].sum())
     if trend.ratio and hours < min(SOLID_HOURS, median(followed.sessions.length.tolist()) / 2):
         yield Remark(tr("The baseline has only {hours} h.", hours=hours_in_figures(hours)))
+    halves = change_within(followed.observations, followed.window.indices)
+    if halves and baseline.kind == "before treatment":
+        text = tr(
+            "The cough was already changing before the first dose, from about {earlier} an hour "
+            "to about {later}. Every change is measured from the baseline's {rate}, and not from "
+            "the rate when treatment began.",
+            earlier=amount(halves[0]),
+            later=amount(halves[1]),
+            rate=amount(baseline.rate),
+        )
+        yield Remark(text)
     if trend.ratio and _has_changed_wear(followed):
         text = tr(
             "Wear has changed between full days and parts of days. That alone can look like a "
             "change in cough, above all if the parts are nights."
         )
         yield Remark(text)
+        latest = np.arange(followed.window.stop, len(followed.sessions))[-CHANGE_OF_HOURS:]
+        rate = float(np.median(followed.sessions.count[latest] / followed.sessions.length[latest]))
+        if trend.recent_rate and is_far_above(rate, trend.recent_rate):
+            text = tr("The latest plain counts are about {rate} an hour.", rate=amount(rate))
+            yield Remark(f"{text} {tr(_FAR_ABOVE_AT_OTHER_HOURS)}", needs_attention=True)
     is_start_left_out = min(trend.other_hours, default=1) <= 0
     if baseline.late and is_start_left_out:
         text = tr(

@@ -22,13 +22,16 @@ from tussis.measures.hours import from_ms
 from tussis.measures.trend import CLEARLY, LIMITS, PROBABLY, Finding, Trend
 from tussis.study.analysis.summary import Summary
 from tussis.study.participant import Participant
-from tussis.study.report.figures import amount, bound_in_percent, hours_in_figures, percent
+from tussis.study.report.figures import amount, hours_in_figures, interval_in_words, percent
 from tussis.study.report.remarks import remarks_on
 from tussis.study.report.verdicts import VERDICTS
 
 #: The tones, in the order in which they need attention.
 ATTENTION = ("alert", "silent", "neutral", "unknown", "good", "ended")
 _RISE = mark("The rise was first seen on {date}, from about {rate} {unit} an hour on {then}.")
+_RISE_FROM_BASELINE = mark(
+    "The rise was first seen on {date}, from about {rate} {unit} an hour at baseline."
+)
 _RISE_AFTER_A_FALL = mark(
     "It had fallen to about {rate} {unit} an hour on {then}, and the rise was first seen on {date}."
 )
@@ -237,6 +240,9 @@ def on_alert(summary: Summary, alert: Alert) -> str:
         since = summary.trend.alerted_since
         first = alert.raised if since is None else since
         text = _RISE_AFTER_A_FALL if alert.follows_a_fall else _RISE
+        baseline = summary.trend.baseline
+        if baseline and baseline.first <= lowest_day <= baseline.last:
+            text = _RISE_FROM_BASELINE  # whose line is level, at the mean of its days
         return tr(
             _FURTHER_RISE if first < alert.raised else text,
             first=day_name(summary.date_of(first)),
@@ -292,8 +298,7 @@ def estimate(summary: Summary) -> Iterator[str]:
         after=amount(trend.baseline.rate * trend.ratio.value),
         now=day_name(summary.date_began(trend.line[-1].day)),
         change=percent(trend.ratio.value),
-        low=bound_in_percent(trend.ratio.low),
-        high=bound_in_percent(trend.ratio.high),
+        **interval_in_words(trend.ratio.low, trend.ratio.high),
     )
     if not (trend.alert and trend.alert.kind == "rising") and (dip := _on_low_point(summary)):
         yield dip
@@ -395,8 +400,7 @@ def on_group(course: GroupCourse, endpoint: str) -> str:
         change=percent(last.ratio.value),
         day=last.day,
         followed=number(last.people),
-        low=bound_in_percent(last.ratio.low),
-        high=bound_in_percent(last.ratio.high),
+        **interval_in_words(last.ratio.low, last.ratio.high),
     )
 
 

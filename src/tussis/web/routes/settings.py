@@ -52,7 +52,7 @@ def details(visit: Administrator, id: int) -> Response:
         reason=visit.reason,
         seen=visit.seen,
     )
-    visit.notify(changed.effect_on_times())
+    visit.notify(f"{changed.effect_on_times()} {changed.effect_on_imports()}".strip())
     return RedirectResponse(f"/participants/{id}", 303)
 
 

@@ -67,6 +67,8 @@ def participant(
             print(f"Changed: {changes_in_words(replaced)}.")
         for day in changed.days:
             print(printable(str(day)))
+        if effect := changed.effect_on_imports():
+            tell("warning", effect)
         if effect := changed.effect_on_times():
             tell(
                 "note",
