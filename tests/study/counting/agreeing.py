@@ -100,7 +100,7 @@ def _check_pages(study, client, model, code):
     for page in (client.get(base).raise_for_status().text, study.results.report(code)[0]):
         assert shown(page, "coughs") == total
         assert ("were verified by ear" in page) == any(piece.is_verified for piece in count.pieces)
-        assert ("disputed" in page) == is_disputed
+        assert ("disputed:" in page) == is_disputed
     for day, (coughs, _) in days.items():
         page = client.get(f"{base}/events?day={day}").raise_for_status().text
         listed = re.findall(r"<tr>\s*<th[^>]*>[\d:]+</th>\s*<td>Cough</td>", page, re.IGNORECASE)
