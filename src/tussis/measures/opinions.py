@@ -87,7 +87,7 @@ class Opinions(Generic[Word]):
 
     @property
     def is_disputed(self) -> bool:
-        return self.differ and not (self.settling and self.settling.is_done)
+        return self.differ and not (self.settling and _says_something(self.settling))
 
     def may_be_settled_by(self, listener: str, may_overrule: bool) -> bool:
         """Nobody judges their own case, unless they may overrule, as an administrator may."""

@@ -8,10 +8,12 @@ from tests import support
 from tests.study.counting.test_one_count import ANN, added
 from tests.study.verifying.test_verified import FIRST, TRUTH, desk_for
 from tests.support import column, put
+from tussis.detection.batch import CountOptions
 from tussis.detection.verifying.desk import Listener
 from tussis.detection.verifying.work import Entry
 from tussis.errors import OutOfDateError
 from tussis.hearing import synthetic
+from tussis.study.adding.uploads.upload import Choices
 from tussis.study.report.heat_map import heat_map
 from tussis.study.report.nights import night_facts
 from tussis.study.review.batches import Reviewer
@@ -165,3 +167,63 @@ def test_a_change_of_device_in_daily_totals_has_their_date(study, zone):
     )
     tussis.Study(study).import_counts(path, timezone=zone)
     assert column(study, "trends", "warning")[0].startswith("The device changed on 2026-03-02")
+
+
+def test_an_events_export_brings_back_only_the_verdicts_that_were_typed(study):
+    key, reviews = put(study, "P1", "2026-03-01T10:00", 1, [5, 9]), tussis.Study(study).reviews
+    reviews.give(f"{key}-0", ANN, "rejected", sampled=False, deciding=False)
+    reviews.give(f"{key}-0", Reviewer("bo", False, False), "cough", sampled=False, deciding=False)
+    rows = f"event,detected_as,verdict\n{key}-0,cough,rejected\n{key}-1,cough,sneeze"
+    (path := study.with_name("events.csv")).write_text(rows)
+    with pytest.warns(UserWarning, match="as they were exported"):
+        reviews.import_verdicts(path, "bo")
+    reviews.give(f"{key}-0", Reviewer("cy", True, False), "unsure", sampled=False, deciding=True)
+    assert column(study, "labels", "label", "second_label") == [
+        ("rejected", "cough"),
+        ("sneeze", None),
+    ]
+    assert "1 event is disputed" in column(study, "trends", "warning")[0]
+
+
+def test_a_recount_says_that_its_events_lose_their_clips(study, demo):
+    path = added(study, demo, keep_clips=True)
+    with pytest.warns(UserWarning, match="have no clips"):
+        tussis.Study(study).recount(path, threshold=0.2)
+
+
+def test_a_first_dose_in_an_impossible_year_is_refused_and_costs_no_other_row(study):
+    with pytest.raises(tussis.TussisError, match="year 0026"):
+        tussis.Study(study).participant("P1", timezone="UTC", treatment_start="0026-09-24")
+    rows = "A,2026-03-01,86400,9,0026-03-01\nB,2026-03-01,86400,9,2026-03-01"
+    (path := study.with_name("c.csv")).write_text(
+        f"participant,date,monitored_seconds,coughs,treatment_start\n{rows}"
+    )
+    with pytest.raises(tussis.TussisError, match=r"line 2: .*year 0026"):
+        tussis.Study(study).import_counts(path, timezone="UTC")
+    assert column(study, "daily", "participant") == ["B"]
+
+
+def test_a_waiting_upload_replaces_no_row_that_its_plan_did_not_show(study):
+    put(study, "P1", "2026-02-01T10:00", 1, zone="UTC")
+    imported(study, "date", "2026-03-01,86400,9")
+    header = "participant,date,monitored_seconds,coughs"
+    with (
+        tussis.Study(study).held_open() as opened,
+        opened.additions.uploads(CountOptions(), False) as uploads,
+    ):
+        upload = uploads.begin("late.csv", None, Choices("UTC"), "ann")
+        upload.path.write_text(f"{header}\nP1,2026-03-01,86400,1\nP1,2026-03-02,86400,2")
+        uploads.arrived(upload)
+        imported(study, "date", "2026-03-02,86400,99")
+        with pytest.raises(OutOfDateError):
+            uploads.import_counts(upload, may_replace=True, who="ann", reason=None)
+        assert column(study, "daily", "coughs")[-2:] == [9, 99]
+        uploads.import_counts(upload, may_replace=True, who="ann", reason=None)
+    assert column(study, "daily", "coughs")[-2:] == [1, 2]
+
+
+def test_a_column_of_end_dates_is_not_passed_over_in_silence(study):
+    rows = "participant,date,monitored_seconds,coughs,ended\nP1,2026-03-01,86400,9,2026-03-03"
+    (path := study.with_name("c.csv")).write_text(rows)
+    with pytest.warns(UserWarning, match="not used: end"):
+        tussis.Study(study).import_counts(path, timezone="UTC")

@@ -58,15 +58,19 @@ class CountTable:
 
 
 def read_counts(path: Path, order: Order | None, derived: Collection[str] = ()) -> CountTable:
-    """`derived` columns are passed over without a word."""
+    """`derived` columns are passed over without a word, where several show it to be an export."""
     tables = study_tables(path, lambda names: not _lacking(names), MAX_BYTES)
     if not tables:
         raise TussisError(f"{path}: {_why_not(path)}")
     table = tables[0]
     found = survey(table, order)
     by_hour = _is_by_hour(found)
+    is_export = len(set(table.names).intersection(derived).difference(_USED)) > 1
     warnings = unread_sheets(tables) + pass_over(
-        path, found.but((*_USED, *derived)), lacks_date=False, lacks_clock=not by_hour
+        path,
+        found.but((*_USED, *(derived if is_export else ()))),
+        lacks_date=False,
+        lacks_clock=not by_hour,
     )
     problems = Problems(path)
     counts = CountTable(

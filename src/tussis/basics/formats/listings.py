@@ -13,6 +13,8 @@ from tussis.basics.formats.text import one_line
 from tussis.basics.formats.times import Order, parse_moment
 from tussis.basics.language import mark, tr
 
+MOST_YEARS_AHEAD = 5
+
 MOST_NAMED = 20  # rows; any more are only counted
 #: R, pandas and spreadsheets have these words for an empty cell.
 MISSING = frozenset(("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "NaT", "NULL", "null"))
@@ -93,7 +95,9 @@ class People:
         if row["group"] not in MISSING:
             given["group"] = one_line(plain_cell(row["group"]), mark("a group's name"))
         if row["treatment_start"] not in MISSING:
-            given["treatment_start"] = parse_moment(row["treatment_start"], self.order)
+            given["treatment_start"] = checked_first_dose(
+                parse_moment(row["treatment_start"], self.order)
+            )
         if row["simulated"].lower() == "true":
             given["simulated"] = True
         details = self._details.setdefault(code, {})
@@ -120,3 +124,10 @@ class People:
 
     def __iter__(self) -> Iterator[Details]:
         return map(self.__getitem__, self._details)
+
+
+def checked_first_dose(moment: datetime | date) -> datetime | date:
+    """A browser's date box turns a typed 26 into the year 0026."""
+    if not 1970 <= moment.year <= date.today().year + MOST_YEARS_AHEAD:
+        raise ValueError(tr("a first dose cannot be in the year {year}", year=f"{moment.year:04}"))
+    return moment

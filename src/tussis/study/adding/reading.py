@@ -12,7 +12,7 @@ from typing import Literal
 from tussis.basics.formats import counts
 from tussis.basics.formats.columns import MONITORED, SUFFIXES, study_tables
 from tussis.basics.formats.cough_lists import CoughList, is_sessions_header, read_cough_list
-from tussis.basics.formats.listings import Details, People, Problems
+from tussis.basics.formats.listings import Details, People, Problems, checked_first_dose
 from tussis.basics.formats.manifest import listed_files, read_manifest, read_people, start_text
 from tussis.basics.formats.tables import Row
 from tussis.basics.formats.text import one_line
@@ -51,11 +51,16 @@ def checked_details(
     treatment_start: str | date | None,
     order: Order | None = None,
 ) -> Details:
+    first_dose = parse_given(treatment_start or None, order)
+    try:
+        first_dose = first_dose and checked_first_dose(first_dose)
+    except ValueError as error:
+        raise UsageError(str(error)) from error
     return Details(
         code="" if code is None else one_line(code, mark("a participant's code")),
         timezone=zone_of(timezone).key if timezone else None,
         group=one_line(group, mark("a group's name")) if group else None,
-        treatment_start=parse_given(treatment_start or None, order),
+        treatment_start=first_dose,
     )
 
 

@@ -31,6 +31,10 @@ from tussis.study.teaching.judging import judged
 from tussis.study.verifying.store import lock_on
 
 _COUNTED_SO_ALREADY = mark("is already counted by this model and threshold")
+_LOSES_CLIPS = mark(
+    "its new events have no clips, for reviewers or a personal model. To keep them, count it again "
+    "with --keep-clips"
+)
 _BEGUN_ON_ANOTHER_CHANNEL = mark(
     "a listener has begun it on another channel, or on the mix. To count this channel, remove the "
     "recording, which removes their marks too, and add it again"
@@ -144,6 +148,8 @@ def recount(
         else:
             if is_heard_otherwise:
                 yield said(Status.WARNING, file.source, _HEARD_ON_ANOTHER_CHANNEL)
+            if not keep.clips and any(event.clip for event in old):
+                yield said(Status.WARNING, file.source, _LOSES_CLIPS)
             wanted[known.digest] = replace(file, channel=known.channel)
     results = analyse_all(list(wanted.values()), counting, keep, pool)
     for (digest, file), found in zip(wanted.items(), results, strict=True):

@@ -85,6 +85,10 @@ class Reviews:
                     given.append((find_event(connection, row["event"].lower()), checked(verdict)))
                 except TussisError as error:
                     raise row.error(str(error)) from error
+            # The events export comes with other people's verdicts filled in.
+            is_export = any("detected_as" in row.cells for row in rows)
+            typed = [pair for pair in given if not (is_export and _stands(connection, *pair))]
+            as_exported, given = len(given) - len(typed), typed
             locked = {event.recording.name for event, _ in given if event.recording.is_locked}
             given = [(event, verdict) for event, verdict in given if not event.recording.is_locked]
             with change.to(*(event.recording.participant_id for event, _ in given), shows=True):
@@ -96,7 +100,10 @@ class Reviews:
         verified = {id for id, work in heard.items() if work.is_whole}
         names = {event.recording.name for event, _ in given if event.recording.id in verified}
         sentence = mark("is verified by ear, so verdicts do not change its count")
-        idle = (said(Status.NOTE, name, sentence) for name in sorted(names))
+        idle = [said(Status.NOTE, name, sentence) for name in sorted(names)]
+        if as_exported:
+            sentence = "{count} verdicts are as they were exported, and are not recorded again"
+            idle.append(said(Status.NOTE, str(path), sentence, count=as_exported))
         left_out = (findings.Locked(str(path), locks.refusal(name)) for name in sorted(locked))
         done = said(Status.DONE, "", mark("Recorded {count} verdicts."), count=len(given))
         return self._handle.tell([done, *findings.of_days(change.days), *idle, *left_out])
@@ -142,6 +149,11 @@ class Reviews:
         with self._handle.reading() as connection:
             adopted = personal_models.adopted(connection, participant_id)
             return Teaching(adopted, learning.usable_verdicts(connection, participant_id))
+
+
+def _stands(connection: Connection, event: FoundEvent, verdict: str) -> bool:
+    final = standing_on(connection, event).final()
+    return final is not None and final.verdict == verdict
 
 
 def _log(

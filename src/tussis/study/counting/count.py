@@ -184,6 +184,8 @@ class RecordingCount(NamedTuple):
     source: Source
     #: The stretches on which listeners differ, and which nobody has settled.
     disputed: int
+    #: Likewise the events on which reviewers differ.
+    disputed_events: int
     #: The time that it heard, and the parts of that which are left out.
     heard_seconds: float
     left_out_seconds: dict[Outranked, float]
@@ -287,7 +289,7 @@ class Count:
         for span in self.spans:
             by_fate = ms[span.recording_id]
             by_fate[span.outranked] = by_fate.get(span.outranked, 0) + span.end - span.start
-        found = {}
+        found, disputed = {}, self.events.recording_id[self.disputed_events].tolist()
         for id, by_fate in ms.items():
             heard, counted = sum(by_fate.values()), by_fate.pop(Outranked.NOT, 0)
             work = evidence.verified.get(id)
@@ -297,6 +299,7 @@ class Count:
                 monitored_seconds=counted / 1000,
                 source=Source.IMPORT if Outranked.IMPORT in by_fate and not counted else source,
                 disputed=len(work.unsettled()) if work else 0,
+                disputed_events=disputed.count(id),
                 heard_seconds=heard / 1000,
                 left_out_seconds={fate: length / 1000 for fate, length in by_fate.items()},
             )

@@ -14,9 +14,9 @@ from tussis.study.storage.verdicts import event_id
 
 
 def events(summary: Summary) -> Iterator[Record]:
-    """Without the near misses that nobody accepted, and the doubles of overlapping time."""
+    """Without the near misses that nobody has reviewed, and the doubles of overlapping time."""
     every = summary.count.events
-    is_listed = (every.outranked != Outranked.OVERLAP) & ~every.is_passed_over
+    is_listed = (every.outranked != Outranked.OVERLAP) & (~every.is_passed_over | every.is_reviewed)
     for event in summary.count.rows(np.flatnonzero(is_listed)):
         recording, verdict = event.recording, event.verdicts.final()
         record: Record = {

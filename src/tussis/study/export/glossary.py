@@ -12,9 +12,9 @@ _COUNTS = {
     "coughs_per_hour": "Coughs over monitored time.",
     "cough_seconds": "Seconds in which at least one cough starts.",
     "bouts": "Runs of coughs with no pause over the bout gap, counted where they start.",
-    "sneezes": "Sneezes. Empty where they were not listened for.",
-    "throat_clearings": "Throat clearings. Empty where they were not listened for.",
-    "sniffles": "Sniffles, which are experimental. Empty where they were not listened for.",
+    "sneezes": "Sneezes. Empty unless listened for, or if any of the hour or day is imported.",
+    "throat_clearings": "Throat clearings. Empty as sneezes are.",
+    "sniffles": "Sniffles, which are experimental. Empty as sneezes are.",
     "noisy_seconds": "Time flagged because the noise came too near the level of the coughs.",
     "clipped_seconds": "Time flagged because most of it was at full scale.",
     "dead_seconds": "Time flagged because there was no signal at all.",
@@ -114,7 +114,8 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "left_out_as": "silent, different hours or not admitted, if the trend leaves it out so.",
         "counts_less_as": "unusual, or unknown hours, if it counts for less in the trend so.",
         "adjusted_per_hour": "The endpoint in the baseline's hours, less any false alarms.",
-        "course_per_hour": "The underlying rate on its day, which is the line of the plot.",
+        "course_per_hour": "The line of the plot: the underlying rate, or within the baseline that "
+        "one mean.",
     },
     "trends": {
         **_WHO,

@@ -36,6 +36,13 @@ class HeatRow:
     skipped: int
     skips_totals: bool
 
+    @property
+    def first_day(self) -> datetime.date:
+        """The first calendar day of which it shows anything."""
+        return self.place_of(next(at for at, cell in enumerate(self.cells) if cell.kind != "none"))[
+            0
+        ]
+
     def place_of(self, column: int) -> tuple[datetime.date, int]:
         """The calendar day and the hour of one of its cells."""
         days, hour = divmod(FIRST_HOUR + column, 24)

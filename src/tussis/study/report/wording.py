@@ -328,7 +328,8 @@ def _on_peak(summary: Summary) -> str | None:
     if peak.ratio.value < RISE * trend.ratio.value:
         return None
     return tr(
-        "After that it was highest on {date}, at about {rate} an hour, and it is lower now.",
+        "Since its lowest point it has been highest on {date}, at about {rate} an hour, and it "
+        "is lower now.",
         date=day_name(summary.date_of(peak.day)),
         rate=amount(trend.baseline.rate * peak.ratio.value),
     )

@@ -82,7 +82,7 @@ def add(
             motion_offset=motion_offset,
             motion_rate=motion_rate,
         )
-        if is_new and screened is None and not options.is_new(study):
+        if is_new and screened is None and not (keep_clips or options.is_new(study)):
             print(f"\n{sentence(options.OFFER)}")
 
 
@@ -213,7 +213,8 @@ def adapt(
             print("\nThat is not clearly better, so nothing was changed.")
         else:
             print(
-                "\nAdopted. It drops {} coughs, and counts {} near misses.".format(*lesson.changes)
+                "\nAdopted. It drops {} coughs, and counts {} near misses.".format(*lesson.changes),
+                "Those include any that a verdict had already decided.",
             )
         if lesson.someone_elses is not None:
             print(f"It leaves out {lesson.someone_elses} coughs as someone else's.")

@@ -36,7 +36,10 @@ def participant(
     ] = None,
     keep_clock_times: Annotated[
         bool,
-        typer.Option("--keep-clock-times", help="The zone was wrong: let 22:00 stay 22:00."),
+        typer.Option(
+            "--keep-clock-times",
+            help="The zone was wrong: let 22:00 stay 22:00. Not for imported counts.",
+        ),
     ] = False,
     reason: options.Reason = None,
     dry_run: options.DryRun = False,

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from tussis.basics.formats.listings import Details
 from tussis.basics.language import tr
-from tussis.errors import LockedError, TussisError
+from tussis.errors import LockedError, OutOfDateError, TussisError
 from tussis.study.adding import findings, planning_audio, reading, runs
 from tussis.study.adding.additions import AudioAddition, TableAddition
 from tussis.study.adding.findings import Finding
@@ -120,3 +120,11 @@ def plan_table(database: Database, upload: Upload) -> bool:
     upload.findings = [*upload.read, *_dry_run(database, upload, [upload.table])]
     upload.findings.sort(key=lambda finding: not isinstance(finding, NewRows))
     return upload.can_replace or upload.has_news
+
+
+def check_plan_holds(database: Database, upload: Upload) -> None:
+    """Nothing is replaced that its plan did not show. If there is more, the plan is renewed."""
+    shown = upload.findings
+    plan_table(database, upload)
+    if any(finding.is_replaceable and finding not in shown for finding in upload.findings):
+        raise OutOfDateError(tr("the study has changed since this plan was made; read it again"))

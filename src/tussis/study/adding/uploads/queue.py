@@ -231,6 +231,8 @@ class Uploads:
         with self._lock:
             if upload.state != "planned":
                 return
+            if may_replace:
+                planning.check_plan_holds(self._database, upload)
             upload.state = "counting"
         try:
             found = self._apply_table(upload, author, may_replace)

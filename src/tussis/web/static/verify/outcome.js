@@ -74,7 +74,7 @@ export function showOutcome(outcome, canGoOn) {
   $("standing").textContent = [...leftOut, ...onStanding(outcome)].join(" ");
   $("figures").hidden = !accuracy;
   remarks.push(
-    tr("In all the time that is not marked as unusable, the detector found {count}.", {
+    tr("In all the time that is not marked as unusable, the detector had found {count} when listening began.", {
       count: number(outcome.detected),
     }),
   );
