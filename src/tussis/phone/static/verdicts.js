@@ -51,8 +51,11 @@ function period(start, end) {
 }
 
 /** @param {number} ratio */
+const inTimes = (ratio) => tr("{times} times as many", { times: number(ratio, ratio < 9.95 ? 1 : 0) });
+
+/** @param {number} ratio */
 function percent(ratio) {
-  if (ratio >= 3) return tr("{times} times as many", { times: number(ratio, ratio < 9.95 ? 1 : 0) });
+  if (ratio >= 3) return inTimes(ratio);
   if (Math.abs(ratio - 1) < 0.005) return tr("no change");
   if (ratio < 0.005) return tr("over 99% fewer");
   if (ratio < 1) return tr("{share}% fewer", { share: number(100 * Math.min(1 - ratio, 0.99)) });
@@ -102,13 +105,13 @@ const onEstimate = ({ baseline, day, ratio }) =>
       after: amount(baseline.rate * ratio.value),
       now: dayName(day),
       change: percent(ratio.value),
-      low: boundInPercent(ratio.low),
+      low: ratio.low >= 1.1 && ratio.high >= 3 ? inTimes(ratio.low) : boundInPercent(ratio.low),
       high: boundInPercent(ratio.high),
     },
   );
 
 /** Where it has risen from. @param {Estimate} estimate @param {Trend["rise"]} rise */
-function onRise({ lowPoint }, rise) {
+function onRise({ baseline, lowPoint }, rise) {
   if (rise) {
     const fields = {
       date: dayName(rise.raised),
@@ -122,6 +125,9 @@ function onRise({ lowPoint }, rise) {
         "A rise was first seen on {first}, and a further one on {date}, from about {rate} {unit} an hour on {then}.",
         { ...fields, first: dayName(rise.since) },
       );
+    }
+    if (baseline.first <= rise.lowestDay && rise.lowestDay <= baseline.last) {
+      return tr("The rise was first seen on {date}, from about {rate} {unit} an hour at baseline.", fields);
     }
     return rise.followsAFall
       ? tr("It had fallen to about {rate} {unit} an hour on {then}, and the rise was first seen on {date}.", fields)
