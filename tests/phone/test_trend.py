@@ -71,6 +71,7 @@ def in_a_study(course):
         date_began=lambda day: EPOCH + timedelta(int(day)),
         date_last_began=lambda day: EPOCH + timedelta(int(day)),
         daily={"coughs": counts, "monitored_seconds": seconds},
+        totals={"unreviewed": 0},
         followed=None,
         person=SimpleNamespace(ended=None, has_data_past_end=lambda _: False),
         last_data=None,

@@ -25,8 +25,7 @@ def test_imported_time_is_marked_stored_once_and_yields_to_recordings(study, tmp
     path = table(tmp_path, "P1,2026-03-02T02:00Z,3600,9", "P1,2026-03-01T22:00-05:00,1800,4")
     assert "2 new rows" in tussis("study", "import", study, path).out
     assert (
-        "0 new rows of 1 participants, 2 already there"
-        in tussis("study", "import", study, path).out
+        "0 new rows of 1 participant, 2 already there" in tussis("study", "import", study, path).out
     )
     assert column(study, "hourly", *COLUMNS) == [(3600, 2, 1, 0, 0), (1800, 4, None, None, 1800)]
     Study(study).import_counts(table(tmp_path, "P1,2026-03-01T22:00-05:00,3600,7"))

@@ -175,7 +175,7 @@ def test_an_events_export_brings_back_only_the_verdicts_that_were_typed(study):
     reviews.give(f"{key}-0", Reviewer("bo", False, False), "cough", sampled=False, deciding=False)
     rows = f"event,detected_as,verdict\n{key}-0,cough,rejected\n{key}-1,cough,sneeze"
     (path := study.with_name("events.csv")).write_text(rows)
-    with pytest.warns(UserWarning, match="as they were exported"):
+    with pytest.warns(UserWarning, match="as it was exported"):
         reviews.import_verdicts(path, "bo")
     reviews.give(f"{key}-0", Reviewer("cy", True, False), "unsure", sampled=False, deciding=True)
     assert column(study, "labels", "label", "second_label") == [

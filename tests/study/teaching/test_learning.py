@@ -78,6 +78,9 @@ def test_verdicts_teach_and_old_and_new_recordings_are_counted_alike(study, tmp_
     add(study, tmp_path, 3)
     assert column(study, "daily", "coughs") == pytest.approx([EACH] * 3, abs=3)
     assert column(study, "daily", "warning", "corrected_per_hour") == [(None, None)] * 3
+    fates = column(study, "events", "left_out_as", "personal_model")
+    (model,) = set(column(study, "recordings", "personal_model"))
+    assert model and fates.count(("personal model", model)) > EACH
 
     add(study, tmp_path, 4, screened=False)
     assert "could not judge 1 recording," in column(study, "trends", "warning")[0]

@@ -13,7 +13,7 @@ from tussis.basics.formats.text import one_line
 from tussis.basics.formats.times import Order, parse_moment
 from tussis.basics.language import mark, tr
 
-MOST_YEARS_AHEAD = 5
+_MOST_YEARS_AHEAD = 5
 
 MOST_NAMED = 20  # rows; any more are only counted
 #: R, pandas and spreadsheets have these words for an empty cell.
@@ -126,8 +126,12 @@ class People:
         return map(self.__getitem__, self._details)
 
 
-def checked_first_dose(moment: datetime | date) -> datetime | date:
+def has_likely_year(moment: datetime | date) -> bool:
     """A browser's date box turns a typed 26 into the year 0026."""
-    if not 1970 <= moment.year <= date.today().year + MOST_YEARS_AHEAD:
+    return 1970 <= moment.year <= date.today().year + _MOST_YEARS_AHEAD
+
+
+def checked_first_dose(moment: datetime | date) -> datetime | date:
+    if not has_likely_year(moment):
         raise ValueError(tr("a first dose cannot be in the year {year}", year=f"{moment.year:04}"))
     return moment

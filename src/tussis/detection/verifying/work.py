@@ -75,7 +75,7 @@ class Work:
         for entry in entries:
             self._opinions[entry.start].add(entry)
         self.listeners = list(dict.fromkeys(entry.listener for entry in entries))
-        self.entries, self.entry_count = list(entries), len(entries)
+        self.entries = list(entries)
 
     def on(self, start: int) -> Opinions[Entry]:
         """What has been said of one stretch."""

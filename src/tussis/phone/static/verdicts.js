@@ -149,8 +149,8 @@ function onLeap({ leap }, rise) {
 function onWandering({ isBeyondWandering }, finding) {
   if (!["fallen", "probably fallen", "higher", "probably higher"].includes(finding)) return "";
   return isBeyondWandering
-    ? tr("That is beyond how far most people's cough wanders without treatment.")
-    : tr("That is more than this cough has wandered, though some coughs wander as far without treatment.");
+    ? tr("The change is beyond how far most people's cough wanders without treatment.")
+    : tr("The change is more than this cough has wandered, though some coughs wander as far without treatment.");
 }
 
 /** Where the microphone could be the cause of the change. @param {Trend} trend */

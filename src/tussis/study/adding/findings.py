@@ -236,6 +236,8 @@ class RecordingAdded(NewRecording):
     def words(self) -> str:
         start = self.start.isoformat(timespec="seconds")
         found = f"{self.coughs} coughs in {clock(self.seconds)}"
+        if not self.seconds:
+            found += " (none of its time counts)"
         return f"{self.code}, {found}, starting {start} (from the {self.start_source})"
 
     def as_planned(self) -> Finding:

@@ -18,11 +18,13 @@ class NewRows(Finding):
     empty: int
 
     def words(self) -> str:
+        people = trn("{count} participant", "{count} participants", self.people)
         parts = [
-            tr(
-                "{count} new rows of {people} participants",
-                count=number(self.new),
-                people=number(self.people),
+            trn(
+                "{count} new row of {people}",
+                "{count} new rows of {people}",
+                self.new,
+                people=people,
             )
         ]
         for count, sentence in (

@@ -1,7 +1,6 @@
 """Changes in how a participant was measured, any of which can look like a change in their cough."""
 
 from collections.abc import Iterator
-from datetime import tzinfo
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,8 +10,7 @@ from tussis.basics.language import mark, tr, trn
 from tussis.events import Label
 from tussis.measures.hours import from_ms
 from tussis.study.counting.count import COUGH, Count
-from tussis.study.counting.imported import day_span
-from tussis.study.storage.counts import ImportedRow
+from tussis.study.counting.imported import start_of
 from tussis.study.storage.detections import UNKNOWN
 
 _PARTS = {
@@ -49,11 +47,7 @@ def _ways(count: Count) -> Iterator[_Way]:
     if any(row.device for row in count.evidence.imported):
         zone = count.evidence.person.zone
         named = (row for row in count.counted_rows() if row.device)
-        yield from (_Way(_start_of(row, zone), "device", row.device) for row in named)
-
-
-def _start_of(row: ImportedRow, zone: tzinfo) -> int:
-    return int(day_span(from_ms(row.start_ms).date(), zone)[0]) if row.whole_day else row.start_ms
+        yield from (_Way(start_of(row, zone), "device", row.device) for row in named)
 
 
 def changes_of(count: Count) -> str | None:

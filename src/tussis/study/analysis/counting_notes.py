@@ -24,7 +24,7 @@ def warning_of(count: Count) -> str | None:
 
 
 def is_disputed(count: Count) -> bool:
-    return any(_on_disputes(count))
+    return any(row.disputed or row.disputed_events for row in count.by_recording.values())
 
 
 def _on_disputes(count: Count) -> Iterator[str]:
@@ -83,9 +83,9 @@ def account_of(totals: Mapping[str, float]) -> str:
             )
         )
     if totals["imported_seconds"] > totals["monitored_seconds"] - 1 and totals["imported_seconds"]:
-        said.append(tr("They are from another monitor."))
+        said.append(tr("The counts are from another monitor."))
     elif totals["imported_seconds"]:
-        said.append(tr("Some are from another monitor."))
+        said.append(tr("Some of the counts are from another monitor."))
     return " ".join(said)
 
 

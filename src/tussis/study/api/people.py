@@ -6,7 +6,7 @@ from datetime import date, datetime
 
 from sqlalchemy import Connection
 
-from tussis.basics.formats.listings import MOST_YEARS_AHEAD
+from tussis.basics.formats.listings import has_likely_year
 from tussis.basics.formats.times import parse_given
 from tussis.basics.language import tr, trn
 from tussis.errors import OutOfDateError, UsageError
@@ -173,7 +173,7 @@ class People:
 def _last_day(ended: str | date | None) -> date | None:
     moment = parse_given(ended or None)
     day = moment.date() if isinstance(moment, datetime) else moment
-    if day and not 1970 <= day.year <= date.today().year + MOST_YEARS_AHEAD:
+    if day and not has_likely_year(day):
         raise UsageError(tr("{date} cannot be the day they ended; check its year", date=day))
     return day
 

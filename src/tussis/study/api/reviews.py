@@ -3,18 +3,12 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from sqlalchemy import Connection
-
 from tussis.basics.dsp import Samples
-from tussis.basics.formats.tables import read_table
-from tussis.basics.formats.text import key
-from tussis.basics.language import mark, tr
-from tussis.errors import NotFoundError, OutOfDateError, TussisError
-from tussis.events import Label
+from tussis.basics.language import tr
+from tussis.errors import NotFoundError, OutOfDateError
 from tussis.measures.opinions import known_as
 from tussis.study.actions import Action
-from tussis.study.adding import findings
-from tussis.study.adding.findings import Status, said
+from tussis.study.adding import verdict_tables
 from tussis.study.analysis.summary import Summary
 from tussis.study.api.handle import Handle
 from tussis.study.report.overview import CohortRows
@@ -25,13 +19,10 @@ from tussis.study.storage import (
     acknowledgements,
     activity,
     listenings,
-    locks,
     participants,
     personal_models,
-    schema,
 )
-from tussis.study.storage.activity import Author
-from tussis.study.storage.verdicts import FoundEvent, checked, find_event, give_verdict, standing_on
+from tussis.study.storage.verdicts import find_event, give_verdict, standing_on
 from tussis.study.teaching import learning
 
 
@@ -66,47 +57,18 @@ class Reviews:
                 reviewer.check_may_decide(standing_on(connection, found))
             with change.to(found.recording.participant_id):
                 give_verdict(connection, event, reviewer.name, verdict, sampled, deciding)
-            _log(connection, self._handle.author(), found, reviewer.name, verdict)
+            verdict_tables.log_verdict(
+                connection, self._handle.author(), found, reviewer.name, verdict
+            )
 
     def import_verdicts(
         self, path: Path, reviewer: str, sampled: bool = False, reason: str | None = None
     ) -> list[str]:
-        """If a row is wrong none is recorded, since part of a random sample is no longer one.
-
-        Those on a locked recording are left out.
-        """
-        rows = [row for row in read_table(path, ["event", "verdict"]) if row["verdict"]]
         author, reviewer = self._handle.author(reason), self.known_as(reviewer)
+        rows = verdict_tables.read(path)
         with self._handle.changing() as change:
-            connection, given = change.connection, []
-            for row in rows:
-                verdict = key(row["verdict"]).replace("someone_else", Label.SOMEONE_ELSE)
-                try:
-                    given.append((find_event(connection, row["event"].lower()), checked(verdict)))
-                except TussisError as error:
-                    raise row.error(str(error)) from error
-            # The events export comes with other people's verdicts filled in.
-            is_export = any("detected_as" in row.cells for row in rows)
-            typed = [pair for pair in given if not (is_export and _stands(connection, *pair))]
-            as_exported, given = len(given) - len(typed), typed
-            locked = {event.recording.name for event, _ in given if event.recording.is_locked}
-            given = [(event, verdict) for event, verdict in given if not event.recording.is_locked]
-            with change.to(*(event.recording.participant_id for event, _ in given), shows=True):
-                for event, verdict in given:
-                    give_verdict(connection, event.id, reviewer, verdict, sampled)
-                    _log(connection, author, event, reviewer, verdict)
-            ids = {event.recording.id for event, _ in given}
-            heard = listenings.works(connection, schema.recordings.c.id.in_(ids))
-        verified = {id for id, work in heard.items() if work.is_whole}
-        names = {event.recording.name for event, _ in given if event.recording.id in verified}
-        sentence = mark("is verified by ear, so verdicts do not change its count")
-        idle = [said(Status.NOTE, name, sentence) for name in sorted(names)]
-        if as_exported:
-            sentence = "{count} verdicts are as they were exported, and are not recorded again"
-            idle.append(said(Status.NOTE, str(path), sentence, count=as_exported))
-        left_out = (findings.Locked(str(path), locks.refusal(name)) for name in sorted(locked))
-        done = said(Status.DONE, "", mark("Recorded {count} verdicts."), count=len(given))
-        return self._handle.tell([done, *findings.of_days(change.days), *idle, *left_out])
+            found = verdict_tables.record(change, author, path, rows, reviewer, sampled)
+        return self._handle.tell(found)
 
     def sound(self, event: str) -> Samples:
         """At 16 kHz: the real one if that was kept, or else its sketch."""
@@ -149,18 +111,3 @@ class Reviews:
         with self._handle.reading() as connection:
             adopted = personal_models.adopted(connection, participant_id)
             return Teaching(adopted, learning.usable_verdicts(connection, participant_id))
-
-
-def _stands(connection: Connection, event: FoundEvent, verdict: str) -> bool:
-    final = standing_on(connection, event).final()
-    return final is not None and final.verdict == verdict
-
-
-def _log(
-    connection: Connection, author: Author, event: FoundEvent, reviewer: str, verdict: str
-) -> None:
-    action = Action.VERDICT_GIVEN if reviewer == author.who else Action.VERDICT_GIVEN_AS
-    owner, named = event.recording.participant_id, (event.recording.id, event.recording.name)
-    activity.log(
-        connection, author, action, owner, named, number=event.number, word=verdict, name=reviewer
-    )

@@ -209,7 +209,7 @@ class Study:
 
         Example:
             >>> tussis.Study("other.db").import_counts("counts.csv", timezone="America/Lima")
-            ['counts.csv: 2 new rows of 1 participants']
+            ['counts.csv: 2 new rows of 1 participant']
         """
         zone, handle = zone_of(timezone).key if timezone else None, self._dry_if(dry_run)._handle
         parse_given(None, date_order)  # which refuses an order that there is not

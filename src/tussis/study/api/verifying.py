@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from sqlalchemy import true
+from sqlalchemy import Connection, true
 
 from tussis.basics.language import mark, tr
 from tussis.detection.verifying.work import Work
@@ -13,6 +13,7 @@ from tussis.hearing.file.identity import identify
 from tussis.study.actions import Action
 from tussis.study.adding.findings import Finding, Status, said
 from tussis.study.api.handle import Handle
+from tussis.study.counting.ranking import load_count
 from tussis.study.storage import (
     activity,
     listenings,
@@ -23,6 +24,7 @@ from tussis.study.storage import (
     schema,
 )
 from tussis.study.storage.recordings import StoredRecording
+from tussis.study.storage.verdicts import standing_verdicts
 from tussis.study.verifying.accuracy import StudyAccuracy, study_accuracy
 from tussis.study.verifying.store import StudyStore, lock_on
 
@@ -96,9 +98,20 @@ class Verifying:
                 activity.log(
                     connection, author, action, found.participant_id, (found.id, found.name)
                 )
-            which = true() if recording_id is None else schema.recordings.c.id == recording_id
-            works = listenings.works(connection, which) if is_locked else {}
-            disputed = [id for id, work in works.items() if work.unsettled()]
+            return list(_on_frozen_disputes(connection, recording_id)) if is_locked else []
+
+
+def _on_frozen_disputes(connection: Connection, recording_id: int | None) -> Iterator[Finding]:
+    which = true() if recording_id is None else schema.recordings.c.id == recording_id
+    heard = {*listenings.works(connection, which)}
+    heard |= {id for id, _ in standing_verdicts(connection, which)}
+    for recording in recordings.with_ids(connection, heard):
+        person = participants.with_id(connection, recording.participant_id)
+        count = load_count(connection, person, events_in=[recording.id])
+        work = count.evidence.works.get(recording.id)
+        if work and work.unsettled():
             sentence = mark("its listeners differ, and that cannot be settled while it is locked")
-            rows = recordings.with_ids(connection, disputed)
-        return [said(Status.WARNING, row.name, sentence) for row in rows]
+            yield said(Status.WARNING, recording.name, sentence)
+        if count.by_recording[recording.id].disputed_events:
+            sentence = mark("its reviewers differ, and that cannot be settled while it is locked")
+            yield said(Status.WARNING, recording.name, sentence)

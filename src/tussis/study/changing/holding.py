@@ -58,7 +58,7 @@ def _record(count: Count, recording: StoredRecording) -> Record:
         time=merge((span.start, span.end) for span in evidence.coverage if span.recording_id == id),
         detections=int((evidence.detections.recording_id == id).sum()),
         verdict_ids=sorted(word.id for standing in verdicts for word in standing.all),
-        listeners_entries=evidence.works[id].entry_count if id in evidence.works else 0,
+        listeners_entries=len(evidence.works[id].entries) if id in evidence.works else 0,
     )
 
 

@@ -14,10 +14,10 @@ import numpy as np
 
 from tussis.basics.dsp import Array
 from tussis.events import Label, Span, merge, subtract
-from tussis.measures.hours import LABELS, from_ms
+from tussis.measures.hours import LABELS
 from tussis.measures.quality import REASONS
 from tussis.study.counting.evidence import Evidence
-from tussis.study.counting.imported import ImportedPeriods
+from tussis.study.counting.imported import ImportedPeriods, start_of
 from tussis.study.storage.counts import ImportedRow
 from tussis.study.storage.recordings import StoredRecording
 from tussis.study.storage.verdicts import EventKey, Verdict, Verdicts, event_id
@@ -54,6 +54,8 @@ class Dropped(_Named):
     TOO_FAINT = 2
     REJECTED = 3
     SOMEONE_ELSE = 4
+    #: The detector counted it, and the participant's own model does not.
+    PERSONAL_MODEL = 5
 
 
 class Outranked(_Named):
@@ -134,7 +136,13 @@ class Events:
     @cached_property
     def is_passed_over(self) -> Array:
         """The near misses that nobody has accepted."""
-        return self.is_near_miss & np.isin(self.dropped, (Dropped.NEAR_MISS, Dropped.REJECTED))
+        not_accepted = (Dropped.NEAR_MISS, Dropped.PERSONAL_MODEL, Dropped.REJECTED)
+        return self.is_near_miss & np.isin(self.dropped, not_accepted)
+
+    @cached_property
+    def is_worth_listing(self) -> Array:
+        """All but the near misses that no model has ever counted, and nobody has reviewed."""
+        return ~self.is_passed_over | self.is_reviewed | (self.dropped == Dropped.PERSONAL_MODEL)
 
     @cached_property
     def is_open_to_review(self) -> Array:
@@ -252,18 +260,12 @@ class Count:
     def counted_rows(self) -> list[ImportedRow]:
         """The imported rows that count."""
         rows = self.evidence.imported
-        hours = self.hour_edges.searchsorted([row.start_ms for row in rows], "right") - 1
-        days = self.imported_days.start[self.imported_days.stands].tolist()
-        dates = {from_ms(start, self.evidence.person.zone).date() for start in days}
-        return [
-            row
-            for row, hour in zip(rows, hours.tolist(), strict=True)
-            if (
-                from_ms(row.start_ms).date() in dates
-                if row.whole_day
-                else self.imported_hours.stands[hour]
-            )
-        ]
+        starts = [start_of(row, self.evidence.person.zone) for row in rows]
+        in_hour, in_day = (
+            periods.stands[periods.start.searchsorted(starts, "right") - 1]
+            for periods in (self.imported_hours, self.imported_days)
+        )
+        return [row for at, row in enumerate(rows) if (in_day if row.whole_day else in_hour)[at]]
 
     def counted_recordings(self) -> list[StoredRecording]:
         """Those of which any time counts, in order."""

@@ -38,6 +38,11 @@ def day_span(day: date, zone: tzinfo) -> Span:
     return to_ms(midnight), to_ms(midnight + timedelta(1))
 
 
+def start_of(row: ImportedRow, zone: tzinfo) -> int:
+    """A daily row holds only a date, which begins at the participant's own midnight."""
+    return int(day_span(from_ms(row.start_ms).date(), zone)[0]) if row.whole_day else row.start_ms
+
+
 def clock_hours(
     recorded: Sequence[Span], rows: Sequence[ImportedRow], zone: tzinfo
 ) -> tuple[Array, list[datetime]]:

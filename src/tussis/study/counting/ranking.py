@@ -185,6 +185,7 @@ def _detections(evidence: Evidence, protocol: Protocol, spans: Sequence[Recorded
     is_found = np.where(is_judged, stored.is_personal_cough == 1, stored.is_near_miss == 0)
     found_as = np.where(stored.is_someone_elses, _SOMEONE_ELSE, stored.label)
     label, dropped = found_as.copy(), np.where(is_found, Dropped.NOT, Dropped.NEAR_MISS)
+    dropped[~is_found & (stored.is_near_miss == 0)] = Dropped.PERSONAL_MODEL
     source = np.full(len(label), Source.DETECTOR)
     is_reviewed, is_sampled = np.zeros((2, len(label)), bool)
     keys = stored.recording_id << 32 | stored.number

@@ -15,8 +15,8 @@ from tussis.study.storage.verdicts import event_id
 
 def events(summary: Summary) -> Iterator[Record]:
     """Without the near misses that nobody has reviewed, and the doubles of overlapping time."""
-    every = summary.count.events
-    is_listed = (every.outranked != Outranked.OVERLAP) & (~every.is_passed_over | every.is_reviewed)
+    every, personal_model = summary.count.events, summary.count.evidence.personal_model
+    is_listed = (every.outranked != Outranked.OVERLAP) & every.is_worth_listing
     for event in summary.count.rows(np.flatnonzero(is_listed)):
         recording, verdict = event.recording, event.verdicts.final()
         record: Record = {
@@ -44,6 +44,7 @@ def events(summary: Summary) -> Iterator[Record]:
                 "motion": {True: "verified", False: "unverified", None: None}[event.has_motion],
                 "unsure_whose": event.is_unsure_whose,
                 "patient_verdict": event.patient_verdict,
+                "personal_model": personal_model and personal_model.model,
             }
         yield record
 

@@ -22,11 +22,18 @@ _COUNTS = {
 }
 _SIMULATED = {"simulated": "True where the data is made up."}
 _WARNING = {
-    "warning": "A change of model, threshold or device, a dispute, or a review of sketches."
+    "warning": "A change of model, threshold or device, a dispute, a review of sketches, or a "
+    "setting that outranks the protocol in this export."
 }
 _IMPORTED = {"imported_seconds": "The part of the monitored time that another monitor counted."}
 _VERIFIED = {"verified_seconds": "The part of the monitored time that a listener counted."}
 _COUNTED_BY = {"counted_by": "detector (of any monitor), or listener if verified by ear, or both."}
+_PERSONAL_MODEL = {
+    "personal_model": "The participant's own, which takes a second look where real sound was kept."
+}
+_FALSE_ALARMS = {
+    "false_alarms": "The protocol's, an hour. They are taken off, unless reviews measure them."
+}
 _WHOSE = {
     "someone_else": "Other people's coughs, by verdict or personal model. They are not in coughs.",
     "unsure_whose": "Those of the coughs that the personal model thinks could be someone else's.",
@@ -65,12 +72,13 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "counted_by": "detector or listener. In a verified recording only the listener's count.",
         "patient_verdict": "rejected or someone else, from their phone. A reviewer's outranks it.",
         "source": "Who has the last word on it: detector, verdict or listener.",
-        "left_out_as": "Why it is not counted: too faint, rejected, someone else, flagged time or "
-        "unusable time, or else listener or import, if that outranks it.",
+        "left_out_as": "Why it is not counted: too faint, rejected, someone else, personal model, "
+        "flagged time or unusable time, or else listener or import, if that outranks it.",
+        **_PERSONAL_MODEL,
     },
     "hourly": {
         **_WHO,
-        "hour": "Its start, ISO 8601 with its offset.",
+        "hour": "Its start, ISO 8601 with its offset. A day's imported total is in no hour.",
         **_COUNTS,
         **_SIMULATED,
         **_IMPORTED,
@@ -134,7 +142,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         **_SIMULATED,
         "alert_since": "The day on which the alert that stands was raised.",
         "last_data": "The last day with usable time. The estimate is of `recent_day`.",
-        "endpoint": "What the rates count, as the protocol names it.",
+        "endpoint": "What the rates count, as the protocol names it. They are of that an hour.",
         "baseline_late_by": "Days of treatment before the baseline, if none was recorded in time.",
         "too_few": "Whether a rise, or a lack of a fall, could be false alarms alone.",
         **_WARNING,
@@ -155,6 +163,8 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "lowest_day": "And the study day on which it was lowest.",
         "ended": "The day on which they finished or withdrew.",
         "remarks": "Whatever makes the status or the estimate less than it seems.",
+        "last_status": "If they have ended or stopped sending: their status until then.",
+        **_FALSE_ALARMS,
     },
     "alerts": {
         **_WHO,
@@ -171,6 +181,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "note": "What they noted.",
         "revised": "What their alerts were, if a change of protocol has altered them.",
         "earlier_notes": "Who acknowledged it before that, and what they noted.",
+        "is_relapse": "Whether it is a rise after a fall, which the pages call Risen again.",
     },
     "visits": {
         **_WHO,
@@ -197,6 +208,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         **_SIMULATED,
         **_WARNING,
         "baseline": "Its kind, as in trends. Groups are compared in people of one kind.",
+        **_FALSE_ALARMS,
     },
     "diary": {
         **_WHO,
@@ -243,6 +255,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "source": "detector or listener, or import if that outranks all of its time.",
         "disputed_stretches": "Those on which listeners differ, and which nobody has settled.",
         "channel": "That of the count which stands. Empty for a mix, or if release 1.0 counted it.",
+        **_PERSONAL_MODEL,
     },
     "labels": {
         **_WHO,

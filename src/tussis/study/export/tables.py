@@ -19,6 +19,7 @@ from tussis.study.export import events
 from tussis.study.export.glossary import GLOSSARY, Record
 from tussis.study.report.cautions import obstacle_to, warning_on
 from tussis.study.report.wording import conclusion_today, lack_in_english, on_protocol
+from tussis.study.storage import properties
 from tussis.study.storage.database import Database
 from tussis.study.verifying.accuracy import StudyAccuracy, study_accuracy
 
@@ -99,6 +100,7 @@ def _alerts(summary: Summary) -> Iterator[Record]:
             "per_hour": alert and _rounded(alert.later),
             "revised": on_protocol(summary),
             "earlier_notes": " | ".join(earlier_notes) or None,
+            "is_relapse": alert and alert.is_relapse,
         }
 
 
@@ -153,6 +155,8 @@ def _trends(summary: Summary) -> Iterator[Record]:
         "corrected": trend.is_corrected,
         "status": words.status,
         "remarks": words.remarks or None,
+        "last_status": words.last_status,
+        "false_alarms": summary.protocol.false_alarms,
     }
     if trend.ratio:
         ends = {"percent": trend.ratio.value, "low": trend.ratio.low, "high": trend.ratio.high}
@@ -168,6 +172,7 @@ def _trends(summary: Summary) -> Iterator[Record]:
 
 
 def _recordings(summary: Summary) -> Iterator[Record]:
+    personal_model = summary.count.evidence.personal_model
     for row in summary.count.evidence.recordings.values():
         counted = summary.count.by_recording[row.id]
         work = summary.count.evidence.verified.get(row.id)
@@ -181,6 +186,7 @@ def _recordings(summary: Summary) -> Iterator[Record]:
             "source": str(counted.source),
             "disputed_stretches": counted.disputed,
             "channel": work.plan.channel if work else row.channel,
+            "personal_model": personal_model and personal_model.model,
         }
 
 
@@ -204,6 +210,7 @@ def _visits(summary: Summary) -> Iterator[Record]:
             "period": visit.period,
             "treatment": visit.treatment,
             "baseline": visit.baseline_kind,
+            "false_alarms": summary.protocol.false_alarms,
             "endpoint": summary.protocol.endpoint,
         }
 
@@ -302,6 +309,24 @@ def _accuracy(found: StudyAccuracy | None) -> Iterator[Record]:
         }
 
 
+def on_overrides(database: Database, protocol: Protocol) -> str | None:
+    """Where an export is not by the study's own protocol, its counts may not be the pages'."""
+    with database.reading() as connection:
+        stored = properties.protocol_of(connection).texts()
+    differing = [
+        f"{name.replace('_', '-')} {text}"
+        for name, text in protocol.texts().items()
+        if text != stored[name]
+    ]
+    return f"Exported with {', '.join(differing)}, unlike the protocol." if differing else None
+
+
+def warned(record: Record, warning: str | None) -> Record:
+    if not (warning and "warning" in record):
+        return record
+    return record | {"warning": " ".join(filter(None, [record["warning"], warning]))}
+
+
 def rows(
     database: Database, table: str, code: str | None, protocol: Protocol, warn: Warn
 ) -> Iterator[Record]:
@@ -313,11 +338,11 @@ def rows(
         raise UsageError(f"there is no table {table!r}; choose from {', '.join(GLOSSARY)}")
     if table == "accuracy":
         return _accuracy(study_accuracy(database, code))
-    found = summaries(database, code, protocol)
+    found, overrides = summaries(database, code, protocol), on_overrides(database, protocol)
     if table == "comparison":
         if code:
             raise UsageError("the comparison is of groups, and not of one participant")
-        return _comparison(found, protocol, warn)
+        return (warned(row, overrides) for row in _comparison(found, protocol, warn))
     if table == "superseded":
         return (row for summary in found for row in _superseded(database, summary))
-    return (row for summary in found for row in records(summary, table))
+    return (warned(row, overrides) for summary in found for row in records(summary, table))

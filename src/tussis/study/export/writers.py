@@ -16,7 +16,7 @@ from tussis.study.actions import Entry
 from tussis.study.analysis.counting_notes import account_of, models_by_day
 from tussis.study.analysis.summary import Summary, summaries
 from tussis.study.export.glossary import GLOSSARY, Record
-from tussis.study.export.tables import records, rows
+from tussis.study.export.tables import on_overrides, records, rows, warned
 from tussis.study.storage.database import Database
 
 
@@ -47,17 +47,21 @@ def _json_list(head: Record, key: str, items: Iterable[Record], always: bool) ->
     yield "\n]}\n" if opened else f", {json.dumps(key)}: []}}\n" if always else "}\n"
 
 
-def _observations(study_id: str, summary: Summary) -> Iterator[Record]:
+def _observations(study_id: str, summary: Summary, overrides: str | None) -> Iterator[Record]:
     models = models_by_day(summary.count)
     for index, day in enumerate(records(summary, "daily")):
         totals = {name: values[index] for name, values in summary.daily.items()}
         device = f"Tussis ({', '.join(models[index])})" if models[index] else "Tussis"
-        yield fhir.entry(study_id, day, summary.person.zone, device, account_of(totals))
+        yield fhir.entry(
+            study_id, warned(day, overrides), summary.person.zone, device, account_of(totals)
+        )
 
 
 def _fhir(database: Database, code: str | None, protocol: Protocol) -> Iterator[str]:
-    found = summaries(database, code, protocol)
-    entries = (entry for summary in found for entry in _observations(database.id, summary))
+    found, overrides = summaries(database, code, protocol), on_overrides(database, protocol)
+    entries = (
+        entry for summary in found for entry in _observations(database.id, summary, overrides)
+    )
     bundle = {"resourceType": "Bundle", "type": "collection"}
     return _json_list(bundle, "entry", entries, always=False)  # FHIR forbids an empty list
 

@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from tussis._version import __version__
-from tussis.basics.language import language, languages, speaking
+from tussis.basics.language import language, languages, locale_name, speaking
 from tussis.errors import StorageError
 from tussis.measures.baseline import Kind
 from tussis.measures.groups import Member, member_of
@@ -21,7 +21,8 @@ from tussis.study.analysis.counting_notes import is_disputed, models_of, warning
 from tussis.study.analysis.summary import Summary
 from tussis.study.participant import Participant
 from tussis.study.report import charts
-from tussis.study.report.wording import ATTENTION, Conclusion, conclusion, silent_since
+from tussis.study.report.conclusions import ATTENTION, Conclusion, silent_since
+from tussis.study.report.wording import conclusion
 from tussis.study.review.worklist import ToReview
 from tussis.study.storage import participants
 from tussis.study.storage.database import Database
@@ -30,7 +31,7 @@ _COVERAGE_DAYS = 7
 _WORDS = ("conclusion", "warning", "models")
 _DATES = ("last_day", "alert_since", "alert_raised", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 31 {' '.join(languages())}"
+_MAKER = f"{__version__} 32 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -162,33 +163,40 @@ def _words(summary: Summary) -> dict[str, Any]:
     }
 
 
-def _to_json(summary: Summary) -> str:
+def _to_json(summary: Summary, locales: Collection[str]) -> str:
     rest, words = dict(vars(CohortRow.of(summary))), {}
     del rest["person"]
     in_this_language = {name: rest.pop(name) for name in _WORDS}
-    for code in languages():
+    for locale in sorted(locales):
         said = in_this_language
-        if code != language():
-            with speaking(code):
+        if locale != locale_name():
+            with speaking(locale):
                 said = _words(summary)
-        words[code] = said | {"conclusion": asdict(said["conclusion"])}
+        words[locale] = said | {"conclusion": asdict(said["conclusion"])}
     saved = {"maker": _MAKER, "revision": summary.person.revision, "words": words, "rest": rest}
     return json.dumps(saved, default=str)
+
+
+def _locales_for(earlier_text: str | None) -> set[str]:
+    """Each language, and each region for which the line has been asked, since figures differ."""
+    earlier = json.loads(earlier_text or "{}")
+    asked_for = earlier["words"] if earlier.get("maker") == _MAKER else ()
+    return {*languages(), *asked_for, locale_name()}
 
 
 def from_json(person: Participant, text: str | None) -> tuple[CohortRow | None, bool]:
     """The line, if it can be read, and whether it is up to date."""
     if not text or (saved := json.loads(text)).get("maker") != _MAKER:
         return None, False
-    words, rest = saved["words"][language()], saved["rest"]
+    is_current = saved["revision"] == person.revision and locale_name() in saved["words"]
+    words = saved["words"].get(locale_name()) or saved["words"][language()]
+    rest = saved["rest"]
     days = {k: rest[k] and date.fromisoformat(rest[k]) for k in _DATES}
     records = {
         "conclusion": Conclusion(**words["conclusion"]),
         "to_review": ToReview(*rest["to_review"]),
     }
-    return CohortRow(person=person, **words | rest | days | records), saved[
-        "revision"
-    ] == person.revision
+    return CohortRow(person=person, **words | rest | days | records), is_current
 
 
 def by_attention(rows: Iterable[CohortRow], silent_after: int) -> list[CohortRow]:
@@ -219,13 +227,17 @@ def kept(connection: Connection) -> list[tuple[Participant, str | None]]:
 def refresh(database: Database, codes: Collection[str] | None = None) -> Iterator[tuple[int, str]]:
     """Make and keep the lines that are out of date. Yields each participant's id and line."""
     with database.reading() as connection:
-        stale = [person for person, text in kept(connection) if not from_json(person, text)[1]]
-    for id in (person.id for person in stale if codes is None or person.code in codes):
+        stale = {
+            person.id: _locales_for(text)
+            for person, text in kept(connection)
+            if (codes is None or person.code in codes) and not from_json(person, text)[1]
+        }
+    for id, locales in stale.items():
         with database.reading() as connection:
             person = participants.by_id(connection, id)
             summary = Summary.load(connection, person) if person else None
         if summary:
-            text = _to_json(summary)
+            text = _to_json(summary, locales)
             # A study that cannot be written is only slower.
             with suppress(StorageError), database.writing() as connection:
                 participants.keep_overview(connection, id, text)

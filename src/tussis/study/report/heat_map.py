@@ -11,8 +11,9 @@ import numpy as np
 from tussis.basics.language import tr, trn
 from tussis.measures.quality import REASONS
 from tussis.study.analysis.summary import Summary
+from tussis.study.review.sample import NOON
 
-FIRST_HOUR = 12  # of a row
+FIRST_HOUR = NOON  # of a row
 
 
 def _round_step(least: float) -> float:
@@ -35,13 +36,6 @@ class HeatRow:
     #: Days without an hour of data just before this one, and whether any has a day's total.
     skipped: int
     skips_totals: bool
-
-    @property
-    def first_day(self) -> datetime.date:
-        """The first calendar day of which it shows anything."""
-        return self.place_of(next(at for at, cell in enumerate(self.cells) if cell.kind != "none"))[
-            0
-        ]
 
     def place_of(self, column: int) -> tuple[datetime.date, int]:
         """The calendar day and the hour of one of its cells."""

@@ -1,14 +1,13 @@
 """The events of one day or hour, for the page that lists them."""
 
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 
 from tussis.study.analysis.counting_notes import account_of
 from tussis.study.analysis.summary import Summary
 from tussis.study.counting.count import Event, Outranked
-from tussis.study.review.sample import Days, takes_verdicts, within
+from tussis.study.review.sample import DayOrHour, takes_verdicts, within
 
 
 @dataclass(frozen=True)
@@ -23,18 +22,16 @@ class ListedEvents:
     can_be_reviewed: bool
 
 
-def listed_events(
-    summary: Summary, day: date, hour: int | None, first: int, most: int
-) -> ListedEvents:
+def listed_events(summary: Summary, period: DayOrHour, first: int, most: int) -> ListedEvents:
     """What another source outranks is not listed, nor a near miss that nobody has reviewed."""
     count, events = summary.count, summary.count.events
-    is_listed = within(count, Days(day, day), hour) & (events.outranked <= Outranked.FLAGGED_TIME)
-    is_listed &= ~events.is_near_miss | events.is_reviewed
-    if hour is None:
-        columns, is_chosen = summary.daily, [known == day for known in summary.dates]
+    is_listed = within(count, period) & (events.outranked <= Outranked.FLAGGED_TIME)
+    is_listed &= events.is_worth_listing
+    if period == DayOrHour(period.day):
+        columns, is_chosen = summary.daily, [known == period.day for known in summary.dates]
     else:
         columns = dict(summary.hours.columns)
-        is_chosen = [(start.date(), start.hour) == (day, hour) for start in count.hour_starts]
+        is_chosen = [period.holds(start) for start in count.hour_starts]
     totals = {
         name: float(values[np.array(is_chosen, bool)].sum()) for name, values in columns.items()
     }

@@ -5,6 +5,7 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 
+from tussis.basics.language import locale_name, speaking
 from tussis.errors import TussisError
 from tussis.study.report import cohort
 from tussis.study.report.cohort import CohortRow
@@ -27,7 +28,9 @@ class CohortRows:
         if stale:
             with self._lock:
                 if not (self._worker and self._worker.is_alive()):
-                    self._worker = threading.Thread(target=self._refresh, daemon=True)
+                    self._worker = threading.Thread(
+                        target=self._refresh, args=[locale_name()], daemon=True
+                    )
                     self._worker.start()
                 worker = self._worker
             worker.join(patience)
@@ -45,8 +48,8 @@ class CohortRows:
         rows = [replace(row, is_out_of_date=not is_current) for row, is_current in found if row]
         return rows, sum(not is_current for _, is_current in found)
 
-    def _refresh(self) -> None:
-        with suppress(TussisError):
+    def _refresh(self, locale: str) -> None:
+        with speaking(locale), suppress(TussisError):
             for id, text in cohort.refresh(self._database):
                 self._made[id] = text
                 time.sleep(0.002)  # pages come first

@@ -1,7 +1,6 @@
 """A participant's trend in plain words, in the current language."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -18,16 +17,13 @@ from tussis.measures.alerts import (
     certainty_needed,
 )
 from tussis.measures.groups import GroupCourse
-from tussis.measures.hours import from_ms
 from tussis.measures.trend import CLEARLY, LIMITS, PROBABLY, Finding, Trend
 from tussis.study.analysis.summary import Summary
-from tussis.study.participant import Participant
+from tussis.study.report.conclusions import Conclusion
 from tussis.study.report.figures import amount, hours_in_figures, interval_in_words, percent
 from tussis.study.report.remarks import remarks_on
 from tussis.study.report.verdicts import VERDICTS
 
-#: The tones, in the order in which they need attention.
-ATTENTION = ("alert", "silent", "neutral", "unknown", "good", "ended")
 _RISE = mark("The rise was first seen on {date}, from about {rate} {unit} an hour on {then}.")
 _RISE_FROM_BASELINE = mark(
     "The rise was first seen on {date}, from about {rate} {unit} an hour at baseline."
@@ -46,74 +42,6 @@ _UNITS = {
     "awake_coughs": mark("awake coughs"),
     "asleep_coughs": mark("asleep coughs"),
 }
-
-
-@dataclass(frozen=True)
-class Conclusion:
-    tone: str
-    status: str
-    headline: str
-    detail: str
-    #: What the data showed, however old it is.
-    finding: Finding = "not enough data"
-    #: For someone who has stopped sending, their status then.
-    last_status: str | None = None
-    #: Whether an alert stands that nobody has acknowledged.
-    has_unseen_alert: bool = False
-    #: What must be read beside the status, even in a list. The detail has it too.
-    remarks: str = ""
-    has_urgent_remark: bool = False
-
-    def on(
-        self, today: date, person: Participant, last_data: date | None, silent_after: int
-    ) -> "Conclusion":
-        """Old news is not passed off as the state of things. An alert stays an alert.
-
-        So does a silent device. Both end when the person does, but an alert that nobody has seen
-        waits to be acknowledged until it is old news too. So does an urgent remark on later data.
-        """
-        if person.ended and person.has_ended(today):
-            headline = tr("Finished or withdrew on {date}", date=day_name(person.ended))
-            days_ago = (today - max(person.ended, last_data or date.min)).days
-            is_back = self.has_urgent_remark and person.has_data_past_end(last_data)
-            if (self.has_unseen_alert or is_back) and days_ago <= silent_after:
-                said = f"{headline}."
-                if self.has_unseen_alert:
-                    said += " " + tr("Acknowledge the alert to close it.")
-                remarks = f"{self.remarks} {said}".strip()
-                return replace(self, detail=f"{self.detail} {said}", remarks=remarks)
-            return self._as_old_news("ended", tr("Ended"), headline)
-        since = silent_since(person, last_data)
-        if since is None or (today - since).days <= silent_after:
-            return self
-        if last_data is None:
-            never = tr("Nothing has been sent")
-            detail = tr(
-                "Data has been awaited since {date}. Check the device.", date=day_name(since)
-            )
-            return Conclusion("silent", never, never, detail)
-        silence = tr("No data since {date}", date=day_name(last_data))
-        if self.tone in ("alert", "silent"):
-            return replace(self, detail=f"{self.detail} {silence}.")
-        return self._as_old_news("silent", tr("Stopped sending"), silence)
-
-    def _as_old_news(self, tone: str, status: str, headline: str) -> "Conclusion":
-        then = tr("As of their last data: {headline}.", headline=self.headline)
-        detail = f"{then} {self.detail}"
-        return replace(
-            self,
-            tone=tone,
-            status=status,
-            headline=headline,
-            detail=detail,
-            last_status=self.status,
-        )
-
-
-def silent_since(person: Participant, last_data: date | None) -> date | None:
-    """Their last data. With none, the start of their treatment, or else the day they were added."""
-    added = from_ms(person.added_ms, person.zone).date() if person.added_ms else None
-    return last_data or person.treatment_start or added
 
 
 def unit_of(endpoint: str) -> str:
@@ -222,10 +150,10 @@ def _on_false_alarms(summary: Summary) -> Iterator[str]:
         rate = number(summary.protocol.false_alarms, None)
         yield tr("{rate} false alarms an hour were taken off.", rate=rate)
     if trend.is_too_few and trend.ratio:
-        yield tr(
-            "Under {rate} an hour is too few to tell from false alarms; review a sample.",
-            rate=number(FEWEST, None),
-        )
+        few = number(FEWEST, None)
+        yield tr("Under {rate} an hour is too few to tell from false alarms.", rate=few)
+        if summary.totals["unreviewed"] and not trend.is_corrected:
+            yield tr("Review a sample.")
     if trend.is_half_sampled:
         yield tr(
             "The rates are not corrected until a random sample has been reviewed both near the "
@@ -276,9 +204,10 @@ def _lack(summary: Summary) -> Iterator[str]:
         yield sentence(tr(str(summary.trend.lacking), **LIMITS, unit=unit))
     coughs, seconds = (summary.daily[name].sum() for name in ("coughs", "monitored_seconds"))
     if seconds:
-        yield tr(
-            "So far: {coughs} coughs in {hours} usable hours.",
-            coughs=number(coughs),
+        yield trn(
+            "So far: {count} cough in {hours} usable hours.",
+            "So far: {count} coughs in {hours} usable hours.",
+            round(coughs),
             hours=hours_in_figures(seconds / 3600),
         )
 
@@ -351,10 +280,10 @@ def on_wandering(trend: Trend) -> str | None:
     if trend.finding not in told_of_a_change:
         return None
     if trend.is_beyond_wandering:
-        return tr("That is beyond how far most people's cough wanders without treatment.")
+        return tr("The change is beyond how far most people's cough wanders without treatment.")
     return tr(
-        "That is more than this cough has wandered, though some coughs wander as far without "
-        "treatment."
+        "The change is more than this cough has wandered, though some coughs wander as far "
+        "without treatment."
     )
 
 

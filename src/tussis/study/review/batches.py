@@ -50,6 +50,7 @@ class Wish:
     size: int
     #: The id of the one event whose verdict is to be given or corrected.
     event: str
+    is_from_noon: bool = False
 
 
 def batch_for(
@@ -70,7 +71,7 @@ def batch_for(
         progress = sample.week_of(summary, days)
         waiting = _queue(count, is_open & sample.within(count, days), reviewer, wish)
     elif wish.day and wish.order in _OF_ANY_DAY:  # a sample of one day could not speak for others
-        in_period = sample.within(count, sample.Days(wish.day, wish.day), wish.hour)
+        in_period = sample.within(count, sample.DayOrHour(wish.day, wish.hour, wish.is_from_noon))
         waiting = _queue(count, is_open & in_period, reviewer, wish)
     else:
         waiting = _queue(count, is_open, reviewer, wish)
@@ -91,6 +92,7 @@ def batch_for(
         "agreement": None if is_midway else agreement(count.evidence.verdicts.values()),
         "disputes": decidable,
         "for_a_third": 0 if is_midway else len(disputed) - decidable,
+        "locked": sum(recording.is_locked for recording in count.evidence.recordings.values()),
         "weeks": [] if reviewer.is_blind else [day_name(days.last) for days in weeks],
         "sample": progress
         and _progress(summary, progress, reviewer) | {"has_more": len(waiting) > left},

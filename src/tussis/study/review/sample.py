@@ -1,7 +1,7 @@
 """A week's random sample of coughs, and what checking it changes."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +11,35 @@ from tussis.measures.correction import LEAST_SAMPLE, samples_near
 from tussis.study.analysis.summary import Summary
 from tussis.study.counting.count import Count, Events
 
+NOON = 12
+
 
 class Days(NamedTuple):
     first: date
     last: date
+
+    def holds(self, hour_start: datetime) -> bool:
+        return self.first <= hour_start.date() <= self.last
+
+
+class DayOrHour(NamedTuple):
+    """A calendar day, or one hour of it, or the time from its noon to the next."""
+
+    day: date
+    hour: int | None = None
+    is_from_noon: bool = False
+
+    def holds(self, hour_start: datetime) -> bool:
+        if self.hour is not None:
+            return (hour_start.date(), hour_start.hour) == (self.day, self.hour)
+        is_morning = self.is_from_noon and hour_start.hour < NOON
+        return (hour_start.date() - self.day).days == (1 if is_morning else 0)
+
+    @property
+    def query(self) -> str:
+        if self.hour is not None:
+            return f"day={self.day}&hour={self.hour}"
+        return f"day={self.day}&from_noon=true" if self.is_from_noon else f"day={self.day}"
 
 
 @dataclass(frozen=True)
@@ -46,12 +71,9 @@ def weeks_of(summary: Summary) -> list[Days]:
     return [Days(end - timedelta(6), end) for end in ends]
 
 
-def within(count: Count, days: Days, hour: int | None = None) -> Array:
-    """Which events lie in those local days, or in one hour of each."""
-    wanted = [
-        days.first <= start.date() <= days.last and hour in (None, start.hour)
-        for start in count.hour_starts
-    ]
+def within(count: Count, time: Days | DayOrHour) -> Array:
+    """Which events lie in that local time."""
+    wanted = [time.holds(start) for start in count.hour_starts]
     return np.array([False, *wanted, False])[
         count.hour_edges.searchsorted(count.events.start, "right")
     ]

@@ -68,7 +68,7 @@ def works(connection: Connection, which: ColumnElement[bool]) -> dict[int, Work]
 def work_on(connection: Connection, recording_id: int) -> Work | None:
     """None until anyone has said anything of it."""
     work = works(connection, recordings.c.id == recording_id).get(recording_id)
-    return work if work and work.entry_count else None
+    return work if work and work.entries else None
 
 
 def begun(connection: Connection) -> set[int]:

@@ -50,7 +50,12 @@ def drop(connection: Connection, participant_id: int) -> None:
 def changes(connection: Connection, participant_id: int) -> tuple[int, int]:
     """How many of the detector's coughs it drops, and how many near misses it counts."""
     differs = recordings.c.participant_id == participant_id, events.c.personal == events.c.near_miss
-    counted = list(connection.scalars(select(events.c.personal).join(recordings).where(*differs)))
+    current = (
+        select(events.c.personal)
+        .join(recordings)
+        .where(events.c.number >= recordings.c.first_number)
+    )
+    counted = list(connection.scalars(current.where(*differs)))
     return counted.count(False), counted.count(True)
 
 
@@ -58,6 +63,7 @@ def someone_elses(connection: Connection, participant_id: int) -> int:
     """How many of the coughs that it hears it leaves out as another person's."""
     theirs = recordings.c.participant_id == participant_id, events.c.personal
     query = select(func.count()).select_from(events.join(recordings))
+    query = query.where(events.c.number >= recordings.c.first_number)
     return connection.scalar(query.where(*theirs, events.c.whose == str(Label.SOMEONE_ELSE))) or 0
 
 

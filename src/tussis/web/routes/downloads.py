@@ -28,8 +28,9 @@ def download(
     name: str,
     kind: Literal["html", "csv", "json"],
     participant: int | None = None,
+    for_excel: bool = False,
 ) -> Response:
-    """`name` is a table, "report" or "fhir"."""
+    """`name` is a table, "report" or "fhir". Excel reads accents only after a byte order mark."""
     if (name, kind) not in (("report", "html"), ("fhir", "json")) and (
         name not in GLOSSARY or kind == "html"
     ):
@@ -38,9 +39,9 @@ def download(
     visit.study.access.note_download(f"{name}.{kind}", code)
     safe = re.sub(r"[^A-Za-z0-9]+", "-", code or "all").strip("-") or str(participant)
     headers = {"Content-Disposition": f'attachment; filename="tussis-{safe}-{name}.{kind}"'}
-    return StreamingResponse(
-        _batched(_content(visit, name, kind, code)), 200, headers, _TYPES[kind]
-    )
+    first = ["\ufeff"] if for_excel and kind == "csv" else []
+    content = chain(first, _content(visit, name, kind, code))
+    return StreamingResponse(_batched(content), 200, headers, _TYPES[kind])
 
 
 @router.get("/report")

@@ -12,6 +12,7 @@ from tussis.study.report.listed_events import listed_events
 from tussis.study.report.nights import night_facts
 from tussis.study.report.pages import alert_facts, cohort_facts, participant_facts
 from tussis.study.report.selection import Selection, Show, Sort, has_stopped
+from tussis.study.review.sample import DayOrHour
 from tussis.web import personal
 from tussis.web.context import Administrator, Anyone, Sighted
 from tussis.web.routes.adding import dropping
@@ -97,16 +98,16 @@ def nights(visit: Sighted, id: int, day: date | None = None, aside: bool = False
 
 
 @router.get("/participants/{id}/events")
-def events(visit: Sighted, id: int, day: date, hour: Hour = None, first: First = 0) -> Response:
-    summary = visit.study.results.summary(id)
-    listed = listed_events(summary, day, hour, first, PAGE)
+def events(
+    visit: Sighted, id: int, day: date, hour: Hour = None, first: First = 0, from_noon: bool = False
+) -> Response:
+    summary, period = visit.study.results.summary(id), DayOrHour(day, hour, from_noon)
+    listed = listed_events(summary, period, first, PAGE)
     return visit.page(
         "events.html",
         person=summary.person,
         warning=warning_of(summary.count),
-        day=day,
-        hour=hour,
-        query=f"day={day}" + ("" if hour is None else f"&hour={hour}"),
+        period=period,
         listed=listed,
         more=first + PAGE if first + PAGE < listed.total else None,
     )

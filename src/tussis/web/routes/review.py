@@ -13,6 +13,7 @@ from tussis.basics.language import mark
 from tussis.measures.correction import LEAST_SAMPLE
 from tussis.study.review.batches import Reviewer, Sent, Wish
 from tussis.study.review.candidates import Order
+from tussis.study.review.sample import DayOrHour
 from tussis.web import media
 from tussis.web.context import Anyone, Visit
 from tussis.web.routes.pages import Hour
@@ -29,10 +30,12 @@ def _reviewer(visit: Visit, wanted: str) -> Reviewer:
 
 
 @router.get("/participants/{id}/review")
-def review(visit: Anyone, id: int, day: date | None = None, hour: Hour = None) -> Response:
+def review(
+    visit: Anyone, id: int, day: date | None = None, hour: Hour = None, from_noon: bool = False
+) -> Response:
     person = visit.study.people.with_id(id)
-    day = None if visit.session.is_blind else day
-    return visit.page("review.html", person=person, day=day, hour=hour, size=LEAST_SAMPLE)
+    period = DayOrHour(day, hour, from_noon) if day and not visit.session.is_blind else None
+    return visit.page("review.html", person=person, period=period, size=LEAST_SAMPLE)
 
 
 @router.get("/participants/{id}/candidates", response_model=None)
@@ -49,8 +52,9 @@ def candidates(
     week: Annotated[int, Query(ge=0)] = 0,
     size: Annotated[int, Query(ge=1, le=2000)] = LEAST_SAMPLE,
     event: str = "",
+    from_noon: bool = False,
 ) -> Sent:
-    wish = Wish(order, second, near_misses, day, hour, week, size, event)
+    wish = Wish(order, second, near_misses, day, hour, week, size, event, from_noon)
     return visit.study.reviews.batch(id, _reviewer(visit, reviewer), wish, limit)
 
 

@@ -86,7 +86,11 @@ function outcome() {
     );
   }
   if (sample.is_trend_corrected === false) {
-    said.push(tr("The trend and the overview stay as counted, until both the baseline and a later week are checked."));
+    said.push(
+      tr(
+        "Each verdict counts at once. The other coughs in the trend are corrected once both the baseline and a later week are checked.",
+      ),
+    );
   }
   if (2 * sample.sketches > sample.checked) said.push(tr("That rests on sketches, so it may still be too high."));
   return said.join(" ");
@@ -145,6 +149,12 @@ async function load() {
     found.for_a_third,
   );
   $("third").textContent = found.for_a_third ? third : "";
+  const locked = trn(
+    "{count} recording is locked, so its events are not offered.",
+    "{count} recordings are locked, so their events are not offered.",
+    found.locked,
+  );
+  $("locked").textContent = found.locked ? locked : "";
 }
 
 const send = (event, verdict) =>

@@ -72,6 +72,8 @@ def changing(
         tell("note", remedy)
     if success in ("added", "recounted") and not is_plan and done + skipped + failed > 1:
         print(f"{done} {success}, {skipped} already there, {failed} failed.")
+    if is_plan and failed:
+        print("Without --dry-run, some of this would be left out, and the command would fail.")
     if dry_run:
         print("This was a dry run, and nothing was stored.")
     if (counts[Status.UNREADABLE] or terminal.met_a_lock) if is_plan else failed:

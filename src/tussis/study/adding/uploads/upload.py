@@ -115,6 +115,8 @@ class Upload:
         return [sentence(self._words(finding)) for finding in self.findings]
 
     def _words(self, finding: Finding) -> str:
+        if isinstance(finding, findings.RecordingAdded) and not finding.seconds:
+            return tr("none of its time counts")
         if isinstance(finding, findings.RecordingAdded):
             return trn("{count} cough", "{count} coughs", finding.coughs)
         if isinstance(finding, findings.StartUnknown):
