@@ -86,7 +86,7 @@ def add_cohort(
             participants.change(connection, person.id, details)
             recorded = patient.record(last, rng)
             for day in np.unique(recorded.recording):
-                _, hours, bouts, coughs = (own[recorded.recording == day] for own in recorded)
+                _, hours, bouts, coughs = (column[recorded.recording == day] for column in recorded)
                 moment = datetime.combine(treatment, time(), person.zone) + timedelta(
                     hours=int(hours[0])
                 )

@@ -156,12 +156,12 @@ def read_listed(path: Path, given: Given) -> Iterator[AudioAddition | Finding]:
             yield findings.Unreadable("", str(error))
     yield from unclear_rows(problems)
     for addition in listed:
-        own, usual = people[addition.person.code], given.person
+        stated, usual = people[addition.person.code], given.person
         person = Details(
-            code=own.code,
-            timezone=addition.person.timezone or own.timezone or usual.timezone,
-            group=own.group or usual.group,
-            treatment_start=own.treatment_start or usual.treatment_start,
+            code=stated.code,
+            timezone=addition.person.timezone or stated.timezone or usual.timezone,
+            group=stated.group or usual.group,
+            treatment_start=stated.treatment_start or usual.treatment_start,
         )
         yield replace(addition, person=person)
 

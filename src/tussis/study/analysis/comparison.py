@@ -260,12 +260,12 @@ class Comparison:
             if self._is_compared(person, visit) and visit.baseline
         }
         baselines = {
-            group: [rate for (own, _), rate in baseline_of.items() if own == group]
+            group: [rate for (theirs, _), rate in baseline_of.items() if theirs == group]
             for group in sorted({self.control, *(ratio.group for ratio in self.ratios)})
         }
         if p_of_like_baselines(baselines.values()) >= _UNEQUAL:
             return {}
-        return {group: geometric_mean(own) for group, own in baselines.items()}
+        return {group: geometric_mean(rates) for group, rates in baselines.items()}
 
     @cached_property
     def ratios(self) -> list[GroupRatio]:

@@ -51,7 +51,7 @@ class HeatMap:
 
     @property
     def months(self) -> list[list[HeatRow]]:
-        return [list(own) for _, own in groupby(self.rows, lambda row: row.date.replace(day=1))]
+        return [list(rows) for _, rows in groupby(self.rows, lambda row: row.date.replace(day=1))]
 
 
 def heat_map(summary: Summary) -> HeatMap:

@@ -345,7 +345,7 @@ def on_protocol(summary: Summary) -> str | None:
     if summary.alerts_as_they_were is None:
         return None
     changed, alerts = summary.alerts_as_they_were
-    each = (f"{alert_name(own)}, {day_name(summary.date_of(own.raised))}" for own in alerts)
+    each = (f"{alert_name(alert)}, {day_name(summary.date_of(alert.raised))}" for alert in alerts)
     return tr(
         "The protocol was changed on {date}, and the alerts were worked out again. Under the "
         "settings just before, they were: {alerts}.",

@@ -68,7 +68,7 @@ def sound_of(connection: Connection, event: FoundEvent) -> Samples | None:
     query = select(sounds).filter_by(recording_id=event.recording.id, number=event.number)
     if (row := connection.execute(query).first()) is None:
         return None
-    if real := real_sound(row):
+    if real := real_sound(row.clip, row.screened):
         return faded(real.samples)
     codec = Codec(load_basis(str(event.recording.basis)))
     return faded(codec.decode(bytes(row.sketch), row.length))

@@ -23,7 +23,9 @@ def entries_of(connection: Connection, participant_id: int) -> list[DiaryEntry]:
     """What the patient wrote on their phone fills the fields that the clinic has left empty."""
     query = select(*diary.c[DiaryEntry._fields]).where(diary.c.participant_id == participant_id)
     latest = {row.date: DiaryEntry(*row) for row in connection.execute(query.order_by(diary.c.id))}
-    for day, morning in {own.date: own for own in mornings_of(connection, participant_id)}.items():
+    for day, morning in {
+        entry.date: entry for entry in mornings_of(connection, participant_id)
+    }.items():
         entry = latest.get(day, morning)
         severity = morning.severity if entry.severity is None else entry.severity
         latest[day] = entry._replace(severity=severity, note=entry.note or morning.note)
@@ -57,7 +59,7 @@ def put_periods(
 
 def people_in(connection: Connection, name: str) -> set[int]:
     """Those with a row from a file of that name."""
-    queries = (select(own.c.participant_id).filter_by(came_in=name) for own in (diary, periods))
+    queries = (select(table.c.participant_id).filter_by(came_in=name) for table in (diary, periods))
     return {id for query in queries for id in connection.scalars(query)}
 
 

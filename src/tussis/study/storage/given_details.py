@@ -6,8 +6,6 @@ A detail stays for as long as any addition that states it does. ::
     second.csv   group:    A -> A      with first.csv taken out, this becomes none -> A
 """
 
-from typing import Any
-
 from sqlalchemy import Connection, delete, insert, select, update
 
 from tussis.study.participant import Change
@@ -36,10 +34,12 @@ def detach(connection: Connection, recording_id: int) -> None:
 def take_back(connection: Connection, participant_id: int, **addition: int) -> list[Change]:
     """Returns the details that have changed by it."""
     before = participants.with_id(connection, participant_id).details
-    own = select(table).filter_by(participant_id=participant_id, **addition)
-    for given in connection.execute(own.order_by(table.c.id.desc())).all():
+    gifts = select(table).filter_by(participant_id=participant_id, **addition)
+    for given in connection.execute(gifts.order_by(table.c.id.desc())).all():
         connection.execute(delete(table).where(table.c.id == given.id))
-        if later := _next(connection, given):
+        same = select(table).filter_by(participant_id=participant_id, name=given.name)
+        since = same.where(table.c.id > given.id).order_by(table.c.id)
+        if later := connection.execute(since).first():
             connection.execute(update(table).where(table.c.id == later.id).values(old=given.old))
         else:
             back = Change(given.name, given.new, given.old)
@@ -48,8 +48,3 @@ def take_back(connection: Connection, participant_id: int, **addition: int) -> l
     return [
         Change(name, before[name], after[name]) for name in after if before[name] != after[name]
     ]
-
-
-def _next(connection: Connection, given: Any) -> Any:
-    same = select(table).filter_by(participant_id=given.participant_id, name=given.name)
-    return connection.execute(same.where(table.c.id > given.id).order_by(table.c.id)).first()

@@ -6,7 +6,7 @@ from dataclasses import fields
 from datetime import date
 from typing import Any
 
-from sqlalchemy import Connection, delete, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, update
 
 from tussis.basics.formats.text import one_line
 from tussis.basics.formats.times import local_zone, zone_of
@@ -29,7 +29,7 @@ def every_id(connection: Connection) -> range:
     return range(1, (connection.scalar(select(func.max(participants.c.id))) or 0) + 1)
 
 
-def _one(connection: Connection, condition: Any) -> Participant | None:
+def _one(connection: Connection, condition: ColumnElement[bool]) -> Participant | None:
     row = connection.execute(_SELECT.where(condition)).first()
     return Participant(*row) if row else None
 
@@ -53,7 +53,7 @@ def find(connection: Connection, code: str) -> Participant | None:
 
 def alike(connection: Connection, code: str) -> Participant | None:
     """For a code that is typed into a page, which then shows whom it was taken for."""
-    same = (own for own in everyone(connection) if own.code.casefold() == code.casefold())
+    same = (person for person in everyone(connection) if person.code.casefold() == code.casefold())
     return find(connection, code) or next(same, None)
 
 

@@ -1,6 +1,6 @@
 """Reading what was kept of each event's sound."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from sqlalchemy import case
@@ -21,12 +21,12 @@ KIND = case(
 ).label("kind")
 
 
-def real_sound(kept: Any) -> faithful.Faithful | None:
-    """Of a row or a `Detection`: its clip or its screened sound, if it has either."""
-    if kept.clip:
+def real_sound(clip: bytes | None, screened: bytes | None) -> faithful.Faithful | None:
+    """An event's clip, or else its screened sound, if it has either."""
+    if clip:
         lead = round((CLIP_MARGIN + sketcher.LEAD) * RATE)
-        return faithful.Faithful(to_float(np.frombuffer(kept.clip, "<i2")), lead)
+        return faithful.Faithful(to_float(np.frombuffer(clip, "<i2")), lead)
     try:
-        return faithful.decode(bytes(kept.screened)) if kept.screened else None
+        return faithful.decode(bytes(screened)) if screened else None
     except ValueError:  # a device may send anything
         return None

@@ -68,5 +68,7 @@ def _delete(database: sqlite3.Connection, code: str, digests: Sequence[str]) -> 
     if database.execute("SELECT 1 FROM sqlite_master WHERE name = 'activity'").fetchone():
         theirs = "SELECT id FROM participants WHERE code = ?"
         database.execute(f"DELETE FROM activity WHERE participant_id IN ({theirs})", [code])
-    database.executemany("DELETE FROM recordings WHERE digest = ?", [[own] for own in digests])
+    database.executemany(
+        "DELETE FROM recordings WHERE digest = ?", [[digest] for digest in digests]
+    )
     database.execute("DELETE FROM participants WHERE code = ?", [code])

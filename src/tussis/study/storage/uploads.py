@@ -5,7 +5,7 @@ import time
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from filelock import FileLock, Timeout
 from platformdirs import user_state_path
@@ -73,7 +73,18 @@ def forget(connection: Connection, id: str) -> None:
     connection.execute(delete(uploads).where(uploads.c.id == id))
 
 
-def listed(connection: Connection) -> list[Any]:
-    """Each with its participant's code."""
-    query = select(uploads, participants.c.code).join(participants).order_by(uploads.c.made_ms)
-    return list(connection.execute(query.where(uploads.c.made_ms >= now_ms() - _LISTED)))
+class ListedUpload(NamedTuple):
+    id: str
+    name: str
+    #: Its participant's.
+    code: str
+
+
+def listed(connection: Connection) -> list[ListedUpload]:
+    query = (
+        select(uploads.c.id, uploads.c.name, participants.c.code)
+        .join(participants)
+        .order_by(uploads.c.made_ms)
+    )
+    rows = connection.execute(query.where(uploads.c.made_ms >= now_ms() - _LISTED))
+    return list(map(ListedUpload._make, rows))

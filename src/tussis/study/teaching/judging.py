@@ -8,15 +8,15 @@ the trend comparable.
 import json
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sqlalchemy import Connection, select
+from sqlalchemy import ColumnElement, Connection, select
 
 from tussis.detection.detectors import voiceprint
 from tussis.detection.detectors.model import parse_model
 from tussis.detection.whose.voices import Teller
 from tussis.events import Label
-from tussis.keeping.delivery.payload import Payload
+from tussis.keeping.delivery.payload import Detection, Payload
 from tussis.keeping.sketches.codec import RATE
 from tussis.keeping.sketches.faithful import Faithful
 from tussis.measures.calibration import logit
@@ -35,6 +35,14 @@ class Decision(NamedTuple):
     whose: str | None
 
 
+class StoredCough(NamedTuple):
+    key: EventKey
+    detection: Detection
+    #: That of its recording.
+    threshold: float
+    moment_ms: int
+
+
 class Judge:
     def __init__(self, content: bytes) -> None:
         from tussis.detection.adaptation.graph import shift_probe
@@ -43,9 +51,9 @@ class Judge:
         self._session, self._teller = shift_probe(content), Teller.of(model)
         self._slope = model.settings.get("calibration", [1])[0]
 
-    def decide(self, event: Any, threshold: float) -> Decision | None:
-        """Of a `Detection`, or a row like one. None leaves it as the detector said."""
-        if not is_open_to_judging(event, threshold) or not (sound := real_sound(event)):
+    def decide(self, event: Detection, threshold: float) -> Decision | None:
+        """None leaves it as the detector said."""
+        if not (sound := sound_to_judge(event, threshold)):
             return None
         is_cough = margin_of(event.score, threshold, self._slope) + self._shift(sound) >= 0
         if self._teller is None:
@@ -63,17 +71,21 @@ class Judge:
         return 0.0 if shift is None else float(shift[0])
 
 
-def is_open_to_judging(event: Any, threshold: float) -> bool:
+def sound_to_judge(event: Detection, threshold: float) -> Faithful | None:
     """A near miss above the threshold is someone else's cough, by the wearer's head motion."""
-    return event.label == Label.COUGH and not (event.near_miss and event.score >= threshold)
+    if event.label != Label.COUGH or (event.near_miss and event.score >= threshold):
+        return None
+    return real_sound(event.clip, event.screened)
 
 
 def margin_of(score: float, threshold: float, slope: float) -> float:
     return (logit(score) - logit(threshold)) / slope
 
 
-def with_real_sound(connection: Connection, participant_id: int, model: str, *more: Any) -> Any:
-    """The coughs and near misses of one model, in order of time, each with its `threshold`."""
+def with_real_sound(
+    connection: Connection, participant_id: int, model: str, *more: ColumnElement[bool]
+) -> Iterator[StoredCough]:
+    """The coughs and near misses of one model, in order of time."""
     query = (
         select(events, sounds.c.clip, sounds.c.screened, recordings.c.thresholds)
         .add_columns(recordings.c.start_ms.label("recording_start_ms"))
@@ -83,8 +95,23 @@ def with_real_sound(connection: Connection, participant_id: int, model: str, *mo
         .where(KIND != "sketch")
         .order_by(recordings.c.start_ms, events.c.start_ms)
     )
-    rows: Iterator[Any] = iter(connection.execute(query.execution_options(yield_per=500)))
-    return ((row, json.loads(row.thresholds)[Label.COUGH]) for row in rows)
+    for row in connection.execute(query.execution_options(yield_per=500)):
+        detection = Detection(
+            number=row.number,
+            start_ms=row.start_ms,
+            end_ms=row.end_ms,
+            label=Label.COUGH,
+            score=row.score,
+            near_miss=row.near_miss,
+            clip=row.clip,
+            screened=row.screened,
+        )
+        yield StoredCough(
+            key=(row.recording_id, row.number),
+            detection=detection,
+            threshold=json.loads(row.thresholds)[Label.COUGH],
+            moment_ms=row.recording_start_ms + row.start_ms,
+        )
 
 
 _judges: dict[str, Judge] = {}
@@ -101,13 +128,13 @@ def _judge(connection: Connection, participant_id: int, model: str) -> Judge:
 
 def judged(database: Database, participant_id: int | None, found: Payload) -> Payload:
     """New detections, with their participant's personal model's word on each."""
-    if participant_id is None or not any(d.clip or d.screened for d in found.detections):
+    if participant_id is None or not any(one.clip or one.screened for one in found.detections):
         return found
     with database.reading() as connection:
-        own = personal_models.adopted(connection, participant_id)
-        if own is None or own.base != found.origin.model:
+        adopted = personal_models.adopted(connection, participant_id)
+        if adopted is None or adopted.base != found.origin.model:
             return found
-        judge = _judge(connection, participant_id, own.model)
+        judge = _judge(connection, participant_id, adopted.model)
     threshold = found.origin.thresholds[Label.COUGH]
     detections = []
     for detection in found.detections:
@@ -118,11 +145,11 @@ def judged(database: Database, participant_id: int | None, found: Payload) -> Pa
 
 
 def decisions(
-    connection: Connection, judge: Judge, participant_id: int, base: str, *more: Any
+    connection: Connection, judge: Judge, participant_id: int, base: str, *more: ColumnElement[bool]
 ) -> dict[EventKey, Decision]:
     """On each stored event that can be judged."""
-    rows = with_real_sound(connection, participant_id, base, *more)
-    said = {(row.recording_id, row.number): judge.decide(row, threshold) for row, threshold in rows}
+    coughs = with_real_sound(connection, participant_id, base, *more)
+    said = {cough.key: judge.decide(cough.detection, cough.threshold) for cough in coughs}
     return {key: decision for key, decision in said.items() if decision}
 
 
@@ -130,16 +157,11 @@ def judge_again(
     connection: Connection, participant_id: int, recording_id: int | None = None
 ) -> None:
     """The stored events that their personal model, if they have one, has not yet judged."""
-    if own := personal_models.adopted(connection, participant_id):
-        more = [
-            events.c.personal.is_(None),
-            *[recordings.c.id == recording_id] * bool(recording_id),
-        ]
-        found = decisions(
-            connection,
-            _judge(connection, participant_id, own.model),
-            participant_id,
-            own.base,
-            *more,
-        )
-        personal_models.set_decisions(connection, participant_id, found)
+    if (adopted := personal_models.adopted(connection, participant_id)) is None:
+        return
+    is_wanted: ColumnElement[bool] = events.c.personal.is_(None)
+    if recording_id is not None:
+        is_wanted &= recordings.c.id == recording_id
+    judge = _judge(connection, participant_id, adopted.model)
+    found = decisions(connection, judge, participant_id, adopted.base, is_wanted)
+    personal_models.set_decisions(connection, participant_id, found)

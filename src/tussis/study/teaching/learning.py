@@ -19,14 +19,13 @@ from tussis.study.participant import Participant
 from tussis.study.storage import activity, participants, personal_models, properties, schema
 from tussis.study.storage.activity import Author
 from tussis.study.storage.database import Database
-from tussis.study.storage.sounds import real_sound
 from tussis.study.storage.verdicts import standing_verdicts
 from tussis.study.teaching.judging import (
     Judge,
     decisions,
-    is_open_to_judging,
     judge_again,
     margin_of,
+    sound_to_judge,
     with_real_sound,
 )
 
@@ -136,18 +135,20 @@ def _examples(
 
     standing = standing_verdicts(connection, schema.recordings.c.participant_id == participant_id)
     session, examples, samples = base.probe(), [], []
-    for row, threshold in with_real_sound(connection, participant_id, base.id):
-        verdicts = standing.get((row.recording_id, row.number))
+    for key, detection, threshold, moment_ms in with_real_sound(
+        connection, participant_id, base.id
+    ):
+        verdicts = standing.get(key)
         verdict = verdicts.final() if verdicts else None
-        if verdict and is_open_to_judging(row, threshold) and (sound := real_sound(row)):
+        if verdict and (sound := sound_to_judge(detection, threshold)):
             features = at_onset(session, sound.samples, sound.lead / RATE)
-            margin = margin_of(row.score, threshold, base.calibration.slope)
+            margin = margin_of(detection.score, threshold, base.calibration.slope)
             if features is None:
                 continue
             is_cough = verdict.verdict in (Label.COUGH, Label.SOMEONE_ELSE)
             examples.append(Example(features, margin, is_cough))
             if is_cough:
                 vector = voiceprint.of_sound(voiceprint.cut(sound.samples, sound.lead))
-                seconds = (row.recording_start_ms + row.start_ms) / 1000
+                seconds = moment_ms / 1000
                 samples.append(voices.Sample(vector, verdict.verdict == Label.COUGH, seconds))
     return examples, samples
