@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 from tests.study.analysis.test_one_course import imported
 from tussis.measures.groups import Member, group_course
@@ -56,3 +57,17 @@ def test_an_effect_that_has_ended_does_not_linger_in_the_line(tmp_path, more_day
     last = group_course(members).points[-1]
     measured = np.exp(np.mean([np.log(days[21] / days[-1]) for *_, days in people.values()]))
     assert last.day == 21 and last.ratio.value == pytest.approx(measured, rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_where_nobody_has_left_a_line_ends_at_the_mean_of_their_own_changes(seed):
+    rng = np.random.default_rng(seed)
+    ratios, first_days = rng.lognormal(-1, 1, 12), rng.choice([-3, 0, 14, 30], 12).tolist()
+    members = [
+        Member(40, [first, first + 7, 60], [1, ratio, ratio])
+        for first, ratio in zip(first_days, ratios, strict=True)
+    ]
+    logs = np.log(ratios)
+    interval = stats.t.interval(0.95, 11, logs.mean(), stats.sem(logs))
+    end = group_course(members).points[-1].ratio
+    assert (end.value, end.low, end.high) == pytest.approx(np.exp([logs.mean(), *interval]))

@@ -3,16 +3,18 @@
 It is made of their measurements, and not of their courses. A course is drawn towards the person's
 other days, and in a mean of many that error would stay while the interval shrank.
 
-A mean of those who are left would jump whenever someone left. So from each day to the next, the
-line moves by the mean step of those who are followed on both.
+A mean of those who are left would jump whenever someone left. So whoever has left goes on by the
+mean step of those who are still followed. Nothing is made up for the days before someone joined.
 """
 
 from collections.abc import Sequence
+from statistics import geometric_mean
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
 
+from tussis.basics.dsp import Array
 from tussis.measures.following import Followed
 from tussis.measures.rates import Interval
 from tussis.measures.sessions import is_enough
@@ -83,17 +85,25 @@ def group_course(members: Sequence[Member]) -> GroupCourse | None:
     is_shown = people >= max(FEWEST_PEOPLE, len(members) / 2)
     if is_shown.sum() < 2:
         return None
-    days, logs, people = days[is_shown], logs[:, is_shown], people[is_shown]
-    steps = np.diff(logs, prepend=0)
-    is_known = np.isfinite(steps)
-    mean_step = np.nansum(steps, axis=0) / is_known.sum(axis=0).clip(1)
-    # Whoever is not followed keeps their distance from the group.
-    carried = np.where(is_known, steps, mean_step).cumsum(axis=1)
-    mean = carried.mean(axis=0)
-    reach = stdtrit(people - 1, 0.975) * carried.std(axis=0, ddof=1) / np.sqrt(people)
+    changes = _with_leavers_carried(logs)[:, is_shown]
+    days, people = days[is_shown], people[is_shown]
+    mean = np.nanmean(changes, axis=0)
+    reach = stdtrit(people - 1, 0.975) * np.nanstd(changes, axis=0, ddof=1) / np.sqrt(people)
     ratios = map(Interval, *np.exp([mean, mean - reach, mean + reach]).tolist())
+    baselines = [member.baseline for member in members if member.days[0] <= days[-1]]
     return GroupCourse(
-        people=len(members),
-        baseline=float(np.exp(np.log([member.baseline for member in members]).mean())),
+        people=len(baselines),
+        baseline=geometric_mean(baselines),
         points=list(map(GroupPoint, days.tolist(), people.tolist(), ratios)),
     )
+
+
+def _with_leavers_carried(logs: Array) -> Array:
+    """`logs` has a row for each person and a column for each day, with NaN where not followed."""
+    steps = np.diff(logs)
+    mean_steps = np.nansum(steps, axis=0) / np.isfinite(steps).sum(axis=0).clip(1)
+    carried = logs.copy()
+    for day, mean_step in enumerate(mean_steps, 1):
+        is_away = np.isnan(carried[:, day])
+        carried[is_away, day] = carried[is_away, day - 1] + mean_step
+    return carried

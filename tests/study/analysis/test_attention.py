@@ -274,3 +274,13 @@ def test_a_new_zone_says_that_imported_hours_do_not_keep_their_clock_times(tmp_p
     assert not study.people.save("P", group="A", keep_clock_times=True).effect_on_imports()
     changed = study.people.save("P", timezone="America/Lima", keep_clock_times=True)
     assert "import it again" in changed.effect_on_imports()
+
+
+def test_late_starters_are_not_credited_with_the_fall_of_others_and_are_named(tmp_path):
+    falling = {day: 40 if day < 0 else 10 for day in range(-3, 30)}
+    level = dict.fromkeys(range(14, 30), 40)
+    people = {f"E{n}": ("", True, falling) for n in range(3)}
+    people |= {f"L{n}": ("", True, level) for n in range(3)}
+    report = report_of(imported(tmp_path, people), tmp_path)
+    assert "in 6 people, to 50% fewer on day 29" in report
+    assert "begins after the first dose in: 3 (L0, L1, L2)" in report

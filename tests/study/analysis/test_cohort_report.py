@@ -66,7 +66,7 @@ def test_an_alert_outlasts_the_end_until_it_is_acknowledged_or_old(tmp_path):
         client = server.client(link=True)
         while "Working out" in (page := client.get("/").text):
             pass
-        assert page.count(">Ended<") == 1 and "Acknowledge the alert to close it." in page
+        assert page.count(">Ended<") == 1 and "once the alert is acknowledged" in page
         client.post("/participants/2/acknowledge", data={"note": "Called"})
         while "Working out" in (page := client.get("/").text):
             pass
@@ -272,7 +272,7 @@ def test_the_tally_leaves_out_an_estimate_that_later_data_has_outdated(tmp_path)
     fell = {day: 80 * 0.9 ** max(day, 0) for day in range(-3, 12)}
     people = {"Heard": ("", True, fell), "Dead": ("", True, fell | dict.fromkeys(range(12, 20), 0))}
     report = report_of(imported(tmp_path, people), tmp_path)
-    assert "down by 30% or more in 1 of 1," in report and "could not be used: 1." in report
+    assert "down by 30% or more in 1 of the 1 with" in report and "could not be used: 1." in report
 
 
 @pytest.mark.parametrize(

@@ -188,6 +188,7 @@ def test_a_day_in_two_windows_counts_at_the_nearer_visit(tmp_path):
     [
         ({day: 40 * (day >= 0) for day in range(-3, 9)}, "Was the device working then?"),
         ({day: 30 if day < 9 else (8, 6) for day in range(-3, 14)}, "Wear has changed"),
+        ({day: (12, 30) if day < 9 else (7, 5) for day in range(-3, 14)}, "to parts of about 7"),
         (
             {day: 13 * 1.12 ** max(0, day) * 1.6 ** (day % 2) for day in range(-3, 12)},
             "in spite of",
@@ -225,7 +226,7 @@ def test_a_cohorts_report_counts_each_status_and_each_kind_of_estimate(tmp_path)
         ("Too few to tell", "1", "\N{EN DASH}"),
         ("Not enough data", "1", "\N{EN DASH}"),
     ]
-    assert "down by 30% or more in 2 of 4, and is not down at all in 2." in report
+    assert "in 2 of the 4 with a current estimate, and is not down at all in 2." in report
 
 
 def test_a_band_that_the_chart_cuts_is_said_to_go_on(tmp_path):

@@ -141,7 +141,7 @@ def test_a_cohorts_headline_agrees_with_its_table(tmp_path):
     people = {"A": ("", fell), "B": ("", fell), "C": ("", higher)}
     page = page_of(imported(tmp_path, people, zero=date.today() - timedelta(90)), tmp_path)
     assert 'Fallen</span></th><td class="number">2<' in page
-    assert "down by 30% or more in 2 of 3, and is not down at all in 1." in page
+    assert "in 2 of the 3 with a current estimate, and is not down at all in 1." in page
     assert page.count("As of their last data: Fallen.") == 2 and "3 have had no data" in page
 
 

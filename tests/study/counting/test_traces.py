@@ -116,3 +116,15 @@ def test_someone_who_has_ended_keeps_their_last_status_if_they_had_any_data(stud
         ("Ended", None),
     ]
     assert "their last data" not in tussis.Study(study).results.report("P2")[1]
+
+
+def test_an_export_replaces_no_imported_table_and_is_no_workbook(study):
+    rows = "participant,date,monitored_seconds,coughs\nP1,2026-03-01,86400,9"
+    (path := study.with_name("c.csv")).write_text(rows)
+    tussis.Study(study).import_counts(path, timezone="UTC")
+    for name, cause in (("c.csv", "was imported"), ("c.xlsx", "no workbook")):
+        done = support.tussis("study", "export", study, "-o", study.with_name(name), status=2)
+        assert cause in done.err
+    assert path.read_text() == rows
+    for _ in range(2):
+        support.tussis("study", "export", study, "-o", study.with_name("daily.csv"))

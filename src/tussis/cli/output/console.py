@@ -57,6 +57,10 @@ def printing_to(path: Path | None, for_excel: bool = False) -> Iterator[None]:
         yield
         return
     check_writable(path)
+    if path.suffix.lower() in (".xlsx", ".xls"):
+        raise UsageError(
+            f"{path}: this writes text, and no workbook; name a .csv, which Excel opens"
+        )
     if path.exists():
         with path.open("rb") as old:
             if b"\0\0" in old.read(4096):

@@ -15,6 +15,7 @@ from tussis.keeping.delivery.wire import Delivery
 from tussis.study.adding import corrections, deliveries, taking_out
 from tussis.study.adding.findings import Finding
 from tussis.study.adding.listening import study_outbox
+from tussis.study.adding.reading import digest_of
 from tussis.study.adding.taking_out import Added
 from tussis.study.adding.uploads.queue import Uploads
 from tussis.study.api.handle import Handle
@@ -59,6 +60,12 @@ class Additions:
         with self._handle.reading() as connection:
             rows = counts.listed(connection, participant_id)
         return [(taking_out.name_of_import(row), row) for row in rows]
+
+    def check_not_imported(self, path: Path) -> None:
+        """For a file that is to be replaced. The study does not keep all of a table."""
+        digest = digest_of(path)
+        if any(row.digest == digest for _, row in self.imports()):
+            raise UsageError(f"{path}: is a table that was imported; name another file")
 
     def find(self, name: str) -> Added:
         """A recording, a phone's export or an import, by its file or its key."""

@@ -106,22 +106,28 @@ def obstacle_to(comparison: Comparison) -> str | None:
 
 
 def warning_on(comparison: Comparison) -> str | None:
+    return " ".join(warnings_on(comparison)) or None
+
+
+def warnings_on(comparison: Comparison) -> list[str]:
     said: list[str] = []
     if comparison.ratios:
         said += _on_unequal_baselines(comparison)
-        said += _on_those_left_out(comparison)
+        said.append(" ".join(_on_those_left_out(comparison)))
         said += _on_dropouts(comparison)
         said += _on_single_periods(comparison)
         said += _on_missing_ratios(comparison)
         if comparison.too_quiet:
             said.append(_on_quiet_visits(comparison))
+    else:
+        said += _on_late_starters(comparison)
     if len(comparison.groups) > 1:
         said += _on_visits(comparison)
         said += _on_people(comparison)
     said += _on_empty_visits(comparison)
     said += _on_mixed_designs(comparison)
     said += _on_counts(comparison)
-    return " ".join(said) or None
+    return list(filter(None, said))
 
 
 def _named(codes: Collection[str]) -> str:
@@ -168,6 +174,24 @@ def _on_those_left_out(comparison: Comparison) -> Iterator[str]:
     if ungrouped:
         count = f"{len(ungrouped)} ({_named(ungrouped)})"
         yield tr("Left out for having no group: {count}.", count=count)
+
+
+def _on_late_starters(comparison: Comparison) -> Iterator[str]:
+    """Where no groups are compared, they are in a line, and yet at no visit."""
+    late = [
+        entrant.person.code
+        for entrant in comparison.entrants
+        if comparison.is_in_line(entrant, entrant.baseline_kind)
+        if entrant.baseline_kind == "late"
+        or any(visit.status == "late baseline" for visit in entrant.visits)
+    ]
+    if late:
+        yield tr(
+            "The baseline begins after the first dose in: {count}. That hides any earlier fall, so "
+            "they are not counted among the responders. Each joins any line at their own baseline, "
+            "which draws it towards no change.",
+            count=f"{len(late)} ({_named(late)})",
+        )
 
 
 def _by_group(people: Iterable[tuple[str, str]]) -> str:

@@ -43,7 +43,7 @@ class Conclusion:
             if (self.has_unseen_alert or is_back) and days_ago <= silent_after:
                 said = f"{headline}."
                 if self.has_unseen_alert:
-                    said += " " + tr("Acknowledge the alert to close it.")
+                    said += " " + tr("They are listed as ended once the alert is acknowledged.")
                 remarks = f"{self.remarks} {said}".strip()
                 return replace(self, detail=f"{self.detail} {said}", remarks=remarks)
             if last_data is None:

@@ -38,7 +38,7 @@ from tussis.study.analysis.counting_notes import (
 from tussis.study.analysis.summary import Summary, summaries
 from tussis.study.counting.count import QUALITIES
 from tussis.study.report import axes, charts
-from tussis.study.report.cautions import obstacle_to, warning_on
+from tussis.study.report.cautions import obstacle_to, warnings_on
 from tussis.study.report.cohort import CohortRow, by_attention, comparison_of
 from tussis.study.report.figures import amount, hours_in_figures, percent, ratio_in_figures
 from tussis.study.report.heat_map import FIRST_HOUR, heat_map
@@ -243,7 +243,7 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
             row.person.code for row in listed if has_stopped(row, today, protocol.silent_after)
         ],
         "ended_unseen": [row.person.code for row in listed if row.has_ended_with_unseen_alert],
-        "devices_to_check": sum(row.needs_device_check for row in listed),
+        "devices_to_check": [row.person.code for row in listed if row.needs_device_check],
         "ended": sum(row.person.has_ended(today) for row in listed),
         "too_early": [row.person.code for row in listed if _is_too_early(row, protocol)],
         "attendance": comparison.attendance(),
@@ -257,7 +257,7 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
         "ratios": comparison.ratios,
         "control": comparison.control,
         "obstacle": obstacle_to(comparison),
-        "warning": warning_on(comparison),
+        "warnings": warnings_on(comparison),
         "models": sorted({model for row in rows for model in row.models}),
         "protocol": protocol,
         "today": today,

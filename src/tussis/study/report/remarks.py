@@ -20,7 +20,7 @@ from tussis.study.analysis.summary import Summary
 from tussis.study.report.figures import amount, hours_in_figures
 from tussis.study.report.verdicts import VERDICTS
 
-#: The last session is remarked on if it is scaled by this ratio for its hours.
+#: Hours are remarked on if they scale the last session, or differ in length, by this ratio.
 _FAR_SCALED = 1.5
 #: Someone on treatment who has not coughed once in so many hours may have a dead device.
 _LONG_UNHEARD = 24
@@ -53,7 +53,9 @@ def remarks_on(summary: Summary) -> Iterator[Remark]:
     if summary.trend.lacking == Lack.TOO_EARLY and not len(summary.not_admitted):
         yield Remark(tr("Is the date of the first dose right?"))
     if summary.treatment_start and _has_gone_up(summary.trend):
-        yield Remark(tr("It is above the baseline in spite of treatment."), needs_attention=True)
+        yield Remark(
+            tr("The cough is above the baseline in spite of treatment."), needs_attention=True
+        )
     if summary.person.has_data_past_end(summary.last_data):
         yield Remark(tr("Data from after the day they ended is treated like any other."))
 
@@ -163,7 +165,8 @@ def on_a_leap(summary: Summary) -> Iterator[Remark]:
         if leap.is_confirmed and summary.followed:
             sessions = summary.followed.sessions
             text = tr(
-                "The count has since been high again. The last is {rate} an hour, on {date}.",
+                "The count has since been high again. The last plain count is {rate} an hour, on "
+                "{date}.",
                 rate=amount(sessions.count[-1] / sessions.length[-1]),
                 date=day_name(summary.date_began(int(sessions.day[-1]))),
             )
@@ -228,12 +231,9 @@ def _on_the_baseline(summary: Summary, followed: Followed) -> Iterator[Remark]:
             rate=amount(baseline.rate),
         )
         yield Remark(text)
-    if trend.ratio and _has_changed_wear(followed):
-        text = tr(
-            "Wear has changed between full days and parts of days. That alone can look like a "
-            "change in cough, above all if the parts are nights."
-        )
-        yield Remark(text)
+    if trend.ratio and (change := _change_of_wear(followed)):
+        text = tr("That alone can look like a change in cough, above all if the parts are nights.")
+        yield Remark(f"{change} {text}")
         latest = np.arange(followed.window.stop, len(followed.sessions))[-CHANGE_OF_HOURS:]
         rate = float(np.median(followed.sessions.count[latest] / followed.sessions.length[latest]))
         if trend.recent_rate and is_far_above(rate, trend.recent_rate):
@@ -270,9 +270,22 @@ def _on_the_window(summary: Summary, followed: Followed) -> Iterator[Remark]:
         yield Remark(text)
 
 
-def _has_changed_wear(followed: Followed) -> bool:
-    """Whether only one of the baseline and the latest sessions is all of partial totals."""
+def _change_of_wear(followed: Followed) -> str | None:
+    """Between the baseline and the latest sessions, where either is all of partial totals."""
     assert followed.window
-    at_baseline = followed.is_partial[followed.window.indices]
-    latest = followed.is_partial[followed.window.stop :][-CHANGE_OF_HOURS:]
-    return bool(latest.all() if not at_baseline.all() else not latest.any())
+    at_baseline = followed.window.indices
+    latest = np.arange(followed.window.stop, len(followed.sessions))[-CHANGE_OF_HOURS:]
+    is_partial, length = followed.is_partial, followed.sessions.length
+    between_kinds = tr("Wear has changed between full days and parts of days.")
+    if not is_partial[at_baseline].all():
+        return between_kinds if is_partial[latest].all() else None
+    if not is_partial[latest].any():
+        return between_kinds
+    before, after = (float(np.median(length[days])) for days in (at_baseline, latest))
+    if not is_partial[latest].all() or max(before, after) < _FAR_SCALED * min(before, after):
+        return None
+    return tr(
+        "Wear has changed from parts of days of about {before} h to parts of about {after} h.",
+        before=hours_in_figures(before),
+        after=hours_in_figures(after),
+    )

@@ -347,8 +347,8 @@ def on_protocol(summary: Summary) -> str | None:
     changed, alerts = summary.alerts_as_they_were
     each = (f"{alert_name(alert)}, {day_name(summary.date_of(alert.raised))}" for alert in alerts)
     return tr(
-        "The protocol was changed on {date}, and the alerts were worked out again. Under the "
-        "settings just before, they were: {alerts}.",
+        "The last change of protocol that altered these alerts was on {date}. Just before that "
+        "change, they were: {alerts}.",
         date=day_name(changed),
         alerts="; ".join(each) or tr("no alerts"),
     )

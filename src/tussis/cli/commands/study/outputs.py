@@ -111,6 +111,8 @@ def export(
     from tussis.study.export.writers import csv_rows
 
     format = format or (Format.JSON if output and output.suffix.lower() == ".json" else Format.CSV)
+    if output and output.is_file() and not glossary:
+        options.open_study(study).additions.check_not_imported(output)
     with printing_to(output, for_excel=glossary or format == "csv"):
         if glossary:
             sys.stdout.write(csv_rows([("column", "meaning"), *GLOSSARY[table].items()]))
