@@ -284,3 +284,16 @@ def test_late_starters_are_not_credited_with_the_fall_of_others_and_are_named(tm
     report = report_of(imported(tmp_path, people), tmp_path)
     assert "in 6 people, to 50% fewer on day 29" in report
     assert "begins after the first dose in: 3 (L0, L1, L2)" in report
+
+
+def test_totals_after_hours_are_not_blamed_on_the_patient(tmp_path):
+    study = by_the_hour(tmp_path, {day: (range(8, 22), 20) for day in range(-3, 9)})
+    imported(tmp_path, {"P": ("", True, dict.fromkeys(range(9, 14), (14, 20)))})
+    remarks = study.trend("P")["remarks"]
+    assert "Import all the days in one way" in remarks and "Go back" not in remarks
+
+
+def test_a_control_that_nobody_is_in_is_warned_of_when_it_is_set(tmp_path):
+    study = imported(tmp_path, {"P": ("Placebo", True, {0: 9}), "Q": ("Drug", True, {0: 9})})
+    with pytest.warns(UserWarning, match="'Plasebo', is none of Drug, Placebo"):
+        study.protocol(control="Plasebo")

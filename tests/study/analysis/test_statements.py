@@ -152,7 +152,7 @@ def test_a_change_of_protocol_says_what_the_alerts_were(tmp_path):
     (after,) = study.table("alerts")
     raised = date.fromisoformat(before["raised"])
     assert before["revised"] is None and after["raised"] > before["raised"]
-    assert f"were: Not falling, {raised.day} {raised:%b %Y}." in after["revised"]
+    assert f"up to that day: Not falling, {raised.day} {raised:%b %Y}." in after["revised"]
     assert after["revised"] in page_of(study, tmp_path)
 
 

@@ -266,8 +266,8 @@ class Summary:
         return self.session_days[is_enough(hours)].tolist()
 
     @cached_property
-    def alerts_as_they_were(self) -> tuple[date, tuple[Alert, ...]] | None:
-        """When a change of protocol last altered their alerts, and what they were until then."""
+    def alerts_by_former_protocol(self) -> tuple[date, tuple[Alert, ...]] | None:
+        """The latest former protocol that gives other alerts: when it ended, and those alerts."""
         for changed_ms, former in self.history.former_protocols:
             changed = from_ms(changed_ms, self.person.zone).date()
             if changed_ms < (self.person.added_ms or 0) or not self.dates:

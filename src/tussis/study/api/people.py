@@ -129,7 +129,12 @@ class People:
             person = participants.find(connection, details.code)
             if person is None:
                 if not details.timezone:
-                    raise UsageError(tr("{code} is new, and needs a time zone", code=details.code))
+                    raise UsageError(
+                        tr(
+                            "{code} is not in the study, and someone new needs a time zone",
+                            code=details.code,
+                        )
+                    )
                 person = _create(connection, author, details.code, details.timezone)
             old, zone = person.details, details.timezone or person.timezone
             if seen not in (None, str(old)):

@@ -3,14 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
+from sqlalchemy import Connection
+
+from tussis.basics.language import mark
 from tussis.errors import OutOfDateError
 from tussis.measures.protocol import Protocol
 from tussis.study.adding import detector
 from tussis.study.adding.detector import DetectorChoice
-from tussis.study.adding.findings import Finding, of_days
+from tussis.study.adding.findings import Finding, Status, of_days, said
 from tussis.study.api.handle import Handle
 from tussis.study.counting import ranking
-from tussis.study.storage import participants, properties
+from tussis.study.storage import diaries, participants, properties
 
 
 class Settings:
@@ -36,7 +39,10 @@ class Settings:
             recounts = any(getattr(old, name) != getattr(new, name) for name in ranking.SETTINGS)
             with change.to(*(person.id for person in everyone), shows=recounts):
                 properties.change_protocol(connection, author, settings)
-        return new, of_days(change.days)
+            found = of_days(change.days)
+            if new.control and new.control != old.control:
+                found += _on_the_control(connection, new.control)
+        return new, found
 
     def sound(self) -> str | None:
         """It is "screened" or "sketches", once the user has chosen."""
@@ -64,3 +70,16 @@ class Settings:
         """For files, phones and devices, from now on. Nothing is counted again by it."""
         with self._handle.changing() as change:
             detector.choose(change.connection, self._handle.author(reason), release)
+
+
+def _on_the_control(connection: Connection, control: str) -> list[Finding]:
+    """It may be set before anyone is in it, so a name that nobody has is not refused."""
+    everyone = participants.everyone(connection)
+    groups = {person.group_name for person in everyone if person.group_name}
+    for person in everyone:
+        groups |= {period.treatment for period in diaries.periods_of(connection, person.id)}
+    if not groups or control in groups:
+        return []
+    sentence = mark("the protocol's control, {control}, is none of {names}")
+    names = ", ".join(sorted(groups))
+    return [said(Status.WARNING, "", sentence, control=repr(control), names=names)]

@@ -440,8 +440,8 @@ class Study:
         given = {name: value for name, value in settings.items() if value is not None}
         if not given:
             return self._dry_if(dry_run).settings.protocol().texts()
-        protocol, changed_days = self._dry_if(dry_run).settings.change_protocol(given, reason)
-        self._handle.tell(changed_days)
+        protocol, found = self._dry_if(dry_run).settings.change_protocol(given, reason)
+        self._handle.tell(found)
         return protocol.texts()
 
     def detector(

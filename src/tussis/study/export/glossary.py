@@ -165,6 +165,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "remarks": "Whatever makes the status or the estimate less than it seems.",
         "last_status": "If they have ended or stopped sending: their status until then.",
         **_FALSE_ALARMS,
+        "treatment_time": "The clock time of the first dose, if it was given.",
     },
     "alerts": {
         **_WHO,
@@ -179,7 +180,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "acknowledged_by": "Who acknowledged it last.",
         "acknowledged_at": "When, ISO 8601.",
         "note": "What they noted.",
-        "revised": "What their alerts were, if a change of protocol has altered them.",
+        "revised": "Their alerts by one of the last three former protocols, if those would differ.",
         "earlier_notes": "Who acknowledged it before that, and what they noted.",
         "is_relapse": "Whether it is a rise after a fall, which the pages call Risen again.",
     },

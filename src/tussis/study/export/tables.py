@@ -156,6 +156,7 @@ def _trends(summary: Summary) -> Iterator[Record]:
         "status": words.status,
         "remarks": words.remarks or None,
         "last_status": words.last_status,
+        "treatment_time": person.treatment_time,
         "false_alarms": summary.protocol.false_alarms,
     }
     if trend.ratio:

@@ -188,8 +188,8 @@ def _on_late_starters(comparison: Comparison) -> Iterator[str]:
     if late:
         yield tr(
             "The baseline begins after the first dose in: {count}. That hides any earlier fall, so "
-            "they are not counted among the responders. Each joins any line at their own baseline, "
-            "which draws it towards no change.",
+            "they are not among the responders at any visit. Each joins any line at their own "
+            "baseline, which draws it towards no change.",
             count=f"{len(late)} ({_named(late)})",
         )
 

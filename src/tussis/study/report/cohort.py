@@ -185,10 +185,10 @@ def _locales_for(earlier_text: str | None) -> set[str]:
 
 
 def from_json(person: Participant, text: str | None) -> tuple[CohortRow | None, bool]:
-    """The line, if it can be read, and whether it is up to date."""
+    """The line, if it can be read, and whether it is up to date and for this region."""
     if not text or (saved := json.loads(text)).get("maker") != _MAKER:
         return None, False
-    is_current = saved["revision"] == person.revision and locale_name() in saved["words"]
+    is_out_of_date = saved["revision"] != person.revision
     words = saved["words"].get(locale_name()) or saved["words"][language()]
     rest = saved["rest"]
     days = {k: rest[k] and date.fromisoformat(rest[k]) for k in _DATES}
@@ -196,7 +196,10 @@ def from_json(person: Participant, text: str | None) -> tuple[CohortRow | None, 
         "conclusion": Conclusion(**words["conclusion"]),
         "to_review": ToReview(*rest["to_review"]),
     }
-    return CohortRow(person=person, **words | rest | days | records), is_current
+    fields = words | rest | days | records | {"is_out_of_date": is_out_of_date}
+    return CohortRow(person=person, **fields), not is_out_of_date and locale_name() in saved[
+        "words"
+    ]
 
 
 def by_attention(rows: Iterable[CohortRow], silent_after: int) -> list[CohortRow]:

@@ -3,7 +3,6 @@
 import threading
 import time
 from contextlib import suppress
-from dataclasses import replace
 
 from tussis.basics.language import locale_name, speaking
 from tussis.errors import TussisError
@@ -24,8 +23,8 @@ class CohortRows:
 
     def current(self, patience: float | None = _PATIENCE) -> tuple[list[CohortRow], int]:
         """The latest lines, and how many participants' are missing or out of date."""
-        rows, stale = self._read()
-        if stale:
+        lines = self._read()
+        if not all(is_ready for _, is_ready in lines):
             with self._lock:
                 if not (self._worker and self._worker.is_alive()):
                     self._worker = threading.Thread(
@@ -34,10 +33,11 @@ class CohortRows:
                     self._worker.start()
                 worker = self._worker
             worker.join(patience)
-            rows, stale = self._read()
-        return rows, stale
+            lines = self._read()
+        rows = [row for row, _ in lines if row]
+        return rows, len(lines) - sum(not row.is_out_of_date for row in rows)
 
-    def _read(self) -> tuple[list[CohortRow], int]:
+    def _read(self) -> list[tuple[CohortRow | None, bool]]:
         with self._database.reading() as connection:
             kept = cohort.kept(connection)
         found = []
@@ -45,8 +45,7 @@ class CohortRows:
             stored = cohort.from_json(person, text)
             made = stored if stored[1] else cohort.from_json(person, self._made.get(person.id))
             found.append(made if made[0] else stored)
-        rows = [replace(row, is_out_of_date=not is_current) for row, is_current in found if row]
-        return rows, sum(not is_current for _, is_current in found)
+        return found
 
     def _refresh(self, locale: str) -> None:
         with speaking(locale), suppress(TussisError):

@@ -132,6 +132,12 @@ def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
             "Go back to the same hours, or link them with a few full days that are counted by the "
             "hour."
         )
+        later = followed.later_of(followed.at_other_hours)
+        if sessions.is_daily_total[-1] != later.is_daily_total[-1]:
+            advice = tr(
+                "A day's total does not say which hours it covers, so it cannot be tied to counts "
+                "by the hour for part of a day. Import all the days in one way, best by the hour."
+            )
         is_awaited = not summary.person.has_ended(date.today())
         yield Remark(
             advice if is_awaited else tr("The estimate is out of date."), needs_attention=True

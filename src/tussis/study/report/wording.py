@@ -341,14 +341,14 @@ def alert_name(alert: Alert) -> str:
 
 
 def on_protocol(summary: Summary) -> str | None:
-    """That their alerts are not what they were."""
-    if summary.alerts_as_they_were is None:
+    """Alerts are not stored, so this is what earlier settings would give, and no history."""
+    if summary.alerts_by_former_protocol is None:
         return None
-    changed, alerts = summary.alerts_as_they_were
+    changed, alerts = summary.alerts_by_former_protocol
     each = (f"{alert_name(alert)}, {day_name(summary.date_of(alert.raised))}" for alert in alerts)
     return tr(
-        "The last change of protocol that altered these alerts was on {date}. Just before that "
-        "change, they were: {alerts}.",
+        "The protocol was changed on {date}. With the data as it is now, the earlier settings "
+        "would give other alerts up to that day: {alerts}.",
         date=day_name(changed),
         alerts="; ".join(each) or tr("no alerts"),
     )

@@ -30,8 +30,8 @@ def show(visit: Administrator) -> Response:
 @router.post("/protocol")
 def change(visit: Administrator) -> Response:
     given = {name: visit.field(name) for name in Protocol().texts() if visit.has(name)}
-    _, changed_days = visit.study.settings.change_protocol(given, visit.reason, visit.seen)
-    visit.tell(changed_days)
+    _, found = visit.study.settings.change_protocol(given, visit.reason, visit.seen)
+    visit.tell(found)
     return RedirectResponse("/", 303)
 
 
