@@ -80,7 +80,7 @@ def test_the_result_and_the_log_give_the_count_that_stands(study, demo):
         support.listen(desk, SECOND, [], until=5)
         assert desk.outcome(SECOND).standing is None
         support.listen(desk, SECOND, TRUTH[:-1])
-        assert (desk.outcome(SECOND).coughs, desk.outcome(SECOND).standing) == (11, (12, 0))
+        assert (desk.outcome(SECOND).coughs, desk.outcome(SECOND).standing) == (11, (12, 0, True))
         assert "1 stretch is disputed" in column(study, "accuracy", "warning")[0]
         with pytest.warns(UserWarning, match="cannot be settled while it is locked"):
             tussis.Study(study).lock(path.name, dry_run=True)
@@ -175,7 +175,7 @@ def test_an_events_export_brings_back_only_the_verdicts_that_were_typed(study):
     reviews.give(f"{key}-0", Reviewer("bo", False, False), "cough", sampled=False, deciding=False)
     rows = f"event,detected_as,verdict\n{key}-0,cough,rejected\n{key}-1,cough,sneeze"
     (path := study.with_name("events.csv")).write_text(rows)
-    with pytest.warns(UserWarning, match="as it was exported"):
+    with pytest.warns(UserWarning, match="come with the export"):
         reviews.import_verdicts(path, "bo")
     reviews.give(f"{key}-0", Reviewer("cy", True, False), "unsure", sampled=False, deciding=True)
     assert column(study, "labels", "label", "second_label") == [

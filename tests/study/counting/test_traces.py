@@ -1,5 +1,6 @@
 """Whatever makes one figure differ from another leaves a trace where it is shown."""
 
+import csv
 import html
 import re
 from datetime import date, timedelta
@@ -9,9 +10,13 @@ import pytest
 import tussis
 from tests import support
 from tests.server import Server
-from tests.study.counting.test_one_count import ANN
+from tests.study.counting.test_one_count import ANN, added
+from tests.study.counting.test_second_thoughts import imported, two_voices
+from tests.study.verifying.test_verified import FIRST
 from tests.support import column, put
 from tussis.basics.language import speaking
+from tussis.detection.verifying.desk import Desk
+from tussis.detection.verifying.opening import originals
 from tussis.study.report import cohort
 from tussis.study.report.overview import CohortRows
 from tussis.study.review.batches import Reviewer
@@ -128,3 +133,45 @@ def test_an_export_replaces_no_imported_table_and_is_no_workbook(study):
     assert path.read_text() == rows
     for _ in range(2):
         support.tussis("study", "export", study, "-o", study.with_name("daily.csv"))
+
+
+def filled_in(study, name, given):
+    """An events export as it is now, with verdicts typed into some of its rows."""
+    rows = tussis.Study(study).table("events")
+    with (path := study.with_name(name)).open("w", newline="") as file:
+        writer = csv.DictWriter(file, rows[0])
+        writer.writeheader()
+        writer.writerows(
+            row | {"verdict": given.get(at, row["verdict"])} for at, row in enumerate(rows)
+        )
+    return path
+
+
+@pytest.mark.filterwarnings("ignore:.*exported")
+def test_a_filled_in_export_is_held_against_what_it_came_with(study):
+    key, reviews = put(study, "P1", "2026-03-01T10:00", 1, [5, 9]), tussis.Study(study).reviews
+    blank = filled_in(study, "blank.csv", {0: "rejected"})
+    for reviewer in ("ann", "bo"):
+        reviews.import_verdicts(blank, reviewer)
+    assert column(study, "labels", "label", "second_reviewer") == [("rejected", "bo")]
+
+    monday = filled_in(study, "monday.csv", {1: "sneeze"})
+    assert "replaces a different one" in verdicts(study, "ann", f"{key}-0,cough").err
+    assert reviews.import_verdicts(monday, "ann")[0] == "Recorded 1 verdict."
+    assert column(study, "labels", "label") == ["cough", "sneeze"]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_listener_is_told_what_their_count_will_and_will_not_replace(study):
+    path = added(study, two_voices(), channel=2)
+    with tussis.Study(study).verifying.store() as store:
+        desk = Desk(originals([(path.name, path)], store, channel=1), store)
+        (caution,) = desk.cautions()
+        assert "You will hear channel 1" in caution
+        verdicts(study, "ann", f"{column(study, 'events', 'event')[0]},rejected")
+        imported(study, "hour", "2026-03-01T21:00Z,3600,5")
+        of_import, of_verdicts, _ = desk.cautions()
+        assert "an import counts" in of_import and "reviewers' verdicts" in of_verdicts
+        support.listen(desk, FIRST, [2])
+        assert not desk.outcome(FIRST).standing.has_counted_time
+        desk.close()

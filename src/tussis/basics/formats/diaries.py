@@ -68,6 +68,11 @@ def read_periods(
     return _dated(rows, "start", order, fields, problems), unused
 
 
+def codes_in(path: Path) -> set[str]:
+    """The participants of a diary, or of a table of periods."""
+    return {plain_cell(row["participant"]) for row in _rows(path, ("participant",))[0]}
+
+
 def diary_field(name: str, text: str, decimal: str | None = None) -> str | float:
     """As it is stored.
 

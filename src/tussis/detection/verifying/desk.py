@@ -101,6 +101,9 @@ class Desk:
         found = enumerate(self._store.lock_on(plan.digest) for plan in self._plans)
         return {number: lock for number, lock in found if lock}
 
+    def cautions(self) -> list[str]:
+        return [caution for plan in self._plans for caution in self._store.cautions_on(plan)]
+
     def queue(self, listener: Listener, sittings: int) -> list[Queued]:
         """Without the recordings that are locked."""
         locks = self.locks()
@@ -266,18 +269,22 @@ class Desk:
         )
 
     def _standing(self, works: Sequence[Work]) -> Standing:
-        each = [
-            self._store.standing(work.plan.digest) or Standing(len(cough_starts(work.marks())), 0)
-            for work in works
-        ]
+        each = [self._store.standing(work.plan.digest) or _as_marked(work) for work in works]
         return Standing(
             coughs=sum(standing.coughs for standing in each),
             left_out_seconds=sum(standing.left_out_seconds for standing in each),
+            has_counted_time=any(standing.has_counted_time for standing in each),
         )
 
     def labels(self) -> str:
         names = (recording.name for recording in self.recordings)
         return labels_csv(zip(names, self._works(), strict=True))
+
+
+def _as_marked(work: Work) -> Standing:
+    unusable = sum(end - start for start, end in work.spans(unusable=True))
+    coughs = len(cough_starts(work.marks()))
+    return Standing(coughs, left_out_seconds=0, has_counted_time=unusable < work.plan.duration)
 
 
 def _proposed(plan: Plan, stretch: Stretch, hides: bool) -> Sequence[Mark]:

@@ -84,6 +84,9 @@ class Journal:
     def standing(self, digest: str) -> None:
         return None
 
+    def cautions_on(self, plan: Plan) -> list[str]:
+        return []
+
     def lock_on(self, digest: str) -> None:
         return None
 

@@ -20,6 +20,8 @@ class Standing(NamedTuple):
     coughs: int
     #: As flagged time, or because other data covers it.
     left_out_seconds: float
+    #: Without any, it has no count, which is not a count of 0.
+    has_counted_time: bool
 
 
 class Store(Protocol):
@@ -30,6 +32,9 @@ class Store(Protocol):
 
     def standing(self, digest: str) -> Standing | None:
         """None if it takes the listeners' marks as they are."""
+
+    def cautions_on(self, plan: Plan) -> list[str]:
+        """What a listener should know before they begin."""
 
     def lock_on(self, digest: str) -> str | None:
         """Why nothing can be saved of it, if it is locked."""

@@ -1,19 +1,15 @@
 """Taking an addition out again, with whatever it gave its participant."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import partial
-from pathlib import Path, PurePath
 
 from sqlalchemy import Connection
 
-from tussis.basics.formats.output import printable
-from tussis.basics.language import mark, tr
-from tussis.errors import NotFoundError, TussisError
+from tussis.basics.language import mark
 from tussis.study.actions import Action, who_name
 from tussis.study.adding import findings
 from tussis.study.adding.findings import Finding, Status, said
-from tussis.study.adding.reading import digest_of, is_table
+from tussis.study.adding.naming import Added
 from tussis.study.changing.change import HeldError, StudyChange
 from tussis.study.participant import Change
 from tussis.study.storage import (
@@ -29,67 +25,6 @@ from tussis.study.storage import (
 from tussis.study.storage.activity import Author
 from tussis.study.storage.recordings import KEY_LENGTH, StoredRecording
 from tussis.study.storage.verdicts import standing_verdicts
-
-
-@dataclass(frozen=True)
-class Added:
-    """What one name stands for: a recording, the nights of an export, or a file's imports."""
-
-    name: str
-    recordings: Sequence[StoredRecording] = ()
-    imports: Sequence[counts.ListedImport] = ()
-    #: The ids of those with a diary or periods from a file of this name.
-    diarists: Sequence[int] = ()
-
-
-def name_of_import(row: counts.ListedImport) -> str:
-    return row.name or tr("counts of {code} from an earlier release", code=row.code)
-
-
-def one_recording(connection: Connection, wanted: str) -> StoredRecording:
-    """By its key or its file's name. Of several of one name, a file that is there picks its own."""
-    found = recordings.named(connection, wanted)
-    if len(found) > 1 and Path(wanted).is_file():
-        digest = digest_of(Path(wanted))
-        found = [row for row in found if row.digest == digest] or found
-    if len(found) == 1:
-        return found[0]
-    keys = ", ".join(row.digest[:KEY_LENGTH] for row in found)
-    cause = (
-        f"several recordings have this name; use one of {keys}" if found else "no such recording"
-    )
-    raise TussisError(f"{wanted}: {cause}; see 'tussis study export STUDY --table recordings'")
-
-
-def find_added(connection: Connection, wanted: str) -> Added:
-    """A table is known by its content if it is still there, and else by its name or its key."""
-    name, listed = PurePath(wanted).name, counts.listed(connection)
-    if nights := recordings.brought_by(connection, name):
-        return Added(name, recordings=nights)
-    digest = digest_of(Path(wanted)) if listed and is_table(name) else wanted
-    imports = [row for row in listed if digest in (row.digest, row.digest[:KEY_LENGTH])]
-    imports = imports or [row for row in listed if row.name == name]
-    if not imports and (diarists := diaries.people_in(connection, printable(name))):
-        return Added(printable(name), diarists=sorted(diarists))
-    if len({row.digest for row in imports}) == 1:
-        return Added(name_of_import(imports[0]), imports=imports)
-    if not (imports or is_table(name)):
-        row = one_recording(connection, wanted)
-        return Added(row.name, recordings=[row])
-    cause = "several imports have this name" if imports else "no such import"
-    keys = dict.fromkeys(
-        f"{row.digest[:KEY_LENGTH]} ({name_of_import(row)}, {row.rows} rows)"
-        for row in imports or listed
-    )
-    choice = f"; use one of these keys, the latest first: {', '.join(keys)}" if keys else ""
-    raise TussisError(f"{wanted}: {cause}{choice}")
-
-
-def import_with_id(connection: Connection, id: int) -> Added:
-    listed = counts.listed(connection)
-    if not (found := [row for row in listed if row.id == id]):
-        raise NotFoundError(tr("There is no such import."))
-    return Added(name_of_import(found[0]), imports=found)
 
 
 def take_out(change: StudyChange, author: Author, added: Added) -> list[Finding]:

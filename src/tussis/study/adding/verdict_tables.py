@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from tussis.basics.formats.tables import Row, read_table
 from tussis.basics.formats.text import key
-from tussis.basics.language import mark, marks
+from tussis.basics.language import mark, marks, tr
 from tussis.errors import TussisError
 from tussis.events import Label
 from tussis.study.actions import Action
@@ -21,10 +21,20 @@ from tussis.study.storage.activity import Author
 from tussis.study.storage.recordings import StoredRecording
 from tussis.study.storage.verdicts import FoundEvent, checked, find_event, give_verdict, standing_on
 
+#: The column in which the events export repeats its verdicts, so that changes to them show.
+_EXPORTED = "exported_verdict"
 _RECORDED = marks("Recorded {count} verdict.", "Recorded {count} verdicts.")
 _AS_EXPORTED = marks(
     "{count} verdict is as it was exported, and is not recorded again",
     "{count} verdicts are as they were exported, and are not recorded again",
+)
+_PERHAPS_AS_EXPORTED = mark(
+    "verdicts that already stand are taken to have come with the export, and are not recorded: "
+    "{count}; to record them, keep only the columns event and verdict"
+)
+_REPLACED = marks(
+    "{count} verdict replaces a different one by the same reviewer",
+    "{count} verdicts replace different ones by the same reviewer",
 )
 _DISPUTED = mark(
     "reviewers differ on {count} of these events, and a file settles nothing; that is done in the "
@@ -55,10 +65,11 @@ def record(
     Those of a recording are left out if a lock refuses them.
     """
     connection = change.connection
-    listed = [_given_in(connection, row) for row in rows]
-    # The events export comes with other people's verdicts filled in.
-    is_export = any("detected_as" in row.cells for row in rows)
-    typed = [given for given in listed if not (is_export and _stands(connection, given))]
+    listed = [_given_in(connection, row) for row in rows if not _is_as_exported(row)]
+    # An export of release 1.0 does not say what it came with.
+    is_old_export = any("detected_as" in row.cells and _EXPORTED not in row.cells for row in rows)
+    typed = [given for given in listed if not (is_old_export and _stands(connection, given))]
+    second_thoughts = {given for given in typed if _replaces_another(connection, given, reviewer)}
     by_recording: dict[StoredRecording, list[_Given]] = defaultdict(list)
     for given in typed:
         by_recording[given.event.recording].append(given)
@@ -74,8 +85,13 @@ def record(
             except HeldError as error:
                 refusals.append(findings.Locked(str(path), str(error)))
     notes = list(_notes(connection, path, [given.event for given in recorded]))
-    if as_exported := len(listed) - len(typed):
-        notes.append(said(Status.NOTE, str(path), _AS_EXPORTED, count=as_exported))
+    for count, sentence in (
+        (len(rows) - len(listed), _AS_EXPORTED),
+        (len(listed) - len(typed), _PERHAPS_AS_EXPORTED),
+        (len(second_thoughts.intersection(recorded)), _REPLACED),
+    ):
+        if count:
+            notes.append(said(Status.NOTE, str(path), sentence, count=count))
     done = said(Status.DONE, "", _RECORDED, count=len(recorded))
     return [done, *findings.of_days(change.days), *notes, *dict.fromkeys(refusals)]
 
@@ -90,7 +106,18 @@ def log_verdict(
     )
 
 
+def _is_as_exported(row: Row) -> bool:
+    return key(row["verdict"]) == key(row[_EXPORTED])
+
+
+def _replaces_another(connection: Connection, given: _Given, reviewer: str) -> bool:
+    earlier = standing_on(connection, given.event).by_listener.get(reviewer)
+    return earlier is not None and earlier.verdict != given.verdict
+
+
 def _given_in(connection: Connection, row: Row) -> _Given:
+    if not row["event"]:
+        raise row.error(tr("has no event; a listener's mark is changed by verifying again"))
     verdict = key(row["verdict"]).replace("someone_else", Label.SOMEONE_ELSE)
     try:
         return _Given(find_event(connection, row["event"].lower()), checked(verdict))

@@ -12,11 +12,11 @@ from tussis.detection.batch import CountOptions
 from tussis.errors import NotFoundError, OutOfDateError, UsageError
 from tussis.keeping.delivery.sink import Deliver
 from tussis.keeping.delivery.wire import Delivery
-from tussis.study.adding import corrections, deliveries, taking_out
+from tussis.study.adding import corrections, deliveries, naming, taking_out
 from tussis.study.adding.findings import Finding
 from tussis.study.adding.listening import study_outbox
+from tussis.study.adding.naming import Added
 from tussis.study.adding.reading import digest_of
-from tussis.study.adding.taking_out import Added
 from tussis.study.adding.uploads.queue import Uploads
 from tussis.study.api.handle import Handle
 from tussis.study.counting.count import RecordingCount
@@ -59,7 +59,7 @@ class Additions:
         """The latest first, each with its name in words."""
         with self._handle.reading() as connection:
             rows = counts.listed(connection, participant_id)
-        return [(taking_out.name_of_import(row), row) for row in rows]
+        return [(naming.name_of_import(row), row) for row in rows]
 
     def check_not_imported(self, path: Path) -> None:
         """For a file that is to be replaced. The study does not keep all of a table."""
@@ -70,15 +70,15 @@ class Additions:
     def find(self, name: str) -> Added:
         """A recording, a phone's export or an import, by its file or its key."""
         with self._handle.reading() as connection:
-            return taking_out.find_added(connection, name)
+            return naming.find_added(connection, name)
 
     def find_import(self, id: int) -> Added:
         with self._handle.reading() as connection:
-            return taking_out.import_with_id(connection, id)
+            return naming.import_with_id(connection, id)
 
     def find_recording(self, name: str) -> StoredRecording:
         with self._handle.reading() as connection:
-            return taking_out.one_recording(connection, name)
+            return naming.one_recording(connection, name)
 
     def recording(self, participant_id: int, id: int) -> StoredRecording:
         with self._handle.reading() as connection:

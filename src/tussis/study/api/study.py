@@ -486,7 +486,7 @@ class Study:
         self._dry_if(dry_run)._set_lock(recording, is_locked=False, reason=reason)
 
     def _set_lock(self, recording: str | None, is_locked: bool, reason: str | None) -> None:
-        id = self.additions.find_recording(recording).id if recording else None
+        id = None if recording is None else self.additions.find_recording(recording).id
         self._handle.tell(self.verifying.set_lock(id, is_locked, reason))
 
     def table(

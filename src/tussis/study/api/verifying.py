@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection, true
 
-from tussis.basics.language import mark, tr
+from tussis.basics.language import mark, marks, tr
 from tussis.detection.verifying.work import Work
 from tussis.errors import UsageError
 from tussis.hearing.file.identity import identify
@@ -98,7 +98,14 @@ class Verifying:
                 activity.log(
                     connection, author, action, found.participant_id, (found.id, found.name)
                 )
-            return list(_on_frozen_disputes(connection, recording_id)) if is_locked else []
+            if is_locked:
+                return list(_on_frozen_disputes(connection, recording_id))
+            kept = 0 if recording_id else recordings.count_locked(connection)
+        sentence = marks(
+            "{count} recording keeps a lock of its own",
+            "{count} recordings keep locks of their own",
+        )
+        return [said(Status.NOTE, "", sentence, count=kept)] if kept else []
 
 
 def _on_frozen_disputes(connection: Connection, recording_id: int | None) -> Iterator[Finding]:

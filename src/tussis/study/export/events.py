@@ -43,6 +43,7 @@ def events(summary: Summary) -> Iterator[Record]:
                 "height": event.height,
                 "motion": {True: "verified", False: "unverified", None: None}[event.has_motion],
                 "unsure_whose": event.is_unsure_whose,
+                "exported_verdict": verdict and verdict.verdict,
                 "patient_verdict": event.patient_verdict,
                 "personal_model": personal_model and personal_model.model,
             }

@@ -75,6 +75,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "left_out_as": "Why it is not counted: too faint, rejected, someone else, personal model, "
         "flagged time or unusable time, or else listener or import, if that outranks it.",
         **_PERSONAL_MODEL,
+        "exported_verdict": "A copy of verdict, by which 'study verdicts' sees what you changed.",
     },
     "hourly": {
         **_WHO,

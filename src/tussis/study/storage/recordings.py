@@ -226,6 +226,10 @@ def locked(connection: Connection, code: str) -> list[StoredRecording]:
     return _rows(connection, recordings.c.is_locked, participants.c.code == code)
 
 
+def count_locked(connection: Connection) -> int:
+    return len(_rows(connection, recordings.c.is_locked))
+
+
 def brought_by(connection: Connection, export_name: str) -> list[StoredRecording]:
     return _rows(connection, recordings.c.came_in == export_name)
 

@@ -1,7 +1,7 @@
 """A study, as the place where a desk keeps its work."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from sqlalchemy import Connection
 
@@ -11,6 +11,7 @@ from tussis.detection.verifying.plan import Mark, Plan
 from tussis.detection.verifying.scanning import Counted
 from tussis.detection.verifying.work import Entry, Work
 from tussis.errors import NotFoundError
+from tussis.events import clock
 from tussis.measures.hours import LABELS
 from tussis.study.actions import Action
 from tussis.study.changing.change import changing
@@ -21,6 +22,7 @@ from tussis.study.storage import activity, listenings, locks, participants, reco
 from tussis.study.storage.activity import Author
 from tussis.study.storage.database import Database
 from tussis.study.storage.recordings import StoredRecording
+from tussis.study.storage.verdicts import standing_verdicts
 
 
 class StudyStore:
@@ -43,7 +45,11 @@ class StudyStore:
             counted = _count_of(connection, _recording(connection, digest))
         left_out = counted.left_out_seconds.items()
         seconds = sum(seconds for why, seconds in left_out if why != Outranked.UNUSABLE_TIME)
-        return Standing(counted.coughs, seconds)
+        return Standing(counted.coughs, seconds, has_counted_time=counted.monitored_seconds > 0)
+
+    def cautions_on(self, plan: Plan) -> list[str]:
+        with self._database.reading() as connection:
+            return list(_cautions(connection, _recording(connection, plan.digest), plan))
 
     def lock_on(self, digest: str) -> str | None:
         with self._database.reading() as connection:
@@ -100,6 +106,29 @@ class StudyStore:
         joining = [id for id in here if draws.get(id) not in kept]
         name = hashlib.sha256(" ".join(here[id] for id in joining).encode()).hexdigest()
         listenings.set_draw(connection, joining, name)
+
+
+def _cautions(connection: Connection, recording: StoredRecording, plan: Plan) -> Iterator[str]:
+    if seconds := _count_of(connection, recording).left_out_seconds.get(Outranked.IMPORT):
+        yield tr(
+            "In {time} of {name}, an import counts in place of the recording. Verifying does not "
+            "change that.",
+            time=clock(seconds),
+            name=recording.name,
+        )
+    if standing_verdicts(connection, schema.recordings.c.id == recording.id):
+        yield tr(
+            "{name} has reviewers' verdicts. Tussis's marks here ignore them, and a verified count "
+            "takes their place.",
+            name=recording.name,
+        )
+    if plan.channel not in (None, recording.channel):
+        yield tr(
+            "You will hear channel {channel} of {name}. Tussis's marks are the study's count, "
+            "which may be of another channel.",
+            channel=plan.channel,
+            name=recording.name,
+        )
 
 
 def _actions(before: Work, after: Work, entries: Sequence[Entry]) -> list[Action]:

@@ -4,7 +4,7 @@ from fastapi import APIRouter
 from fastapi.responses import RedirectResponse, Response
 
 from tussis.measures.hours import from_ms
-from tussis.study.adding.taking_out import Added
+from tussis.study.adding.naming import Added
 from tussis.web.context import Administrator, Visit
 from tussis.web.routes.adding import start_in
 from tussis.web.routes.pages import First

@@ -35,7 +35,13 @@ def review(
 ) -> Response:
     person = visit.study.people.with_id(id)
     period = DayOrHour(day, hour, from_noon) if day and not visit.session.is_blind else None
-    return visit.page("review.html", person=person, period=period, size=LEAST_SAMPLE)
+    return visit.page(
+        "review.html",
+        person=person,
+        period=period,
+        size=LEAST_SAMPLE,
+        is_locked=visit.study.verifying.is_locked(),
+    )
 
 
 @router.get("/participants/{id}/candidates", response_model=None)

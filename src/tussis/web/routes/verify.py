@@ -81,6 +81,7 @@ def page(request: Request, ids: Ids) -> Response:
             locks=sorted(set(desk.locks().values())),
             is_all_locked=len(desk.locks()) == len(desk.recordings),
             listeners=desk.listeners(),
+            cautions=desk.cautions(),
         )
     if site.study is None:
         raise HTTPException(404, "Not Found")

@@ -178,7 +178,9 @@ def remove(
         additions = opened.additions
         added = additions.find(recording)
         what = "its events and verdicts" if added.recordings else "all its rows"
-        confirm(f"Remove {added.name}, with {what}?", yes or dry_run)
+        codes = sorted({row.code for row in added.recordings})
+        whose = f" of {', '.join(codes)}" if codes else ""
+        confirm(f"Remove {added.name}{whose}, with {what}?", yes or dry_run)
         opened.remove(recording, reason=reason)
 
 

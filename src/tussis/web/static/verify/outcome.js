@@ -25,13 +25,16 @@ function onAgreement({ coughs, shared, unsettled }) {
     "In the time that both could hear, the first two listeners marked {first} and {second} coughs, and agree on {shared}.",
     { first: number(coughs[0]), second: number(coughs[1]), shared: number(shared) },
   );
-  return `${said} ${trn("{count} stretch is left to settle.", "{count} stretches are left to settle.", unsettled)}`;
+  const left = trn("{count} stretch is left to settle.", "{count} stretches are left to settle.", unsettled);
+  const who = unsettled ? tr("A third listener, or an administrator, can do that.") : "";
+  return `${said} ${left} ${who}`.trim();
 }
 
 /** Only the count that stands is called verified. */
 function headline({ coughs, standing, agreement }) {
   if (!standing) return trn("{count} cough in what has been heard", "{count} coughs in what has been heard", coughs);
-  const [count] = standing;
+  const [count, , hasCountedTime] = standing;
+  if (!hasCountedTime) return tr("No count: all of the time is unusable, or is left out of the study");
   return agreement?.unsettled
     ? trn("{count} cough, verified by ear, and disputed", "{count} coughs, verified by ear, and disputed", count)
     : trn("{count} cough, verified by ear", "{count} coughs, verified by ear", count);
@@ -48,14 +51,12 @@ function onStanding({ coughs, standing, verified }) {
       ),
     ];
   }
-  const [count, leftOut] = standing;
-  const said = [
-    count === coughs
-      ? tr("That count stands, in place of the detector's.")
-      : tr("That is the count that stands. The figures below rest on marks that come to {count}.", {
-          count: number(coughs),
-        }),
-  ];
+  const [count, leftOut, hasCountedTime] = standing;
+  const said = [];
+  if (hasCountedTime && count === coughs) said.push(tr("That count stands, in place of the detector's."));
+  else if (hasCountedTime) said.push(tr("That is the count that stands."));
+  if (count !== coughs)
+    said.push(tr("The figures below rest on marks that come to {count}.", { count: number(coughs) }));
   if (leftOut >= 1) {
     said.push(
       tr("The study leaves out {time}, which is not fit to count or has other counts. The figures below include it.", {
