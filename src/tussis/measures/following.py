@@ -106,10 +106,13 @@ class Followed:
         """Those after the last of the course that are long enough to be compared."""
         return left_out.where((left_out.day > self.sessions.day[-1]) & is_enough(left_out.length))
 
-    def is_outdated_by(self, left_out: Sessions) -> bool:
+    def has_gone_on_in(self, left_out: Sessions) -> bool:
+        """Whether recording has gone on for some time, in sessions that the course lacks."""
         days_later = self.later_of(left_out).day - self.sessions.day[-1]
-        is_out_of_date = len(days_later) >= CHANGE_OF_HOURS or (days_later > NEAR_DAYS).any()
-        return self.has_follow_up and bool(is_out_of_date)
+        return bool(len(days_later) >= CHANGE_OF_HOURS or (days_later > NEAR_DAYS).any())
+
+    def is_outdated_by(self, left_out: Sessions) -> bool:
+        return self.has_follow_up and self.has_gone_on_in(left_out)
 
     def change(self, level: Mixture) -> Mixture:
         """From baseline, in logs."""

@@ -297,3 +297,24 @@ def test_a_control_that_nobody_is_in_is_warned_of_when_it_is_set(tmp_path):
     study = imported(tmp_path, {"P": ("Placebo", True, {0: 9}), "Q": ("Drug", True, {0: 9})})
     with pytest.warns(UserWarning, match="'Plasebo', is none of Drug, Placebo"):
         study.protocol(control="Plasebo")
+
+
+def test_an_acknowledgement_covers_no_alert_that_later_data_raises(tmp_path):
+    falling = {day: 40 if day < 0 else 4 for day in range(-3, 22)}
+    study = imported(tmp_path, {"P": ("", True, falling)})
+    imported(tmp_path, {"P": ("", True, dict.fromkeys(range(22, 27), 240))}, "wrong.csv")
+    study.reviews.acknowledge(1, "A mistake in the data")
+    study.remove(tmp_path / "wrong.csv")
+    later = {day: 4 if day < 27 else 240 for day in range(22, 32)}
+    imported(tmp_path, {"P": ("", True, later)}, "right.csv")
+    withdrawn, standing = records_of(study)
+    assert (standing.raised - withdrawn.raised).days <= 7
+    assert withdrawn.state == "withdrawn" and standing.is_unseen
+
+
+def test_a_high_day_at_other_hours_needs_attention_though_there_is_no_estimate(tmp_path):
+    nights = {day: (range(7), 10) for day in (-3, -2, -1)}
+    study = by_the_hour(tmp_path, nights | {28: (range(9, 17), 200)})
+    words = conclusion(study.results.summary(1))
+    assert words.status == "Different hours" and words.has_urgent_remark
+    assert "Its plain count is 200 an hour" in words.remarks and "Go back" in words.remarks

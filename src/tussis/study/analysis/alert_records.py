@@ -10,6 +10,7 @@ from datetime import date, timedelta
 from typing import Literal
 
 from tussis.measures.alerts import Alert
+from tussis.measures.hours import from_ms
 from tussis.study.storage.acknowledgements import EARLIER, Acknowledgement
 
 #: An acknowledged alert may now be raised up to so many days later, and still be the same one.
@@ -64,7 +65,7 @@ def alert_records(
     for seen in sorted(acknowledgements.values(), key=_in_order):
         kind, _, raised_then = seen.alert.partition(EARLIER)[0].rpartition(" ")
         then = date.fromisoformat(raised_then)
-        record = _nearest(records, kind, then)
+        record = _nearest(records, kind, then, seen)
         if record is None:
             record = withdrawn.setdefault((kind, then), AlertRecord(kind, then, None, alert=None))
         record.acknowledgements.append(seen)
@@ -75,12 +76,19 @@ def _in_order(seen: Acknowledgement) -> tuple[int, bool]:
     return seen.made_ms, EARLIER not in seen.alert
 
 
-def _nearest(records: Sequence[AlertRecord], kind: str, then: date) -> AlertRecord | None:
-    """Today's alert that is the one which was raised `then`, if any is."""
+def _nearest(
+    records: Sequence[AlertRecord], kind: str, then: date, seen: Acknowledgement
+) -> AlertRecord | None:
+    """Today's alert that is the one which was raised `then`, if any is.
+
+    Nobody has seen one that was raised by data from after they looked.
+    """
+    last_data = seen.last_data or from_ms(seen.made_ms).date() + timedelta(1)  # in any zone
+    latest = min(then + timedelta(MOST_MOVED), max(then, last_data))
     matching = (
         record
         for record in records
         if record.kind == kind
-        if record.raised - timedelta(MOST_MOVED) <= then < (record.cleared or date.max)
+        if record.raised <= latest and then < (record.cleared or date.max)
     )
     return min(matching, key=lambda record: abs(record.raised - then), default=None)

@@ -94,7 +94,7 @@ class Reviews:
             for record in summary.alert_records:
                 if record.is_unseen or record.key == alert:
                     acknowledgements.acknowledge(
-                        connection, person.id, record.key, author.who, note
+                        connection, person.id, record.key, author.who, note, summary.last_data
                     )
             participants.touch(connection, person.id)
             activity.log(

@@ -109,7 +109,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
     },
     "sessions": {
         **_WHO,
-        "date": "Of a night, a 24-hour visit or a day of listening: the day that it began.",
+        "date": "The day that a session began, or if that was in the small hours, the day before.",
         "first_hour": "The start of its first hour, ISO 8601. Empty for an imported day.",
         "end": "The end of its last hour.",
         **{name: _COUNTS[name] for name in list(_COUNTS)[:8]},

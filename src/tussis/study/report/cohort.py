@@ -12,6 +12,7 @@ from sqlalchemy import Connection
 from tussis._version import __version__
 from tussis.basics.language import language, languages, locale_name, speaking
 from tussis.errors import StorageError
+from tussis.measures.alerts import is_too_late
 from tussis.measures.baseline import Kind
 from tussis.measures.groups import Member, member_of
 from tussis.measures.protocol import Protocol
@@ -31,7 +32,7 @@ _COVERAGE_DAYS = 7
 _WORDS = ("conclusion", "warning", "models")
 _DATES = ("last_day", "alert_since", "alert_raised", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 32 {' '.join(languages())}"
+_MAKER = f"{__version__} 33 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,8 @@ class CohortRow:
     course: str
     to_review: ToReview
     is_disputed: bool
+    #: Whether their baseline is so late that a lack of a fall raises no alert.
+    is_too_late_to_alert: bool
     #: Whether the data or the protocol has changed since the line was kept.
     is_out_of_date: bool = False
 
@@ -98,6 +101,9 @@ class CohortRow:
             course=json.dumps(_member(summary)),
             to_review=ToReview.of(summary),
             is_disputed=is_disputed(summary.count),
+            is_too_late_to_alert=is_too_late(
+                trend.baseline.late if trend.baseline else 0, summary.protocol
+            ),
         )
 
     @property

@@ -42,7 +42,9 @@ class Conclusion:
             is_back = self.has_urgent_remark and person.has_data_past_end(last_data)
             if (self.has_unseen_alert or is_back) and days_ago <= silent_after:
                 said = f"{headline}."
-                if self.has_unseen_alert:
+                if is_back:
+                    said += " " + tr("They are not listed as ended, since later data needs a look.")
+                else:
                     said += " " + tr("They are listed as ended once the alert is acknowledged.")
                 remarks = f"{self.remarks} {said}".strip()
                 return replace(self, detail=f"{self.detail} {said}", remarks=remarks)

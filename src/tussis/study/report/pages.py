@@ -245,6 +245,11 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
         "ended_unseen": [row.person.code for row in listed if row.has_ended_with_unseen_alert],
         "devices_to_check": [row.person.code for row in listed if row.needs_device_check],
         "ended": sum(row.person.has_ended(today) for row in listed),
+        "too_late": [
+            row.person.code
+            for row in listed
+            if row.is_too_late_to_alert and not row.person.has_ended(today)
+        ],
         "too_early": [row.person.code for row in listed if _is_too_early(row, protocol)],
         "attendance": comparison.attendance(),
         "is_crossover": comparison.is_crossover,

@@ -48,7 +48,8 @@ def remarks_on(summary: Summary) -> Iterator[Remark]:
     if summary.unusable_days_since_last_data >= _UNUSABLE_DAYS:
         text = tr("The latest recordings have no usable sound. Check the device.")
         yield Remark(text, needs_attention=True)
-    if summary.trend.lacking == Lack.NOT_ADMITTED or summary.trend.is_outdated_by_protocol:
+    has_gone_on = summary.followed and summary.followed.has_gone_on_in(summary.not_admitted)
+    if summary.trend.lacking == Lack.NOT_ADMITTED or has_gone_on:
         yield Remark(tr("Check the protocol's endpoint and its least hours."), needs_attention=True)
     if summary.trend.lacking == Lack.TOO_EARLY and not len(summary.not_admitted):
         yield Remark(tr("Is the date of the first dose right?"))
@@ -94,7 +95,8 @@ def _on_later_recordings(
     began = day_name(summary.date_began(int(later.day[at])))
     yield Remark(tr(message, date=began, rate=amount(rates[at])))
     if is_far:
-        yield Remark(tr(if_far), needs_attention=True)
+        without_a_course = tr("That is far above the baseline, though it may be the time of day.")
+        yield Remark(tr(if_far) if summary.trend.ratio else without_a_course, needs_attention=True)
 
 
 def _on_those_left_out(summary: Summary, followed: Followed, course: float) -> Iterator[Remark]:
@@ -123,10 +125,11 @@ def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
     last_rate = amount(sessions.count[-1] / sessions.length[-1])
     if trend.ratio and summary.session_days[-1] > sessions.day[-1]:
         yield Remark(tr("The estimate is of {date}.", date=last_day))
-    if trend.recent_rate:
-        yield from _on_those_left_out(summary, followed, course=trend.recent_rate)
-    if trend.has_changed_hours:
-        if trend.finding != "hours changed":
+    if trend.baseline:
+        course = trend.recent_rate or trend.baseline.rate
+        yield from _on_those_left_out(summary, followed, course)
+    if trend.baseline and followed.has_gone_on_in(followed.at_other_hours):
+        if trend.finding not in ("hours changed", "different hours"):
             yield Remark(tr(VERDICTS["hours changed"].headline) + ".")
         advice = tr(
             "Go back to the same hours, or link them with a few full days that are counted by the "
@@ -138,10 +141,10 @@ def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
                 "A day's total does not say which hours it covers, so it cannot be tied to counts "
                 "by the hour for part of a day. Import all the days in one way, best by the hour."
             )
-        is_awaited = not summary.person.has_ended(date.today())
-        yield Remark(
-            advice if is_awaited else tr("The estimate is out of date."), needs_attention=True
-        )
+        if not summary.person.has_ended(date.today()):
+            yield Remark(advice, needs_attention=True)
+        elif trend.ratio:
+            yield Remark(tr("The estimate is out of date."), needs_attention=True)
     elif trend.ratio and followed.is_scaled(slice(-1, None), by=_FAR_SCALED):
         text = tr(
             "The hours of {date} differ from the baseline's. Its plain count is {rate} an hour.",

@@ -1,5 +1,6 @@
 """Who has seen an alert, and what they noted."""
 
+from datetime import date
 from typing import NamedTuple
 
 from sqlalchemy import Connection, insert, select, update
@@ -20,10 +21,17 @@ class Acknowledgement(NamedTuple):
     who: str
     note: str
     made_ms: int
+    #: The participant's, at that time. Release 1.0 did not note it.
+    last_data: date | None
 
 
 def acknowledge(
-    connection: Connection, participant_id: int, alert: str, who: str, note: str
+    connection: Connection,
+    participant_id: int,
+    alert: str,
+    who: str,
+    note: str,
+    last_data: date | None,
 ) -> None:
     """Any earlier one is kept, and stays the latest if this one has no note."""
     if len(note) > MAX_NOTE or "\0" in note:
@@ -34,7 +42,9 @@ def acknowledge(
             return
         set_aside = f"{alert}{EARLIER}{len(earlier)}"
         connection.execute(update(table).filter_by(**key).values(alert=set_aside))
-    connection.execute(insert(table).values(**key, who=who, note=note, made_ms=now_ms()))
+    connection.execute(
+        insert(table).values(**key, who=who, note=note, made_ms=now_ms(), last_data=last_data)
+    )
 
 
 def all_of(connection: Connection) -> dict[tuple[int, str | None], Acknowledgement]:

@@ -21,7 +21,7 @@ from sqlalchemy import (
     false,
 )
 
-REVISION = "0009"
+REVISION = "0010"
 
 metadata = MetaData()
 
@@ -298,6 +298,7 @@ acknowledgements = Table(
     Column("who", Text, nullable=False),
     Column("note", Text, nullable=False),
     Column("made_ms", BigInteger, nullable=False),
+    Column("last_data", Date),
 )
 
 listening_plans = Table(
