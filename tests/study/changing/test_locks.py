@@ -107,3 +107,36 @@ def test_a_stale_resend_shrinks_no_time_and_passes_a_lock(study):
             if seconds == 60:
                 tussis.Study(study).lock("phone")
     assert column(study, "recordings", "monitored_seconds") == [3600, 600]
+
+
+def test_a_later_step_that_is_compared_does_not_cover_for_one_that_was_not(study, nights):
+    with Database(study) as database, pytest.raises(LockedError), changing(database) as change:
+        participants.touch(change.connection, 1)
+        with change.to(1):
+            pass
+
+
+def test_a_locked_study_refuses_a_change_and_lets_pass_what_changes_nothing(study, nights):
+    opened = tussis.Study(study)
+    opened.lock()
+    with pytest.raises(LockedError, match="the study is locked"):
+        opened.participant("P1", group="A")
+    opened.protocol(bout_gap=2)
+    assert column(study, "trends", "group") == [None]
+
+
+@pytest.mark.parametrize("act", ["remove", "retime"])
+def test_a_change_to_the_locked_recording_itself_is_refused_as_that(study, nights, act):
+    more = ["2026-03-09T21:00"] if act == "retime" else []
+    with pytest.raises(LockedError, match=r"^the recording 2026-03-02 21\.00\.wav is locked"):
+        getattr(tussis.Study(study), act)(nights[1].name, *more)
+
+
+def test_an_import_that_is_done_again_without_what_is_locked_lists_each_day_once(study, nights):
+    put(study, "A0", "2026-03-01T21:00", 0.1, zone="UTC")
+    rows = "A0,2026-03-01,86400,4\nP1,2026-03-02,86400,4"
+    (table := nights[0].with_name("c.csv")).write_text(
+        f"participant,date,monitored_seconds,coughs\n{rows}"
+    )
+    done = support.tussis("study", "import", study, table, status=1)
+    assert done.out.count("A0, 2026-03-01: from") == 1
