@@ -196,6 +196,32 @@ def simulated(count: int, seed: int) -> None:
             row(name, f"{median:.2f}", *(f"{cell:.0%}" for cell in shares))
 
 
+def level_cough_worn_for(hours: float, rate: float, rng: np.random.Generator) -> Trend:
+    """Three full days of baseline, and then 34 days of so many hours from 10:00."""
+    worn = np.minimum(hours - np.arange(np.ceil(hours)), 1)
+    hour = np.concatenate(
+        [np.arange(-72, 0), *(24 * day + 10 + np.arange(len(worn)) for day in range(34))]
+    )
+    length = np.append(np.ones(72), np.tile(worn, 34))
+    good_or_bad_day = rng.lognormal(0, 0.32, 37)[hour // 24]
+    bouts = rng.poisson(rate / 2.5 * length * good_or_bad_day)
+    coughs = np.array([rng.geometric(1 / 2.5, count).sum() for count in bouts], float)
+    columns = {"hours": length, "counts": coughs, "bouts": bouts}
+    sessions = Sessions.of(cut_into_sessions(hour // 24, hour % 24), hour % 24, columns)
+    return find_trend(sessions, True, PROTOCOL)
+
+
+def brief(count: int, seed: int) -> None:
+    rng, lengths = np.random.default_rng(seed), (0.25, 0.5, 1, 2, 4, 8)
+    heading("A level cough's median ratio", *(f"{hours:g} h a day" for hours in lengths))
+    for rate in (4, 20):
+        medians = []
+        for hours in lengths:
+            trends = (level_cough_worn_for(hours, rate, rng) for _ in range(count))
+            medians.append(np.median([trend.ratio.value for trend in trends if trend.ratio]))
+        row(f"{rate} an hour", *(f"{median:.2f}" for median in medians))
+
+
 def real_people(path: Path, zone: str) -> list[Sessions]:
     """People with no treatment, whose cough may well have changed, as with a cold."""
     with tempfile.TemporaryDirectory() as folder:
@@ -258,14 +284,16 @@ def main() -> None:
     parser.add_argument("--patients", type=int, default=300, help="in each cell, at least")
     parser.add_argument("--counts", type=Path, help="real hourly counts, as for 'study import'")
     parser.add_argument("--timezone", default="Europe/Madrid")
-    parser.add_argument("--only", choices=["imports", "schedules"])
+    parser.add_argument("--only", choices=["imports", "schedules", "brief"])
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
-    if given.patients and given.only != "schedules":
+    if given.patients and given.only in (None, "imports"):
         ragged(5 * given.patients, given.seed)
         four_visits(2 * given.patients, given.seed)
-    if given.patients and given.only != "imports":
+    if given.patients and given.only in (None, "schedules"):
         simulated(given.patients, given.seed)
+    if given.patients and given.only in (None, "brief"):
+        brief(given.patients, given.seed)
     if given.counts:
         real(given.counts, given.timezone)
 

@@ -16,7 +16,7 @@ ROOT = Path(__file__).parents[1]
 _TESTS = (
     *("tests/web/test_gate.py", "tests/web/test_privacy.py", "tests/study/test_erasing.py"),
     *("tests/keeping/sketches/test_screened.py", "tests/study/storage/test_upgrading.py"),
-    *("tests/study/changing/test_locks.py", "tests/study/counting/test_one_count.py"),
+    *("tests/study/changing/test_locks.py", "tests/study/counting"),
 )
 #: Each module, the functions that hold its promise, and words in the names of their tests.
 GUARDS = {
@@ -30,7 +30,7 @@ GUARDS = {
         "to trial check_all_was_compared changing _check_held",
         "test_locks",
     ),
-    "study/counting/ranking.py": ("", "test_one_count"),
+    "study/counting/ranking.py": ("", "counting"),
 }
 _OTHER = {ast.Lt: ast.GtE, ast.LtE: ast.Gt, ast.Gt: ast.LtE, ast.GtE: ast.Lt, ast.And: ast.Or}
 _OTHER |= {ast.Or: ast.And, ast.Eq: ast.NotEq, ast.NotEq: ast.Eq}

@@ -195,7 +195,7 @@ def test_a_rise_before_treatment_hides_no_later_lack_of_a_fall(tmp_path):
     summary = imported(tmp_path, {"P": ("", True, days)}).results.summary(1)
     said = participant_facts(summary)["conclusion"]
     assert said.status == "Still raised"
-    assert "there is also an alert that it has not fallen as expected" in said.remarks
+    assert "there is also an alert that it is not as low as expected" in said.remarks
 
 
 def test_a_treated_cough_that_is_surely_higher_asks_for_attention(tmp_path):
@@ -318,3 +318,20 @@ def test_a_high_day_at_other_hours_needs_attention_though_there_is_no_estimate(t
     words = conclusion(study.results.summary(1))
     assert words.status == "Different hours" and words.has_urgent_remark
     assert "Its plain count is 200 an hour" in words.remarks and "Go back" in words.remarks
+
+
+@pytest.mark.parametrize(("hours", "is_said"), [(1, True), (8, False)])
+def test_an_estimate_from_brief_wear_comes_with_the_plain_count(hours, is_said, tmp_path):
+    study = by_the_hour(tmp_path, {day: (range(10, 10 + hours), 4) for day in range(-3, 30)})
+    assert ("their plain count is 4.0 an hour" in (study.trend("P")["remarks"] or "")) == is_said
+
+
+@pytest.mark.parametrize(
+    ("begins", "dose", "is_said"), [(21, "", True), (21, "T08:00", False), (9, "", False)]
+)
+def test_a_baseline_that_runs_into_the_day_of_the_dose_asks_for_its_time(
+    begins, dose, is_said, tmp_path
+):
+    days = {-1: (range(begins, 24), 40)} | {day: (range(24), 8) for day in range(9)}
+    remarks = by_the_hour(tmp_path, days, f"{DAY_0}{dose}").trend("P")["remarks"]
+    assert ("Give the time of that dose" in (remarks or "")) == is_said

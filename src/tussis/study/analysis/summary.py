@@ -119,6 +119,16 @@ class Summary:
         hours = self._is_on_date_of_dose(day)
         return bool(len(hours) and hours.all())
 
+    @property
+    def eve_runs_into_dose(self) -> bool:
+        """Whether the session before an untimed first dose goes on into that day's afternoon."""
+        cut, _, columns = self._monitored
+        last_hour = columns["hour"][cut.day == -1].max(initial=-1)
+        if self._first_dose_ms is not None or last_hour < 0:
+            return False
+        start = self.hours.starts[last_hour]
+        return start.replace(tzinfo=None) >= datetime.combine(self.day_zero, time(12))
+
     def date_last_began(self, day: int) -> date:
         """As `date_began`, but of the last recording that a study day takes in."""
         return self.day_zero if self._is_on_date_of_dose(day).any() else self.date_of(day)

@@ -211,6 +211,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         **_WARNING,
         "baseline": "Its kind, as in trends. Groups are compared in people of one kind.",
         **_FALSE_ALARMS,
+        "scaled": "Whether its rate is scaled by over 10% for being at other hours.",
     },
     "diary": {
         **_WHO,

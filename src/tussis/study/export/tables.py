@@ -211,6 +211,7 @@ def _visits(summary: Summary) -> Iterator[Record]:
             "period": visit.period,
             "treatment": visit.treatment,
             "baseline": visit.baseline_kind,
+            "scaled": visit.is_scaled if visit.rate else None,
             "false_alarms": summary.protocol.false_alarms,
             "endpoint": summary.protocol.endpoint,
         }

@@ -82,6 +82,8 @@ class Chart:
     dots: Sequence[Dot] = ()
     #: Whether any dot is not at its plain rate.
     is_adjusted: bool = False
+    #: Whether any session is too short to have a rate of its own, and so a dot.
+    has_undrawn: bool = False
     #: Where treatment starts.
     zero: float | None = None
     #: A diary's severity, on a scale of its own.
@@ -181,6 +183,7 @@ def trend_chart(summary: Summary) -> Chart | None:
         y_ticks=[(scale.y(tick), number(tick, None)) for tick in scale.ticks],
         dots=list(map(dot, sessions)),
         is_adjusted=any(session.is_adjusted for session in sessions),
+        has_undrawn=not all(has_rate(session.hours) for session in summary.in_trend.values()),
         zero=days.x(0) if is_treated else None,
         severity=[
             (days.x(day), BOTTOM - (BOTTOM - TOP) * level / 100, f"{name(day)}: {number(level)}")

@@ -22,6 +22,8 @@ from tussis.study.report.verdicts import VERDICTS
 
 #: Hours are remarked on if they scale the last session, or differ in length, by this ratio.
 _FAR_SCALED = 1.5
+#: Sessions of up to so many hours make the course read low. It rests on about so many days.
+_BRIEF_HOURS, _RECENT_DAYS = 2, 14
 #: Someone on treatment who has not coughed once in so many hours may have a dead device.
 _LONG_UNHEARD = 24
 #: One night can end in noise, and so leave a date with nothing usable.
@@ -41,6 +43,7 @@ def remarks_on(summary: Summary) -> Iterator[Remark]:
     if summary.followed:
         yield from _on_a_second_alert(summary)
         yield from _on_the_latest(summary, summary.followed)
+        yield from _on_brief_wear(summary, summary.followed)
         yield from on_a_leap(summary)
         yield from _on_an_alert_left_out(summary, summary.followed)
         yield from on_the_device(summary)
@@ -67,7 +70,7 @@ def _on_a_second_alert(summary: Summary) -> Iterator[Remark]:
     for alert in trend.alerts:
         if alert.cleared is None and trend.alert and alert.kind != trend.alert.kind:
             text = tr(
-                "Since {date} there is also an alert that it has not fallen as expected.",
+                "Since {date} there is also an alert that it is not as low as expected.",
                 date=day_name(summary.date_of(alert.raised)),
             )
             yield Remark(text)
@@ -159,6 +162,24 @@ def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
         )
 
 
+def _on_brief_wear(summary: Summary, followed: Followed) -> Iterator[Remark]:
+    """A few coughs rule out a high rate sooner than a low one, so the course's median sinks."""
+    if not (summary.trend.ratio and followed.window) or summary.trend.ratio.value >= 1:
+        return
+    sessions = followed.sessions.where(np.arange(followed.window.stop, len(followed.sessions)))
+    recent = sessions.where(sessions.day > sessions.day[-1] - _RECENT_DAYS)
+    if np.median(recent.length) <= _BRIEF_HOURS:
+        text = tr(
+            "The latest recordings are brief, about {hours} h each. That can make the estimate too "
+            "low, and a level cough look like a fall. Since {date}, their plain count is {rate} an "
+            "hour.",
+            hours=hours_in_figures(float(np.median(recent.length))),
+            date=day_name(summary.date_began(int(recent.day[0]))),
+            rate=amount(recent.count.sum() / recent.length.sum()),
+        )
+        yield Remark(text)
+
+
 def on_a_leap(summary: Summary) -> Iterator[Remark]:
     """Unless an alert already tells of it. The phone says the first of these too."""
     alert = summary.trend.alert
@@ -229,6 +250,12 @@ def _on_the_baseline(summary: Summary, followed: Followed) -> Iterator[Remark]:
     hours = float(followed.sessions.length[followed.window.indices].sum())
     if trend.ratio and hours < min(SOLID_HOURS, median(followed.sessions.length.tolist()) / 2):
         yield Remark(tr("The baseline has only {hours} h.", hours=hours_in_figures(hours)))
+    if baseline.kind == "before treatment" and baseline.last == -1 and summary.eve_runs_into_dose:
+        text = tr(
+            "The baseline's last recording runs on past noon on the day of the first dose. Give "
+            "the time of that dose, or a fall may read too small."
+        )
+        yield Remark(text)
     halves = change_within(followed.observations, followed.window.indices)
     if halves and baseline.kind == "before treatment":
         text = tr(

@@ -348,7 +348,7 @@ def on_protocol(summary: Summary) -> str | None:
     each = (f"{alert_name(alert)}, {day_name(summary.date_of(alert.raised))}" for alert in alerts)
     return tr(
         "The protocol was changed on {date}. With the data as it is now, the earlier settings "
-        "would give other alerts up to that day: {alerts}.",
+        "would give this instead, up to that day: {alerts}.",
         date=day_name(changed),
         alerts="; ".join(each) or tr("no alerts"),
     )
