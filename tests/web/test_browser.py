@@ -93,7 +93,7 @@ def test_a_blind_second_opinion_and_a_random_sample(chromium, tmp_path):
         for key in "yyyn" * 4:
             page.keyboard.press(key)
         expect(page.locator("#outcome")).to_contain_text(
-            "15 of 20 were coughs. The week's rate goes"
+            "15 of 20 were coughs. With all its verdicts, the week's rate is"
         )
         visitor.check()
         corrected, plain = (

@@ -105,6 +105,12 @@ class Protocol:
     def texts(self) -> dict[str, str]:
         return {name: _text(name, value) for name, value in vars(self).items()}
 
+    def unlike(self, other: "Protocol") -> str:
+        """Its settings that differ from the other's, as their options name them."""
+        theirs = other.texts()
+        differing = {name: text for name, text in self.texts().items() if text != theirs[name]}
+        return ", ".join(f"{name.replace('_', '-')} {text}" for name, text in differing.items())
+
     def to_dict(self) -> Mapping[str, Any]:
         return asdict(self) | {"nearness": asdict(self.limits)}
 

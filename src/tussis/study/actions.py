@@ -123,6 +123,7 @@ _VOCABULARY = (
     *(mark("bouts"), mark("cough seconds"), mark("awake coughs"), mark("asleep coughs")),
     *(mark("baseline window"), mark("partial days"), mark("periods"), mark("ended")),
     *(mark("went to bed"), mark("got up"), mark("severity"), mark("note")),
+    mark("coughs in their other recordings"),
 )
 
 

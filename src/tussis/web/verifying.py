@@ -9,11 +9,11 @@ from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from pathlib import Path
 from typing import Any
 
-from tussis.basics.formats.output import check_writable, printable, write_file
+from tussis.basics.formats.output import check_writable, keep_a_copy, printable, write_file
 from tussis.detection.motion.check import FilePath
 from tussis.detection.verifying.desk import Desk
 from tussis.detection.verifying.journal import Journal
-from tussis.detection.verifying.labels import plan_csv
+from tussis.detection.verifying.labels import as_a_file, plan_csv
 from tussis.detection.verifying.opening import Original, Store, originals
 from tussis.errors import UsageError
 from tussis.events import clock
@@ -75,7 +75,7 @@ def verify(
         if labels or study:
             raise UsageError("--plan only writes its table; leave out --output and --study")
         _check_table(Path(plan))
-        _write_plan(read(None), Path(plan))
+        _write_plan(read(None), Path(plan), warn)
         return
     with ExitStack() as stack:
         store: Store
@@ -85,9 +85,10 @@ def verify(
             opened = study if isinstance(study, Study) else Study(study)
             store = stack.enter_context(opened.verifying.store())
         else:
-            store = stack.enter_context(closing(Journal(labels or USUAL_LABELS)))
+            store = stack.enter_context(closing(Journal(labels or USUAL_LABELS, warn)))
         server = stack.enter_context(Server("127.0.0.1", port))
         desk = Desk(read(store), store)
+        labels_at_first = as_a_file(desk.labels()) if study and labels else None
         site = BareSite(Sessions(None, server.announce), stack.enter_context(closing(Desks())))
         site.desks.add(ONLY_DESK, desk)
         place = "the study" if study else printable(str(labels or USUAL_LABELS))
@@ -96,7 +97,8 @@ def verify(
         stack.callback(_restore_ctrl_c, signal.getsignal(signal.SIGINT))
         server.run(make_verifying_app(site), browser)
         if study and labels:
-            write_file(labels, f"\ufeff{desk.labels()}".encode(errors="surrogateescape"))
+            keep_a_copy(labels, labels_at_first, warn)
+            write_file(labels, as_a_file(desk.labels()))
 
 
 def _restore_ctrl_c(handler: Any) -> None:
@@ -111,9 +113,11 @@ def _check_table(table: Path) -> None:
         raise UsageError(f"{table}: its name must end in .csv")
 
 
-def _write_plan(found: Sequence[Original], table: Path) -> None:
+def _write_plan(found: Sequence[Original], table: Path, warn: Callable[[str], None]) -> None:
     played = [(file.name, stretch) for file in found for stretch in file.plan.played_stretches]
-    write_file(table, plan_csv(played).encode(errors="surrogateescape"))
+    content = plan_csv(played).encode(errors="surrogateescape")
+    keep_a_copy(table, content, warn)
+    write_file(table, content)
     seconds = sum(stretch.seconds for _, stretch in played)
     whole = sum(file.plan.duration for file in found) / 1000
     print(f"It would play {clock(seconds)} of {clock(whole)}, and a random sample of the rest.")

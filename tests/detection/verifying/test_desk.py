@@ -159,3 +159,26 @@ def test_what_was_chosen_by_hand_is_known_but_speaks_for_nothing_else():
     counted, *_ = draw = sampling.strata([plan], [entries])
     assert counted.known.false_alarms >= 20 and not counted.sample.seconds
     assert estimate([draw]) is None
+
+
+def test_edits_to_the_labels_are_kept_in_a_copy(demo_wav, tmp_path):
+    desk, journal = opened(demo_wav, labels := tmp_path / "labels.csv")
+    with journal:
+        support.listen(desk, ANA, synthetic.ONSETS, until=20)
+    opened(demo_wav, labels)[1].__exit__(None, None, None)
+    assert not list(tmp_path.glob("*earlier*"))
+    labels.write_bytes(edited := labels.read_bytes() + b"demo.wav,50,51,cough\n")
+    with pytest.warns(UserWarning, match="kept as labels.earlier-1.csv"):
+        opened(demo_wav, labels)[1].__exit__(None, None, None)
+    assert (tmp_path / "labels.earlier-1.csv").read_bytes() == edited
+
+
+def test_a_plan_or_a_studys_labels_keep_the_file_that_they_replace(demo_wav, tmp_path, monkeypatch):
+    monkeypatch.setattr("tussis.web.verifying.Server.run", lambda *_: None)
+    study, table = tussis.Study(tmp_path / "s.db"), tmp_path / "mine.csv"
+    study.add(demo_wav, participant="P1", start="2026-03-01T21:00", timezone="UTC")
+    for number, options in enumerate([{"plan": table}, {"output": table, "study": study}], 1):
+        table.write_text("mine")
+        for _ in range(2):
+            tussis.verify(demo_wav, **options, warn=lambda _: None)
+        assert [copy.read_text() for copy in tmp_path.glob("*earlier*")] == number * ["mine"]

@@ -140,3 +140,17 @@ def test_an_import_that_is_done_again_without_what_is_locked_lists_each_day_once
     )
     done = support.tussis("study", "import", study, table, status=1)
     assert done.out.count("A0, 2026-03-01: from") == 1
+
+
+def test_a_fit_that_runs_into_a_locked_recording_cannot_take_its_bout(study):
+    before = put(study, "P1", "2026-03-01T22:00", 1, [3599.5])
+    tussis.Study(study).lock(put(study, "P1", "2026-03-01T23:00", 1, [0.2]))
+    with pytest.raises(LockedError, match="would change a locked count"):
+        tussis.Study(study).remove(before)
+    assert column(study, "hourly", "bouts") == [1, 0]
+
+
+def test_a_recording_is_not_called_unlocked_in_a_locked_study(study, nights):
+    tussis.Study(study).lock()
+    with pytest.raises(LockedError, match="the study is locked"):
+        tussis.Study(study).unlock(nights[0].name, reason="A mistake")

@@ -206,8 +206,11 @@ class Model:
         for recording in (one for one in self.recordings.values() if one.is_locked):
             first, last = recording.start, recording.start + recording.length
             count = self.count(recording.code)
-            coughs = [cough for cough in count.coughs if first <= cough.start < last]
-            pauses = (later.start - earlier.end for earlier, later in pairwise(coughs))
+            bouts = [
+                later.start
+                for earlier, later in pairwise([None, *count.coughs])
+                if earlier is None or later.start - earlier.end > 1000 * self.bout_gap
+            ]
             time = Counter()
             for piece in (piece for piece in count.pieces if first <= piece.start < last):
                 time[piece.is_verified] += piece.end**2 - piece.start**2  # tells where, too
@@ -221,7 +224,7 @@ class Model:
                     for event in self.count(recording.code, label).coughs
                     if first <= event.start < last
                 ],
-                sum(pause > 1000 * self.bout_gap for pause in pauses),
+                [start for start in bouts if first <= start < last],
                 time,
                 {
                     (row.period, row.seconds, row.coughs)

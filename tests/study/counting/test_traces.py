@@ -12,7 +12,7 @@ from tests import support
 from tests.server import Server
 from tests.study.counting.test_one_count import ANN, added
 from tests.study.counting.test_second_thoughts import imported, two_voices
-from tests.study.verifying.test_verified import FIRST
+from tests.study.verifying.test_verified import FIRST, TRUTH, desk_for
 from tests.support import column, put
 from tussis.basics.language import speaking
 from tussis.detection.verifying.desk import Desk
@@ -82,6 +82,7 @@ def test_an_export_names_the_settings_that_outrank_the_protocol(study):
     assert (day["bouts"], day["warning"]) == (1, said)
     (entry,) = tussis.Study(study).fhir(bout_gap=9)["entry"]
     assert entry["resource"]["note"] == [{"text": said}]
+    assert "Made with bout-gap 9" in tussis.Study(study).results.report("P1", bout_gap=9)[0]
 
 
 def test_a_dispute_from_a_file_is_said_and_so_is_locking_it(study):
@@ -175,3 +176,13 @@ def test_a_listener_is_told_what_their_count_will_and_will_not_replace(study):
         support.listen(desk, FIRST, [2])
         assert not desk.outcome(FIRST).standing.has_counted_time
         desk.close()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_log_has_what_verifying_does_to_an_overlapping_recording(study, demo):
+    put(study, "P1", "2026-03-01T20:30", 1, [1805, 1810], zone="UTC")
+    with desk_for(study, added(study, demo)) as desk:
+        support.listen(desk, FIRST, TRUTH)
+    assert tussis.Study(study).access.activity()[0].detail() == (
+        "coughs from none to 12; coughs in their other recordings from 2 to 0"
+    )

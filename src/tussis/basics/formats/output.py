@@ -3,8 +3,9 @@
 import os
 import re
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path, PurePath
 from typing import BinaryIO
 
@@ -74,3 +75,16 @@ def writing(path: Path) -> Iterator[BinaryIO]:
 def write_file(path: Path, content: bytes) -> None:
     with writing(path) as file:
         file.write(content)
+
+
+def keep_a_copy(path: Path, ours: bytes | None, warn: Callable[[str], None]) -> None:
+    """Of a file that is about to be replaced, unless it holds just what Tussis wrote there."""
+    try:
+        content = path.read_bytes() if path.exists() else b""
+    except OSError as error:
+        raise TussisError(f"{path}: cannot be read: {describe(error)}") from error
+    if content and content != ours:
+        names = (path.with_stem(f"{path.stem}.earlier-{number}") for number in count(1))
+        copy = next(name for name in names if not name.exists())
+        write_file(copy, content)
+        warn(f"{path}: is written anew; what it held is kept as {copy.name}")

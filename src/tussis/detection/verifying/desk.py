@@ -60,6 +60,8 @@ class Outcome:
     #: Like the agreement, they are kept from a listener who has more to hear.
     verified: int
     standing: Standing | None
+    #: Those that nobody has heard whole, and several together have.
+    verified_together: int
     #: Why some of the recordings were not played.
     locks: list[str]
 
@@ -265,6 +267,7 @@ class Desk:
             agreement=None if is_midway else agreement(works),
             verified=len(verified),
             standing=self._standing(works) if len(verified) == len(works) else None,
+            verified_together=sum(work.is_whole and not work.finishers for work in works),
             locks=sorted(set(self.locks().values())),
         )
 

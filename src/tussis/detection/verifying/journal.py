@@ -5,14 +5,15 @@ A line is a JSON object. A plan comes before its entries. It holds no sound.
 
 import json
 import os
+import warnings
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from tussis.basics.formats.output import check_writable, write_file
-from tussis.detection.verifying.labels import labels_csv
+from tussis.basics.formats.output import check_writable, keep_a_copy, write_file
+from tussis.detection.verifying.labels import as_a_file, labels_csv
 from tussis.detection.verifying.plan import Mark, Plan
 from tussis.detection.verifying.work import Entry, Work
 from tussis.errors import TussisError, UsageError, describe
@@ -23,7 +24,7 @@ FORMAT = 1
 class Journal:
     """It keeps the table of labels up to date, for every recording that it has ever held."""
 
-    def __init__(self, labels: Path) -> None:
+    def __init__(self, labels: Path, warn: Callable[[str], None] = warnings.warn) -> None:
         check_writable(labels)
         if labels.suffix.lower() != ".csv":
             raise UsageError(f"{labels}: the name of the labels must end in .csv")
@@ -42,6 +43,7 @@ class Journal:
         self._entries: dict[str, list[Entry]] = defaultdict(list)
         if self._path.exists():
             self._read()
+        self._warn, self._written = warn, self._as_labels()
 
     def close(self) -> None:
         self._lock.release()
@@ -114,8 +116,14 @@ class Journal:
         self._write_labels()
 
     def _write_labels(self) -> None:
+        keep_a_copy(self._labels, self._written, self._warn)
+        labels = self._as_labels()
+        write_file(self._labels, labels)
+        self._written = labels
+
+    def _as_labels(self) -> bytes:
         works = (
             (name, Work(self._plans[digest], self._entries[digest]))
             for digest, name in self._names.items()
         )
-        write_file(self._labels, f"\ufeff{labels_csv(works)}".encode(errors="surrogateescape"))
+        return as_a_file(labels_csv(works))

@@ -10,11 +10,16 @@ from tussis.detection.verifying.work import Work
 
 def labels_csv(works: Iterable[tuple[str, Work]]) -> str:
     """With the spans that were heard, so that no other time is taken to be without coughs."""
-    return "file,start,end,label\n" + "".join(file_rows(name, _rows(own)) for name, own in works)
+    return "file,start,end,label\n" + "".join(file_rows(name, _rows(work)) for name, work in works)
+
+
+def as_a_file(labels: str) -> bytes:
+    """With the mark by which Excel knows UTF-8."""
+    return f"\ufeff{labels}".encode(errors="surrogateescape")
 
 
 def plan_csv(stretches: Iterable[tuple[str, Stretch]]) -> str:
-    rows = (file_rows(name, [_seconds(own.start, own.end)]) for name, own in stretches)
+    rows = (file_rows(name, [_seconds(one.start, one.end)]) for name, one in stretches)
     return "file,start,end\n" + "".join(rows)
 
 

@@ -57,7 +57,8 @@ def take_out(change: StudyChange, author: Author, added: Added) -> list[Finding]
         sentence = mark("The verdicts and marks of these listeners go with it: {names}.")
         found.append(said(Status.CHANGE, "", sentence, names=", ".join(names)))
     kept = (findings.PartLocked(added.name, str(error)) for error in refusals)
-    done = said(Status.DONE, "", mark("Removed {name}."), name=added.name)
+    sentence = mark("Removed a part of {name}.") if refusals else mark("Removed {name}.")
+    done = said(Status.DONE, "", sentence, name=added.name)
     return [done, *found, *findings.of_days(change.days), *kept]
 
 

@@ -90,8 +90,6 @@ class Verifying:
                     action = Action.STUDY_LOCKED if is_locked else Action.STUDY_UNLOCKED
                     activity.log(connection, author, action)
             elif (found := recordings.with_id(connection, recording_id)).is_locked != is_locked:
-                if not is_locked:
-                    locks.check_study(connection)
                 locks.set_on_recording(connection, found.id, is_locked)
                 participants.touch(connection, found.participant_id)  # what awaits review differs
                 action = Action.RECORDING_LOCKED if is_locked else Action.RECORDING_UNLOCKED
@@ -100,6 +98,8 @@ class Verifying:
                 )
             if is_locked:
                 return list(_on_frozen_disputes(connection, recording_id))
+            if recording_id:
+                locks.check_study(connection)
             kept = 0 if recording_id else recordings.count_locked(connection)
         sentence = marks(
             "{count} recording keeps a lock of its own",

@@ -28,7 +28,8 @@ class Answer(NamedTuple):
 
     #: Each one's start, label and source.
     events: list[tuple[int, int, int]]
-    bouts: int
+    #: The start of each. One that runs on from before that time is not among them.
+    bouts: list[int]
     detectors_time: tuple[Span, ...]
     listeners_time: tuple[Span, ...]
     #: The start, the end and the totals of each imported hour or day that stands there.
@@ -65,12 +66,12 @@ def _record(count: Count, recording: StoredRecording) -> Record:
 def _answer(count: Count, protocol: Protocol, time: tuple[Span, ...]) -> Answer:
     events = count.events
     counted = events.is_counted & inside(events.start, time)
-    coughs = counted & events.is_cough
-    seconds = events.start[coughs] / 1000, events.end[coughs] / 1000
+    starts, ends = events.start[events.is_counted_cough], events.end[events.is_counted_cough]
+    bouts = starts[bout_starts(starts / 1000, ends / 1000, protocol.bout_gap, protocol.bout_min)]
     columns = (column[counted].tolist() for column in (events.start, events.label, events.source))
     return Answer(
         events=list(zip(*columns, strict=True)),
-        bouts=len(bout_starts(*seconds, protocol.bout_gap, protocol.bout_min)),
+        bouts=bouts[inside(bouts, time)].tolist(),
         detectors_time=intersect(time, count.time(Source.DETECTOR)),
         listeners_time=intersect(time, count.time(Source.LISTENER)),
         imported=_standing(count.imported_hours, time) + _standing(count.imported_days, time),

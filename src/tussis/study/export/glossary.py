@@ -259,6 +259,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "disputed_stretches": "Those on which listeners differ, and which nobody has settled.",
         "channel": "That of the count which stands. Empty for a mix, or if release 1.0 counted it.",
         **_PERSONAL_MODEL,
+        "disputed_events": "Those on which reviewers differ, and which nobody has settled.",
     },
     "labels": {
         **_WHO,

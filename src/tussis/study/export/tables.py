@@ -186,6 +186,7 @@ def _recordings(summary: Summary) -> Iterator[Record]:
             "monitored_seconds": _seconds(counted.monitored_seconds),
             "source": str(counted.source),
             "disputed_stretches": counted.disputed,
+            "disputed_events": counted.disputed_events,
             "channel": work.plan.channel if work else row.channel,
             "personal_model": personal_model and personal_model.model,
         }
@@ -314,13 +315,8 @@ def _accuracy(found: StudyAccuracy | None) -> Iterator[Record]:
 def on_overrides(database: Database, protocol: Protocol) -> str | None:
     """Where an export is not by the study's own protocol, its counts may not be the pages'."""
     with database.reading() as connection:
-        stored = properties.protocol_of(connection).texts()
-    differing = [
-        f"{name.replace('_', '-')} {text}"
-        for name, text in protocol.texts().items()
-        if text != stored[name]
-    ]
-    return f"Exported with {', '.join(differing)}, unlike the protocol." if differing else None
+        differing = protocol.unlike(properties.protocol_of(connection))
+    return f"Exported with {differing}, unlike the protocol." if differing else None
 
 
 def warned(record: Record, warning: str | None) -> Record:

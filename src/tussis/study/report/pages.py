@@ -53,7 +53,7 @@ from tussis.study.report.wording import (
     unit_of,
 )
 from tussis.study.review.agreement import agreement
-from tussis.study.storage import acknowledgements, participants
+from tussis.study.storage import acknowledgements, participants, properties
 from tussis.study.storage.database import Database
 from tussis.study.verifying.accuracy import StudyAccuracy, study_accuracy
 
@@ -194,7 +194,10 @@ def _times(summary: Summary) -> list[tuple[str, float]]:
 
 
 def participant_report(
-    summary: Summary, accuracy: StudyAccuracy | None = None, served: bool = False
+    summary: Summary,
+    accuracy: StudyAccuracy | None = None,
+    served: bool = False,
+    overrides: str = "",
 ) -> str:
     """One that is `served` opens the browser's print dialog."""
     template = environment().get_template("participant_report.html")
@@ -205,7 +208,7 @@ def participant_report(
         "heat": replace(facts["heat"], rows=facts["heat"].rows[-_PRINTED_DAYS:]),
         "is_heat_cut": len(facts["heat"].rows) > _PRINTED_DAYS,
     }
-    return template.render(facts | brief, accuracy=accuracy, **details)
+    return template.render(facts | brief, accuracy=accuracy, overrides=overrides, **details)
 
 
 def alert_facts(rows: Sequence[CohortRow], noted: Noted) -> dict[str, Any]:
@@ -285,6 +288,7 @@ def cohort_report(
     noted: Noted,
     accuracy: StudyAccuracy | None = None,
     served: bool = False,
+    overrides: str = "",
 ) -> str:
     template = environment().get_template("cohort_report.html")
     facts = cohort_facts(rows, protocol)
@@ -292,7 +296,9 @@ def cohort_report(
     # An alert that someone has seen goes after those who still need attention.
     facts["cohort_rows"].sort(key=lambda row: not needs_attention(row, facts["seen"]))
     to_see = [row for row in facts["cohort_rows"] if needs_attention(row, facts["seen"])]
-    return template.render(facts, to_see=to_see, accuracy=accuracy, served=served)
+    return template.render(
+        facts, to_see=to_see, accuracy=accuracy, served=served, overrides=overrides
+    )
 
 
 def report(database: Database, code: str | None, protocol: Protocol) -> tuple[str, str | None]:
@@ -300,11 +306,12 @@ def report(database: Database, code: str | None, protocol: Protocol) -> tuple[st
     with database.reading() as connection:
         is_alone = len(participants.everyone(connection)) == 1
         noted = acknowledgements.all_of(connection)
+        overrides = protocol.unlike(properties.protocol_of(connection))
     found, accuracy = summaries(database, code, protocol), study_accuracy(database, code)
     if not (code or is_alone) or (summary := next(found, None)) is None:
         rows = [CohortRow.of(summary) for summary in found]
-        return cohort_report(rows, protocol, noted, accuracy), None
+        return cohort_report(rows, protocol, noted, accuracy, overrides=overrides), None
     words = conclusion_today(summary)
     warning = warning_of(summary.count) or ""
     gist = f"{summary.person.code}: {words.headline}. {words.detail} {warning}"
-    return participant_report(summary, accuracy), gist.strip()
+    return participant_report(summary, accuracy, overrides=overrides), gist.strip()

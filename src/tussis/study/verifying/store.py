@@ -11,7 +11,7 @@ from tussis.detection.verifying.plan import Mark, Plan
 from tussis.detection.verifying.scanning import Counted
 from tussis.detection.verifying.work import Entry, Work
 from tussis.errors import NotFoundError
-from tussis.events import clock
+from tussis.events import clock, intersect, merge
 from tussis.measures.hours import LABELS
 from tussis.study.actions import Action
 from tussis.study.changing.change import changing
@@ -87,7 +87,7 @@ class StudyStore:
             after = Work(plan, [*before.entries, *entries])
             actions = _actions(before, after, entries)
             could_count = after.is_whole or before.is_whole
-            coughs = _count_of(connection, recording).coughs if actions and could_count else None
+            coughs = _coughs(connection, recording) if actions and could_count else None
             with change.to(recording.participant_id):
                 if self._at_the_desk:
                     self._draw_together(connection)
@@ -109,7 +109,21 @@ class StudyStore:
 
 
 def _cautions(connection: Connection, recording: StoredRecording, plan: Plan) -> Iterator[str]:
-    if seconds := _count_of(connection, recording).left_out_seconds.get(Outranked.IMPORT):
+    person = participants.with_id(connection, recording.participant_id)
+    count = load_count(connection, person, events_in=())
+    heard = merge(
+        (span.start, span.end) for span in count.spans if span.recording_id == recording.id
+    )
+    for other in count.evidence.recordings.values():
+        theirs = ((span.start, span.end) for span in count.spans if span.recording_id == other.id)
+        if other.is_locked and other != recording and intersect(heard, merge(theirs)):
+            yield tr(
+                "{name} overlaps {other}, which is locked. If finishing would change what counts "
+                "there, it is refused until that is unlocked.",
+                name=recording.name,
+                other=other.name,
+            )
+    if seconds := count.by_recording[recording.id].left_out_seconds.get(Outranked.IMPORT):
         yield tr(
             "In {time} of {name}, an import counts in place of the recording. Verifying does not "
             "change that.",
@@ -135,11 +149,12 @@ def _actions(before: Work, after: Work, entries: Sequence[Entry]) -> list[Action
     """What the log says of one save. The first hearing of a stretch is not worth a line."""
     listener, actions = entries[0].listener, []
     is_second_thought = listener in before.finishers and any(_alters(before, e) for e in entries)
+    has_finished = listener in after.finishers and listener not in before.finishers
     if listener not in before.listeners:
         actions.append(Action.VERIFYING_BEGUN)
     if any(entry.settles and entry.is_done for entry in entries):
         actions.append(Action.DIFFERENCE_SETTLED)
-    elif listener in after.finishers and listener not in before.finishers:
+    elif has_finished or (after.is_whole and not before.is_whole):
         actions.append(Action.VERIFYING_FINISHED)
     elif is_second_thought or _verified_marks(before) != _verified_marks(after):
         actions.append(Action.MARKS_CHANGED)
@@ -160,17 +175,30 @@ def _log(
     author: Author,
     recording: StoredRecording,
     actions: Sequence[Action],
-    coughs_before: int | None,
+    coughs_before: dict[str, str | None] | None,
 ) -> None:
     """The last line says what became of the count."""
     named = recording.id, recording.name
     for action in actions:
         changes = []
         if action == actions[-1] and coughs_before is not None:
-            coughs = _count_of(connection, recording).coughs
-            if coughs != coughs_before:
-                changes = [Change("coughs", str(coughs_before), str(coughs))]
+            changes = [
+                Change(name, coughs_before[name], now)
+                for name, now in _coughs(connection, recording).items()
+                if now != coughs_before[name]
+            ]
         activity.log(connection, author, action, recording.participant_id, named, changes=changes)
+
+
+def _coughs(connection: Connection, recording: StoredRecording) -> dict[str, str | None]:
+    """As the log names them. Once verified, a recording wins the time that it shares."""
+    person = participants.with_id(connection, recording.participant_id)
+    others = dict(load_count(connection, person).by_recording)
+    counted = others.pop(recording.id)
+    return {
+        "coughs": str(counted.coughs) if counted.monitored_seconds else None,
+        "coughs in their other recordings": str(sum(row.coughs for row in others.values())),
+    }
 
 
 def _count_of(connection: Connection, recording: StoredRecording) -> RecordingCount:

@@ -81,8 +81,11 @@ function outcome() {
     const [before, after] = [amount(sample.before), amount(sample.after)];
     said.push(
       before === after
-        ? tr("The week's rate stays at {rate} an hour.", { rate: after })
-        : tr("The week's rate goes from {before} to {after} an hour.", { before, after }),
+        ? tr("With all its verdicts, the week's rate is {rate} an hour, as it is without them.", { rate: after })
+        : tr("With all its verdicts, the week's rate is {after} an hour. Without them it is {before}.", {
+            before,
+            after,
+          }),
     );
   }
   if (sample.is_trend_corrected === false) {

@@ -40,8 +40,10 @@ function headline({ coughs, standing, agreement }) {
     : trn("{count} cough, verified by ear", "{count} coughs, verified by ear", count);
 }
 
-function onStanding({ coughs, standing, verified }) {
+function onStanding({ coughs, standing, verified, verified_together: together }) {
   if (!standing) {
+    if (together)
+      return [tr("With what others have heard, a recording is now verified, and the listeners' count stands for it.")];
     if (!verified) return [];
     return [
       trn(

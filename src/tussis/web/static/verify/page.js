@@ -278,6 +278,7 @@ async function markUnusable() {
   const span = [Math.min(start, unusableFrom.start), Math.max(end, unusableFrom.end)];
   const earlier = map.unusable;
   const refresh = async () => {
+    $("outcome").hidden = true;
     await loadQueue();
     map.file = null;
     await open(exchange.stretchAt(file, start));
@@ -431,6 +432,7 @@ $("map").addEventListener("click", (event) => {
 $("show").addEventListener("click", () =>
   inTurn(async () => {
     pause();
+    $("desk").focus();
     showOutcome(await exchange.ask("outcome"), false);
   }),
 );
