@@ -20,7 +20,7 @@ from tussis.measures.observations import (
 from tussis.measures.protocol import Protocol
 from tussis.measures.rhythm import Rhythm, firmly_linked, linked_sets, links_between
 from tussis.measures.sessions import Sessions, is_enough
-from tussis.measures.silence import NEAR_DAYS, silent
+from tussis.measures.silence import NEAR_DAYS, is_heard_after, silent
 
 #: A trend needs so many coughs in all, beyond any false alarms.
 LEAST_COUGHS = 10
@@ -101,6 +101,15 @@ class Followed:
     @property
     def has_enough_coughs(self) -> bool:
         return bool(self.observations.count.sum() >= LEAST_COUGHS - 1e-6)
+
+    @property
+    def silent_since(self) -> int | None:
+        """The first day of a silence that has not ended."""
+        silence = self.silent.where(self.silent.order > self.sessions.order[-1])
+        left_out = self.at_other_hours, self.not_admitted
+        if not len(silence) or any(is_heard_after(silence, others) for others in left_out):
+            return None
+        return int(silence.day[0])
 
     def later_of(self, left_out: Sessions) -> Sessions:
         """Those after the last of the course that are long enough to be compared."""

@@ -46,6 +46,14 @@ def silent(sessions: Sessions, exposure: Array) -> Array:
     return is_silent
 
 
+def is_heard_after(silence: Sessions, others: Sessions) -> bool:
+    """Whether a later session that is no part of the course, as at other hours, ends a silence."""
+    rate = silence.count.sum() / silence.length.sum()
+    is_far_over = NO_LONGER_SILENT * others.count / others.length > rate
+    is_later = others.order > silence.order[-1]
+    return bool((is_later & is_far_over & (others.count >= HEARD_AGAIN)).any())
+
+
 def _lowest_level(rates: list[float]) -> float:
     """The lowest median of three in a row that has coughs."""
     medians = (median(rates[at : at + 3]) for at in range(len(rates) - 2))

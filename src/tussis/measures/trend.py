@@ -250,13 +250,12 @@ def read_trend(followed: Followed | None, on_treatment: bool, protocol: Protocol
     if followed is None:
         return Trend(Lack.NOTHING)
     day, window, level = followed.sessions.day, followed.window, followed.baseline
-    since_last_heard = followed.silent.day[followed.silent.order > followed.sessions.order[-1]]
     known = Trend(
-        lacking=_lack(followed, is_silent_now=len(since_last_heard) > 0),
+        lacking=_lack(followed, is_silent_now=followed.silent_since is not None),
         unknown_hours=tuple(day[followed.is_partial].tolist()),
         silent=tuple(followed.silent.day.tolist()),
         other_hours=tuple(followed.at_other_hours.day.tolist()),
-        silent_since=int(since_last_heard[0]) if len(since_last_heard) else None,
+        silent_since=followed.silent_since,
         has_changed_hours=followed.is_outdated_by(followed.at_other_hours),
         is_outdated_by_protocol=followed.is_outdated_by(followed.not_admitted),
         is_corrected=followed.is_corrected,

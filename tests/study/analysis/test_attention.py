@@ -7,7 +7,7 @@ import pytest
 
 from tests.study.analysis.test_cohort_report import arms
 from tests.study.analysis.test_one_course import DAY_0, imported, places, report_of
-from tussis import Study
+from tussis import Study, TussisError
 from tussis.basics.language import day_name
 from tussis.study.report.axes import BOTTOM, LogAxis
 from tussis.study.report.charts import trend_chart
@@ -335,3 +335,33 @@ def test_a_baseline_that_runs_into_the_day_of_the_dose_asks_for_its_time(
     days = {-1: (range(begins, 24), 40)} | {day: (range(24), 8) for day in range(9)}
     remarks = by_the_hour(tmp_path, days, f"{DAY_0}{dose}").trend("P")["remarks"]
     assert ("Give the time of that dose" in (remarks or "")) == is_said
+
+
+def test_coughs_at_other_hours_end_a_silence(tmp_path):
+    nights = {day: (range(7), 20 * (day < 9)) for day in range(-3, 10)}
+    study = by_the_hour(tmp_path, nights | dict.fromkeys(range(10, 15), (range(10, 20), 80)))
+    trend = study.trend("P")
+    assert trend["silent_since"] is None and "almost nothing" not in report_of(study, tmp_path)
+
+
+def test_days_that_the_baseline_discards_show_no_change_before_the_dose(tmp_path):
+    days = {day: 30 * (day > -6) for day in range(-7, 9)}
+    remarks = imported(tmp_path, {"P": ("", True, days)}).trend("P")["remarks"]
+    assert "already changing" not in (remarks or "")
+
+
+def test_a_tripling_since_an_acknowledgement_asks_for_attention_until_it_is_noted(tmp_path):
+    start = {day: 60 if day < 0 else 4 if day < 17 else 16 for day in range(-3, 21)}
+    study = imported(tmp_path, {"P": ("", True, start)})
+    study.reviews.acknowledge(1, "Seen")
+    imported(tmp_path, {"P": ("", True, dict.fromkeys(range(21, 30), 58))}, "later.csv")
+    assert "Since the alert was acknowledged" in study.trend("P")["remarks"]
+    assert conclusion(study.results.summary(1)).has_urgent_remark
+    study.reviews.acknowledge(1, "Seen again")
+    assert not conclusion(study.results.summary(1)).has_urgent_remark
+
+
+def test_a_mistyped_study_is_not_made_by_a_change_of_details(tmp_path):
+    with pytest.raises(TussisError, match="no such study"):
+        Study(tmp_path / "typo.db").participant("P", ended="2026-03-01")
+    assert not list(tmp_path.iterdir())

@@ -6,7 +6,7 @@ import { burstinessOf } from "./observations.js";
 import { rhythmOf, weightedHours } from "./rhythm.js";
 import { RULES } from "./rules.js";
 import { coughsIn, hoursIn, isEnough } from "./sessions.js";
-import { silences } from "./silence.js";
+import { isHeardAfter, silences } from "./silence.js";
 
 /** @typedef {import("./sessions.js").Session} Session */
 /**
@@ -34,6 +34,8 @@ function followed(linked, every) {
   const lastDay = sessions[sessions.length - 1].day;
   const since = every.filter((other) => other.day > lastDay && isEnough(other.length) && !linked.includes(other));
   const isLongAfter = since.some((other) => other.day - lastDay > RULES.silence.near_days);
+  const silence = linked.slice(isSilent.lastIndexOf(false) + 1);
+  const afterSilence = every.slice(every.indexOf(silence[silence.length - 1]) + 1);
   return {
     sessions,
     rhythm,
@@ -44,7 +46,7 @@ function followed(linked, every) {
     hasSilence: isSilent.includes(true),
     otherHours: hoursIn(every) - hoursIn(linked),
     silentDays: linked.filter((_, at) => isSilent[at]).map(({ day }) => day),
-    silentSince: linked[isSilent.lastIndexOf(false) + 1]?.day,
+    silentSince: silence.length && !isHeardAfter(silence, afterSilence) ? silence[0].day : undefined,
   };
 }
 

@@ -2,7 +2,7 @@
 
 import { median } from "./arithmetic.js";
 import { RULES } from "./rules.js";
-import { coughsIn, isEnough } from "./sessions.js";
+import { coughsIn, hoursIn, isEnough } from "./sessions.js";
 
 /** @typedef {import("./sessions.js").Session} Session */
 
@@ -60,4 +60,12 @@ export function silences(sessions, exposures) {
     highest = Math.max(highest, rates[at] ?? 0);
   }
   return isSilent;
+}
+
+/** Whether a later session at other hours ends a silence. @param {Session[]} silence @param {Session[]} later */
+export function isHeardAfter(silence, later) {
+  const rate = coughsIn(silence) / hoursIn(silence);
+  return later.some(
+    ({ count, length }) => count >= rules.heard_again && (rules.no_longer_silent * count) / length > rate,
+  );
 }

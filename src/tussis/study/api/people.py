@@ -124,7 +124,7 @@ class People:
         details = checked_details(code, timezone, group, treatment_start)
         last_day = _last_day(ended)
         author = self._handle.author(reason)
-        with self._handle.changing(create=True) as change:
+        with self._handle.changing(create=bool(details.timezone)) as change:
             connection = change.connection
             person = participants.find(connection, details.code)
             if person is None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tussis.basics.language import day_name, mark, tr
-from tussis.measures.alerts import is_too_late
+from tussis.measures.alerts import FURTHER_RISE, is_too_late
 from tussis.measures.baseline import SOLID_HOURS
 from tussis.measures.following import CHANGE_OF_HOURS, Followed
 from tussis.measures.leaps import is_far_above
@@ -42,6 +42,7 @@ class Remark(NamedTuple):
 def remarks_on(summary: Summary) -> Iterator[Remark]:
     if summary.followed:
         yield from _on_a_second_alert(summary)
+        yield from _on_a_rise_since_seen(summary, summary.followed)
         yield from _on_the_latest(summary, summary.followed)
         yield from _on_brief_wear(summary, summary.followed)
         yield from on_a_leap(summary)
@@ -74,6 +75,29 @@ def _on_a_second_alert(summary: Summary) -> Iterator[Remark]:
                 date=day_name(summary.date_of(alert.raised)),
             )
             yield Remark(text)
+
+
+def _on_a_rise_since_seen(summary: Summary, followed: Followed) -> Iterator[Remark]:
+    """An alert that is acknowledged early in a rise would otherwise cover all that follows."""
+    standing = [record for record in summary.alert_records if record.state == "standing"]
+    seen_until = [
+        record.acknowledgement and record.acknowledgement.last_data for record in standing
+    ]
+    if not (standing and all(seen_until) and (now := summary.trend.recent_rate)):
+        return
+    last_seen = max(filter(None, seen_until))
+    known = int(followed.sessions.day.searchsorted((last_seen - summary.day_zero).days, "right"))
+    if not known:
+        return
+    then = float(np.exp(followed.course.as_known.at(known - 1).quantile(0.5)))
+    if now >= FURTHER_RISE * then:
+        text = tr(
+            "Since the alert was acknowledged, the cough has gone from about {then} an hour to "
+            "about {now}. Add a note to show that this has been seen.",
+            then=amount(then),
+            now=amount(now),
+        )
+        yield Remark(text, needs_attention=True)
 
 
 def _has_gone_up(trend: Trend) -> bool:
@@ -246,7 +270,7 @@ def _on_the_baseline(summary: Summary, followed: Followed) -> Iterator[Remark]:
     trend, baseline = summary.trend, summary.trend.baseline
     if baseline is None:
         return
-    assert followed.window
+    assert followed.window and followed.baseline
     hours = float(followed.sessions.length[followed.window.indices].sum())
     if trend.ratio and hours < min(SOLID_HOURS, median(followed.sessions.length.tolist()) / 2):
         yield Remark(tr("The baseline has only {hours} h.", hours=hours_in_figures(hours)))
@@ -256,7 +280,9 @@ def _on_the_baseline(summary: Summary, followed: Followed) -> Iterator[Remark]:
             "the time of that dose, or a fall may read too small."
         )
         yield Remark(text)
-    halves = change_within(followed.observations, followed.window.indices)
+    halves = change_within(
+        followed.observations, followed.window.indices[followed.baseline.weights > 0]
+    )
     if halves and baseline.kind == "before treatment":
         text = tr(
             "The cough was already changing before the first dose, from about {earlier} an hour "

@@ -55,5 +55,5 @@ def tally_of(cohort_rows: Sequence[CohortRow]) -> Tally:
 
 def _tally_row(verdict: Verdict, rows: Sequence[CohortRow]) -> TallyRow:
     ratios = [row.ratio for row in rows if row.ratio and not row.has_outdated_estimate]
-    median = float(np.exp(np.median(np.log(ratios)))) if ratios else None
+    median = float(np.median(ratios)) if ratios else None
     return TallyRow(verdict, people=len(rows), ratio=median, in_median=len(ratios))
