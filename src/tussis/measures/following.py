@@ -163,7 +163,15 @@ def _best_set(every: Sessions, on_treatment: bool, protocol: Protocol) -> Follow
         is_firm = firmly_linked(is_linked, np.isin(every.order, baseline))[members]
         candidates.append((whole, bool(is_firm.all())))
         if not is_firm.all():
-            parts = [members[is_firm], *linked_sets(is_linked, among=members[~is_firm])]
+            firm, loose = members[is_firm], linked_sets(is_linked, among=members[~is_firm])
+            # The few sessions that hold two parts together belong to both.
+            parts = [
+                firm,
+                *(
+                    np.union1d(part, firm[is_linked[np.ix_(firm, part)].any(axis=1)])
+                    for part in loose
+                ),
+            ]
             candidates += [(_followed(every, part, on_treatment, protocol), True) for part in parts]
     return max(candidates, key=lambda candidate: _rank(*candidate))[0]
 

@@ -365,3 +365,12 @@ def test_a_mistyped_study_is_not_made_by_a_change_of_details(tmp_path):
     with pytest.raises(TussisError, match="no such study"):
         Study(tmp_path / "typo.db").participant("P", ended="2026-03-01")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("has_nights", [False, True])
+def test_full_days_count_with_whichever_hours_are_followed(has_nights, tmp_path):
+    nights = {day: (range(6), 30) for day in (-3, -2, -1) if has_nights}
+    days = {day: (range(9, 19), 84 if day < 4 else 7) for day in range(1, 26)}
+    full_days = dict.fromkeys((27, 28), (range(24), 95))
+    trend = by_the_hour(tmp_path, nights | days | full_days).trend("P")
+    assert (trend["recent_day"], trend["alert"]) == (28, "rising")

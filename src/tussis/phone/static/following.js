@@ -1,7 +1,7 @@
 // From a person's sessions to what their course is fitted to, as `measures/following.py` has it.
 
 import { baselineSize } from "./baseline.js";
-import { firmlyLinked, linkedSets } from "./linking.js";
+import { firmlyLinked, linkedSets, withBridges } from "./linking.js";
 import { burstinessOf } from "./observations.js";
 import { rhythmOf, weightedHours } from "./rhythm.js";
 import { RULES } from "./rules.js";
@@ -65,7 +65,8 @@ function candidatesIn(linked, every) {
   const whole = followed(linked, every);
   const firm = whole.baselineSize ? firmlyLinked(linked, whole.sessions.slice(0, whole.baselineSize)) : linked;
   if (firm.length === linked.length) return [{ ...whole, isFirm: true }];
-  const parts = [firm, ...linkedSets(linked.filter((session) => !firm.includes(session)))];
+  const loose = linkedSets(linked.filter((session) => !firm.includes(session)));
+  const parts = [firm, ...loose.map((part) => withBridges(part, firm, linked))];
   return [{ ...whole, isFirm: false }, ...parts.map((part) => ({ ...followed(part, every), isFirm: true }))];
 }
 

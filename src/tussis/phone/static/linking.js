@@ -48,6 +48,13 @@ export function firmlyLinked(sessions, baseline) {
   return sessions.filter((_, at) => isDirect(patterns[at]) || isBridged(patterns[at]));
 }
 
+/** A part, and those of the `firm` sessions that are linked to it. @param {Session[]} part @param {Session[]} firm @param {Session[]} linked all of them, in order */
+export function withBridges(part, firm, linked) {
+  const patterns = part.map(patternOf);
+  const bridges = firm.filter((session) => patterns.some((pattern) => areLinked(pattern, patternOf(session))));
+  return linked.filter((session) => part.includes(session) || bridges.includes(session));
+}
+
 /** Each set that shared hours link, directly or through others. @param {Session[]} sessions */
 export function linkedSets(sessions) {
   const patterns = sessions.map(patternOf);

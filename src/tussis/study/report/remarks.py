@@ -194,10 +194,10 @@ def _on_brief_wear(summary: Summary, followed: Followed) -> Iterator[Remark]:
     recent = sessions.where(sessions.day > sessions.day[-1] - _RECENT_DAYS)
     if np.median(recent.length) <= _BRIEF_HOURS:
         text = tr(
-            "The latest recordings are brief, about {hours} h each. That can make the estimate too "
-            "low, and a level cough look like a fall. Since {date}, their plain count is {rate} an "
-            "hour.",
-            hours=hours_in_figures(float(np.median(recent.length))),
+            "At least half of the recordings since {date} last {hours} h or less. That can make "
+            "the estimate too low, and a level cough look like a fall. Taken together, their plain "
+            "count is {rate} an hour.",
+            hours=_BRIEF_HOURS,
             date=day_name(summary.date_began(int(recent.day[0]))),
             rate=amount(recent.count.sum() / recent.length.sum()),
         )
