@@ -182,3 +182,12 @@ def test_a_plan_or_a_studys_labels_keep_the_file_that_they_replace(demo_wav, tmp
         for _ in range(2):
             tussis.verify(demo_wav, **options, warn=lambda _: None)
         assert [copy.read_text() for copy in tmp_path.glob("*earlier*")] == number * ["mine"]
+
+
+def test_each_listeners_total_is_their_own_whoever_heard_a_stretch_first(demo_wav, tmp_path):
+    desk, journal = opened(demo_wav, tmp_path / "labels.csv")
+    with journal:
+        support.listen(desk, ANA, synthetic.ONSETS, until=10)
+        support.listen(desk, Listener("bo", "count"), [])
+        support.listen(desk, ANA, synthetic.ONSETS)
+        assert desk.outcome(ANA).agreement.coughs == (len(synthetic.ONSETS), 0)

@@ -149,7 +149,10 @@ def agreement(works: Iterable[Work]) -> Agreement | None:
     pairs = [pair for work in works for pair in work.pairs()]
     if not pairs:
         return None
-    usable = [pair for pair in pairs if not any(entry.is_unusable for entry in pair)]
+    # Who spoke first differs from stretch to stretch, and each total must be one listener's.
+    listeners = [listener for work in works for listener in work.listeners]
+    in_order = (sorted(pair, key=lambda entry: listeners.index(entry.listener)) for pair in pairs)
+    usable = [pair for pair in in_order if not any(entry.is_unusable for entry in pair)]
     coughs = [(cough_starts(a.marks), cough_starts(b.marks)) for a, b in usable]
     return Agreement(
         stretches=len(pairs),

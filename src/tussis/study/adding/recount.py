@@ -56,11 +56,14 @@ class Recounted(Finding):
     missed: int
     had_sample: bool
     is_verified: bool
+    is_disputed: bool
 
     def words(self) -> str:
         text = tr("{code}, {before} coughs became {after}", **vars(self))
         if self.is_verified:
             text += "; " + tr("the listener's count stands")
+        if self.is_disputed:
+            text += "; " + tr("it is disputed")
         if self.reviewed:
             text += "; " + trn(
                 "the verdict on {count} event carries over",
@@ -231,6 +234,7 @@ def _replace(database: Database, author: Author, digest: str, path: str, found: 
         before=before.coughs,
         after=after.coughs,
         is_verified=after.source == Source.LISTENER,
+        is_disputed=bool(after.disputed or after.disputed_events),
         **carried._asdict(),
     )
 

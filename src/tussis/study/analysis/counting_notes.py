@@ -93,7 +93,7 @@ def on_counting(summary: Summary) -> str:
     account, recordings = account_of(summary.totals), summary.count.by_recording.values()
     if counted_by(summary.totals) != "both":
         return account
-    verified = sum(recording.source == Source.LISTENER for recording in recordings)
+    verified = len(summary.count.evidence.verified)
     share = tr("Verified: {count} of {all} recordings.", count=verified, all=len(recordings))
     return f"{account} {share}"
 

@@ -14,7 +14,6 @@ from tussis.measures.visits import RESPONSES, AtVisit
 from tussis.study.analysis.comparison import Comparison, Entrant, as_of_today
 from tussis.study.analysis.counting_notes import counted_by, is_disputed, warning_of
 from tussis.study.analysis.summary import Summary, summaries
-from tussis.study.counting.count import Source
 from tussis.study.export import events
 from tussis.study.export.glossary import GLOSSARY, Record
 from tussis.study.report.cautions import obstacle_to, warning_on
@@ -180,7 +179,7 @@ def _recordings(summary: Summary) -> Iterator[Record]:
         yield row._asdict() | {
             "recording": row.key,
             "start": from_ms(row.start_ms, summary.person.zone).isoformat(timespec="seconds"),
-            "counted_by": "listener" if counted.source == Source.LISTENER else "detector",
+            "counted_by": "listener" if work else "detector",
             "locked": row.is_locked,
             "coughs": counted.coughs if counted.monitored_seconds else None,
             "monitored_seconds": _seconds(counted.monitored_seconds),

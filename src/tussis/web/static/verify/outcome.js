@@ -69,6 +69,14 @@ function onStanding({ coughs, standing, verified, verified_together: together })
   return said;
 }
 
+/** It gives no count, since whoever asked may yet be the second listener. */
+export function showNothingToSettle() {
+  $("headline").textContent = tr("There is nothing for you to settle");
+  $("standing").textContent = tr("Only what two others have heard can be settled, unless by an administrator.");
+  $("remarks").replaceChildren();
+  [$("figures").hidden, $("more").hidden, $("outcome").hidden] = [true, true, false];
+}
+
 export function showOutcome(outcome, canGoOn) {
   const { accuracy, after_another_sitting: later, agreement } = outcome;
   const remarks = [];

@@ -5,7 +5,7 @@ import { clock, tr, trn } from "../words.js";
 import { drawMap, drawView, preciseClock, timeAt, WORDS } from "./drawing.js";
 import * as exchange from "./exchange.js";
 import * as marks from "./marks.js";
-import { showOutcome } from "./outcome.js";
+import { showNothingToSettle, showOutcome } from "./outcome.js";
 import * as sound from "./sound.js";
 
 const $ = (id) => document.getElementById(id);
@@ -369,6 +369,7 @@ async function start() {
   await loadQueue();
   const first = queue.find((own) => !own.done) ?? queue[0];
   $("outcome").hidden = true;
+  if (!first && form.mode.value === "settle") return showNothingToSettle();
   if (!first) return showOutcome(await exchange.ask("outcome"), false);
   [$("setup").hidden, $("desk").hidden] = [true, false];
   $("desk").focus();
