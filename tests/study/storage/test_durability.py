@@ -169,10 +169,12 @@ def test_no_statement_needs_a_recent_sqlite(tmp_path):
 
 
 def test_a_frozen_writer_does_not_block_the_others_for_ever(postgres_server, monkeypatch):
-    monkeypatch.setattr("tussis.study.storage.database.FROZEN_AFTER", 1)
     study = postgres.new_database(postgres_server)
+    with Database(study, create=True):
+        pass  # on a busy machine, making the tables can pause for over a second
+    monkeypatch.setattr("tussis.study.storage.database.FROZEN_AFTER", 1)
     with (
-        Database(study, create=True) as frozen,
+        Database(study) as frozen,
         pytest.raises(TussisError),
         frozen.writing() as own,
     ):
