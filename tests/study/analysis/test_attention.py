@@ -101,7 +101,7 @@ def test_a_line_that_is_out_of_date_shows_no_old_status(tmp_path, monkeypatch):
     with study.results.overview() as lines:
         assert table(lines.current(patience=None)[0], DAY_0, 21).count("Risen again") == 2
         study.participant("A", group="Drug")
-        monkeypatch.setattr(CohortRows, "_refresh", lambda _: None)
+        monkeypatch.setattr(CohortRows, "_refresh", lambda *_: None)
         shown = table(lines.current()[0], DAY_0, 21)
     assert shown.count("Risen again") == shown.count("being worked out again") == 1
 
