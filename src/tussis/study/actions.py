@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum, auto
 from typing import Any
 
-from tussis.basics.language import mark, tr
+from tussis.basics.language import mark, tr, trn
 
 #: Who acts, where no account does.
 COMMAND_LINE = mark("The command line, or Python")
@@ -147,7 +147,9 @@ class Entry:
         return tr(_WORDS[self.action], **fields)
 
     def detail(self) -> str | None:
-        """The old and new values, or a note."""
+        """The old and new values, the count that was locked, or a note."""
+        if (coughs := self.fields.get("coughs")) is not None:
+            return trn("{count} cough", "{count} coughs", coughs)
         return changes_in_words(self.fields.get("changes", ())) or self.fields.get("note")
 
 

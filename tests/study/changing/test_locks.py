@@ -154,3 +154,15 @@ def test_a_recording_is_not_called_unlocked_in_a_locked_study(study, nights):
     tussis.Study(study).lock()
     with pytest.raises(LockedError, match="the study is locked"):
         tussis.Study(study).unlock(nights[0].name, reason="A mistake")
+
+
+def test_locking_tells_and_logs_the_count_that_it_holds(study, nights):
+    said = support.tussis("study", "lock", study, nights[0]).out
+    assert "of P1 adds 2 coughs in 0:00:05 to the count" in said
+    assert tussis.Study(study).access.activity(None, 1)[0].detail() == "2 coughs"
+
+
+def test_a_start_that_is_given_again_is_no_correction(study, nights):
+    said = support.tussis("study", "retime", study, nights[0], "--start", "2026-03-01T21:00").out
+    assert "already starts at" in said
+    assert tussis.Study(study).access.activity(None, 1)[0].what() == "locked a recording"

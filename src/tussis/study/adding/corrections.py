@@ -32,7 +32,11 @@ def retime(
     with change.to(person.id, shows=True):
         read_in = person.timezone if is_clock_time else None
         recordings.retime(connection, recording, to_ms(moment), read_in)
-        clock_times.log_retiming(connection, author, recording, person, to_ms(moment))
+        if to_ms(moment) != recording.start_ms:
+            clock_times.log_retiming(connection, author, recording, person, to_ms(moment))
+    if to_ms(moment) == recording.start_ms:
+        sentence = mark("already starts at {start}")
+        return [said(Status.SAME, recording.name, sentence, start=moment.isoformat())]
     before = from_ms(recording.start_ms, person.zone).replace(microsecond=0)
     done = said(
         Status.DONE,
@@ -88,7 +92,9 @@ def _on_its_start(
     after = from_ms(recordings.with_id(change.connection, recording.id).start_ms, person.zone)
     if before.utcoffset() == after.utcoffset():
         return []
-    sentence = mark("In their time zone, {zone}, it starts at {start}.")
+    sentence = mark("It has kept its instant, so in their time zone, {zone}, it starts at {start}.")
+    if after != before:
+        sentence = mark("It has kept its clock time, {start}, and that is now in the zone {zone}.")
     return [
         said(Status.CHANGE, "", sentence, zone=person.timezone, start=f"{after:%Y-%m-%d %H:%M}")
     ]

@@ -235,7 +235,7 @@ class RecordingAdded(NewRecording):
 
     def words(self) -> str:
         start = self.start.isoformat(timespec="seconds")
-        found = f"{self.coughs} coughs in {clock(self.seconds)}"
+        found = f"{self.coughs} cough{'s' * (self.coughs != 1)} in {clock(self.seconds)}"
         if not self.seconds:
             found += " (none of its time counts)"
         return f"{self.code}, {found}, starting {start} (from the {self.start_source})"

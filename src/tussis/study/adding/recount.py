@@ -84,7 +84,8 @@ class StillOtherModel(Finding):
 
     def words(self) -> str:
         names = findings.listed_names(self.names)
-        return f"{len(self.names)} recordings still have another model or threshold: {names}"
+        have = "recording still has" if len(self.names) == 1 else "recordings still have"
+        return f"{len(self.names)} {have} another model or threshold: {names}"
 
 
 @dataclass(frozen=True)
@@ -234,7 +235,7 @@ def _replace(database: Database, author: Author, digest: str, path: str, found: 
         before=before.coughs,
         after=after.coughs,
         is_verified=after.source == Source.LISTENER,
-        is_disputed=bool(after.disputed or after.disputed_events),
+        is_disputed=after.is_disputed,
         **carried._asdict(),
     )
 

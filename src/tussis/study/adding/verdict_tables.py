@@ -12,14 +12,20 @@ from tussis.basics.formats.text import key
 from tussis.basics.language import mark, marks, tr
 from tussis.errors import TussisError
 from tussis.events import Label
-from tussis.study.actions import Action
 from tussis.study.adding import findings
 from tussis.study.adding.findings import Finding, Status, said
 from tussis.study.changing.change import HeldError, StudyChange
-from tussis.study.storage import activity, listenings, schema
+from tussis.study.storage import listenings, schema
 from tussis.study.storage.activity import Author
 from tussis.study.storage.recordings import StoredRecording
-from tussis.study.storage.verdicts import FoundEvent, checked, find_event, give_verdict, standing_on
+from tussis.study.storage.verdicts import (
+    FoundEvent,
+    checked,
+    find_event,
+    give_verdict,
+    log_verdict,
+    standing_on,
+)
 
 #: The column in which the events export repeats its verdicts, so that changes to them show.
 _EXPORTED = "exported_verdict"
@@ -94,16 +100,6 @@ def record(
             notes.append(said(Status.NOTE, str(path), sentence, count=count))
     done = said(Status.DONE, "", _RECORDED, count=len(recorded))
     return [done, *findings.of_days(change.days), *notes, *dict.fromkeys(refusals)]
-
-
-def log_verdict(
-    connection: Connection, author: Author, event: FoundEvent, reviewer: str, verdict: str
-) -> None:
-    action = Action.VERDICT_GIVEN if reviewer == author.who else Action.VERDICT_GIVEN_AS
-    owner, named = event.recording.participant_id, (event.recording.id, event.recording.name)
-    activity.log(
-        connection, author, action, owner, named, number=event.number, word=verdict, name=reviewer
-    )
 
 
 def _is_as_exported(row: Row) -> bool:

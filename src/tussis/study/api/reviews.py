@@ -22,7 +22,7 @@ from tussis.study.storage import (
     participants,
     personal_models,
 )
-from tussis.study.storage.verdicts import find_event, give_verdict, standing_on
+from tussis.study.storage.verdicts import find_event, give_verdict, log_verdict, standing_on
 from tussis.study.teaching import learning
 
 
@@ -57,9 +57,7 @@ class Reviews:
                 reviewer.check_may_decide(standing_on(connection, found))
             with change.to(found.recording.participant_id):
                 give_verdict(connection, event, reviewer.name, verdict, sampled, deciding)
-            verdict_tables.log_verdict(
-                connection, self._handle.author(), found, reviewer.name, verdict
-            )
+            log_verdict(connection, self._handle.author(), found, reviewer.name, verdict)
 
     def import_verdicts(
         self, path: Path, reviewer: str, sampled: bool = False, reason: str | None = None

@@ -4,27 +4,20 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from sqlalchemy import Connection, true
-
-from tussis.basics.language import mark, marks, tr
+from tussis.basics.language import tr
 from tussis.detection.verifying.work import Work
 from tussis.errors import UsageError
 from tussis.hearing.file.identity import identify
-from tussis.study.actions import Action
-from tussis.study.adding.findings import Finding, Status, said
+from tussis.study.adding import locking
+from tussis.study.adding.findings import Finding
 from tussis.study.api.handle import Handle
-from tussis.study.counting.ranking import load_count
 from tussis.study.storage import (
-    activity,
     listenings,
     locks,
-    participants,
-    properties,
     recordings,
     schema,
 )
 from tussis.study.storage.recordings import StoredRecording
-from tussis.study.storage.verdicts import standing_verdicts
 from tussis.study.verifying.accuracy import StudyAccuracy, study_accuracy
 from tussis.study.verifying.store import StudyStore, lock_on
 
@@ -85,40 +78,7 @@ class Verifying:
         author = self._handle.author(reason)
         with self._handle.writing_despite_locks() as connection:
             if recording_id is None:
-                if locks.is_study_locked(connection) != is_locked:
-                    properties.put(connection, locks.LOCKED, "true" if is_locked else None)
-                    action = Action.STUDY_LOCKED if is_locked else Action.STUDY_UNLOCKED
-                    activity.log(connection, author, action)
-            elif (found := recordings.with_id(connection, recording_id)).is_locked != is_locked:
-                locks.set_on_recording(connection, found.id, is_locked)
-                participants.touch(connection, found.participant_id)  # what awaits review differs
-                action = Action.RECORDING_LOCKED if is_locked else Action.RECORDING_UNLOCKED
-                activity.log(
-                    connection, author, action, found.participant_id, (found.id, found.name)
-                )
-            if is_locked:
-                return list(_on_frozen_disputes(connection, recording_id))
-            if recording_id:
-                locks.check_study(connection)
-            kept = 0 if recording_id else recordings.count_locked(connection)
-        sentence = marks(
-            "{count} recording keeps a lock of its own",
-            "{count} recordings keep locks of their own",
-        )
-        return [said(Status.NOTE, "", sentence, count=kept)] if kept else []
-
-
-def _on_frozen_disputes(connection: Connection, recording_id: int | None) -> Iterator[Finding]:
-    which = true() if recording_id is None else schema.recordings.c.id == recording_id
-    heard = {*listenings.works(connection, which)}
-    heard |= {id for id, _ in standing_verdicts(connection, which)}
-    for recording in recordings.with_ids(connection, heard):
-        person = participants.with_id(connection, recording.participant_id)
-        count = load_count(connection, person, events_in=[recording.id])
-        work = count.evidence.works.get(recording.id)
-        if work and work.unsettled():
-            sentence = mark("its listeners differ, and that cannot be settled while it is locked")
-            yield said(Status.WARNING, recording.name, sentence)
-        if count.by_recording[recording.id].disputed_events:
-            sentence = mark("its reviewers differ, and that cannot be settled while it is locked")
-            yield said(Status.WARNING, recording.name, sentence)
+                on_study = locking.lock_study if is_locked else locking.unlock_study
+                return on_study(connection, author)
+            on_recording = locking.lock_recording if is_locked else locking.unlock_recording
+            return on_recording(connection, author, recordings.with_id(connection, recording_id))

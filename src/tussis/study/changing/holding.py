@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tussis.basics.dsp import Array
 from tussis.events import Span, intersect, merge
 from tussis.measures.counts import bout_starts
 from tussis.measures.hours import inside
@@ -45,9 +46,11 @@ def held_in(count: Count, protocol: Protocol) -> dict[int, Held]:
     """By the id of each locked recording."""
     locked = (row for row in count.evidence.recordings.values() if row.is_locked)
     records = (_record(count, recording) for recording in locked)
+    events = count.events
+    starts, ends = events.start[events.is_counted_cough], events.end[events.is_counted_cough]
+    bouts = starts[bout_starts(starts / 1000, ends / 1000, protocol.bout_gap, protocol.bout_min)]
     return {
-        record.recording.id: Held(record, _answer(count, protocol, record.time))
-        for record in records
+        record.recording.id: Held(record, _answer(count, bouts, record.time)) for record in records
     }
 
 
@@ -63,11 +66,9 @@ def _record(count: Count, recording: StoredRecording) -> Record:
     )
 
 
-def _answer(count: Count, protocol: Protocol, time: tuple[Span, ...]) -> Answer:
+def _answer(count: Count, bouts: Array, time: tuple[Span, ...]) -> Answer:
     events = count.events
     counted = events.is_counted & inside(events.start, time)
-    starts, ends = events.start[events.is_counted_cough], events.end[events.is_counted_cough]
-    bouts = starts[bout_starts(starts / 1000, ends / 1000, protocol.bout_gap, protocol.bout_min)]
     columns = (column[counted].tolist() for column in (events.start, events.label, events.source))
     return Answer(
         events=list(zip(*columns, strict=True)),

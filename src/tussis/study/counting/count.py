@@ -198,6 +198,10 @@ class RecordingCount(NamedTuple):
     heard_seconds: float
     left_out_seconds: dict[Outranked, float]
 
+    @property
+    def is_disputed(self) -> bool:
+        return bool(self.disputed or self.disputed_events)
+
 
 @dataclass(frozen=True)
 class Count:

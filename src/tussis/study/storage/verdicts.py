@@ -11,8 +11,9 @@ from tussis.basics.language import mark, tr
 from tussis.errors import TussisError, UsageError
 from tussis.events import Label
 from tussis.measures.opinions import Opinions
-from tussis.study.storage import participants, recordings
-from tussis.study.storage.activity import now_ms
+from tussis.study.actions import Action
+from tussis.study.storage import activity, participants, recordings
+from tussis.study.storage.activity import Author, now_ms
 from tussis.study.storage.recordings import KEY_LENGTH, StoredRecording
 from tussis.study.storage.schema import events, sounds, verdicts
 from tussis.study.storage.schema import recordings as recordings_table
@@ -142,3 +143,13 @@ def standing_verdicts(
 def standing_on(connection: Connection, event: FoundEvent) -> Verdicts:
     same = (verdicts.c.recording_id == event.recording.id) & (verdicts.c.number == event.number)
     return next(iter(standing_verdicts(connection, same).values()), Verdicts())
+
+
+def log_verdict(
+    connection: Connection, author: Author, event: FoundEvent, reviewer: str, verdict: str
+) -> None:
+    action = Action.VERDICT_GIVEN if reviewer == author.who else Action.VERDICT_GIVEN_AS
+    owner, named = event.recording.participant_id, (event.recording.id, event.recording.name)
+    activity.log(
+        connection, author, action, owner, named, number=event.number, word=verdict, name=reviewer
+    )

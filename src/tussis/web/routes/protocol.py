@@ -51,6 +51,6 @@ def use_newest_detector(visit: Administrator) -> Response:
 @router.post("/lock")
 def lock(visit: Administrator) -> Response:
     is_locked = visit.field("locked") == "true"
-    if warnings := visit.study.verifying.set_lock(None, is_locked, visit.reason):
-        visit.tell(warnings)
+    if said := visit.study.verifying.set_lock(None, is_locked, visit.reason):
+        visit.tell(said)
     return RedirectResponse("/protocol", 303)

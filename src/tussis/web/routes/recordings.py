@@ -63,8 +63,8 @@ def remove(visit: Administrator, id: int, recording: int) -> Response:
 def lock(visit: Administrator, id: int, recording: int) -> Response:
     found = visit.study.additions.recording(id, recording)
     is_locked = visit.field("locked") == "true"
-    if warnings := visit.study.verifying.set_lock(found.id, is_locked, visit.reason):
-        visit.tell(warnings)
+    if said := visit.study.verifying.set_lock(found.id, is_locked, visit.reason):
+        visit.tell(said)
     return _back(visit, id)
 
 
