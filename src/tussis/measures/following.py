@@ -1,5 +1,6 @@
 """From a person's sessions to what their course is fitted to: like hours, silence, one baseline."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -102,7 +103,7 @@ class Followed:
     def has_enough_coughs(self) -> bool:
         return bool(self.observations.count.sum() >= LEAST_COUGHS - 1e-6)
 
-    @property
+    @cached_property
     def silent_since(self) -> int | None:
         """The first day of a silence that has not ended."""
         silence = self.silent.where(self.silent.order > self.sessions.order[-1])
@@ -163,17 +164,17 @@ def _best_set(every: Sessions, on_treatment: bool, protocol: Protocol) -> Follow
         is_firm = firmly_linked(is_linked, np.isin(every.order, baseline))[members]
         candidates.append((whole, bool(is_firm.all())))
         if not is_firm.all():
-            firm, loose = members[is_firm], linked_sets(is_linked, among=members[~is_firm])
-            # The few sessions that hold two parts together belong to both.
-            parts = [
-                firm,
-                *(
-                    np.union1d(part, firm[is_linked[np.ix_(firm, part)].any(axis=1)])
-                    for part in loose
-                ),
-            ]
+            parts = _parts(is_linked, firm=members[is_firm], loose=members[~is_firm])
             candidates += [(_followed(every, part, on_treatment, protocol), True) for part in parts]
     return max(candidates, key=lambda candidate: _rank(*candidate))[0]
+
+
+def _parts(is_linked: Array, firm: Array, loose: Array) -> Iterator[Array]:
+    """The few sessions that hold two parts together belong to both."""
+    yield firm
+    for part in linked_sets(is_linked, among=loose):
+        bridges = firm[is_linked[np.ix_(firm, part)].any(axis=1)]
+        yield np.union1d(part, bridges)
 
 
 def _rank(followed: Followed, is_firm: bool) -> tuple[int, bool, bool, float]:

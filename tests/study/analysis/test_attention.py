@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+from tests import support
 from tests.study.analysis.test_cohort_report import arms
 from tests.study.analysis.test_one_course import DAY_0, imported, places, report_of
 from tussis import Study, TussisError
@@ -56,7 +57,8 @@ def test_a_reports_first_page_names_who_was_acknowledged(tmp_path):
     study = imported(tmp_path, {"A": ("", True, RELAPSE), "B": ("", True, {-1: 40, 22: 44})})
     study.reviews.acknowledge(1, "")
     opening = report_of(study, tmp_path).partition("</section>")[0]
-    assert "(A: Risen again)" in opening and "Since baseline: " in opening
+    assert "Since baseline: " in opening
+    assert "A.</strong> The cough fell, and has risen again" in opening.partition("still stand")[2]
 
 
 def test_an_acknowledged_lack_of_a_fall_hides_no_slow_rise(tmp_path):
@@ -263,10 +265,25 @@ def test_a_relapse_in_brief_wear_asks_for_attention(tmp_path):
     }
     study = imported(tmp_path, people)
     assert ["about 40 an hour" in row["remarks"] for row in study.table("trends")] == [True, False]
-    assert [conclusion(study.results.summary(id)).has_urgent_remark for id in (1, 2)] == [
-        True,
-        False,
-    ]
+    relapsed, well = (conclusion(study.results.summary(id)) for id in (1, 2))
+    assert relapsed.has_urgent_remark and not well.has_urgent_remark
+    assert "reason to doubt" in relapsed.headline and relapsed.tone == "neutral"
+    assert relapsed.detail.startswith(relapsed.remarks) and "responder" not in relapsed.detail
+    assert (well.headline, well.tone) == ("The cough has fallen", "good")
+    assert "down by 30%, 1 has an alert or a caution" in report_of(study, tmp_path)
+
+
+def test_a_silent_devices_zeros_are_marked_in_every_table(tmp_path):
+    study = by_the_hour(tmp_path, {day: (range(9, 19), 30 * (day < 20)) for day in range(-3, 23)})
+    for table in ("daily", "hourly"):
+        monitored = [row for row in study.table(table) if row["monitored_seconds"]]
+        assert all(
+            ("may not have been" in str(row["warning"])) != bool(row["coughs"]) for row in monitored
+        )
+    fhir = support.tussis("study", "export", tmp_path / "s.db", "--format", "fhir").out
+    assert fhir.count("may not have been working") == 3
+    (row,) = study.table("trends")
+    assert row["status"] == "Not falling" and "Is the device on" in row["remarks"]
 
 
 def test_a_new_zone_says_that_imported_hours_do_not_keep_their_clock_times(tmp_path):

@@ -174,11 +174,21 @@ function onDevice(trend) {
   return said.join(" ");
 }
 
+/** Whether a note that asks for attention stands against good news. @param {Trend} trend */
+function isInDoubt(trend) {
+  const { estimate, rise } = trend;
+  if (!estimate || !["fallen", "probably fallen", "lower within wandering"].includes(findingOf(trend))) return false;
+  const hasJustDropped = estimate.day - (droppedBy(trend) ?? Number.NEGATIVE_INFINITY) < RULES.silence.near_days;
+  return hasJustDropped || Boolean(onLeap(estimate, rise));
+}
+
 /** @param {Trend} trend */
 export function verdictOn(trend) {
   const { estimate, rise } = trend;
   const finding = findingOf(trend);
-  const [tone, headline] = headlines()[finding];
+  const [tone, headline] = isInDoubt(trend)
+    ? ["neutral", tr("The estimate is lower, but there is reason to doubt it")]
+    : headlines()[finding];
   const figures = estimate
     ? [
         onEstimate(estimate),

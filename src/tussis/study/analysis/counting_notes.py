@@ -24,7 +24,7 @@ def warning_of(count: Count) -> str | None:
 
 
 def is_disputed(count: Count) -> bool:
-    return any(row.disputed or row.disputed_events for row in count.by_recording.values())
+    return any(row.is_disputed for row in count.by_recording.values())
 
 
 def _on_disputes(count: Count) -> Iterator[str]:

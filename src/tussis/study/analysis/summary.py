@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from sqlalchemy import Connection
@@ -73,6 +74,7 @@ class Summary:
         on = columns["monitored_seconds"] > 0
         day = np.append(ordinals[self._day_of_hour], ordinals[whole])[on]
         clock = np.append(self.hours.clock, np.full(len(whole), WHOLE_DAY))[on]
+        columns["date"] = np.append(self._day_of_hour, whole)
         columns["hour"] = np.append(np.arange(len(self._day_of_hour)), np.full(len(whole), -1))
         cut = cut_into_sessions(day - self.day_zero.toordinal(), clock)
         return cut, clock, {name: values[on] for name, values in columns.items()}
@@ -237,6 +239,13 @@ class Summary:
         return follow(
             self.sessions, self.treatment_start is not None, self.protocol, self.not_admitted
         )
+
+    def silent(self, period: Literal["hour", "date"]) -> set[int]:
+        """The indices of those with any time in a session that the course leaves out as silent."""
+        if self.followed is None:
+            return set()
+        is_silent = np.isin(self._cut_at_dose.order, self.followed.silent.order)
+        return set(self._monitored[2][period][is_silent].tolist())
 
     @cached_property
     def in_trend(self) -> dict[int, InTrend]:

@@ -23,7 +23,7 @@ _COUNTS = {
 _SIMULATED = {"simulated": "True where the data is made up."}
 _WARNING = {
     "warning": "A change of model, threshold or device, a dispute, a review of sketches, or a "
-    "setting that outranks the protocol in this export."
+    "setting that outranks the protocol in this export. For an hour or a day, a silent device too."
 }
 _IMPORTED = {"imported_seconds": "The part of the monitored time that another monitor counted."}
 _VERIFIED = {"verified_seconds": "The part of the monitored time that a listener counted."}

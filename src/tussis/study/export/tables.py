@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from tussis.basics.dsp import Array
-from tussis.basics.language import tr
+from tussis.basics.language import mark, tr
 from tussis.errors import TussisError, UsageError
 from tussis.measures.counts import OTHER_SYMPTOMS, per_hour
 from tussis.measures.hours import from_ms
@@ -24,6 +24,10 @@ from tussis.study.verifying.accuracy import StudyAccuracy, study_accuracy
 
 Warn = Callable[[str], None]
 _APART = ("flagged_coughs", "someone_else", "unsure_whose")
+_SILENT = mark(
+    "Some or all of this time is in a recording with almost no coughs beside those before it. The "
+    "device may not have been working, so the trend leaves it out."
+)
 _COUNTED = ("coughs", "cough_seconds", "bouts")
 
 
@@ -104,13 +108,16 @@ def _alerts(summary: Summary) -> Iterator[Record]:
 
 
 def _hourly(summary: Summary) -> Iterator[Record]:
-    for start, (_, record) in zip(
-        summary.hours.starts, _measures(summary, summary.hours.columns), strict=True
-    ):
-        yield {"hour": start.isoformat(), **record}
+    silent = summary.silent("hour")
+    for index, (_, record) in enumerate(_measures(summary, summary.hours.columns)):
+        yield record | {
+            "hour": summary.hours.starts[index].isoformat(),
+            "warning": tr(_SILENT) if index in silent else None,
+        }
 
 
 def _daily(summary: Summary) -> Iterator[Record]:
+    silent = summary.silent("date")
     for index, (row, record) in enumerate(_measures(summary, summary.daily)):
         record |= _counts(summary, row, "day_") | _counts(summary, row, "night_")
         for state in ("awake", "asleep"):
@@ -125,6 +132,7 @@ def _daily(summary: Summary) -> Iterator[Record]:
         yield record | {
             "date": summary.dates[index].isoformat(),
             "study_day": int(summary.day_numbers[index]),
+            "warning": tr(_SILENT) if index in silent else None,
         }
 
 
@@ -242,7 +250,7 @@ def _in_columns(summary: Summary, table: str, found: Iterable[Record]) -> Iterat
     who = {"participant": person.code, "group": person.group_name, "simulated": person.simulated}
     warning = warning_of(summary.count)
     for record in found:
-        record |= who | {"warning": warning}
+        record = warned({"warning": None} | record | who, warning)
         yield {column: record.get(column) for column in GLOSSARY[table]}
 
 

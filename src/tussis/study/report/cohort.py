@@ -32,7 +32,7 @@ _COVERAGE_DAYS = 7
 _WORDS = ("conclusion", "warning", "models")
 _DATES = ("last_day", "alert_since", "alert_raised", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 36 {' '.join(languages())}"
+_MAKER = f"{__version__} 37 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -203,9 +203,8 @@ def from_json(person: Participant, text: str | None) -> tuple[CohortRow | None, 
         "to_review": ToReview(*rest["to_review"]),
     }
     fields = words | rest | days | records | {"is_out_of_date": is_out_of_date}
-    return CohortRow(person=person, **fields), not is_out_of_date and locale_name() in saved[
-        "words"
-    ]
+    is_for_this_region = locale_name() in saved["words"]
+    return CohortRow(person=person, **fields), is_for_this_region and not is_out_of_date
 
 
 def by_attention(rows: Iterable[CohortRow], silent_after: int) -> list[CohortRow]:

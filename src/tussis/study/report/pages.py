@@ -296,9 +296,11 @@ def cohort_report(
     # An alert that someone has seen goes after those who still need attention.
     facts["cohort_rows"].sort(key=lambda row: not needs_attention(row, facts["seen"]))
     to_see = [row for row in facts["cohort_rows"] if needs_attention(row, facts["seen"])]
-    return template.render(
-        facts, to_see=to_see, accuracy=accuracy, served=served, overrides=overrides
-    )
+    facts["to_see"] = to_see
+    facts["acknowledged"] = [
+        row for row in facts["cohort_rows"][len(to_see) :] if row.person.id in facts["seen"]
+    ]
+    return template.render(facts, accuracy=accuracy, served=served, overrides=overrides)
 
 
 def report(database: Database, code: str | None, protocol: Protocol) -> tuple[str, str | None]:

@@ -20,8 +20,10 @@ from tussis.study.analysis.summary import Summary
 from tussis.study.report.figures import amount, hours_in_figures
 from tussis.study.report.verdicts import VERDICTS
 
-#: Hours are remarked on if they scale the last session, or differ in length, by this ratio.
+#: Hours are remarked on if they scale the last session by this ratio.
 _FAR_SCALED = 1.5
+#: Parts of days are remarked on if their length has changed by this ratio.
+_OTHER_LENGTH = 1.5
 #: Sessions of up to so many hours make the course read low. It rests on about so many days.
 _BRIEF_HOURS, _RECENT_DAYS = 2, 14
 #: Someone on treatment who has not coughed once in so many hours may have a dead device.
@@ -45,9 +47,10 @@ def remarks_on(summary: Summary) -> Iterator[Remark]:
         yield from _on_a_rise_since_seen(summary, summary.followed)
         yield from _on_the_latest(summary, summary.followed)
         yield from _on_brief_wear(summary, summary.followed)
-        yield from on_a_leap(summary)
+    yield from on_a_leap(summary)
+    yield from on_the_device(summary)
+    if summary.followed:
         yield from _on_an_alert_left_out(summary, summary.followed)
-        yield from on_the_device(summary)
         yield from _on_the_baseline(summary, summary.followed)
     if summary.unusable_days_since_last_data >= _UNUSABLE_DAYS:
         text = tr("The latest recordings have no usable sound. Check the device.")
@@ -344,7 +347,7 @@ def _change_of_wear(followed: Followed) -> str | None:
     if not is_partial[latest].any():
         return between_kinds
     before, after = (float(np.median(length[days])) for days in (at_baseline, latest))
-    if not is_partial[latest].all() or max(before, after) < _FAR_SCALED * min(before, after):
+    if not is_partial[latest].all() or max(before, after) < _OTHER_LENGTH * min(before, after):
         return None
     return tr(
         "Wear has changed from parts of days of about {before} h to parts of about {after} h.",

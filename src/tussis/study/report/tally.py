@@ -26,6 +26,8 @@ class Tally(NamedTuple):
     #: Those with an estimate, and of them those down by 30% or more, and those not down at all.
     estimated: int
     responders: int
+    #: Those of the responders with an alert, or with a note that asks for attention.
+    doubted: int
     not_down: int
     out_of_date: int
 
@@ -39,7 +41,9 @@ def tally_of(cohort_rows: Sequence[CohortRow]) -> Tally:
     for row in cohort_rows:
         by_finding[row.conclusion.finding].append(row)
     # "Too few" is said only of those who have not fallen, so leaving them out would flatter all.
-    ratios = [row.estimate for row in cohort_rows if row.estimate and not row.has_outdated_estimate]
+    current = [row for row in cohort_rows if not row.has_outdated_estimate]
+    ratios = [row.estimate for row in current if row.estimate]
+    responders = [row for row in current if row.estimate and is_responder(row.estimate)]
     return Tally(
         rows=[
             _tally_row(verdict, rows)
@@ -47,7 +51,8 @@ def tally_of(cohort_rows: Sequence[CohortRow]) -> Tally:
             if (rows := by_finding[finding])
         ],
         estimated=len(ratios),
-        responders=sum(map(is_responder, ratios)),
+        responders=len(responders),
+        doubted=sum(bool(row.alert_kind) or row.conclusion.has_urgent_remark for row in responders),
         not_down=sum(round(ratio, 2) >= 1 for ratio in ratios),
         out_of_date=sum(bool(row.estimate) for row in cohort_rows) - len(ratios),
     )

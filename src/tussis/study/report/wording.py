@@ -35,6 +35,9 @@ _FURTHER_RISE = mark(
     "A rise was first seen on {first}, and a further one on {date}, from about {rate} {unit} an "
     "hour on {then}."
 )
+#: Where a note asks for attention, these are not left to reassure whoever reads no further.
+_GOOD_NEWS: tuple[Finding, ...] = ("fallen", "probably fallen", "lower within wandering")
+_DOUBTED_FALL = mark("The estimate is lower, but there is reason to doubt it")
 _UNITS = {
     "coughs": mark("coughs"),
     "bouts": mark("bouts"),
@@ -290,31 +293,30 @@ def on_wandering(trend: Trend) -> str | None:
 def conclusion(summary: Summary) -> Conclusion:
     """As of the last data. `Conclusion.on` brings it up to a date."""
     trend, verdict = summary.trend, VERDICTS[summary.trend.finding]
-    alert = trend.alert
-    sentences = [
-        on_alert(summary, alert) if alert else None,
-        on_silence(summary),
-        *estimate(summary),
-        _on_peak(summary),
-    ]
-    if trend.responder and trend.finding in ("fallen", "probably fallen"):
-        sentences.append(tr("The estimate meets the responder rule, a fall of 30% or more."))
-    remarked = list(remarks_on(summary))
+    alert, remarked = trend.alert, list(remarks_on(summary))
     remarks = " ".join(remark.text for remark in remarked)
-    sentences += [on_wandering(trend), remarks, *_on_baseline(trend)]
-    sentences += [*_on_sessions(summary), *_on_false_alarms(summary)]
+    is_urgent = any(remark.needs_attention for remark in remarked)
+    is_in_doubt = is_urgent and trend.finding in _GOOD_NEWS
+    figures = [*estimate(summary), _on_peak(summary)]
+    if trend.responder and trend.finding in ("fallen", "probably fallen") and not is_in_doubt:
+        figures.append(tr("The estimate meets the responder rule, a fall of 30% or more."))
+    figures.append(on_wandering(trend))
+    sentences = [on_alert(summary, alert) if alert else None, on_silence(summary)]
+    sentences += [remarks, *figures] if is_in_doubt else [*figures, remarks]
+    sentences += [*_on_baseline(trend), *_on_sessions(summary), *_on_false_alarms(summary)]
     if summary.treatment_start and trend.ratio and not alert:
         sentences.append(tr("No alert does not mean that the treatment is working."))
+    headline = tr(_DOUBTED_FALL if is_in_doubt else verdict.headline)
+    in_a_list = [_on_low_point(summary), _on_peak(summary), remarks]
     return Conclusion(
-        tone=verdict.tone,
+        tone="neutral" if is_in_doubt else verdict.tone,
         status=tr(verdict.status),
-        headline=tr(verdict.headline),
+        headline=headline,
         detail=" ".join(filter(None, sentences)),
         finding=trend.finding,
         has_unseen_alert=any(record.is_unseen for record in summary.alert_records),
-        remarks=" ".join(filter(None, [_on_low_point(summary), _on_peak(summary), remarks])),
-        has_urgent_remark=trend.silent_since is not None
-        or any(remark.needs_attention for remark in remarked),
+        remarks=" ".join(filter(None, [on_silence(summary) if alert else None, *in_a_list])),
+        has_urgent_remark=is_urgent or trend.silent_since is not None,
     )
 
 

@@ -81,6 +81,7 @@ def participant(visit: Sighted, id: int) -> Response:
         events_link=f"/participants/{id}/events",
         alert=alert,
         acknowledged=alert in summary.history.acknowledgements,
+        is_study_locked=visit.study.verifying.is_locked(),
     )
 
 
