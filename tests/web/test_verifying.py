@@ -224,3 +224,18 @@ def test_a_difference_is_settled_by_a_key_and_a_stale_window_changes_nothing(chr
         other.keyboard.press("Enter")
         expect(other.locator("#problem")).to_contain_text("changed in another window")
     assert column(study, "recordings", "coughs", "disputed_stretches") == [(1, 0)]
+
+
+def test_asking_to_settle_too_soon_gives_no_count_away(chromium, tmp_path):
+    (path,) = short_nights(study := tmp_path / "s.db", 1)
+    with desk_for(study, path) as desk:
+        support.listen(desk, Listener("ann", "count"), [1.0, 1.6])
+    with Server(study) as server:
+        page = Visitor(chromium, server.url).page
+        page.goto(server.link())
+        page.goto("/verify/1?mode=settle")
+        page.set_input_files("#file", path)
+        page.get_by_label("Your name").fill("bo")
+        page.get_by_role("button", name="Start listening").click()
+        expect(page.locator("#headline")).to_have_text("There is nothing for you to settle")
+        assert "2 coughs" not in page.inner_text("main")

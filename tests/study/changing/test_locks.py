@@ -166,3 +166,15 @@ def test_a_start_that_is_given_again_is_no_correction(study, nights):
     said = support.tussis("study", "retime", study, nights[0], "--start", "2026-03-01T21:00").out
     assert "already starts at" in said
     assert tussis.Study(study).access.activity(None, 1)[0].what() == "locked a recording"
+
+
+def test_a_listener_is_warned_of_a_locked_recording_that_overlaps_theirs(study, nights, tmp_path):
+    later = write(tmp_path / "2026-03-02 21.00.02.wav", synthetic.recording([4], 5, seed=9))
+    opened = tussis.Study(study)
+    with desk_for(study, nights[0]) as desk:
+        assert desk.cautions() == []
+    opened.unlock(nights[1].name, reason="To add one")
+    opened.add(later, participant="P1")
+    opened.lock(nights[1].name)
+    with desk_for(study, later) as desk:
+        assert "overlaps 2026-03-02 21.00.wav, which is locked" in desk.cautions()[0]

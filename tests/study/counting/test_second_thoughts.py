@@ -227,3 +227,21 @@ def test_a_column_of_end_dates_is_not_passed_over_in_silence(study):
     (path := study.with_name("c.csv")).write_text(rows)
     with pytest.warns(UserWarning, match="not used: end"):
         tussis.Study(study).import_counts(path, timezone="UTC")
+
+
+def test_a_recount_says_that_a_count_is_still_disputed(study, demo):
+    path = added(study, demo)
+    with desk_for(study, path) as desk:
+        support.listen(desk, FIRST, TRUTH)
+        support.listen(desk, SECOND, synthetic.ONSETS)
+    (line,) = tussis.Study(study).recount(path, threshold=0.3)
+    assert "the listener's count stands; it is disputed" in line
+
+
+def test_the_totals_of_an_addition_account_for_every_file(study, demo, tmp_path):
+    path = added(study, demo)
+    support.write(tmp_path / "new.wav", synthetic.recording([1], 5, seed=3))
+    rows = [f"{name},P1,2026-04-0{day} 10:00" for day, name in ((1, path.name), (2, "new.wav"))]
+    (manifest := tmp_path / "m.csv").write_text("\n".join(["file,participant,start", *rows]))
+    said = support.tussis("study", "add", study, manifest).out
+    assert "P1, 1 cough in" in said and "1 added, 1 already there, 0 failed." in said

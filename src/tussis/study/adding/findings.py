@@ -45,6 +45,11 @@ class Finding:
     def words(self) -> str:
         return tr(self.sentence, **vars(self))
 
+    @property
+    def tallied_as(self) -> Status:
+        """In the totals of a batch."""
+        return self.status
+
     def as_planned(self) -> "Finding | None":
         """As the plan of an addition says it, if it does."""
         return self
@@ -266,6 +271,7 @@ class AnothersRecording(AlreadyThere):
 
 class ThereWithAnotherStart(AlreadyThere):
     status = Status.WARNING
+    tallied_as = Status.SAME
 
     def words(self) -> str:
         return f"{super().words()}; 'tussis study retime' corrects a start"

@@ -9,7 +9,7 @@ import typer
 
 from tussis.basics.formats.output import printable
 from tussis.cli.output.console import FAILED, counting_bar, tell
-from tussis.study.adding.findings import Finding, Locked, Status, ThereWithAnotherStart
+from tussis.study.adding.findings import Finding, Locked, Status
 from tussis.study.api import Listener, Study
 
 
@@ -23,8 +23,7 @@ class Terminal(Listener):
 
     def tell(self, finding: Finding) -> None:
         status = finding.status
-        self.counts[status] += 1
-        self.counts[Status.SAME] += isinstance(finding, ThereWithAnotherStart)
+        self.counts[finding.tallied_as] += 1
         self.could_replace |= finding.is_replaceable
         self.met_a_lock |= isinstance(finding, Locked)
         if self._success is None and status != Status.UNREADABLE:
