@@ -231,6 +231,14 @@ class Trend:
         return max(standing, key=lambda alert: (alert.kind == "rising", alert.raised), default=None)
 
     @property
+    def untold_leap(self) -> Leap | None:
+        """An alert tells of any up to its own day, and of later ones while the rise goes on."""
+        alert, leap = self.alert, self.leap
+        if leap and alert and alert.kind == "rising":
+            return leap if alert.has_eased and leap.day > alert.raised else None
+        return leap
+
+    @property
     def alerted_since(self) -> int | None:
         """The day since which an alert of that one's kind has stood. A rise can go further."""
         kind = self.alert.kind if self.alert else None

@@ -391,3 +391,26 @@ def test_full_days_count_with_whichever_hours_are_followed(has_nights, tmp_path)
     full_days = dict.fromkeys((27, 28), (range(24), 95))
     trend = by_the_hour(tmp_path, nights | days | full_days).trend("P")
     assert (trend["recent_day"], trend["alert"]) == (28, "rising")
+
+
+def test_the_day_that_raised_an_alert_never_asks_for_attention_again(tmp_path):
+    def step(last):
+        return {day: 8 if 0 <= day <= 17 else 40 for day in range(-3, last + 1)}
+
+    study = imported(tmp_path, {f"P{last}": ("", True, step(last)) for last in range(22, 29)})
+    for id in range(1, 8):
+        said = conclusion(study.results.summary(id))
+        assert said.finding == "risen again" and not said.has_urgent_remark
+
+
+def test_a_later_note_goes_on_every_alert_that_stands(tmp_path):
+    study = imported(
+        tmp_path, {"P": ("", True, {day: 10 if day < 22 else 90 for day in range(-3, 28)})}
+    )
+    for note in ("Called", "X-ray"):
+        study.reviews.acknowledge(1, note)
+    assert notes_of(study) == 2 * [["Called", "X-ray"]]
+
+
+def test_the_ends_of_an_interval_differ_however_deep_the_fall():
+    assert interval_in_words(0.0004, 0.004) == {"low": "nearly 100% fewer", "high": "99.6% fewer"}

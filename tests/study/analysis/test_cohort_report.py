@@ -132,7 +132,7 @@ def test_a_further_rise_does_not_hide_how_long_the_first_has_stood(tmp_path):
     study = imported(tmp_path, {"P": ("", False, days), "Q": ("", False, {0: 5})})
     first, further = (day_name(date.fromisoformat(own["raised"])) for own in study.table("alerts"))
     assert f"since {first}, and further on {further}" in report_of(study, tmp_path)
-    said = f"first seen on {first}, and a further one on {further}"
+    said = f"became clear on {first}, and a further one on {further}"
     assert said in report_of(study, tmp_path, participant="P")
 
 
@@ -272,7 +272,7 @@ def test_the_tally_leaves_out_an_estimate_that_later_data_has_outdated(tmp_path)
     fell = {day: 80 * 0.9 ** max(day, 0) for day in range(-3, 12)}
     people = {"Heard": ("", True, fell), "Dead": ("", True, fell | dict.fromkeys(range(12, 20), 0))}
     report = report_of(imported(tmp_path, people), tmp_path)
-    assert "down by 30% or more in 1 of the 1 with" in report and "could not be used: 1." in report
+    assert "down by 30% or more in 1 of the 1 whose" in report and "could not be used: 1." in report
 
 
 @pytest.mark.parametrize(

@@ -226,7 +226,10 @@ def test_a_cohorts_report_counts_each_status_and_each_kind_of_estimate(tmp_path)
         ("Too few to tell", "1", "\N{EN DASH}"),
         ("Not enough data", "1", "\N{EN DASH}"),
     ]
-    assert "in 2 of the 4 with a current estimate, and is not down at all in 2." in report
+    assert (
+        "in 2 of the 4 whose estimate goes up to their last data, and is not down at all in 2."
+        in report
+    )
 
 
 def test_a_band_that_the_chart_cuts_is_said_to_go_on(tmp_path):

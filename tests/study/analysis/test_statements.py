@@ -141,7 +141,10 @@ def test_a_cohorts_headline_agrees_with_its_table(tmp_path):
     people = {"A": ("", fell), "B": ("", fell), "C": ("", higher)}
     page = page_of(imported(tmp_path, people, zero=date.today() - timedelta(90)), tmp_path)
     assert 'Fallen</span></th><td class="number">2<' in page
-    assert "in 2 of the 3 with a current estimate, and is not down at all in 1." in page
+    assert (
+        "in 2 of the 3 whose estimate goes up to their last data, and is not down at all in 1."
+        in page
+    )
     assert page.count("As of their last data: Fallen.") == 2 and "3 have had no data" in page
 
 

@@ -64,6 +64,8 @@ function percent(ratio) {
 
 /** An interval's end shows on which side of no change it lies, however near. @param {number} ratio */
 function boundInPercent(ratio) {
+  if (ratio >= 0.0005 && ratio < 0.005) return tr("{share}% fewer", { share: number(100 * (1 - ratio), 1) });
+  if (ratio < 0.0005) return tr("nearly 100% fewer");
   if (Math.abs(ratio - 1) >= 0.005) return percent(ratio);
   const share = number(Math.max(0.1, 100 * Math.abs(ratio - 1)), 1);
   return ratio < 1 ? tr("{share}% fewer", { share }) : tr("{share}% more", { share });
@@ -122,16 +124,16 @@ function onRise({ baseline, lowPoint }, rise) {
     };
     if (rise.since < rise.raised) {
       return tr(
-        "A rise was first seen on {first}, and a further one on {date}, from about {rate} {unit} an hour on {then}.",
+        "A rise became clear on {first}, and a further one on {date}, from about {rate} {unit} an hour on {then}.",
         { ...fields, first: dayName(rise.since) },
       );
     }
     if (baseline.first <= rise.lowestDay && rise.lowestDay <= baseline.last) {
-      return tr("The rise was first seen on {date}, from about {rate} {unit} an hour at baseline.", fields);
+      return tr("The rise became clear on {date}, from about {rate} {unit} an hour at baseline.", fields);
     }
     return rise.followsAFall
-      ? tr("It had fallen to about {rate} {unit} an hour on {then}, and the rise was first seen on {date}.", fields)
-      : tr("The rise was first seen on {date}, from about {rate} {unit} an hour on {then}.", fields);
+      ? tr("It had fallen to about {rate} {unit} an hour on {then}, and the rise became clear on {date}.", fields)
+      : tr("The rise became clear on {date}, from about {rate} {unit} an hour on {then}.", fields);
   }
   if (!lowPoint) return "";
   const fields = { rate: amount(lowPoint.rate), date: dayName(lowPoint.day) };
@@ -140,7 +142,7 @@ function onRise({ baseline, lowPoint }, rise) {
 
 /** Unless an alert already tells of it. @param {Estimate} estimate @param {Trend["rise"]} rise */
 function onLeap({ leap }, rise) {
-  if (!leap || (rise && !rise.hasEased)) return "";
+  if (!leap || (rise && !(rise.hasEased && leap.day > rise.raised))) return "";
   const fields = { date: dayName(leap.day), rate: amount(leap.rate) };
   return tr("The recording of {date}, at {rate} an hour, is far above the course before it.", fields);
 }

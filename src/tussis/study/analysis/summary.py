@@ -285,8 +285,8 @@ class Summary:
         return self.session_days[is_enough(hours)].tolist()
 
     @cached_property
-    def alerts_by_former_protocol(self) -> tuple[date, tuple[Alert, ...]] | None:
-        """The latest former protocol that gives other alerts: when it ended, and those alerts."""
+    def alerts_by_former_protocol(self) -> tuple[date, Protocol, tuple[Alert, ...]] | None:
+        """The latest former protocol that gives other alerts: when it ended, it, and those."""
         for changed_ms, former in self.history.former_protocols:
             changed = from_ms(changed_ms, self.person.zone).date()
             if changed_ms < (self.person.added_ms or 0) or not self.dates:
@@ -296,7 +296,7 @@ class Summary:
                 for alerts in (self._alerts_under(former), self.trend.alerts)
             )
             if [(a.kind, a.raised) for a in then] != [(a.kind, a.raised) for a in now]:
-                return changed, then
+                return changed, former, then
         return None
 
     def _alerts_under(self, protocol: Protocol) -> tuple[Alert, ...]:

@@ -77,7 +77,7 @@ class Reviews:
         return found
 
     def acknowledge(self, participant_id: int, note: str, seen_alert: str | None = None) -> None:
-        """The alert that is shown, and any other that stands and has not been acknowledged."""
+        """The standing alerts that nobody has seen. If there is none, the note is on them all."""
         with self._handle.reading() as connection:
             summary = Summary.load(connection, participants.with_id(connection, participant_id))
         alert = summary.alert_key
@@ -89,11 +89,11 @@ class Reviews:
         with self._handle.changing() as change, change.to(participant_id):
             connection = change.connection
             person = participants.with_id(connection, participant_id)
-            for record in summary.alert_records:
-                if record.is_unseen or record.key == alert:
-                    acknowledgements.acknowledge(
-                        connection, person.id, record.key, author.who, note, summary.last_data
-                    )
+            standing = [record for record in summary.alert_records if record.state == "standing"]
+            for record in [record for record in standing if record.is_unseen] or standing:
+                acknowledgements.acknowledge(
+                    connection, person.id, record.key, author.who, note, summary.last_data
+                )
             participants.touch(connection, person.id)
             activity.log(
                 connection, author, Action.ALERT_ACKNOWLEDGED, person.id, note=note or None

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 
-from tussis.basics.language import mark, number, tr, trn
+from tussis.basics.language import mark, number, tr
 from tussis.measures.baseline import Kind
 from tussis.measures.silence import SILENT
 from tussis.measures.trials import LEAST_PEOPLE
@@ -348,10 +348,10 @@ def _on_counts(comparison: Comparison) -> Iterator[str]:
         yield tr("Participants with a count that is disputed: {count}.", count=count)
     if comparison.ratios and (false_alarms := comparison.protocol.false_alarms):
         yield tr("{rate} false alarms an hour were taken off.", rate=number(false_alarms, None))
-    partial = {person.id for person, visit in comparison.visits if visit.has_unknown_hours}
+    partial = {person.code for person, visit in comparison.visits if visit.has_unknown_hours}
     if partial and len(comparison.groups) < 2:
-        yield trn(
-            "{count} participant has totals for part of a day, whose hours are unknown.",
-            "{count} participants have totals for part of a day, whose hours are unknown.",
-            len(partial),
+        yield tr(
+            "A visit or its baseline has totals for part of a day, whose hours are unknown, in: "
+            "{count}.",
+            count=f"{len(partial)} ({_named(partial)})",
         )

@@ -32,7 +32,7 @@ _COVERAGE_DAYS = 7
 _WORDS = ("conclusion", "warning", "models")
 _DATES = ("last_day", "alert_since", "alert_raised", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 37 {' '.join(languages())}"
+_MAKER = f"{__version__} 38 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,7 @@ class CohortRow:
     #: Whether the device has gone silent, whatever else is said of them.
     is_silent: bool
     has_outdated_estimate: bool
+    has_stand_in_baseline: bool
     last_day: date | None
     #: The study day on which the last session of their course began.
     last_session: int | None
@@ -88,6 +89,7 @@ class CohortRow:
             baseline_kind=trend.baseline.kind if trend.baseline else None,
             is_silent=trend.silent_since is not None,
             has_outdated_estimate=trend.is_outdated,
+            has_stand_in_baseline=bool(trend.baseline and not trend.baseline.has_coughs),
             last_day=summary.last_data,
             last_session=int(summary.followed.sessions.day[-1]) if summary.followed else None,
             hours_a_day=float(week.mean() / 3600) if len(week) else 0.0,

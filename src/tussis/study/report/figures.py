@@ -47,6 +47,10 @@ def interval_in_words(low: float, high: float) -> dict[str, str]:
 
 def bound_in_percent(ratio: float) -> str:
     """An interval's end shows on which side of no change it lies, however near."""
+    if ratio < 0.0005:
+        return tr("nearly 100% fewer")
+    if ratio < 0.005:  # so that the two ends differ
+        return tr("{share}% fewer", share=number(100 * (1 - ratio), 1))
     if abs(ratio - 1) >= 0.005:
         return percent(ratio)
     share = number(max(0.1, 100 * abs(ratio - 1)), 1)

@@ -113,18 +113,18 @@ def _has_gone_up(trend: Trend) -> bool:
 def _on_later_recordings(
     summary: Summary, later: Sessions, course: float | None, message: str, if_far: str
 ) -> Iterator[Remark]:
-    """The last of some that are left out, or the highest if that is far above the course's end.
+    """The last of some that are left out, or the last that is far above the course's end.
 
     `course` is None where it is not in the unit of their rates.
     """
     if not len(later):
         return
     rates = later.count / later.length
-    is_far = course is not None and is_far_above(rates.max(), course)
-    at = int(rates.argmax()) if is_far else -1
+    far = [at for at, rate in enumerate(rates) if course is not None and is_far_above(rate, course)]
+    at = far[-1] if far else -1
     began = day_name(summary.date_began(int(later.day[at])))
     yield Remark(tr(message, date=began, rate=amount(rates[at])))
-    if is_far:
+    if far:
         without_a_course = tr("That is far above the baseline, though it may be the time of day.")
         yield Remark(tr(if_far) if summary.trend.ratio else without_a_course, needs_attention=True)
 
@@ -208,11 +208,8 @@ def _on_brief_wear(summary: Summary, followed: Followed) -> Iterator[Remark]:
 
 
 def on_a_leap(summary: Summary) -> Iterator[Remark]:
-    """Unless an alert already tells of it. The phone says the first of these too."""
-    alert = summary.trend.alert
-    if alert and alert.kind == "rising" and not alert.has_eased:
-        return
-    if leap := summary.trend.leap:
+    """The phone says the first of these too."""
+    if leap := summary.trend.untold_leap:
         text = tr(
             "The recording of {date}, at {rate} an hour, is far above the course before it.",
             date=day_name(summary.date_began(leap.day)),
@@ -222,7 +219,7 @@ def on_a_leap(summary: Summary) -> Iterator[Remark]:
         if leap.is_confirmed and summary.followed:
             sessions = summary.followed.sessions
             text = tr(
-                "The count has since been high again. The last plain count is {rate} an hour, on "
+                "The latest recordings are high too. The last plain count is {rate} an hour, on "
                 "{date}.",
                 rate=amount(sessions.count[-1] / sessions.length[-1]),
                 date=day_name(summary.date_began(int(sessions.day[-1]))),

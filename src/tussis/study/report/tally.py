@@ -59,6 +59,7 @@ def tally_of(cohort_rows: Sequence[CohortRow]) -> Tally:
 
 
 def _tally_row(verdict: Verdict, rows: Sequence[CohortRow]) -> TallyRow:
-    ratios = [row.ratio for row in rows if row.ratio and not row.has_outdated_estimate]
+    telling = (row for row in rows if not (row.has_outdated_estimate or row.has_stand_in_baseline))
+    ratios = [row.ratio for row in telling if row.ratio]
     median = float(np.median(ratios)) if ratios else None
     return TallyRow(verdict, people=len(rows), ratio=median, in_median=len(ratios))

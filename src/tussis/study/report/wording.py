@@ -24,15 +24,15 @@ from tussis.study.report.figures import amount, hours_in_figures, interval_in_wo
 from tussis.study.report.remarks import remarks_on
 from tussis.study.report.verdicts import VERDICTS
 
-_RISE = mark("The rise was first seen on {date}, from about {rate} {unit} an hour on {then}.")
+_RISE = mark("The rise became clear on {date}, from about {rate} {unit} an hour on {then}.")
 _RISE_FROM_BASELINE = mark(
-    "The rise was first seen on {date}, from about {rate} {unit} an hour at baseline."
+    "The rise became clear on {date}, from about {rate} {unit} an hour at baseline."
 )
 _RISE_AFTER_A_FALL = mark(
-    "It had fallen to about {rate} {unit} an hour on {then}, and the rise was first seen on {date}."
+    "It had fallen to about {rate} {unit} an hour on {then}, and the rise became clear on {date}."
 )
 _FURTHER_RISE = mark(
-    "A rise was first seen on {first}, and a further one on {date}, from about {rate} {unit} an "
+    "A rise became clear on {first}, and a further one on {date}, from about {rate} {unit} an "
     "hour on {then}."
 )
 #: Where a note asks for attention, these are not left to reassure whoever reads no further.
@@ -346,11 +346,12 @@ def on_protocol(summary: Summary) -> str | None:
     """Alerts are not stored, so this is what earlier settings would give, and no history."""
     if summary.alerts_by_former_protocol is None:
         return None
-    changed, alerts = summary.alerts_by_former_protocol
+    changed, former, alerts = summary.alerts_by_former_protocol
     each = (f"{alert_name(alert)}, {day_name(summary.date_of(alert.raised))}" for alert in alerts)
     return tr(
         "The protocol was changed on {date}. With the data as it is now, the earlier settings "
-        "would give this instead, up to that day: {alerts}.",
+        "({settings}) would give this instead, up to that day: {alerts}.",
+        settings=former.unlike(summary.protocol),
         date=day_name(changed),
         alerts="; ".join(each) or tr("no alerts"),
     )
