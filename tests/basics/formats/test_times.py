@@ -25,7 +25,7 @@ def test_offsets():
 
 
 def test_day_and_month_are_never_guessed():
-    with pytest.raises(ValueError, match="--date-order"):
+    with pytest.raises(ValueError, match=r"write it as 2026-03-31$"):
         parse_moment("01/03/2026 10:00")
     assert order_of(["01/03/2026", "14/03/2026"]) == "dmy"
     assert order_of(["03/14/2026", "14/03/2026"]) is None

@@ -1,5 +1,7 @@
 """What becomes of listeners' work when something changes afterwards, and what is said of it."""
 
+from datetime import date
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from tests import support
 from tests.study.counting.test_one_count import ANN, added
 from tests.study.verifying.test_verified import FIRST, TRUTH, desk_for
 from tests.support import column, put
+from tussis.basics.language import day_name
 from tussis.detection.batch import CountOptions
 from tussis.detection.verifying.desk import Listener
 from tussis.detection.verifying.work import Entry
@@ -15,8 +18,11 @@ from tussis.errors import OutOfDateError
 from tussis.hearing import synthetic
 from tussis.study.adding.uploads.upload import Choices
 from tussis.study.report.heat_map import heat_map
+from tussis.study.report.listed_events import listed_events
 from tussis.study.report.nights import night_facts
+from tussis.study.report.pages import participant_facts
 from tussis.study.review.batches import Reviewer
+from tussis.study.review.sample import DayOrHour
 
 SECOND = Listener("second", "count")
 
@@ -245,3 +251,42 @@ def test_the_totals_of_an_addition_account_for_every_file(study, demo, tmp_path)
     (manifest := tmp_path / "m.csv").write_text("\n".join(["file,participant,start", *rows]))
     said = support.tussis("study", "add", study, manifest).out
     assert "P1, 1 cough in" in said and "1 added, 1 already there, 0 failed." in said
+
+
+def test_a_verified_count_names_its_listeners_and_an_import_says_that_it_outranks_it(study, demo):
+    path = added(study, demo)
+    assert column(study, "recordings", "listeners") == [None]
+    with desk_for(study, path) as desk:
+        support.listen(desk, FIRST, TRUTH)
+        support.listen(desk, SECOND, synthetic.ONSETS)
+    assert column(study, "recordings", "listeners") == ["first"]
+    (day,) = column(study, "daily", "date")
+    assert f"began on: {day_name(date.fromisoformat(day))}" in column(study, "daily", "warning")[0]
+    with pytest.warns(UserWarning) as heard:
+        imported(study, "date", f"{day},80000,300")
+    assert any(f"{path.name}, which is verified by ear" in str(own.message) for own in heard)
+    summary = tussis.Study(study).results.summary(1)
+    listed = listed_events(summary, DayOrHour(date.fromisoformat(day), hour=3), 0, 10)
+    assert listed.meets_daily_total
+    rows = {row.title: row.total for row in participant_facts(summary)["counts"]}
+    assert rows["Coughs"] == rows["in daily totals, at unknown hours"] == 300
+
+
+def test_time_before_the_first_recording_is_not_called_unrecorded(study, tmp_path):
+    path = support.write(tmp_path / "a.wav", synthetic.recording([1], 36))
+    tussis.Study(study).add(path, participant="P1", start="2026-03-01T22:59:24", timezone="UTC")
+    imported(study, "hour", "2026-03-02T01:00,3600,5")
+    times = dict(participant_facts(tussis.Study(study).results.summary(1))["times"])
+    assert times["Not recorded"] == 2
+
+
+def test_a_verdict_that_is_emptied_in_an_export_is_said_to_stay(study, demo, tmp_path):
+    added(study, demo)
+    event = column(study, "events", "event")[0]
+    tussis.Study(study).reviews.give(event, ANN, "rejected", sampled=False, deciding=False)
+    (table := tmp_path / "v.csv").write_text(f"event,verdict,exported_verdict\n{event},,rejected")
+    with pytest.warns(UserWarning, match="emptied stay as they were: 1"):
+        tussis.Study(study).reviews.import_verdicts(table, ANN.name)
+    table.write_text(f"event,verdict,exported_verdict\n{event},withdrawn,rejected")
+    tussis.Study(study).reviews.import_verdicts(table, ANN.name)
+    assert column(study, "daily", "coughs") == [11]

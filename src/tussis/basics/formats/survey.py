@@ -14,6 +14,7 @@ from tussis.basics.formats.times import (
     parse_moment,
     written_date,
 )
+from tussis.basics.language import tr
 
 _SAMPLE = 2000  # different cells of each column
 _DATED = ("date", "hour", "start", "end", "time", "utc", "treatment_start")
@@ -48,7 +49,8 @@ def survey(table: Table, order: Order | None) -> Survey:
         try:
             parse_moment(day, order)
         except AmbiguousDateError as error:
-            raise Row(table.path, line, {}, None).error(str(error)) from error
+            cause = tr("{cause}, or give the file's order with --date-order", cause=error)
+            raise Row(table.path, line, {}, None).error(cause) from error
         except ValueError:
             continue  # its row is named when it is read
     numbers = (

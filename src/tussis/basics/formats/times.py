@@ -218,10 +218,7 @@ def _date(plain: str, order: Order | None) -> tuple[date, str]:
             raise AmbiguousDateError(tr("could have its year first or last; write it in full"))
         if len(others) > 1:
             raise AmbiguousDateError(
-                tr(
-                    "could be day first or month first; write it as 2026-03-31, or give a file's "
-                    "order with --date-order"
-                )
+                tr("could be day first or month first; write it as 2026-03-31")
             )
         return others.pop(), rest
     if not readings or (order and order not in readings):

@@ -55,6 +55,8 @@ class Agreement:
     #: The stretches on which they differ, and those of them that nobody has settled.
     differing: int
     unsettled: int
+    #: The stretches that only one of them could hear.
+    half_unusable: int
 
     @property
     def share(self) -> float | None:
@@ -100,6 +102,12 @@ class Work:
         """What counts for each stretch. A complete count outranks one that was abandoned."""
         every = (opinions.final(self.finishers) for opinions in self._opinions.values())
         return {entry.start: entry for entry in every if entry}
+
+    @property
+    def deciding_listeners(self) -> list[str]:
+        """Those whose word counts on any stretch, in the order in which they began."""
+        deciding = {entry.listener for entry in self.final.values()}
+        return [listener for listener in self.listeners if listener in deciding]
 
     def needed_from(self, listener: str | None) -> list[Stretch]:
         """What this listener, or everyone together, must yet hear for a whole count.
@@ -160,4 +168,5 @@ def agreement(works: Iterable[Work]) -> Agreement | None:
         shared=sum(shared_coughs(first, second) for first, second in coughs),
         differing=sum(len(work.differences()) for work in works),
         unsettled=sum(len(work.unsettled()) for work in works),
+        half_unusable=sum(first.is_unusable != second.is_unusable for first, second in pairs),
     )

@@ -15,6 +15,7 @@ from tussis.basics.formats.counts import CountTable
 from tussis.basics.formats.listings import MOST_NAMED, Details, Problems
 from tussis.basics.formats.times import zone_of
 from tussis.basics.language import mark, marks, tr
+from tussis.events import merge
 from tussis.measures.hours import from_ms
 from tussis.study.actions import Action
 from tussis.study.adding import findings, periods, roster, table_findings
@@ -24,6 +25,7 @@ from tussis.study.adding.periods import Periods
 from tussis.study.adding.reading import unclear_rows
 from tussis.study.adding.roster import Roster
 from tussis.study.changing.change import HeldError, StudyChange
+from tussis.study.counting.count import Outranked
 from tussis.study.counting.ranking import load_count
 from tussis.study.participant import Change, Participant
 from tussis.study.storage import activity, counts, given_details, participants, recordings
@@ -100,9 +102,18 @@ def _store(
     roster.give_details(change, author, person, part.details, may_replace, import_id=import_id)
     if part.is_their_first or not len(part.news):
         return []
-    shared = load_count(connection, person, events_in=()).shared_with_imports()
-    is_shared = periods.meet(part.news, part.whole_day, person.zone, shared).any()
-    return [findings.shares_time(addition.source, person.code)] if is_shared else []
+    count = load_count(connection, person, events_in=())
+    if not periods.meet(part.news, part.whole_day, person.zone, count.shared_with_imports()).any():
+        return []
+    found = [findings.shares_time(addition.source, person.code)]
+    for id in count.evidence.verified:
+        spans = (span for span in count.spans if span.recording_id == id)
+        lost = merge((span.start, span.end) for span in spans if span.outranked == Outranked.IMPORT)
+        if periods.meet(part.news, part.whole_day, person.zone, lost).any():
+            sentence = mark("it counts in place of some or all of {name}, which is verified by ear")
+            name = count.evidence.recordings[id].name
+            found.append(said(Status.WARNING, addition.source, sentence, name=name))
+    return found
 
 
 def _rezoned(connection: Connection, author: Author, person: Participant, zone: str) -> Participant:

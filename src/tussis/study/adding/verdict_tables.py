@@ -38,6 +38,9 @@ _PERHAPS_AS_EXPORTED = mark(
     "verdicts that already stand are taken to have come with the export, and are not recorded: "
     "{count}; to record them, keep only the columns event and verdict"
 )
+_EMPTIED = mark(
+    "verdicts that were emptied stay as they were: {count}; to take back your own, write withdrawn"
+)
 _REPLACED = marks(
     "{count} verdict replaces a different one by the same reviewer",
     "{count} verdicts replace different ones by the same reviewer",
@@ -55,7 +58,8 @@ class _Given(NamedTuple):
 
 
 def read(path: Path) -> list[Row]:
-    return [row for row in read_table(path, ["event", "verdict"]) if row["verdict"]]
+    rows = read_table(path, ["event", "verdict"])
+    return [row for row in rows if row["verdict"] or row[_EXPORTED]]
 
 
 def record(
@@ -71,6 +75,8 @@ def record(
     Those of a recording are left out if a lock refuses them.
     """
     connection = change.connection
+    emptied = sum(not row["verdict"] for row in rows)
+    rows = [row for row in rows if row["verdict"]]
     listed = [_given_in(connection, row) for row in rows if not _is_as_exported(row)]
     # An export of release 1.0 does not say what it came with.
     is_old_export = any("detected_as" in row.cells and _EXPORTED not in row.cells for row in rows)
@@ -93,6 +99,7 @@ def record(
     notes = list(_notes(connection, path, [given.event for given in recorded]))
     for count, sentence in (
         (len(rows) - len(listed), _AS_EXPORTED),
+        (emptied, _EMPTIED),
         (len(listed) - len(typed), _PERHAPS_AS_EXPORTED),
         (len(second_thoughts.intersection(recorded)), _REPLACED),
     ):

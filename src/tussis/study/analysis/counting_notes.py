@@ -5,14 +5,16 @@ from typing import Literal
 
 import numpy as np
 
-from tussis.basics.language import number, tr, trn
+from tussis.basics.language import day_name, number, tr, trn
 from tussis.events import merge
 from tussis.measures.correction import LEAST_SAMPLE
-from tussis.measures.hours import seconds_within
+from tussis.measures.hours import from_ms, seconds_within
 from tussis.study.analysis.changes import changes_of
 from tussis.study.analysis.summary import Summary
 from tussis.study.counting.count import Count, Outranked, Source
 from tussis.study.storage.recordings import StoredRecording
+
+_MOST_DATES = 5
 
 
 def warning_of(count: Count) -> str | None:
@@ -42,6 +44,14 @@ def _on_disputes(count: Count) -> Iterator[str]:
             "{count} events are disputed: their reviewers differ, and the first verdict counts.",
             events,
         )
+    starts = (
+        from_ms(count.evidence.recordings[id].start_ms, count.evidence.person.zone)
+        for id, share in count.by_recording.items()
+        if share.is_disputed
+    )
+    if days := [day_name(day) for day in sorted({start.date() for start in starts})]:
+        listed = [*days[:_MOST_DATES], "\N{HORIZONTAL ELLIPSIS}"] if days[_MOST_DATES:] else days
+        yield tr("Disputed recordings began on: {dates}.", dates=", ".join(listed))
 
 
 def _on_sketches(count: Count) -> str | None:

@@ -8,7 +8,7 @@ A dry run is the same change in a `Database` that commits nothing.
         ...  # write through change.connection
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from typing import NamedTuple
@@ -71,7 +71,7 @@ class StudyChange:
             for was, now in zip(before, after, strict=True):
                 _check_held(was.held, now.held)
         for was, now in zip(before, after, strict=True):
-            self.days += _changed_days(was, now)
+            self.days = _joined(self.days, _changed_days(was, now))
         if compared:
             self._revisions = locks.revisions_under_lock(self.connection)
 
@@ -140,6 +140,15 @@ def _check_held(before: dict[int, Held], after: dict[int, Held]) -> None:
     if not edited:
         message = tr("it would change a locked count: {cause}", cause=message)
     raise HeldError(message, merge(span for record in altered for span in record.time))
+
+
+def _joined(earlier: Sequence[DayChange], later: Iterable[DayChange]) -> list[DayChange]:
+    """A day that two steps change is listed once, from before the first to after the second."""
+    by_day = {(change.code, change.day): change for change in earlier}
+    for change in later:
+        first = by_day.get((change.code, change.day), change)
+        by_day[change.code, change.day] = change._replace(before=first.before)
+    return [change for change in by_day.values() if change.before != change.after]
 
 
 def _changed_days(before: _State, after: _State) -> Iterator[DayChange]:

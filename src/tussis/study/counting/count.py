@@ -190,6 +190,8 @@ class RecordingCount(NamedTuple):
     monitored_seconds: float
     #: The detector or a listener, or an import if that outranks all of it.
     source: Source
+    #: Those whose word stands on any stretch of it, if it is verified.
+    listeners: list[str]
     #: The stretches on which listeners differ, and which nobody has settled.
     disputed: int
     #: Likewise the events on which reviewers differ.
@@ -304,6 +306,7 @@ class Count:
                 coughs=coughs_in.get(id, 0),
                 monitored_seconds=counted / 1000,
                 source=Source.IMPORT if Outranked.IMPORT in by_fate and not counted else source,
+                listeners=work.deciding_listeners if work else [],
                 disputed=len(work.unsettled()) if work else 0,
                 disputed_events=disputed.count(id),
                 heard_seconds=heard / 1000,

@@ -22,8 +22,9 @@ _COUNTS = {
 }
 _SIMULATED = {"simulated": "True where the data is made up."}
 _WARNING = {
-    "warning": "A change of model, threshold or device, a dispute, a review of sketches, or a "
-    "setting that outranks the protocol in this export. For an hour or a day, a silent device too."
+    "warning": "In any of the participant's data, a change of model, threshold or device, a "
+    "dispute, or a review of sketches. Also a setting that outranks the protocol in this export, "
+    "and a silent device in this hour or day."
 }
 _IMPORTED = {"imported_seconds": "The part of the monitored time that another monitor counted."}
 _VERIFIED = {"verified_seconds": "The part of the monitored time that a listener counted."}
@@ -260,6 +261,7 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "channel": "That of the count which stands. Empty for a mix, or if release 1.0 counted it.",
         **_PERSONAL_MODEL,
         "disputed_events": "Those on which reviewers differ, and which nobody has settled.",
+        "listeners": "If it is verified, those whose word stands on any stretch of it.",
     },
     "labels": {
         **_WHO,

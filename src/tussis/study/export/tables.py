@@ -194,6 +194,7 @@ def _recordings(summary: Summary) -> Iterator[Record]:
             "source": str(counted.source),
             "disputed_stretches": counted.disputed,
             "disputed_events": counted.disputed_events,
+            "listeners": "; ".join(counted.listeners) or None,
             "channel": work.plan.channel if work else row.channel,
             "personal_model": personal_model and personal_model.model,
         }

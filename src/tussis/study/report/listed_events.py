@@ -19,6 +19,8 @@ class ListedEvents:
     coughs: int | None
     account: str
     has_imported: bool
+    #: Whether it is not a calendar day, and yet has time for which a whole day's total counts.
+    meets_daily_total: bool
     can_be_reviewed: bool
 
 
@@ -27,11 +29,14 @@ def listed_events(summary: Summary, period: DayOrHour, first: int, most: int) ->
     count, events = summary.count, summary.count.events
     is_listed = within(count, period) & (events.outranked <= Outranked.FLAGGED_TIME)
     is_listed &= events.is_worth_listing
+    meets_daily_total = False
     if period == DayOrHour(period.day):
         columns, is_chosen = summary.daily, [known == period.day for known in summary.dates]
     else:
         columns = dict(summary.hours.columns)
         is_chosen = [period.holds(start) for start in count.hour_starts]
+        days = summary.hours.days[1][np.array(is_chosen, bool)]
+        meets_daily_total = bool(count.imported_days.stands[days].any())
     totals = {
         name: float(values[np.array(is_chosen, bool)].sum()) for name, values in columns.items()
     }
@@ -41,5 +46,6 @@ def listed_events(summary: Summary, period: DayOrHour, first: int, most: int) ->
         coughs=int(totals["coughs"]) if totals["monitored_seconds"] else None,
         account=account_of(totals),
         has_imported=totals["imported_seconds"] > 0,
+        meets_daily_total=meets_daily_total,
         can_be_reviewed=bool((is_listed & takes_verdicts(count)).any()),
     )

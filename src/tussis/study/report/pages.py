@@ -152,6 +152,7 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
             counted(tr("Coughs"), "coughs"),
             counted(tr("by day"), "coughs", "day_"),
             counted(tr("at night"), "coughs", "night_"),
+            *_in_daily_totals(summary),
             *(
                 by_diary(title, total[f"{state}_coughs"], over)
                 for title, state in ((tr("awake"), "awake"), (tr("asleep"), "asleep"))
@@ -172,17 +173,24 @@ def participant_facts(summary: Summary) -> dict[str, Any]:
     }
 
 
+def _in_daily_totals(summary: Summary) -> list[CountRow]:
+    """They are neither by day nor at night, so the parts would not add up without them."""
+    days = summary.count.imported_days.counted()
+    coughs, seconds = (float(days[name].sum()) for name in ("coughs", "monitored_seconds"))
+    title = tr("in daily totals, at unknown hours")
+    return [CountRow.of(title, coughs, seconds, is_part=True)] if seconds else []
+
+
 def _times(summary: Summary) -> list[tuple[str, float]]:
     """In hours. Only Tussis's own recordings can be known to be noisy, clipped or dead."""
     total, evidence = summary.totals, summary.count.evidence
     spans = [span for quality in QUALITIES for span in summary.count.time_of_quality(quality)]
     spans += summary.count.unusable_time()
-    edges = [edge for span in spans for edge in span]
+    edges = [edge for span in (*spans, *summary.count.imported_time()) for edge in span]
     heard = sum(end - start for start, end in spans) / 1000 + total["imported_seconds"]
     times = [(tr("Monitored and counted"), total["monitored_seconds"])]
     if evidence.imported:
         times.append((tr("Of that, imported"), total["imported_seconds"]))
-        edges = summary.hours.edges.tolist()
     if evidence.recordings:
         titles = tr("Too noisy"), tr("Clipped"), tr("No signal")
         times += zip(titles, (total[f"{reason}_seconds"] for reason in REASONS), strict=True)

@@ -20,14 +20,21 @@ function line(title, figure, form) {
   return row;
 }
 
-function onAgreement({ coughs, shared, unsettled }) {
+function onAgreement({ coughs, shared, unsettled, half_unusable: halfUnusable }) {
   const said = tr(
     "In the time that both could hear, the first two listeners marked {first} and {second} coughs, and agree on {shared}.",
     { first: number(coughs[0]), second: number(coughs[1]), shared: number(shared) },
   );
   const left = trn("{count} stretch is left to settle.", "{count} stretches are left to settle.", unsettled);
   const who = unsettled ? tr("A third listener, or an administrator, can do that.") : "";
-  return `${said} ${left} ${who}`.trim();
+  const unheard = halfUnusable
+    ? trn(
+        "Only one of them found {count} stretch usable.",
+        "Only one of them found {count} stretches usable.",
+        halfUnusable,
+      )
+    : "";
+  return [said, unheard, left, who].filter(Boolean).join(" ");
 }
 
 /** Only the count that stands is called verified. */
