@@ -158,9 +158,18 @@ def level_of(observations: Observations, chosen: Array, without_far_days: bool =
     variances = observations.variance[chosen] + dispersion / (pooled * exposure + dispersion / 2)
     weights = 1 / (USUAL_SPREAD**2 + variances)
     if without_far_days and len(chosen) >= 3:
-        weights *= np.abs(log_rate - np.sort(log_rate)[len(chosen) // 2]) * np.sqrt(weights) < FAR
+        weights *= ~_odd_days((log_rate - np.sort(log_rate)[len(chosen) // 2]) * np.sqrt(weights))
     weights /= weights.sum()
     return Level(float(np.exp(weights @ log_rate)), weights, variances)
+
+
+def _odd_days(sds_from_median: Array) -> Array:
+    """Far days, unless two or more on one side come last: the cough has then gone there."""
+    side = np.sign(sds_from_median) * (np.abs(sds_from_median) >= FAR)
+    is_odd = side != 0
+    if last_run := int((side[::-1] != side[-1]).argmax()):
+        is_odd[-last_run:] &= last_run < 2
+    return is_odd
 
 
 def change_within(observations: Observations, chosen: Array) -> tuple[float, float] | None:

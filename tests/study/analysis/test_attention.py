@@ -414,3 +414,21 @@ def test_a_later_note_goes_on_every_alert_that_stands(tmp_path):
 
 def test_the_ends_of_an_interval_differ_however_deep_the_fall():
     assert interval_in_words(0.0004, 0.004) == {"low": "nearly 100% fewer", "high": "99.6% fewer"}
+
+
+@pytest.mark.parametrize("times", [4, 8, 20])
+def test_a_worsening_that_ends_the_baseline_is_in_it_however_large(times, tmp_path):
+    def worse_from(first):
+        return {day: 5 if day < first else 5 * times / (1 + (day > 0)) for day in range(-7, 25)}
+
+    study = imported(tmp_path, {"P": ("", True, worse_from(-3)), "Q": ("", True, worse_from(-1))})
+    assert study.trend("P")["baseline_per_hour"] == pytest.approx(5 * times ** (3 / 7), rel=0.1)
+    assert "already changing" in study.trend("P")["remarks"]
+    assert ("has no weight in it" in (study.trend("Q")["remarks"] or "")) == (times > 4)
+
+
+def test_a_comparison_blames_an_endpoint_that_nobody_has(tmp_path):
+    study = imported(tmp_path, arms({-1: 40, 14: 8}))
+    assert "is a guess" in study.table("comparison")[0]["warning"]
+    with pytest.warns(UserWarning, match="Check the protocol's endpoint"):
+        assert study.table("comparison", endpoint="bouts") == []

@@ -69,7 +69,14 @@ export function observe(sessions, reference, rhythm) {
   });
 }
 
-/** The geometric mean of their rates. A short one counts for less, and a far one for nothing. @param {Observation[]} chosen @returns {Level} */
+/** Far days, unless two or more on one side come last: the cough has then gone there. @param {number[]} sdsFromMedian */
+function oddDays(sdsFromMedian) {
+  const sides = sdsFromMedian.map((sds) => (Math.abs(sds) >= rules.far ? Math.sign(sds) : 0));
+  const lastRun = [...sides].reverse().findIndex((side) => side !== sides[sides.length - 1]);
+  return sides.map((side, at) => side !== 0 && (lastRun < 2 || at < sides.length - lastRun));
+}
+
+/** The geometric mean of their rates. A short one counts for less, and an odd one for nothing. @param {Observation[]} chosen @returns {Level} */
 export function levelOf(chosen) {
   const pooled = sum(chosen.map(countForLogs)) / sum(chosen.map(({ exposure }) => exposure));
   const logRates = chosen.map((observation) => {
@@ -80,11 +87,9 @@ export function levelOf(chosen) {
     ({ variance, dispersion, exposure }) => variance + dispersion / (pooled * exposure + dispersion / 2),
   );
   const middle = Float64Array.from(logRates).sort()[chosen.length >> 1];
-  const precisions = variances.map((variance, at) => {
-    const precision = 1 / (rules.usual_spread ** 2 + variance);
-    const isFar = chosen.length >= 3 && Math.abs(logRates[at] - middle) * Math.sqrt(precision) >= rules.far;
-    return isFar ? 0 : precision;
-  });
+  const full = variances.map((variance) => 1 / (rules.usual_spread ** 2 + variance));
+  const isOdd = oddDays(logRates.map((logRate, at) => (logRate - middle) * Math.sqrt(full[at])));
+  const precisions = full.map((precision, at) => (chosen.length >= 3 && isOdd[at] ? 0 : precision));
   const weights = precisions.map((precision) => precision / sum(precisions));
   return { rate: Math.exp(dot(weights, logRates)), weights, variances };
 }

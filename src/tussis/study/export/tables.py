@@ -16,7 +16,7 @@ from tussis.study.analysis.counting_notes import counted_by, is_disputed, warnin
 from tussis.study.analysis.summary import Summary, summaries
 from tussis.study.export import events
 from tussis.study.export.glossary import GLOSSARY, Record
-from tussis.study.report.cautions import obstacle_to, warning_on
+from tussis.study.report.cautions import obstacle_to, warnings_on
 from tussis.study.report.wording import conclusion_today, lack_in_english, on_protocol
 from tussis.study.storage import properties
 from tussis.study.storage.database import Database
@@ -281,7 +281,10 @@ def _comparison(found: Iterable[Summary], protocol: Protocol, warn: Warn) -> Ite
         raise TussisError(comparison.unknown_control)
     if not comparison.ratios:
         warn(obstacle_to(comparison) or tr("There are not two groups to compare."))
-    warning = warning_on(comparison)
+    guess = tr(
+        "The protocol names no control, so {control} is a guess.", control=comparison.control
+    )
+    warning = " ".join([*warnings_on(comparison), *([] if protocol.control else [guess])]) or None
     for ratio in comparison.ratios:
         yield {
             "visit_day": ratio.visit_day,

@@ -69,6 +69,9 @@ def obstacle_to(comparison: Comparison) -> str | None:
         return tr("The groups are not compared: {cause}.", cause=comparison.unknown_control)
     if comparison.too_quiet and not comparison.has_unlike_baselines:
         return _on_quiet_visits(comparison)
+    statuses = {visit.status for _, visit in comparison.visits}
+    if "not admitted" in statuses and "attended" not in statuses:
+        return tr("Check the protocol's endpoint and its least hours.")
     if comparison.is_crossover:
         return tr(
             "A crossover needs at least two people who have the same visit and an untreated "
@@ -103,10 +106,6 @@ def obstacle_to(comparison: Comparison) -> str | None:
         "visits and the control.",
         control=comparison.control,
     )
-
-
-def warning_on(comparison: Comparison) -> str | None:
-    return " ".join(warnings_on(comparison)) or None
 
 
 def warnings_on(comparison: Comparison) -> list[str]:
@@ -225,6 +224,8 @@ def _on_dropouts(comparison: Comparison) -> Iterator[str]:
             "their cough went, later ratios are tilted, and can differ from the lines.",
             people=people,
         )
+        if comparison.is_crossover:
+            yield tr("Each of them is named under the treatment on which they were last measured.")
 
 
 def _on_single_periods(comparison: Comparison) -> Iterator[str]:

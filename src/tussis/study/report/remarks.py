@@ -30,6 +30,7 @@ _BRIEF_HOURS, _RECENT_DAYS = 2, 14
 _LONG_UNHEARD = 24
 #: One night can end in noise, and so leave a date with nothing usable.
 _UNUSABLE_DAYS = 2
+_SHORTER_WINDOW = mark("A shorter baseline window in the protocol gives a later baseline.")
 _FAR_ABOVE_AT_OTHER_HOURS = mark(
     "That is far above the course. It could be the time of day, or a rise that the course misses."
 )
@@ -292,7 +293,16 @@ def _on_the_baseline(summary: Summary, followed: Followed) -> Iterator[Remark]:
             later=amount(halves[1]),
             rate=amount(baseline.rate),
         )
-        yield Remark(text)
+        yield Remark(f"{text} {tr(_SHORTER_WINDOW)}")
+    elif baseline.kind == "before treatment" and not followed.baseline.weights[-1]:
+        last = followed.window.stop - 1
+        text = tr(
+            "The last recording before the first dose, at {rate} an hour, is unlike the rest of "
+            "the baseline, and has no weight in it. If the cough had truly changed by then, the "
+            "change from baseline misleads.",
+            rate=amount(followed.sessions.count[last] / followed.sessions.length[last]),
+        )
+        yield Remark(f"{text} {tr(_SHORTER_WINDOW)}")
     if trend.ratio and (change := _change_of_wear(followed)):
         text = tr("That alone can look like a change in cough, above all if the parts are nights.")
         yield Remark(f"{change} {text}")

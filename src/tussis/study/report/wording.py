@@ -101,8 +101,8 @@ def _on_sessions(summary: Summary) -> Iterator[str]:
     trend = summary.trend
     if trend.unusual:
         yield trn(
-            "{count} unusual day counts for little: {date}.",
-            "{count} unusual days count for little, the latest being {date}.",
+            "{count} unusual day counts for little or nothing: {date}.",
+            "{count} unusual days count for little or nothing, the latest being {date}.",
             len(trend.unusual),
             date=day_name(summary.date_began(trend.unusual[-1])),
         )
