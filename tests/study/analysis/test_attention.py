@@ -252,7 +252,7 @@ def test_a_cough_that_was_changing_before_the_dose_says_so(tmp_path):
     people = {code: ("", True, dict(enumerate(week, -7)) | treated) for code, week in weeks.items()}
     rising, level = (imported(tmp_path, people).trend(code)["conclusion"] for code in weeks)
     assert "already changing before the first dose, from about 9.4 an hour to about 33" in rising
-    assert "from about 16 coughs an hour at baseline." in rising and "gone up" not in rising
+    assert "From about 16 coughs an hour at baseline" in rising and "gone up" not in rising
     assert "already changing" not in level
     assert interval_in_words(2.45, 4.2) == {"low": "2.5 times as many", "high": "4.2 times as many"}
 
@@ -432,3 +432,17 @@ def test_a_comparison_blames_an_endpoint_that_nobody_has(tmp_path):
     assert "is a guess" in study.table("comparison")[0]["warning"]
     with pytest.warns(UserWarning, match="Check the protocol's endpoint"):
         assert study.table("comparison", endpoint="bouts") == []
+
+
+def test_a_setting_that_is_put_back_casts_no_doubt_on_an_alert(tmp_path):
+    study = imported(tmp_path, {"P": ("", True, RELAPSE)})
+    study.protocol(endpoint="bouts")
+    assert "(endpoint coughs) would give this instead" in report_of(study, tmp_path)
+    study.protocol(endpoint="coughs")
+    assert "earlier settings" not in report_of(study, tmp_path)
+
+
+def test_a_note_that_asks_for_attention_is_marked_in_the_list(tmp_path):
+    level = dict.fromkeys(range(-3, 27), 10)
+    study = imported(tmp_path, {"P": ("", False, level | {27: 90}), "Q": ("", False, level)})
+    assert report_of(study, tmp_path).count("Needs a look") == 1

@@ -129,7 +129,7 @@ function onRise({ baseline, lowPoint }, rise) {
       );
     }
     if (baseline.first <= rise.lowestDay && rise.lowestDay <= baseline.last) {
-      return tr("The rise became clear on {date}, from about {rate} {unit} an hour at baseline.", fields);
+      return tr("The rise from the baseline became clear on {date}.", fields);
     }
     return rise.followsAFall
       ? tr("It had fallen to about {rate} {unit} an hour on {then}, and the rise became clear on {date}.", fields)
@@ -150,8 +150,9 @@ function onLeap({ leap }, rise) {
 /** For a change that would otherwise be taken for an effect. @param {Estimate} estimate @param {string} finding */
 function onWandering({ isBeyondWandering }, finding) {
   if (!["fallen", "probably fallen", "higher", "probably higher"].includes(finding)) return "";
-  return isBeyondWandering
-    ? tr("The change is beyond how far most people's cough wanders without treatment.")
+  if (isBeyondWandering) return tr("The change is beyond how far most people's cough wanders without treatment.");
+  return finding.startsWith("probably")
+    ? tr("It is only probable, since this cough could have wandered that far by itself.")
     : tr("The change is more than this cough has wandered, though some coughs wander as far without treatment.");
 }
 

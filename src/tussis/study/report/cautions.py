@@ -252,7 +252,8 @@ def _on_single_periods(comparison: Comparison) -> Iterator[str]:
 def _on_empty_visits(comparison: Comparison) -> Iterator[str]:
     """They have no row of responders or ratios. The protocol may have the wrong days."""
     held = {visit.visit_day for _, visit in comparison.visits if visit.status == "attended"}
-    missed = {visit.visit_day for _, visit in comparison.visits if visit.status == "missed"}
+    lacking = "missed", "not admitted", "different hours", "silent"
+    missed = {visit.visit_day for _, visit in comparison.visits if visit.status in lacking}
     if (held or len(comparison.groups) > 1) and (empty := sorted(missed - held)):
         yield tr(
             "Nobody has a result that can be compared at these visits, though they were due: "

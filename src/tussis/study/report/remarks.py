@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tussis.basics.language import day_name, mark, tr
-from tussis.measures.alerts import FURTHER_RISE, is_too_late
+from tussis.measures.alerts import FURTHER_RISE, RISE, is_too_late
 from tussis.measures.baseline import SOLID_HOURS
 from tussis.measures.following import CHANGE_OF_HOURS, Followed
 from tussis.measures.leaps import is_far_above
@@ -94,14 +94,16 @@ def _on_a_rise_since_seen(summary: Summary, followed: Followed) -> Iterator[Rema
     if not known:
         return
     then = float(np.exp(followed.course.as_known.at(known - 1).quantile(0.5)))
-    if now >= FURTHER_RISE * then:
+    if now >= RISE * then:
         text = tr(
-            "Since the alert was acknowledged, the cough has gone from about {then} an hour to "
-            "about {now}. Add a note to show that this has been seen.",
+            "Since the alert was acknowledged, the estimate has gone from about {then} an hour to "
+            "about {now}.",
             then=amount(then),
             now=amount(now),
         )
-        yield Remark(text, needs_attention=True)
+        yield Remark(text)
+    if now >= FURTHER_RISE * then:
+        yield Remark(tr("Add a note to show that this has been seen."), needs_attention=True)
 
 
 def _has_gone_up(trend: Trend) -> bool:

@@ -39,7 +39,11 @@ class Selection:
         today, wanted = date.today(), _plain(self.search.strip())
         shown: dict[Show, Callable[[CohortRow], bool]] = {
             "all": lambda row: True,
-            "alerts": lambda row: row.has_open_alert or row.needs_a_look,
+            "alerts": lambda row: (
+                row.has_open_alert
+                or row.needs_a_look
+                or (row.last_day is None and has_stopped(row, today, silent_after))
+            ),
             "stopped": lambda row: has_stopped(row, today, silent_after),
         }
         orders: dict[Sort, Callable[[CohortRow], Any]] = {

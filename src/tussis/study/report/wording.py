@@ -25,9 +25,7 @@ from tussis.study.report.remarks import remarks_on
 from tussis.study.report.verdicts import VERDICTS
 
 _RISE = mark("The rise became clear on {date}, from about {rate} {unit} an hour on {then}.")
-_RISE_FROM_BASELINE = mark(
-    "The rise became clear on {date}, from about {rate} {unit} an hour at baseline."
-)
+_RISE_FROM_BASELINE = mark("The rise from the baseline became clear on {date}.")
 _RISE_AFTER_A_FALL = mark(
     "It had fallen to about {rate} {unit} an hour on {then}, and the rise became clear on {date}."
 )
@@ -284,6 +282,8 @@ def on_wandering(trend: Trend) -> str | None:
         return None
     if trend.is_beyond_wandering:
         return tr("The change is beyond how far most people's cough wanders without treatment.")
+    if trend.finding in ("probably fallen", "probably higher"):
+        return tr("It is only probable, since this cough could have wandered that far by itself.")
     return tr(
         "The change is more than this cough has wandered, though some coughs wander as far "
         "without treatment."
@@ -323,7 +323,7 @@ def conclusion(summary: Summary) -> Conclusion:
 def on_group(course: GroupCourse, endpoint: str) -> str:
     """The figures at the two ends of a group's line."""
     last = course.points[-1]
-    return tr(
+    said = tr(
         "From typically {rate} {unit} an hour at baseline, in {people} people, to {change} on day "
         "{day}, when {followed} were still followed. The 95% interval runs from {low} to {high}.",
         rate=amount(course.baseline),
@@ -334,6 +334,9 @@ def on_group(course: GroupCourse, endpoint: str) -> str:
         followed=number(last.people),
         **interval_in_words(last.ratio.low, last.ratio.high),
     )
+    if last.people < course.people:
+        said += " " + tr("The others are in that figure too, carried on from their last data.")
+    return said
 
 
 def alert_name(alert: Alert) -> str:
