@@ -67,7 +67,7 @@ def _check_recordings(study, rows, page, model, code):
         assert row["monitored_seconds"] == ms / 1000
         assert row["locked"] == recording.is_locked
         assert not ms or (row["source"] == "listener") == is_verified
-        assert row["disputed_stretches"] == (len(recording.disputed()) if is_verified else 0)
+        assert row["disputed_stretches"] == len(model.disputed_stretches(recording))
         id = study.additions.find_recording(recording.key).id
         assert shown(page, f"coughs-{id}") == row["coughs"]
 
@@ -94,8 +94,7 @@ def _check_pages(study, client, model, code):
     count = model.count(code)
     total = sum(coughs for coughs, _ in days.values()) if days else None
     is_disputed = model.has_disputed_verdicts(code) or any(
-        one.code == code and one.listeners_onsets() is not None and one.disputed()
-        for one in model.recordings.values()
+        one.code == code and model.disputed_stretches(one) for one in model.recordings.values()
     )
     for page in (client.get(base).raise_for_status().text, study.results.report(code)[0]):
         assert shown(page, "coughs") == total

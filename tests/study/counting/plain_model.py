@@ -188,6 +188,17 @@ class Model:
                     return True
         return False
 
+    def disputed_stretches(self, recording):
+        """Of one that is verified, and has any time that nothing else takes."""
+        code = recording.code
+        taken = {row.period for row in self.count(code).rows}
+        has_time = any(
+            piece.key == recording.key
+            and not taken & {piece.start // HOUR * HOUR, day_of(piece.start, code)}
+            for piece in replace(self, include_flagged=True)._pieces(code)
+        )
+        return recording.disputed() if has_time and recording.listeners_onsets() is not None else []
+
     def totals(self, code, period_of):
         """Coughs and monitored seconds, by whatever period an instant is in."""
         count, coughs, seconds = self.count(code), Counter(), Counter()

@@ -268,6 +268,7 @@ def test_a_verified_count_names_its_listeners_and_an_import_says_that_it_outrank
     summary = tussis.Study(study).results.summary(1)
     listed = listed_events(summary, DayOrHour(date.fromisoformat(day), hour=3), 0, 10)
     assert listed.meets_daily_total
+    assert column(study, "recordings", "disputed_stretches", "warning") == [(0, None)]
     rows = {row.title: row.total for row in participant_facts(summary)["counts"]}
     assert rows["Coughs"] == rows["in daily totals, at unknown hours"] == 300
 
@@ -289,4 +290,18 @@ def test_a_verdict_that_is_emptied_in_an_export_is_said_to_stay(study, demo, tmp
         tussis.Study(study).reviews.import_verdicts(table, ANN.name)
     table.write_text(f"event,verdict,exported_verdict\n{event},withdrawn,rejected")
     tussis.Study(study).reviews.import_verdicts(table, ANN.name)
-    assert column(study, "daily", "coughs") == [11]
+    assert column(study, "daily", "coughs", "warning") == [(11, None)]
+
+
+def test_a_reviewed_recording_names_its_reviewers(study, demo):
+    added(study, demo)
+    event = column(study, "events", "event")[0]
+    tussis.Study(study).reviews.give(event, ANN, "rejected", sampled=False, deciding=False)
+    assert column(study, "recordings", "listeners", "reviewers") == [(None, ANN.name)]
+
+
+def test_the_hours_of_a_daily_total_are_not_drawn_as_unmonitored(study):
+    imported(study, "hour", "2026-03-01T22:00,3600,5")
+    imported(study, "date", "2026-03-02,72000,200")
+    (row,) = heat_map(tussis.Study(study).results.summary(1)).rows
+    assert [cell.kind for cell in row.cells[11:]] == ["none", *12 * ["totalled"]]

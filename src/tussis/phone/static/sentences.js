@@ -59,7 +59,7 @@ export function onUsual(night, nights) {
   const [rate, count] = [amount(usual.rate), usual.extremeOf];
   const said = {
     short: tr("That is too short to compare with anything."),
-    first: tr("There is nothing earlier to compare it with."),
+    first: tr("There is nothing like it yet to give a usual rate."),
     silent: tr("That is almost nothing, where {rate} an hour is usual. Was the microphone near, and uncovered?", {
       rate,
     }),

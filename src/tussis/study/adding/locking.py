@@ -98,7 +98,8 @@ def _set(
 def _on_disputes(count: Count, recording_id: int) -> Iterator[Finding]:
     name = count.evidence.recordings[recording_id].name
     work = count.evidence.works.get(recording_id)
-    if work and work.unsettled():
+    is_partly_heard = work and not work.is_whole and work.unsettled()
+    if count.by_recording[recording_id].disputed or is_partly_heard:
         sentence = mark("its listeners differ, and that cannot be settled while it is locked")
         yield said(Status.WARNING, name, sentence)
     if count.by_recording[recording_id].disputed_events:

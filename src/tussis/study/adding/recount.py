@@ -85,7 +85,7 @@ class StillOtherModel(Finding):
     def words(self) -> str:
         names = findings.listed_names(self.names)
         have = "recording still has" if len(self.names) == 1 else "recordings still have"
-        return f"{len(self.names)} {have} another model or threshold: {names}"
+        return f"{len(self.names)} {have} another model, or threshold for any symptom: {names}"
 
 
 @dataclass(frozen=True)

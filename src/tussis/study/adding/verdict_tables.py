@@ -120,12 +120,16 @@ def _replaces_another(connection: Connection, given: _Given, reviewer: str) -> b
 
 def _given_in(connection: Connection, row: Row) -> _Given:
     if not row["event"]:
-        raise row.error(tr("has no event; a listener's mark is changed by verifying again"))
+        raise _refusal(row, tr("has no event; a listener's mark is changed by verifying again"))
     verdict = key(row["verdict"]).replace("someone_else", Label.SOMEONE_ELSE)
     try:
         return _Given(find_event(connection, row["event"].lower()), checked(verdict))
     except TussisError as error:
-        raise row.error(str(error)) from error
+        raise _refusal(row, str(error)) from error
+
+
+def _refusal(row: Row, cause: str) -> Exception:
+    return row.error(tr("{cause}; none of the file's verdicts was recorded", cause=cause))
 
 
 def _stands(connection: Connection, given: _Given) -> bool:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tussis.basics.dsp import Array
+from tussis.detection.verifying.plan import Stretch
 from tussis.events import Label, Span, merge, subtract
 from tussis.measures.hours import LABELS
 from tussis.measures.quality import REASONS
@@ -192,6 +193,8 @@ class RecordingCount(NamedTuple):
     source: Source
     #: Those whose word stands on any stretch of it, if it is verified.
     listeners: list[str]
+    #: Those whose verdicts decide any of its events that nothing outranks.
+    reviewers: list[str]
     #: The stretches on which listeners differ, and which nobody has settled.
     disputed: int
     #: Likewise the events on which reviewers differ.
@@ -286,6 +289,18 @@ class Count:
             at for at in self.with_verdicts() if is_open[at] and self.verdicts_on(at).is_disputed
         ]
 
+    def _disputed_stretches(self, recording_id: int) -> list[Stretch]:
+        """As with events, there are none where other counts take all of the recording's time."""
+        work = self.evidence.verified.get(recording_id)
+        if not (work and (unsettled := work.unsettled())):
+            return []
+        own = (
+            (span.start, span.end)
+            for span in self.spans
+            if span.recording_id == recording_id and span.outranked != Outranked.OVERLAP
+        )
+        return unsettled if subtract(merge(own), self.imported_time()) else []
+
     @cached_property
     def by_recording(self) -> dict[int, RecordingCount]:
         evidence = self.evidence
@@ -298,6 +313,10 @@ class Count:
             by_fate = ms[span.recording_id]
             by_fate[span.outranked] = by_fate.get(span.outranked, 0) + span.end - span.start
         found, disputed = {}, self.events.recording_id[self.disputed_events].tolist()
+        reviewers: dict[int, set[str]] = {id: set() for id in evidence.recordings}
+        decided = np.flatnonzero(self.events.is_reviewed & self.events.is_open_to_review)
+        for at, verdict in zip(decided.tolist(), self.final_verdicts(decided), strict=True):
+            reviewers[self.key_of(at)[0]].add(verdict.listener)
         for id, by_fate in ms.items():
             heard, counted = sum(by_fate.values()), by_fate.pop(Outranked.NOT, 0)
             work = evidence.verified.get(id)
@@ -307,7 +326,8 @@ class Count:
                 monitored_seconds=counted / 1000,
                 source=Source.IMPORT if Outranked.IMPORT in by_fate and not counted else source,
                 listeners=work.deciding_listeners if work else [],
-                disputed=len(work.unsettled()) if work else 0,
+                reviewers=sorted(reviewers[id]),
+                disputed=len(self._disputed_stretches(id)),
                 disputed_events=disputed.count(id),
                 heard_seconds=heard / 1000,
                 left_out_seconds={fate: length / 1000 for fate, length in by_fate.items()},

@@ -256,12 +256,15 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "locked": "Whether it has a lock of its own. The whole study may have one too.",
         "coughs": "Those that count from it. Empty where none of its time does.",
         "monitored_seconds": "The part of its time that counts from it.",
-        "source": "detector or listener, or import if that outranks all of its time.",
-        "disputed_stretches": "Those on which listeners differ, and which nobody has settled.",
+        "source": "detector, with any verdicts, or listener, or import if that takes all its time.",
+        "disputed_stretches": "Those on which listeners differ, and which nobody has settled. It "
+        "is 0 where an import or other recordings take all of its time.",
         "channel": "That of the count which stands. Empty for a mix, or if release 1.0 counted it.",
         **_PERSONAL_MODEL,
-        "disputed_events": "Those on which reviewers differ, and which nobody has settled.",
+        "disputed_events": "Those on which reviewers differ, and which nobody has settled, "
+        "where no listener, import or other recording outranks them.",
         "listeners": "If it is verified, those whose word stands on any stretch of it.",
+        "reviewers": "Those whose verdicts decide any of its events, where nothing outranks them.",
     },
     "labels": {
         **_WHO,

@@ -195,6 +195,7 @@ def _recordings(summary: Summary) -> Iterator[Record]:
             "disputed_stretches": counted.disputed,
             "disputed_events": counted.disputed_events,
             "listeners": "; ".join(counted.listeners) or None,
+            "reviewers": "; ".join(counted.reviewers) or None,
             "channel": work.plan.channel if work else row.channel,
             "personal_model": personal_model and personal_model.model,
         }

@@ -23,7 +23,7 @@ def _round_step(least: float) -> float:
 
 @dataclass(frozen=True, slots=True)
 class Cell:
-    #: "none", "flagged", or "l0" to "l5".
+    #: "none", "flagged", "totalled", or "l0" to "l5".
     kind: str
     text: str
 
@@ -48,6 +48,8 @@ class HeatMap:
     rows: list[HeatRow]
     #: The upper rate of each level from 1 to 4.
     steps: list[float]
+    #: Whether any day counts as a total, which is in no hour.
+    lacks_totals: bool
 
     @property
     def months(self) -> list[list[HeatRow]]:
@@ -76,7 +78,9 @@ def heat_map(summary: Summary) -> HeatMap:
 
     totalled = set(compress(days, summary.count.imported_days.stands))
 
-    def cell(hour: int, on: float, count: float, bad: float) -> Cell:
+    def cell(day: datetime.date, hour: int, on: float, count: float, bad: float) -> Cell:
+        if day + timedelta(hour < FIRST_HOUR) in totalled:
+            return Cell("totalled", f"{hour:02}:00, {tr('in a daily total')}")
         if not on:
             kind, why = (
                 ("flagged", tr("not fit to count")) if bad else ("none", tr("not monitored"))
@@ -94,9 +98,10 @@ def heat_map(summary: Summary) -> HeatMap:
 
     for day, on, count, bad in zip(dates, seconds, coughs, flagged, strict=True):
         if any(on) or any(bad):
-            cells = list(map(cell, np.roll(range(24), -FIRST_HOUR).tolist(), on, count, bad))
+            clock = np.roll(range(24), -FIRST_HOUR).tolist()
+            cells = [cell(day, *values) for values in zip(clock, on, count, bad, strict=True)]
             skips_totals = any(day - timedelta(back) in totalled for back in range(skipped + 1))
             total = int(sum(count)) if any(on) else None
             rows.append(HeatRow(day, cells, total, skipped, skips_totals))
         skipped = 0 if any(on) or any(bad) or not rows else skipped + 1
-    return HeatMap(rows, steps)
+    return HeatMap(rows, steps, lacks_totals=bool(totalled))

@@ -103,7 +103,7 @@ def _compared(night: Night, earlier: list[Night]) -> str:
     rate = amount(usual.rate)
     said = {
         "short": tr("That is too short to compare with anything."),
-        "first": tr("There is nothing earlier to compare it with."),
+        "first": tr("There is nothing like it yet to give a usual rate."),
         "silent": tr(
             "That is almost nothing, where {rate} an hour is usual. Was the microphone near, and "
             "uncovered?",

@@ -60,7 +60,10 @@ def alike(connection: Connection, code: str) -> Participant | None:
 def get(connection: Connection, code: str) -> Participant:
     if person := find(connection, code):
         return person
-    raise TussisError(tr("there is no participant {code} in the study", code=repr(code)))
+    cause = tr("there is no participant {code} in the study", code=repr(code))
+    if person := alike(connection, code):
+        cause = tr("{cause}, though there is {code}", cause=cause, code=repr(person.code))
+    raise TussisError(cause)
 
 
 def usual_zone(connection: Connection) -> str:

@@ -116,7 +116,16 @@ def _cautions(connection: Connection, recording: StoredRecording, plan: Plan) ->
     )
     for other in count.evidence.recordings.values():
         theirs = ((span.start, span.end) for span in count.spans if span.recording_id == other.id)
-        if other.is_locked and other != recording and intersect(heard, merge(theirs)):
+        if other == recording or not intersect(heard, merge(theirs)):
+            continue
+        if not other.is_locked:
+            yield tr(
+                "{name} overlaps {other}. Each moment counts once, so verifying one can take time "
+                "and coughs from the other.",
+                name=recording.name,
+                other=other.name,
+            )
+        else:
             yield tr(
                 "{name} overlaps {other}, which is locked. If finishing would change what counts "
                 "there, it is refused until that is unlocked.",

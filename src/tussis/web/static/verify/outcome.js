@@ -47,7 +47,7 @@ function headline({ coughs, standing, agreement }) {
     : trn("{count} cough, verified by ear", "{count} coughs, verified by ear", count);
 }
 
-function onStanding({ coughs, standing, verified, verified_together: together }) {
+function onStanding({ coughs, agreement, standing, verified, verified_together: together }) {
   if (!standing) {
     if (together)
       return [tr("With what others have heard, a recording is now verified, and the listeners' count stands for it.")];
@@ -66,6 +66,8 @@ function onStanding({ coughs, standing, verified, verified_together: together })
   else if (hasCountedTime) said.push(tr("That is the count that stands."));
   if (count !== coughs)
     said.push(tr("The figures below rest on marks that come to {count}.", { count: number(coughs) }));
+  if (count !== coughs && agreement?.unsettled)
+    said.push(tr("Until differences are settled, the count can mix two listeners' stretches."));
   if (leftOut >= 1) {
     said.push(
       tr("The study leaves out {time}, which is not fit to count or has other counts. The figures below include it.", {
