@@ -438,7 +438,8 @@ def test_a_setting_that_is_put_back_casts_no_doubt_on_an_alert(tmp_path):
     study = imported(tmp_path, {"P": ("", True, RELAPSE)})
     study.protocol(endpoint="bouts")
     assert "(endpoint coughs) would give this instead" in report_of(study, tmp_path)
-    study.protocol(endpoint="coughs")
+    for endpoint in ("cough_seconds", "bouts", "cough_seconds", "coughs"):
+        study.protocol(endpoint=endpoint)
     assert "earlier settings" not in report_of(study, tmp_path)
 
 
@@ -446,3 +447,17 @@ def test_a_note_that_asks_for_attention_is_marked_in_the_list(tmp_path):
     level = dict.fromkeys(range(-3, 27), 10)
     study = imported(tmp_path, {"P": ("", False, level | {27: 90}), "Q": ("", False, level)})
     assert report_of(study, tmp_path).count("Needs a look") == 1
+
+
+def test_whoever_is_compared_and_is_in_no_line_is_named(tmp_path):
+    people = arms({-1: 40, 14: 8}) | {"Quiet": ("Drug", True, {-1: 0, 14: 0})}
+    assert "with almost no coughs: 1 (Quiet)." in report_of(imported(tmp_path, people), tmp_path)
+
+
+def test_false_alarms_that_leave_nothing_are_not_passed_off_as_a_cure(tmp_path):
+    study = imported(
+        tmp_path, {"P": ("", True, {day: 30 if day < 0 else 3 for day in range(-3, 9)})}
+    )
+    for stated, is_said in ((1, False), (5, True)):
+        study.protocol(false_alarms=stated)
+        assert ("which are 3.0 an hour" in (study.trend("P")["remarks"] or "")) == is_said

@@ -62,7 +62,7 @@ def test_a_last_session_at_other_hours_gives_its_own_plain_count(path):
     record(path, 5, 22, 8, by_day)
     night = RECENT + timedelta(5)
     remarks = Study(path).trend("P1")["remarks"]
-    assert f"{night.day} {night:%b %Y} differ" in remarks and "count is 4.0 an hour" in remarks
+    assert f"{night.day} {night:%b %Y} is scaled" in remarks and "count is 4.0 an hour" in remarks
 
 
 def test_a_nap_joins_no_night_and_does_not_displace_it(path):

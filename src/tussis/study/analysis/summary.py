@@ -1,9 +1,8 @@
 """Every measure of one participant. Exports, reports and pages all read them from here."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
-from itertools import zip_longest
 from typing import Literal
 
 import numpy as np
@@ -14,7 +13,7 @@ from tussis.measures.alerts import Alert
 from tussis.measures.correction import nearest_samples
 from tussis.measures.counts import OTHER_SYMPTOMS
 from tussis.measures.following import Followed, follow
-from tussis.measures.hours import HOUR, from_ms, to_ms
+from tussis.measures.hours import from_ms, to_ms
 from tussis.measures.protocol import Protocol
 from tussis.measures.quality import REASONS
 from tussis.measures.rates import Interval
@@ -288,7 +287,7 @@ class Summary:
     @cached_property
     def alerts_by_former_protocol(self) -> tuple[date, Protocol, tuple[Alert, ...]] | None:
         """The latest former protocol that gives other alerts: when it ended, it, and those."""
-        for changed_ms, former in _without_slips(self.history.former_protocols, self.protocol):
+        for changed_ms, former in self.history.former_protocols:
             changed = from_ms(changed_ms, self.person.zone).date()
             if changed_ms < (self.person.added_ms or 0) or not self.dates:
                 return None
@@ -325,17 +324,6 @@ class Summary:
             default=None,
         )
         return first.key if first else None
-
-
-def _without_slips(
-    latest_first: Sequence[tuple[int, Protocol]], current: Protocol
-) -> Iterator[tuple[int, Protocol]]:
-    """Each has the instant at which it ended. A slip is one that was put back within a day."""
-    following = current
-    for (ended_ms, former), earlier in zip_longest(latest_first, latest_first[1:]):
-        if not (earlier and earlier[1] == following and ended_ms - earlier[0] < 24 * HOUR):
-            yield ended_ms, former
-        following = former
 
 
 def summaries(

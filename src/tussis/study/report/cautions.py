@@ -35,7 +35,7 @@ _SCALED = mark(
 )
 _FROM_NOTHING = mark(
     "A baseline has almost no coughs beside a visit, as if the device was not working, and it is "
-    "counted, though not in the group's line: {people}."
+    "counted, though not in the group's line: {people}. One such person can change a ratio greatly."
 )
 _NEVER_HEARD = mark(
     "No cough was heard at baseline or at a visit, as if the device was not working, and it is "
@@ -129,7 +129,7 @@ def warnings_on(comparison: Comparison) -> list[str]:
     return list(filter(None, said))
 
 
-def _named(codes: Collection[str]) -> str:
+def named(codes: Collection[str]) -> str:
     more = ["\N{HORIZONTAL ELLIPSIS}"] if len(codes) > _MOST_NAMED else []
     return ", ".join([*sorted(codes)[:_MOST_NAMED], *more])
 
@@ -161,7 +161,7 @@ def _on_those_left_out(comparison: Comparison) -> Iterator[str]:
             yield tr("Only people with {kind} are compared.", kind=kind)
         each = (
             tr("{count} of {group} with {kind}", count=len(codes), group=group, kind=tr(reason))
-            + f" ({_named(codes)})"
+            + f" ({named(codes)})"
             for (group, reason), codes in sorted(codes_by_reason.items())
         )
         yield tr("Left out: {people}.", people="; ".join(each))
@@ -171,7 +171,7 @@ def _on_those_left_out(comparison: Comparison) -> Iterator[str]:
                 "outside the protocol's window."
             )
     if ungrouped:
-        count = f"{len(ungrouped)} ({_named(ungrouped)})"
+        count = f"{len(ungrouped)} ({named(ungrouped)})"
         yield tr("Left out for having no group: {count}.", count=count)
 
 
@@ -189,7 +189,7 @@ def _on_late_starters(comparison: Comparison) -> Iterator[str]:
             "The baseline begins after the first dose in: {count}. That hides any earlier fall, so "
             "they are not among the responders at any visit. Each joins any line at their own "
             "baseline, which draws it towards no change.",
-            count=f"{len(late)} ({_named(late)})",
+            count=f"{len(late)} ({named(late)})",
         )
 
 
@@ -199,7 +199,7 @@ def _by_group(people: Iterable[tuple[str, str]]) -> str:
     for group, code in sorted(set(people)):
         codes_by_group[group].append(code)
     return ", ".join(
-        tr("{count} of {group}", count=len(codes), group=group) + f" ({_named(codes)})"
+        tr("{count} of {group}", count=len(codes), group=group) + f" ({named(codes)})"
         for group, codes in codes_by_group.items()
     )
 
@@ -239,7 +239,7 @@ def _on_single_periods(comparison: Comparison) -> Iterator[str]:
             codes_by_day[day].append(entrant.person.code)
     if codes_by_day:
         each = (
-            tr("Day {day}", day=day) + f" ({_named(codes)})"
+            tr("Day {day}", day=day) + f" ({named(codes)})"
             for day, codes in sorted(codes_by_day.items())
         )
         yield tr(
@@ -271,7 +271,7 @@ def _on_mixed_designs(comparison: Comparison) -> Iterator[str]:
             "The study is taken as a crossover, because some have periods of treatment: {people}. "
             "So the participants' groups are not used, and those with no periods count as having "
             "no group. To compare parallel groups, remove the file of periods.",
-            people=_named(in_periods),
+            people=named(in_periods),
         )
 
 
@@ -331,7 +331,7 @@ def _on_people(comparison: Comparison) -> Iterator[str]:
         if comparison.exclusion_of(entrant) is None
     ]
     if past_their_end:
-        count = f"{len(past_their_end)} ({_named(past_their_end)})"
+        count = f"{len(past_their_end)} ({named(past_their_end)})"
         yield tr(
             "Data from after the day they ended is treated like any other: {count}.", count=count
         )
@@ -343,10 +343,10 @@ def _on_counts(comparison: Comparison) -> Iterator[str]:
         yield tr(
             "Participants whose own page warns of how they were counted, as after a change of "
             "device or a review of sketches: {count}.",
-            count=f"{len(warned)} ({_named(warned)})",
+            count=f"{len(warned)} ({named(warned)})",
         )
     if disputed := [entrant.person.code for entrant in entrants if entrant.is_disputed]:
-        count = f"{len(disputed)} ({_named(disputed)})"
+        count = f"{len(disputed)} ({named(disputed)})"
         yield tr("Participants with a count that is disputed: {count}.", count=count)
     if comparison.ratios and (false_alarms := comparison.protocol.false_alarms):
         yield tr("{rate} false alarms an hour were taken off.", rate=number(false_alarms, None))
@@ -355,5 +355,5 @@ def _on_counts(comparison: Comparison) -> Iterator[str]:
         yield tr(
             "A visit or its baseline has totals for part of a day, whose hours are unknown, in: "
             "{count}.",
-            count=f"{len(partial)} ({_named(partial)})",
+            count=f"{len(partial)} ({named(partial)})",
         )

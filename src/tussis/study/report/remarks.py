@@ -48,6 +48,7 @@ def remarks_on(summary: Summary) -> Iterator[Remark]:
         yield from _on_a_rise_since_seen(summary, summary.followed)
         yield from _on_the_latest(summary, summary.followed)
         yield from _on_brief_wear(summary, summary.followed)
+        yield from _on_nothing_left(summary, summary.followed)
     yield from on_a_leap(summary)
     yield from on_the_device(summary)
     if summary.followed:
@@ -180,7 +181,8 @@ def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
             yield Remark(tr("The estimate is out of date."), needs_attention=True)
     elif trend.ratio and followed.is_scaled(slice(-1, None), by=_FAR_SCALED):
         text = tr(
-            "The hours of {date} differ from the baseline's. Its plain count is {rate} an hour.",
+            "The recording of {date} is scaled to the baseline's hours. Its plain count is {rate} "
+            "an hour.",
             date=last_day,
             rate=last_rate,
         )
@@ -206,6 +208,19 @@ def _on_brief_wear(summary: Summary, followed: Followed) -> Iterator[Remark]:
             hours=_BRIEF_HOURS,
             date=day_name(summary.date_began(int(recent.day[0]))),
             rate=amount(recent.count.sum() / recent.length.sum()),
+        )
+        yield Remark(text)
+
+
+def _on_nothing_left(summary: Summary, followed: Followed) -> Iterator[Remark]:
+    """A stated rate of false alarms that is too high would look like a cure."""
+    latest = slice(-CHANGE_OF_HOURS, None)
+    counted, left = followed.sessions.count[latest], followed.observations.count[latest]
+    if summary.trend.ratio and not followed.is_corrected and counted.any() and not left.any():
+        text = tr(
+            "The stated false alarms take away all of the latest counts, which are {rate} an hour. "
+            "If they are stated too high, any fall reads too large.",
+            rate=amount(counted.sum() / followed.sessions.length[latest].sum()),
         )
         yield Remark(text)
 

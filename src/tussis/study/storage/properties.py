@@ -22,6 +22,7 @@ UNSCRUBBED = "unscrubbed"
 _PROTOCOL = "protocol"
 #: The last few, as JSON pairs of when each was changed and what it was until then.
 _FORMER_PROTOCOLS = "former protocols"
+_DAY_MS = 86_400_000
 _MOST_FORMER = 3
 #: "screened" or "sketches", once the user has chosen.
 SOUND = "sound"
@@ -87,16 +88,19 @@ def former_protocols(connection: Connection) -> list[tuple[int, Protocol]]:
     return [(changed_ms, _protocol_in(json.dumps(texts))) for changed_ms, texts in kept]
 
 
+def _keep_as_former(connection: Connection, texts: Mapping[str, str]) -> None:
+    """Unless it has stood for under a day, as a slip or a try does."""
+    former, now = json.loads(get(connection, _FORMER_PROTOCOLS) or "[]"), activity.now_ms()
+    if not former or now - former[0][0] >= _DAY_MS:
+        put(connection, _FORMER_PROTOCOLS, json.dumps([[now, texts], *former][:_MOST_FORMER]))
+
+
 def change_protocol(connection: Connection, author: Author, settings: Mapping[str, Any]) -> None:
     protocol = protocol_of(connection)
     old, new = protocol.texts(), protocol.changed(**settings).texts()
     if changes := [Change(name, old[name], new[name]) for name in old if old[name] != new[name]]:
         put(connection, _PROTOCOL, json.dumps(new))
         if participants.everyone(connection):
-            former = [
-                [activity.now_ms(), old],
-                *json.loads(get(connection, _FORMER_PROTOCOLS) or "[]"),
-            ]
-            put(connection, _FORMER_PROTOCOLS, json.dumps(former[:_MOST_FORMER]))
+            _keep_as_former(connection, old)
         participants.touch_all(connection)
         activity.log(connection, author, Action.PROTOCOL_CHANGED, changes=changes)
