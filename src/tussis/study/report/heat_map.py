@@ -80,7 +80,8 @@ def heat_map(summary: Summary) -> HeatMap:
 
     def cell(day: datetime.date, hour: int, on: float, count: float, bad: float) -> Cell:
         if day + timedelta(hour < FIRST_HOUR) in totalled:
-            return Cell("totalled", f"{hour:02}:00, {tr('in a daily total')}")
+            why = tr("in a daily total")
+            return Cell("totalled", f"{hour:02}:00, {why}")
         if not on:
             kind, why = (
                 ("flagged", tr("not fit to count")) if bad else ("none", tr("not monitored"))
