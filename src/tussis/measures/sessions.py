@@ -49,6 +49,11 @@ class Cut(NamedTuple):
         return Cut(self.day[chosen], self.is_aside[chosen])
 
 
+def is_dark(clock: Array) -> Array:
+    """Of each hour of the clock. A whole day is not."""
+    return ((clock >= EVENING) | (clock < MORNING)) & (clock != WHOLE_DAY)
+
+
 def cut_into_sessions(day: Array, clock: Array) -> Cut:
     """`day` and `clock` are the calendar day and the hour of each monitored hour, in order.
 
@@ -59,14 +64,13 @@ def cut_into_sessions(day: Array, clock: Array) -> Cut:
     session_day, is_of_a_night = day.copy(), np.zeros(len(day), bool)
     hourly = np.flatnonzero(clock != WHOLE_DAY)
     hour = 24 * day + clock
-    is_dark = (clock >= EVENING) | (clock < MORNING)
     after_a_break = np.flatnonzero(np.diff(hour[hourly]) > LONGEST_BREAK + 1) + 1
     days_with_a_night = set()
     for run in np.split(hourly, after_a_break) if len(hourly) else []:
         first_day, first_hour = int(day[run[0]]), int(clock[run[0]])
         hours_in = hour[run] - hour[run[0]]
         is_short = hours_in[-1] < LONGEST_NIGHT
-        is_night = is_short and is_dark[run].sum() > NIGHT_SHARE * len(run)
+        is_night = is_short and is_dark(clock[run]).sum() > NIGHT_SHARE * len(run)
         goes_on_a_night = is_night and first_hour < MORNING and first_day - 1 in days_with_a_night
         is_the_evenings = goes_on_a_night or (is_short and first_hour < SMALL_HOURS)
         if is_the_evenings:

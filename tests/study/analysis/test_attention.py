@@ -461,3 +461,27 @@ def test_false_alarms_that_leave_nothing_are_not_passed_off_as_a_cure(tmp_path):
     for stated, is_said in ((1, False), (5, True)):
         study.protocol(false_alarms=stated)
         assert ("which are 3.0 an hour" in (study.trend("P")["remarks"] or "")) == is_said
+
+
+def test_a_change_of_protocol_is_told_of_whoever_was_added_since_an_earlier_one(tmp_path):
+    study = imported(tmp_path, {"Q": ("", True, {-1: 40})})
+    study.protocol(expected_fall=40)
+    study = imported(tmp_path, {"P": ("", True, RELAPSE)})
+    study.protocol(endpoint="bouts")
+    assert "(endpoint coughs) would give this instead" in report_of(
+        study, tmp_path, participant="P"
+    )
+
+
+def test_the_dark_end_of_a_long_recording_is_not_said_to_be_by_day(tmp_path):
+    days = dict.fromkeys(range(3), (range(24), 5)) | dict.fromkeys(range(3, 6), (range(6), 5))
+    report = report_of(by_the_hour(tmp_path, days), tmp_path, participant="P")
+    table = report.partition('id="sessions"')[2].partition("</table>")[0]
+    assert table.count("before that night") == 1 and "by day" not in table
+
+
+def test_an_acknowledged_relapse_after_the_end_is_not_listed_as_ended(tmp_path):
+    study = imported(tmp_path, {"P": ("", True, RELAPSE)})
+    study.participant("P", ended=str(DAY_0 + timedelta(12)))
+    study.reviews.acknowledge(1, "Called")
+    assert "They are not listed as ended" in report_of(study, tmp_path, participant="P")

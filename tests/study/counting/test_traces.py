@@ -67,6 +67,8 @@ def test_kept_lines_have_the_figures_of_the_readers_region(study):
             with speaking(region):
                 (row,), stale = CohortRows(database).current(patience=None)
             assert rate in row.conclusion.detail and not stale
+        with speaking("es-GT"), database.reading() as connection:
+            assert cohort.from_json(*cohort.kept(connection)[0]) == (None, False)
         tussis.Study(study).participant("P1", group="A")
         assert list(cohort.refresh(database))
         with speaking("es-PE"):

@@ -21,7 +21,8 @@ export const shortDate = (day) => written(day * DAY, { weekday: "short", day: "n
 
 /** Its date, which a nap may share with the night. @param {Night} night */
 export function shortName({ day, isAside, isNight, hours }) {
-  const isByDay = isAside || (!isNight && hours <= RULES.sessions.longest_aside);
+  if (isNight) return isAside ? [shortDate(day), tr("before that night")].join(", ") : shortDate(day);
+  const isByDay = isAside || hours <= RULES.sessions.longest_aside;
   return isByDay ? [shortDate(day), tr("by day")].join(", ") : shortDate(day);
 }
 

@@ -39,6 +39,8 @@ class ListedSession:
     day: int
     date: date
     is_aside: bool
+    #: Whether most of its time is between the evening and the morning.
+    is_night: bool
     #: Whether it is the hours before a timed first dose, on the date of that dose.
     is_before_dose: bool
     #: The indices of its first and last hour, unless it was imported as a whole day.

@@ -17,7 +17,15 @@ from tussis.measures.hours import from_ms, to_ms
 from tussis.measures.protocol import Protocol
 from tussis.measures.quality import REASONS
 from tussis.measures.rates import Interval
-from tussis.measures.sessions import WHOLE_DAY, Cut, Sessions, cut_into_sessions, is_enough
+from tussis.measures.sessions import (
+    NIGHT_SHARE,
+    WHOLE_DAY,
+    Cut,
+    Sessions,
+    cut_into_sessions,
+    is_dark,
+    is_enough,
+)
 from tussis.measures.trend import Lack, Trend, find_trend, read_trend
 from tussis.measures.visits import AtVisit, TreatmentPeriod, at_visits
 from tussis.study.analysis.alert_records import AlertRecord, alert_records
@@ -179,18 +187,22 @@ class Summary:
     @cached_property
     def listed_sessions(self) -> list[ListedSession]:
         """Every session, whether or not the protocol admits it."""
-        cut, columns = self._cut_at_dose, self._monitored[2]
+        cut, (_, clock, columns) = self._cut_at_dose, self._monitored
         orders, index = np.unique(cut.order, return_inverse=True)
         totals = {name: np.bincount(index, values).tolist() for name, values in columns.items()}
         first, last = np.full(len(orders), len(index)), np.zeros(len(orders), int)
         np.minimum.at(first, index, np.arange(len(index)))
         np.maximum.at(last, index, np.arange(len(index)))
-        hour = columns["hour"].tolist()
+        hour, seconds = columns["hour"].tolist(), columns["monitored_seconds"]
+        is_night = np.bincount(index, seconds * is_dark(clock)) > NIGHT_SHARE * np.bincount(
+            index, seconds
+        )
         return [
             ListedSession(
                 day=int(cut.day[start]),
                 date=self.date_began(int(cut.day[start])),
                 is_aside=bool(cut.is_aside[start]),
+                is_night=bool(is_night[at]),
                 is_before_dose=self.is_morning_of_dose(int(cut.day[start])),
                 span=(hour[start], hour[end]) if hour[end] >= 0 else None,
                 totals={name: values[at] for name, values in totals.items()},
@@ -287,10 +299,10 @@ class Summary:
     @cached_property
     def alerts_by_former_protocol(self) -> tuple[date, Protocol, tuple[Alert, ...]] | None:
         """The latest former protocol that gives other alerts: when it ended, it, and those."""
+        if not self.dates:
+            return None
         for changed_ms, former in self.history.former_protocols:
             changed = from_ms(changed_ms, self.person.zone).date()
-            if changed_ms < (self.person.added_ms or 0) or not self.dates:
-                return None
             then, now = (
                 tuple(alert for alert in alerts if self.date_of(alert.raised) <= changed)
                 for alerts in (self._alerts_under(former), self.trend.alerts)

@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from tussis._version import __version__
-from tussis.basics.language import language, languages, locale_name, speaking
+from tussis.basics.language import languages, locale_name, speaking
 from tussis.errors import StorageError
 from tussis.measures.alerts import is_too_late
 from tussis.measures.baseline import Kind
@@ -32,7 +32,7 @@ _COVERAGE_DAYS = 7
 _WORDS = ("conclusion", "warning", "models")
 _DATES = ("last_day", "alert_since", "alert_raised", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 43 {' '.join(languages())}"
+_MAKER = f"{__version__} 44 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -193,11 +193,12 @@ def _locales_for(earlier_text: str | None) -> set[str]:
 
 
 def from_json(person: Participant, text: str | None) -> tuple[CohortRow | None, bool]:
-    """The line, if it can be read, and whether it is up to date and for this region."""
-    if not text or (saved := json.loads(text)).get("maker") != _MAKER:
+    """The line, if it has this region's words and figures, and whether it is up to date."""
+    saved = json.loads(text or "{}")
+    if saved.get("maker") != _MAKER or locale_name() not in saved["words"]:
         return None, False
     is_out_of_date = saved["revision"] != person.revision
-    words = saved["words"].get(locale_name()) or saved["words"][language()]
+    words = saved["words"][locale_name()]
     rest = saved["rest"]
     days = {k: rest[k] and date.fromisoformat(rest[k]) for k in _DATES}
     records = {
@@ -205,8 +206,7 @@ def from_json(person: Participant, text: str | None) -> tuple[CohortRow | None, 
         "to_review": ToReview(*rest["to_review"]),
     }
     fields = words | rest | days | records | {"is_out_of_date": is_out_of_date}
-    is_for_this_region = locale_name() in saved["words"]
-    return CohortRow(person=person, **fields), is_for_this_region and not is_out_of_date
+    return CohortRow(person=person, **fields), not is_out_of_date
 
 
 def by_attention(rows: Iterable[CohortRow], silent_after: int) -> list[CohortRow]:

@@ -34,12 +34,14 @@ class Conclusion:
         """Old news is not passed off as the state of things. An alert stays an alert.
 
         So does a silent device. Both end when the person does, but an alert that nobody has seen
-        waits to be acknowledged until it is old news too. So does an urgent remark on later data.
+        waits to be acknowledged until it is old news too. So does any alert or urgent remark in
+        someone who has gone on sending data.
         """
         if person.ended and person.has_ended(today):
             headline = tr("Finished or withdrew on {date}", date=day_name(person.ended))
             days_ago = (today - max(person.ended, last_data or date.min)).days
-            is_back = self.has_urgent_remark and person.has_data_past_end(last_data)
+            is_worrying = self.has_urgent_remark or self.tone == "alert"
+            is_back = is_worrying and person.has_data_past_end(last_data)
             if (self.has_unseen_alert or is_back) and days_ago <= silent_after:
                 said = f"{headline}."
                 if is_back:

@@ -8,7 +8,7 @@ import numpy as np
 
 from tussis.basics.language import day_name, mark, tr, trn
 from tussis.measures.hours import from_ms, seconds_within
-from tussis.measures.sessions import EVENING, LONGEST_ASIDE, MORNING, NIGHT_SHARE
+from tussis.measures.sessions import LONGEST_ASIDE, MORNING
 from tussis.measures.trend import Lack
 from tussis.measures.usual import Night, against_usual, latest
 from tussis.study.analysis.counting_notes import (
@@ -53,21 +53,12 @@ def nights_of(summary: Summary) -> list[Night]:
             date=session.date,
             hours=session.hours,
             coughs=session.coughs,
-            is_night=_is_night(summary, session.span),
+            is_night=session.is_night,
             span=session.span,
             is_aside=session.is_aside or session.is_before_dose,
         )
         for session in summary.listed_sessions
     ]
-
-
-def _is_night(summary: Summary, span: tuple[int, int] | None) -> bool:
-    if span is None:
-        return False
-    hours = slice(span[0], span[1] + 1)
-    seconds = summary.hours.columns["monitored_seconds"][hours]
-    at_night = [not MORNING <= start.hour < EVENING for start in summary.hours.starts[hours]]
-    return bool(seconds @ at_night > NIGHT_SHARE * seconds.sum())
 
 
 def _began_that_morning(summary: Summary, night: Night) -> bool:
@@ -78,10 +69,12 @@ def _began_that_morning(summary: Summary, night: Night) -> bool:
     return began.date() == night.date and began.hour < MORNING
 
 
-def is_by_day(night: Night) -> bool:
-    """Whether a list says so of it, as of a nap."""
+def part_of_day(night: Night) -> str | None:
+    """What a list says beside the date of a nap, or of anything else that is not its night."""
+    if night.is_night:
+        return tr("before that night") if night.is_aside else None
     is_brief = night.span is not None and night.hours <= LONGEST_ASIDE
-    return night.is_aside or (is_brief and not night.is_night)
+    return tr("by day") if is_brief or night.is_aside else None
 
 
 def _headline(summary: Summary, night: Night, today: date) -> str:
@@ -213,7 +206,7 @@ def night_facts(summary: Summary, chosen: date | None, aside: bool = False) -> d
         "on_whose": on_whose(summary),
         "on_counting": on_counting(summary),
         "nights": nights[first:end][::-1],
-        "is_by_day": is_by_day,
+        "part_of_day": part_of_day,
         "highest": max([1.0, *(rates[night] or 0 for night in nights[first:end])]),
         "earlier": nights[first - 1] if first else None,
         "later": nights[end] if end < len(nights) else None,

@@ -22,7 +22,10 @@ class CohortRows:
         self._lock = threading.Lock()
 
     def current(self, patience: float | None = _PATIENCE) -> tuple[list[CohortRow], int]:
-        """The latest lines, and how many participants' are missing or out of date."""
+        """The latest lines, and how many participants' are missing or out of date.
+
+        With no limit to the `patience`, it waits for all of them.
+        """
         lines = self._read()
         if not all(is_ready for _, is_ready in lines):
             with self._lock:
@@ -33,6 +36,8 @@ class CohortRows:
                     self._worker.start()
                 worker = self._worker
             worker.join(patience)
+            if patience is None:  # the worker may have begun for another region, or older data
+                self._refresh(locale_name())
             lines = self._read()
         rows = [row for row, _ in lines if row]
         return rows, len(lines) - sum(not row.is_out_of_date for row in rows)

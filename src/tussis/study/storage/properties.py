@@ -20,10 +20,8 @@ ID = "id"
 #: Is set from an erasure until the files have been cleared of what it deleted.
 UNSCRUBBED = "unscrubbed"
 _PROTOCOL = "protocol"
-#: The last few, as JSON pairs of when each was changed and what it was until then.
+#: The latest first, as JSON pairs of when each was changed and what it was until then.
 _FORMER_PROTOCOLS = "former protocols"
-_DAY_MS = 86_400_000
-_MOST_FORMER = 3
 #: "screened" or "sketches", once the user has chosen.
 SOUND = "sound"
 #: The release whose models count for it, from its first recording on.
@@ -89,10 +87,8 @@ def former_protocols(connection: Connection) -> list[tuple[int, Protocol]]:
 
 
 def _keep_as_former(connection: Connection, texts: Mapping[str, str]) -> None:
-    """Unless it has stood for under a day, as a slip or a try does."""
-    former, now = json.loads(get(connection, _FORMER_PROTOCOLS) or "[]"), activity.now_ms()
-    if not former or now - former[0][0] >= _DAY_MS:
-        put(connection, _FORMER_PROTOCOLS, json.dumps([[now, texts], *former][:_MOST_FORMER]))
+    former = json.loads(get(connection, _FORMER_PROTOCOLS) or "[]")
+    put(connection, _FORMER_PROTOCOLS, json.dumps([[activity.now_ms(), texts], *former]))
 
 
 def change_protocol(connection: Connection, author: Author, settings: Mapping[str, Any]) -> None:
