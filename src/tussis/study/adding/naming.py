@@ -64,28 +64,42 @@ def find_added(connection: Connection, wanted: str) -> Added:
     path, name = Path(wanted), PurePath(wanted).name
     if nights := recordings.brought_by(connection, name):
         return Added(name, recordings=_nights_meant(connection, path, nights))
-    listed, is_there = counts.listed(connection), is_table(name) and path.is_file()
-    digest = digest_of(path) if is_there else wanted
-    namesakes = [row for row in listed if row.name == name]
-    imports = [row for row in listed if digest in (row.digest, row.digest[:KEY_LENGTH])]
-    if not (imports or is_there):
-        imports = namesakes
-    if not imports and (diarists := _diarists_meant(connection, path)):
-        return Added(printable(name), diarists=diarists)
+    listed = counts.listed(connection)
+    imports = _imports_meant(listed, wanted)
     if len({row.digest for row in imports}) == 1:
         return Added(name_of_import(imports[0]), imports=imports)
-    if not (imports or is_table(name)):
-        row = one_recording(connection, wanted)
-        return Added(row.name, recordings=[row])
-    cause = "no such import"
-    if namesakes:
-        cause = _ANOTHER_FILE if is_there else "several imports have this name"
+    if not imports and (diarists := _diarists_meant(connection, path)):
+        return Added(printable(name), diarists=diarists)
+    if imports or is_table(name):
+        raise _no_one_import(listed, wanted)
+    recording = one_recording(connection, wanted)
+    return Added(recording.name, recordings=[recording])
+
+
+def _is_a_table_there(path: Path) -> bool:
+    return is_table(path.name) and path.is_file()
+
+
+def _imports_meant(listed: Sequence[counts.ListedImport], wanted: str) -> list[counts.ListedImport]:
+    """By the file's content, or else by a key, or else by the name."""
+    path = Path(wanted)
+    if _is_a_table_there(path):
+        digest = digest_of(path)
+        return [row for row in listed if row.digest == digest]
+    by_key = [row for row in listed if wanted in (row.digest, row.digest[:KEY_LENGTH])]
+    return by_key or [row for row in listed if row.name == path.name]
+
+
+def _no_one_import(listed: Sequence[counts.ListedImport], wanted: str) -> TussisError:
+    path, cause = Path(wanted), "no such import"
+    if namesakes := [row for row in listed if row.name == path.name]:
+        cause = _ANOTHER_FILE if _is_a_table_there(path) else "several imports have this name"
     keys = dict.fromkeys(
         f"{row.digest[:KEY_LENGTH]} ({name_of_import(row)}, {row.rows} rows)"
         for row in namesakes or listed
     )
     choice = f"; use one of these keys, the latest first: {', '.join(keys)}" if keys else ""
-    raise TussisError(f"{wanted}: {cause}{choice}")
+    return TussisError(f"{wanted}: {cause}{choice}")
 
 
 def _nights_meant(
