@@ -239,3 +239,20 @@ def test_asking_to_settle_too_soon_gives_no_count_away(chromium, tmp_path):
         page.get_by_role("button", name="Start listening").click()
         expect(page.locator("#headline")).to_have_text("There is nothing for you to settle")
         assert "2 coughs" not in page.inner_text("main")
+
+
+def test_whoever_settles_is_told_that_a_listener_found_the_stretch_unusable(chromium, tmp_path):
+    (path,) = short_nights(study := tmp_path / "s.db", 1)
+    with desk_for(study, path) as desk:
+        desk.set_unusable(Listener("ann", "count"), 0, 900, 1100, is_unusable=True)
+        support.listen(desk, Listener("bo", "count"), [1.0, 1.3, 1.6])
+    with Server(study) as server:
+        page = Visitor(chromium, server.url).page
+        page.goto(server.link())
+        page.goto("/verify/1?mode=settle")
+        page.set_input_files("#file", path)
+        page.get_by_label("Your name").fill("cy")
+        begin(page)
+        expect(page.locator("#said")).to_contain_text("ann found this unusable. Press U")
+        page.keyboard.press("Enter")
+        expect(page.locator("#headline")).to_have_text("3 coughs, verified by ear")

@@ -159,3 +159,13 @@ def test_the_baselines_sample_is_asked_for_and_each_night_has_one_rate(study):
     bars = [f"{rate:.0f} an hour" for rate in night_facts(summary, None)["rates"].values()]
     dots = [re.search(r"\d+ an hour", dot.text)[0] for dot in trend_chart(summary).dots]
     assert bars == dots and set(bars) <= {"19 an hour", "20 an hour", "21 an hour"}
+
+
+def test_an_event_that_a_reviewer_could_not_tell_is_listed_as_such(study):
+    put(study, "P1", "2026-03-01T10:00", 1, [5])
+    (event,) = tussis.Study(study).table("events")
+    (table := study.with_name("v.csv")).write_text(f"event,verdict\n{event['event']},unsure")
+    tussis.Study(study).reviews.import_verdicts(table, "ann")
+    with Server(study) as server:
+        page = server.client(link=True).get("/participants/1/events?day=2026-03-01").text
+    assert re.search(r"<td>unsure <span[^>]*>ann<", page)

@@ -305,3 +305,19 @@ def test_the_hours_of_a_daily_total_are_not_drawn_as_unmonitored(study):
     imported(study, "date", "2026-03-02,72000,200")
     (row,) = heat_map(tussis.Study(study).results.summary(1)).rows
     assert [cell.kind for cell in row.cells[11:]] == ["none", *12 * ["totalled"]]
+
+
+def test_adding_again_on_another_channel_says_how_to_count_it(study):
+    path = added(study, two_voices(), channel=2)
+    with pytest.warns(UserWarning, match="recount --channel"):
+        tussis.Study(study).add(path, participant="P1", channel=1)
+    assert column(study, "recordings", "coughs", "channel") == [(2, 2)]
+
+
+def test_a_dispute_that_only_a_later_listener_began_is_told_apart(study):
+    path = added(study, synthetic.recording([9.0, 15.0], 20))
+    with desk_for(study, path) as desk:
+        for name, truth in (("ann", [9, 15]), ("bo", [9, 15]), ("cy", [9])):
+            support.listen(desk, Listener(name, "count"), truth)
+        agreed = desk.outcome(Listener("cy", "count")).agreement
+    assert (agreed.coughs, agreed.unsettled, agreed.disputed_later) == ((2, 2), 1, 1)

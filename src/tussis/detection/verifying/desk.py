@@ -147,7 +147,7 @@ class Desk:
         if listener.mode == "settle":
             _check_may_settle(listener, work, stretch)
             opinions = work.on(stretch.start).at_odds(work.finishers)
-            proposed = opinions[0].marks
+            proposed = min(opinions, key=lambda word: word.is_unusable).marks
         entry = entries.get(stretch.start) or Entry(listener.name, stretch.start, proposed)
         others = (other for other in entries.values() if other.start != stretch.start)
         return {

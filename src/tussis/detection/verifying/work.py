@@ -57,6 +57,8 @@ class Agreement:
     unsettled: int
     #: The stretches that only one of them could hear.
     half_unusable: int
+    #: Those of the unsettled on which they agree, and a later listener differs.
+    disputed_later: int
 
     @property
     def share(self) -> float | None:
@@ -162,11 +164,13 @@ def agreement(works: Iterable[Work]) -> Agreement | None:
     in_order = (sorted(pair, key=lambda entry: listeners.index(entry.listener)) for pair in pairs)
     usable = [pair for pair in in_order if not any(entry.is_unusable for entry in pair)]
     coughs = [(cough_starts(a.marks), cough_starts(b.marks)) for a, b in usable]
+    disputed = [work.on(stretch.start).given for work in works for stretch in work.unsettled()]
     return Agreement(
         stretches=len(pairs),
         coughs=(sum(len(first) for first, _ in coughs), sum(len(second) for _, second in coughs)),
         shared=sum(shared_coughs(first, second) for first, second in coughs),
         differing=sum(len(work.differences()) for work in works),
-        unsettled=sum(len(work.unsettled()) for work in works),
+        unsettled=len(disputed),
         half_unusable=sum(first.is_unusable != second.is_unusable for first, second in pairs),
+        disputed_later=sum(first.agrees_with(second) for first, second, *_ in disputed),
     )

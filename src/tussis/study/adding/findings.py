@@ -277,6 +277,14 @@ class ThereWithAnotherStart(AlreadyThere):
         return f"{super().words()}; 'tussis study retime' corrects a start"
 
 
+class ThereWithAnotherChannel(AlreadyThere):
+    status = Status.WARNING
+    tallied_as = Status.SAME
+
+    def words(self) -> str:
+        return f"{super().words()}; 'tussis study recount --channel' counts another channel"
+
+
 @dataclass(frozen=True)
 class StartUnknown(Finding):
     status = Status.UNCLEAR
@@ -289,7 +297,8 @@ class StartUnknown(Finding):
 def shares_time(source: str, code: str) -> Finding:
     sentence = mark(
         "{code} has other counts for some of these hours or days; for each, only one source "
-        "counts: the finer one, if it has 95% of the other's monitored time"
+        "counts: a recording before an import, and hours before a day's total, but only if they "
+        "have 95% of the other's monitored time"
     )
     return said(Status.WARNING, source, sentence, code=code)
 

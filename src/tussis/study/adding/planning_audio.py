@@ -65,6 +65,8 @@ def already_there(connection: Connection, addition: AudioAddition, digest: str) 
     owner = participants.with_id(connection, known.participant_id)
     start = from_ms(known.start_ms, owner.zone)
     kind: type[findings.AlreadyThere] = findings.AlreadyThere
+    if addition.channel not in (None, known.channel):
+        kind = findings.ThereWithAnotherChannel
     if addition.person.code and participants.find(connection, addition.person.code) != owner:
         kind = findings.AnothersRecording
     elif isinstance(given := addition.start, datetime) and known.start_source != PART_BEFORE:

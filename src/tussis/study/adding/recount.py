@@ -71,7 +71,9 @@ class Recounted(Finding):
                 self.reviewed,
             )
         if self.missed:
-            text += ", " + tr("{missed} of them on events that this model misses", **vars(self))
+            text += ", " + tr(
+                "{missed} of them on events that the new count misses, which are kept", **vars(self)
+            )
         if self.had_sample:
             text += "; " + tr("they are no longer a random sample, so they correct no rate")
         return text

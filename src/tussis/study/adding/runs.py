@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from tussis.detection.batch import CountOptions
@@ -53,7 +53,7 @@ def add(
     work: Work = Work(),
     may_replace: bool = False,
 ) -> Iterator[Finding]:
-    read = identified(read, work.pool)
+    read = [_on_channel(one, work.counting.channel) for one in identified(read, work.pool)]
     with database.reading() as connection:
         options = as_the_study_counts(connection, work.counting)
 
@@ -83,6 +83,10 @@ def add(
             found = list(run(rehearsed, stand_in, Work()))
     # What needs an answer comes last, where it is seen.
     yield from sorted(found, key=lambda finding: isinstance(finding, findings.StartUnknown))
+
+
+def _on_channel(read: Read, channel: int | None) -> Read:
+    return replace(read, channel=channel) if channel and isinstance(read, AudioAddition) else read
 
 
 def _run(

@@ -15,6 +15,8 @@ export const WORDS = {
   throat_clearing: tr("throat clearing"),
   sniffle: tr("sniffle"),
 };
+/** The key that makes each mark, which also stands for its word where there is no room. */
+export const KEYS = { cough: "c", "someone else": "o", sneeze: "s", throat_clearing: "t", sniffle: "f" };
 
 /** A cleared pen that draws in CSS pixels, and where a time lies. */
 function prepare(canvas, start, end) {
@@ -88,7 +90,8 @@ export function drawView(canvas, { stretch, start, end, cursor, chosen }) {
   stretch.opinions.forEach(([listener, marks, unusable], row) => {
     const y = top + 4 + 20 * row;
     box("#ffffffcc", start, end, y, 18);
-    for (const [from, to, label] of marks) box(label === "cough" ? ORANGE : GREEN, from, to - 30, y + 3, 12, 3);
+    for (const [from, to, label] of unusable ? [] : marks)
+      box(label === "cough" ? ORANGE : GREEN, from, to - 30, y + 3, 12, 3);
     pen.fillStyle = INK;
     pen.fillText(tr(listener) + (unusable ? `: ${tr("Unusable")}` : ""), LEFT + 4, y + 13);
   });
@@ -97,7 +100,7 @@ export function drawView(canvas, { stretch, start, end, cursor, chosen }) {
     if (x(from) < LEFT) return;
     const colour = mark === chosen ? INK : label === "cough" ? ORANGE : GREEN;
     const room = x(stretch.marks[at + 1]?.[0] ?? end) - x(from) - 2;
-    const text = pen.measureText(WORDS[label]).width + 8 < room ? WORDS[label] : WORDS[label][0];
+    const text = pen.measureText(WORDS[label]).width + 8 < room ? WORDS[label] : KEYS[label].toUpperCase();
     box(colour, from, from, 0, bottom, mark === chosen ? 4 : 2);
     box(colour, from, to, LABELS - 3, 3);
     box(colour, from, from, 0, LABELS - 4, Math.min(room, pen.measureText(text).width + 8));

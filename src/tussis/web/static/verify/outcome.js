@@ -20,13 +20,20 @@ function line(title, figure, form) {
   return row;
 }
 
-function onAgreement({ coughs, shared, unsettled, half_unusable: halfUnusable }) {
+function onAgreement({ coughs, shared, unsettled, half_unusable: halfUnusable, disputed_later: later }) {
   const said = tr(
     "In the time that both could hear, the first two listeners marked {first} and {second} coughs, and agree on {shared}.",
     { first: number(coughs[0]), second: number(coughs[1]), shared: number(shared) },
   );
   const left = trn("{count} stretch is left to settle.", "{count} stretches are left to settle.", unsettled);
-  const who = unsettled ? tr("A third listener, or an administrator, can do that.") : "";
+  const who = unsettled ? tr("Someone who has not counted it, or an administrator, can do that.") : "";
+  const byAnother = later
+    ? trn(
+        "A later listener differs from them on {count} stretch.",
+        "A later listener differs from them on {count} stretches.",
+        later,
+      )
+    : "";
   const unheard = halfUnusable
     ? trn(
         "Only one of them found {count} stretch usable.",
@@ -34,7 +41,7 @@ function onAgreement({ coughs, shared, unsettled, half_unusable: halfUnusable })
         halfUnusable,
       )
     : "";
-  return [said, unheard, left, who].filter(Boolean).join(" ");
+  return [said, unheard, byAnother, left, who].filter(Boolean).join(" ");
 }
 
 /** Only the count that stands is called verified. */

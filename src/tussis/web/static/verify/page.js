@@ -2,7 +2,7 @@
 
 import "../server.js";
 import { clock, tr, trn } from "../words.js";
-import { drawMap, drawView, preciseClock, timeAt, WORDS } from "./drawing.js";
+import { drawMap, drawView, KEYS, preciseClock, timeAt, WORDS } from "./drawing.js";
 import * as exchange from "./exchange.js";
 import * as marks from "./marks.js";
 import { showNothingToSettle, showOutcome } from "./outcome.js";
@@ -10,7 +10,6 @@ import * as sound from "./sound.js";
 
 const $ = (id) => document.getElementById(id);
 const files = JSON.parse($("files").textContent);
-const LABELS = { c: "cough", o: "someone else", s: "sneeze", t: "throat_clearing", f: "sniffle" };
 const CONTEXT = 1000;
 const REACTION = 700; // from a sound to its key
 const STEP = 50;
@@ -148,7 +147,14 @@ const awaitsDecision = () =>
 
 function askForDecision() {
   goesOn = false;
-  say(tr("Change the marks if they are wrong. Enter settles it as it is shown."));
+  const [doubter] = stretch.opinions.find(([, , unusable]) => unusable) ?? [];
+  say(
+    doubter
+      ? tr("{name} found this unusable. Press U if you agree. Enter settles it as usable, with these marks.", {
+          name: tr(doubter),
+        })
+      : tr("Change the marks if they are wrong. Enter settles it as it is shown."),
+  );
 }
 
 /** What has not been heard of this stretch is played first. */
@@ -355,7 +361,7 @@ const ACTIONS = {
     say(undoing.length ? tr("Undone.") : tr("There is nothing to undo."));
     await undoing.pop()?.();
   },
-  ...Object.fromEntries(Object.entries(LABELS).map(([key, name]) => [key, () => label(name)])),
+  ...Object.fromEntries(Object.entries(KEYS).map(([name, key]) => [key, () => label(name)])),
 };
 Object.assign(ACTIONS, { "=": ACTIONS["+"], delete: ACTIONS.d, backspace: ACTIONS.d });
 
