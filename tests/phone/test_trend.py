@@ -73,6 +73,7 @@ def in_a_study(course):
         daily={"coughs": counts, "monitored_seconds": seconds},
         totals={"unreviewed": 0},
         followed=None,
+        history=SimpleNamespace(periods=[]),
         person=SimpleNamespace(ended=None, has_data_past_end=lambda _: False),
         last_data=None,
         unusable_days_since_last_data=0,

@@ -69,7 +69,7 @@ class AtVisit:
     has_unknown_hours: bool = False
     #: Whether its hours read `MUCH_SCALED` times higher or lower than the baseline's.
     is_scaled: bool = False
-    #: Whether it has so few coughs that its rate is set by how long it was.
+    #: Whether it has so few coughs that its rate is a floor, and no measurement.
     is_at_floor: bool = False
 
     @property

@@ -485,3 +485,19 @@ def test_an_acknowledged_relapse_after_the_end_is_not_listed_as_ended(tmp_path):
     study.participant("P", ended=str(DAY_0 + timedelta(12)))
     study.reviews.acknowledge(1, "Called")
     assert "They are not listed as ended" in report_of(study, tmp_path, participant="P")
+
+
+def test_a_visits_own_row_says_that_its_rate_is_a_floor(tmp_path):
+    week = dict.fromkeys(range(11, 18), 0)
+    study = imported(tmp_path, {"P": ("", True, {-1: 1} | week), "Q": ("", True, {-1: 9, 14: 5})})
+    floor, plain = (row for row in study.table("visits") if row["visit_day"] == 14)
+    assert floor["per_hour"] == 0.05 and "its rate is a floor" in floor["warning"]
+    assert plain["warning"] is None
+
+
+def test_a_crossovers_trend_says_that_it_is_of_no_one_treatment(tmp_path):
+    study = imported(tmp_path, {"P": ("", True, RELAPSE)})
+    rows = ["participant,treatment,start", f"P,Drug,{DAY_0}", f"P,Placebo,{DAY_0 + timedelta(20)}"]
+    (tmp_path / "periods.csv").write_text("\n".join(rows))
+    study.periods(tmp_path / "periods.csv")
+    assert "nothing of any one treatment" in report_of(study, tmp_path)

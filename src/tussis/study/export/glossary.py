@@ -150,7 +150,8 @@ GLOSSARY: dict[str, dict[str, str]] = {
         **_WARNING,
         **_COUNTED_BY,
         "baseline": "before treatment, day of the dose, late, or first days.",
-        "beyond_wandering": "Whether the change is beyond how far untreated cough wanders.",
+        "beyond_wandering": "Whether the change is beyond how far most people's untreated cough "
+        "wanders. The status allows only for this person's own wandering.",
         "wandering_low": "As change_low, allowing for that wandering.",
         "wandering_high": "As change_high, likewise.",
         "unusual_days": "How many single days count for little, as unusual.",
@@ -209,7 +210,8 @@ GLOSSARY: dict[str, dict[str, str]] = {
         "treatment": "That of the period, in a crossover.",
         "endpoint": "What the rates count.",
         **_SIMULATED,
-        **_WARNING,
+        "warning": f"{_WARNING['warning']} Also what the comparison says of this visit, as of a "
+        "total for part of a day, or a rate that is a floor.",
         "baseline": "Its kind, as in trends. Groups are compared in people of one kind.",
         **_FALSE_ALARMS,
         "scaled": "Whether its rate is scaled by over 10% for being at other hours.",

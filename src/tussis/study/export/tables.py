@@ -16,7 +16,7 @@ from tussis.study.analysis.counting_notes import counted_by, is_disputed, warnin
 from tussis.study.analysis.summary import Summary, summaries
 from tussis.study.export import events
 from tussis.study.export.glossary import GLOSSARY, Record
-from tussis.study.report.cautions import obstacle_to, warnings_on
+from tussis.study.report.cautions import obstacle_to, warning_on_visit, warnings_on
 from tussis.study.report.wording import conclusion_today, lack_in_english, on_protocol
 from tussis.study.storage import properties
 from tussis.study.storage.database import Database
@@ -222,6 +222,7 @@ def _visits(summary: Summary) -> Iterator[Record]:
             "treatment": visit.treatment,
             "baseline": visit.baseline_kind,
             "scaled": visit.is_scaled if visit.rate else None,
+            "warning": warning_on_visit(visit, summary.person.code),
             "false_alarms": summary.protocol.false_alarms,
             "endpoint": summary.protocol.endpoint,
         }

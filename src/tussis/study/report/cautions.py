@@ -46,8 +46,9 @@ _PARTIAL = mark(
     "and responders, and a ratio if one group has more of them. Import visits by the hour."
 )
 _AT_FLOOR = mark(
-    "A visit has almost no coughs, so its rate is a floor that is set by how long it was, and the "
-    "true one may be lower: {people}. That can tilt a ratio if one group wore its monitors longer."
+    "A visit has almost no coughs, so its rate is a floor, and the true one may be lower: "
+    "{people}. The floor of a short visit is higher, which can tilt a ratio if one group wore its "
+    "monitors for less time."
 )
 _OF_VISITS: dict[str, Callable[[AtVisit], bool]] = {
     _SILENT: lambda visit: visit.status == "silent",
@@ -127,6 +128,12 @@ def warnings_on(comparison: Comparison) -> list[str]:
     said += _on_mixed_designs(comparison)
     said += _on_counts(comparison)
     return list(filter(None, said))
+
+
+def warning_on_visit(visit: AtVisit, code: str) -> str | None:
+    """What a comparison would say of it, for its own row."""
+    said = (tr(sentence, people=code) for sentence, holds in _OF_VISITS.items() if holds(visit))
+    return " ".join(said) or None
 
 
 def named(codes: Collection[str]) -> str:

@@ -43,11 +43,7 @@ class Conclusion:
             is_worrying = self.has_urgent_remark or self.tone == "alert"
             is_back = is_worrying and person.has_data_past_end(last_data)
             if (self.has_unseen_alert or is_back) and days_ago <= silent_after:
-                said = f"{headline}."
-                if is_back:
-                    said += " " + tr("They are not listed as ended, since later data needs a look.")
-                else:
-                    said += " " + tr("They are listed as ended once the alert is acknowledged.")
+                said = f"{headline}. {self._why_not_ended(is_back)}"
                 remarks = f"{self.remarks} {said}".strip()
                 return replace(self, detail=f"{self.detail} {said}", remarks=remarks)
             if last_data is None:
@@ -66,6 +62,15 @@ class Conclusion:
         if self.tone in ("alert", "silent"):
             return replace(self, detail=f"{self.detail} {silence}.")
         return self._as_old_news("silent", tr("Stopped sending"), silence)
+
+    def _why_not_ended(self, is_back: bool) -> str:
+        if not is_back:
+            return tr("They are listed as ended once the alert is acknowledged.")
+        if self.tone == "alert":
+            return tr(
+                "They are not listed as ended, since an alert stands and data has come since."
+            )
+        return tr("They are not listed as ended, since later data needs a look.")
 
     def _as_old_news(self, tone: str, status: str, headline: str) -> "Conclusion":
         then = tr("As of their last data: {headline}.", headline=self.headline)

@@ -31,6 +31,10 @@ _LONG_UNHEARD = 24
 #: One night can end in noise, and so leave a date with nothing usable.
 _UNUSABLE_DAYS = 2
 _SHORTER_WINDOW = mark("A shorter baseline window in the protocol gives a later baseline.")
+_THROUGH_ALL_PERIODS = mark(
+    "The trend and its alerts run from the first period through all the others, so they say "
+    "nothing of any one treatment. The visits do."
+)
 _FAR_ABOVE_AT_OTHER_HOURS = mark(
     "That is far above the course. It could be the time of day, or a rise that the course misses."
 )
@@ -66,6 +70,8 @@ def remarks_on(summary: Summary) -> Iterator[Remark]:
         yield Remark(
             tr("The cough is above the baseline in spite of treatment."), needs_attention=True
         )
+    if len(summary.history.periods) > 1 and summary.trend.ratio:
+        yield Remark(tr(_THROUGH_ALL_PERIODS))
     if summary.person.has_data_past_end(summary.last_data):
         yield Remark(tr("Data from after the day they ended is treated like any other."))
 
