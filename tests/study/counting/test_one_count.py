@@ -168,4 +168,4 @@ def test_an_event_that_a_reviewer_could_not_tell_is_listed_as_such(study):
     tussis.Study(study).reviews.import_verdicts(table, "ann")
     with Server(study) as server:
         page = server.client(link=True).get("/participants/1/events?day=2026-03-01").text
-    assert re.search(r"<td>unsure <span[^>]*>ann<", page)
+    assert re.search(r"<td>Unsure <span[^>]*>ann<", page)
