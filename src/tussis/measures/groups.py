@@ -47,19 +47,20 @@ class GroupCourse(NamedTuple):
 
 
 def member_of(followed: Followed, visits: Sequence[AtVisit]) -> Member:
-    """Someone who has a baseline. If they were recorded only at visits, those are their days."""
+    """Someone who has a baseline. A visit that stands by itself is drawn on the protocol's day."""
     assert followed.window and followed.baseline
     day, window, baseline = followed.sessions.day, followed.window, followed.baseline.rate
     ratios = dict.fromkeys(day[window.indices].tolist(), 1.0)
     later = np.arange(window.stop, len(day))
-    attended = [visit for visit in visits if visit.period == 1 and visit.ratio]
-    if sum(visit.sessions for visit in attended) == len(later):
-        ratios |= {visit.visit_day: visit.ratio for visit in attended if visit.ratio}
-    else:
-        for today in np.unique(day[later]).tolist():
-            near = later[np.abs(day[later] - today) <= NEIGHBOURS]
-            if is_enough(followed.sessions.length[near].sum()):
-                ratios[today] = measured_rate(followed.observations, near, baseline) / baseline
+    for visit in (visit for visit in visits if visit.period == 1):
+        is_its = (later >= visit.first_session) & (later < visit.first_session + visit.sessions)
+        days_apart = np.abs(day[later[is_its], None] - day[later[~is_its]])
+        if visit.ratio and (days_apart > NEIGHBOURS).all():
+            ratios[visit.visit_day], later = visit.ratio, later[~is_its]
+    for today in np.unique(day[later]).tolist():
+        near = later[np.abs(day[later] - today) <= NEIGHBOURS]
+        if is_enough(followed.sessions.length[near].sum()):
+            ratios[today] = measured_rate(followed.observations, near, baseline) / baseline
     if window.kind == "before treatment":
         # A straight line from a screening visit would show the treatment working before it began.
         ratios[-1 if 0 in ratios else 0] = 1.0

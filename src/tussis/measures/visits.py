@@ -71,6 +71,8 @@ class AtVisit:
     is_scaled: bool = False
     #: Whether it has so few coughs that its rate is a floor, and no measurement.
     is_at_floor: bool = False
+    #: The index of the first of its sessions, among those that are followed.
+    first_session: int = 0
 
     @property
     def ratio(self) -> float | None:
@@ -198,6 +200,7 @@ def _measured(
         status="attended" if window else "no baseline",
         rate=measured_rate(observed, chosen, visit.baseline),
         sessions=len(chosen),
+        first_session=int(chosen[0]),
         hours=float(sessions.length[chosen].sum()),
         count=float(sessions.count[chosen].sum()),
         has_unknown_hours=bool(followed.is_partial[used].any()),

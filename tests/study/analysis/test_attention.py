@@ -501,3 +501,16 @@ def test_a_crossovers_trend_says_that_it_is_of_no_one_treatment(tmp_path):
     (tmp_path / "periods.csv").write_text("\n".join(rows))
     study.periods(tmp_path / "periods.csv")
     assert "nothing of any one treatment" in report_of(study, tmp_path)
+
+
+def test_a_recording_between_visits_does_not_make_someone_a_dropout(tmp_path):
+    people = arms({-1: 40, 7: 20, 27: 8})
+    people["Late"] = ("Drug", True, {-1: 40, 7: 20, 19: 12, 27: 8})
+    report = report_of(imported(tmp_path, people), tmp_path)
+    assert report.count("on day 28, when") == 2 and "carried on from" not in report
+
+
+def test_a_last_day_in_the_wrong_year_is_named_beside_the_silence(tmp_path):
+    study = imported(tmp_path, {"P": ("", True, {-1: 40, 3: 20})})
+    study.participant("P", ended=date.today() + timedelta(300))
+    assert "which is still to come" in report_of(study, tmp_path)

@@ -43,9 +43,7 @@ class Conclusion:
             is_worrying = self.has_urgent_remark or self.tone == "alert"
             is_back = is_worrying and person.has_data_past_end(last_data)
             if (self.has_unseen_alert or is_back) and days_ago <= silent_after:
-                said = f"{headline}. {self._why_not_ended(is_back)}"
-                remarks = f"{self.remarks} {said}".strip()
-                return replace(self, detail=f"{self.detail} {said}", remarks=remarks)
+                return self._with_remark(f"{headline}. {self._why_not_ended(is_back)}")
             if last_data is None:
                 return Conclusion("ended", tr("Ended"), headline, f"{tr('Nothing has been sent')}.")
             return self._as_old_news("ended", tr("Ended"), headline)
@@ -60,8 +58,21 @@ class Conclusion:
             return Conclusion("silent", never, never, detail)
         silence = tr("No data since {date}", date=day_name(last_data))
         if self.tone in ("alert", "silent"):
-            return replace(self, detail=f"{self.detail} {silence}.")
-        return self._as_old_news("silent", tr("Stopped sending"), silence)
+            awaited = replace(self, detail=f"{self.detail} {silence}.")
+        else:
+            awaited = self._as_old_news("silent", tr("Stopped sending"), silence)
+        if not person.ended:
+            return awaited
+        until = tr(
+            "They are awaited until their last day, {date}, which is still to come.",
+            date=day_name(person.ended),
+        )
+        return awaited._with_remark(until)
+
+    def _with_remark(self, text: str) -> "Conclusion":
+        return replace(
+            self, detail=f"{self.detail} {text}", remarks=f"{self.remarks} {text}".strip()
+        )
 
     def _why_not_ended(self, is_back: bool) -> str:
         if not is_back:
