@@ -7,6 +7,7 @@ import pytest
 
 import tussis
 from tests import support
+from tests.server import Server
 from tests.study.counting.test_one_count import ANN, added
 from tests.study.verifying.test_verified import FIRST, TRUTH, desk_for
 from tests.support import column, put
@@ -321,3 +322,28 @@ def test_a_dispute_that_only_a_later_listener_began_is_told_apart(study):
             support.listen(desk, Listener(name, "count"), truth)
         agreed = desk.outcome(Listener("cy", "count")).agreement
     assert (agreed.coughs, agreed.unsettled, agreed.disputed_later) == ((2, 2), 1, 1)
+
+
+@pytest.mark.parametrize("meanwhile", ["unlock", "retime"])
+def test_a_waiting_table_displaces_no_count_that_its_plan_did_not_name(study, demo, meanwhile):
+    path = added(study, demo, day=1 if meanwhile == "unlock" else 2)
+    with desk_for(study, path) as desk:
+        support.listen(desk, FIRST, TRUTH)
+    if meanwhile == "unlock":
+        tussis.Study(study).lock(path.name)
+    rows = "P1,2026-03-01T21:00Z,3600,2\nP1,2026-03-05T21:00Z,3600,3"
+    with Server(study) as server:
+        client = server.client(link=True)
+        table = f"participant,hour,monitored_seconds,coughs\n{rows}"
+        client.put("/uploads?name=t.csv", content=table)
+        (shown,) = client.get("/uploads").json()
+        if meanwhile == "unlock":
+            tussis.Study(study).unlock(path.name, reason="A slip")
+        else:
+            tussis.Study(study).retime(path.name, "2026-03-01T21:00")
+        (renewed,) = client.get("/uploads").json()
+        assert "verified by ear" in str(renewed["notes"]) != str(shown["notes"])
+        for plan, source in ((shown, "listener"), (renewed, "import")):
+            client.post(f"/uploads/{plan['id']}/import", data={"seen": plan["renewals"]})
+            assert column(study, "recordings", "source") == [source]
+    assert column(study, "recordings", "listeners") == [None]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tussis.basics.dsp import Array
-from tussis.detection.verifying.plan import Stretch
+from tussis.detection.verifying.work import Work
 from tussis.events import Label, Span, merge, subtract
 from tussis.measures.hours import LABELS
 from tussis.measures.quality import REASONS
@@ -289,17 +289,16 @@ class Count:
             at for at in self.with_verdicts() if is_open[at] and self.verdicts_on(at).is_disputed
         ]
 
-    def _disputed_stretches(self, recording_id: int) -> list[Stretch]:
-        """As with events, there are none where other counts take all of the recording's time."""
-        work = self.evidence.verified.get(recording_id)
-        if not (work and (unsettled := work.unsettled())):
-            return []
-        own = (
+    def _standing_work(self, recording_id: int) -> Work | None:
+        """Its listeners', if it is verified, unless other counts take all of its time."""
+        if (work := self.evidence.verified.get(recording_id)) is None:
+            return None
+        time = (
             (span.start, span.end)
             for span in self.spans
             if span.recording_id == recording_id and span.outranked != Outranked.OVERLAP
         )
-        return unsettled if subtract(merge(own), self.imported_time()) else []
+        return work if subtract(merge(time), self.imported_time()) else None
 
     @cached_property
     def by_recording(self) -> dict[int, RecordingCount]:
@@ -319,15 +318,15 @@ class Count:
             reviewers[self.key_of(at)[0]].add(verdict.listener)
         for id, by_fate in ms.items():
             heard, counted = sum(by_fate.values()), by_fate.pop(Outranked.NOT, 0)
-            work = evidence.verified.get(id)
+            work, standing = evidence.verified.get(id), self._standing_work(id)
             source = Source.LISTENER if work else Source.DETECTOR
             found[id] = RecordingCount(
                 coughs=coughs_in.get(id, 0),
                 monitored_seconds=counted / 1000,
                 source=Source.IMPORT if Outranked.IMPORT in by_fate and not counted else source,
-                listeners=work.deciding_listeners if work else [],
+                listeners=standing.deciding_listeners if standing else [],
                 reviewers=sorted(reviewers[id]),
-                disputed=len(self._disputed_stretches(id)),
+                disputed=len(standing.unsettled()) if standing else 0,
                 disputed_events=disputed.count(id),
                 heard_seconds=heard / 1000,
                 left_out_seconds={fate: length / 1000 for fate, length in by_fate.items()},

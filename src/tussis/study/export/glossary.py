@@ -265,7 +265,8 @@ GLOSSARY: dict[str, dict[str, str]] = {
         **_PERSONAL_MODEL,
         "disputed_events": "Those on which reviewers differ, and which nobody has settled, "
         "where no listener, import or other recording outranks them.",
-        "listeners": "If it is verified, those whose word stands on any stretch of it.",
+        "listeners": "If it is verified, those whose word stands on any stretch of it. Empty "
+        "where an import or other recordings take all of its time.",
         "reviewers": "Those whose verdicts decide any of its events, where nothing outranks them.",
     },
     "labels": {

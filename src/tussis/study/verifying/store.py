@@ -159,7 +159,7 @@ def _actions(before: Work, after: Work, entries: Sequence[Entry]) -> list[Action
     listener, actions = entries[0].listener, []
     is_second_thought = listener in before.finishers and any(_alters(before, e) for e in entries)
     has_finished = listener in after.finishers and listener not in before.finishers
-    if listener not in before.listeners:
+    if listener not in before.listeners and not entries[0].settles:
         actions.append(Action.VERIFYING_BEGUN)
     if any(entry.settles and entry.is_done for entry in entries):
         actions.append(Action.DIFFERENCE_SETTLED)

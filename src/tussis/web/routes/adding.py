@@ -167,6 +167,7 @@ def listed(visit: Administrator) -> list[dict[str, Any]]:
             "has_news": own.has_news,
             "can_replace": own.can_replace,
             "needs_a_look": own.needs_a_look,
+            "renewals": own.renewals,
         }
         for own in uploads.current()
     ]
@@ -194,6 +195,7 @@ def import_counts(visit: Administrator, id: str) -> None:
         may_replace=visit.field("replace") == "true",
         who=visit.session.name,
         reason=visit.reason,
+        seen=visit.seen,
     )
 
 

@@ -22,7 +22,8 @@ function create({ id, name }, act) {
   for (const action of ["import", "replace"]) {
     part(card, action).addEventListener("click", () => {
       part(card, "state").textContent = STATES.counting[1];
-      act(() => post(`/uploads/${id}/import`, { replace: action === "replace", reason: part(card, "reason").value }));
+      const given = { replace: action === "replace", reason: part(card, "reason").value, seen: card.dataset.renewals };
+      act(() => post(`/uploads/${id}/import`, given));
     });
   }
   part(card, "discard").addEventListener("click", () => act(() => post(`/uploads/${id}/discard`)));
@@ -40,7 +41,7 @@ export function showPlans(tables, act) {
     const card = cards.get(table.id);
     const isPlanned = table.state === "planned";
     const [tone, words] = isPlanned && !table.has_news ? STATES.halved : STATES[table.state];
-    card.dataset.state = table.state;
+    Object.assign(card.dataset, { state: table.state, renewals: table.renewals });
     Object.assign(part(card, "state"), { className: `badge ${tone}`, textContent: words });
     part(card, "steps").replaceChildren(...table.notes.map(item));
     part(card, "import").hidden = !(isPlanned && table.has_news);

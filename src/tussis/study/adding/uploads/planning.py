@@ -7,15 +7,16 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from tussis.basics.formats.listings import Details
-from tussis.basics.language import tr
-from tussis.errors import LockedError, OutOfDateError, TussisError
+from tussis.basics.language import locale_name, tr
+from tussis.errors import LockedError, TussisError
 from tussis.study.adding import findings, planning_audio, reading, runs
 from tussis.study.adding.additions import AudioAddition, TableAddition
-from tussis.study.adding.findings import Finding
+from tussis.study.adding.findings import Finding, Status
 from tussis.study.adding.roster import Roster
 from tussis.study.adding.series import part_of
 from tussis.study.adding.table_findings import NewRows
-from tussis.study.adding.uploads.upload import TO_BE_COUNTED, Upload
+from tussis.study.adding.uploads.upload import TO_BE_COUNTED, Grounds, Upload
+from tussis.study.storage import locks, participants
 from tussis.study.storage.database import Database
 
 #: The page shows these in its own way.
@@ -69,6 +70,7 @@ def _findings_of(connection: Connection, planned: planning_audio.PlannedAudio) -
 
 
 def plan_export(database: Database, upload: Upload) -> None:
+    upload.grounds = _grounds_of(database, upload)
     upload.nights = [replace(night, person=upload.details) for night in upload.nights]
     planned = _dry_run(database, upload, upload.nights) if upload.code else []
     upload.findings = [*upload.read, *(f for f in planned if not isinstance(f, _SHOWN_ELSEWHERE))]
@@ -114,17 +116,36 @@ def _dry_run(database: Database, upload: Upload, read: Sequence[reading.Read]) -
         return [findings.Locked("", str(error))]
 
 
+def _grounds_of(database: Database, upload: Upload) -> Grounds:
+    people = upload.table.people if upload.table else [upload.details]
+    codes = {person.code.casefold() for person in people}
+    with database.reading() as connection:
+        named = (one for one in participants.everyone(connection) if one.code.casefold() in codes)
+        revisions = {person.id: person.revision for person in named}
+        return Grounds(revisions, locks.is_study_locked(connection), locale_name())
+
+
 def plan_table(database: Database, upload: Upload) -> bool:
     """Returns whether importing it would, or could be made to, change anything."""
     assert upload.table
-    upload.findings = [*upload.read, *_dry_run(database, upload, [upload.table])]
-    upload.findings.sort(key=lambda finding: not isinstance(finding, NewRows))
+    upload.grounds = _grounds_of(database, upload)
+    found = [*upload.read, *_dry_run(database, upload, [upload.table])]
+    upload.findings = sorted(found, key=lambda finding: not isinstance(finding, NewRows))
     return upload.can_replace or upload.has_news
 
 
-def check_plan_holds(database: Database, upload: Upload) -> None:
-    """Nothing is replaced that its plan did not show. If there is more, the plan is renewed."""
+def renew_plan(database: Database, upload: Upload) -> None:
+    """A table's or a phone's export's, if the study has changed under it."""
+    if upload.grounds == _grounds_of(database, upload):
+        return
     shown = upload.findings
-    plan_table(database, upload)
-    if any(finding.is_replaceable and finding not in shown for finding in upload.findings):
-        raise OutOfDateError(tr("the study has changed since this plan was made; read it again"))
+    if upload.table:
+        plan_table(database, upload)
+    else:
+        plan_export(database, upload)
+    if any(_must_be_read(finding) and finding not in shown for finding in upload.findings):
+        upload.renewals += 1
+
+
+def _must_be_read(finding: Finding) -> bool:
+    return finding.is_replaceable or finding.status in (Status.WARNING, Status.CHANGE)

@@ -14,7 +14,14 @@ from filelock import Timeout
 from tussis.basics.formats.listings import Details
 from tussis.basics.language import mark, marks, speaking, tr
 from tussis.detection.batch import CountOptions
-from tussis.errors import LockedError, NotFoundError, StorageError, TussisError, UsageError
+from tussis.errors import (
+    LockedError,
+    NotFoundError,
+    OutOfDateError,
+    StorageError,
+    TussisError,
+    UsageError,
+)
 from tussis.hearing.file.folders import is_in_bin, is_recording
 from tussis.study.adding import findings, planning_audio, reading, roster, tables, taking_out
 from tussis.study.adding.additions import AudioAddition, NightAddition
@@ -83,13 +90,19 @@ class Uploads:
         return [tr("{name} of {code}", name=row.name, code=row.code) for row in rows]
 
     def current(self) -> list[Upload]:
-        """All that have arrived. Those of someone who has been erased meanwhile go."""
+        """All that have arrived, with today's plans. Those of someone who has been erased go."""
         with self._database.reading() as connection:
             present = {person.id for person in participants.everyone(connection)}
         for upload in list(self.all.values()):
             if upload.person and upload.person.id not in present:
                 self.discard(upload)
+            self._renew(upload)
         return [upload for upload in list(self.all.values()) if upload.state != "arriving"]
+
+    def _renew(self, upload: Upload) -> None:
+        with self._lock:
+            if upload.state == "planned" or (upload.state == "asking" and upload.nights):
+                planning.renew_plan(self._database, upload)
 
     def find(self, id: str) -> Upload:
         if found := self.all.get(id):
@@ -225,14 +238,24 @@ class Uploads:
         return [*done, *upload.read, *rest]
 
     def import_counts(
-        self, upload: Upload, may_replace: bool, who: str, reason: str | None
+        self,
+        upload: Upload,
+        may_replace: bool,
+        who: str,
+        reason: str | None,
+        seen: str | None = None,
     ) -> None:
+        """Nothing is done that its plan did not show. `seen` is the page's `renewals`."""
         author = Author(who, reason)
         with self._lock:
             if upload.state != "planned":
                 return
-            if may_replace:
-                planning.check_plan_holds(self._database, upload)
+            seen = seen or str(upload.renewals)
+            planning.renew_plan(self._database, upload)
+            if seen != str(upload.renewals):
+                raise OutOfDateError(
+                    tr("the study has changed since this plan was made; read it again")
+                )
             upload.state = "counting"
         try:
             found = self._apply_table(upload, author, may_replace)

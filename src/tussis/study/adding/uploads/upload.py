@@ -3,7 +3,7 @@
 import time
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from tussis.basics.formats.listings import Details
 from tussis.basics.formats.times import Order
@@ -41,6 +41,15 @@ class Choices:
     is_theirs: bool = False
 
 
+class Grounds(NamedTuple):
+    """While these are the same, so is an upload's plan."""
+
+    #: Of those in the study whom it names, by id.
+    revisions: dict[int, int]
+    is_study_locked: bool
+    locale: str
+
+
 @dataclass
 class Upload:
     #: As the browser gave it, with any folders.
@@ -69,6 +78,9 @@ class Upload:
     table: TableAddition | None = None
     read: list[Finding] = field(default_factory=list)
     entries: list[AudioAddition] = field(default_factory=list)
+    #: What its plan was made from, and how often a new plan has had more to warn of.
+    grounds: Grounds | None = None
+    renewals: int = 0
 
     @property
     def id(self) -> str:
