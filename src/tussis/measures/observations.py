@@ -164,9 +164,9 @@ def level_of(observations: Observations, chosen: Array, without_far_days: bool =
 
 
 def _odd_days(sds_from_median: Array) -> Array:
-    """Far days, unless two or more on one side come last: the cough has then gone there."""
-    side = np.sign(sds_from_median) * (np.abs(sds_from_median) >= FAR)
-    is_odd = side != 0
+    """Far days, unless the last two or more are not back past halfway: the cough has gone there."""
+    side = np.sign(sds_from_median) * (np.abs(sds_from_median) >= FAR / 2)
+    is_odd = np.abs(sds_from_median) >= FAR
     if last_run := int((side[::-1] != side[-1]).argmax()):
         is_odd[-last_run:] &= last_run < 2
     return is_odd

@@ -514,3 +514,10 @@ def test_a_last_day_in_the_wrong_year_is_named_beside_the_silence(tmp_path):
     study = imported(tmp_path, {"P": ("", True, {-1: 40, 3: 20})})
     study.participant("P", ended=date.today() + timedelta(300))
     assert "which is still to come" in report_of(study, tmp_path)
+
+
+@pytest.mark.parametrize("last", [25, 38, 50])
+def test_a_worsening_that_eases_before_the_dose_stays_in_the_baseline(last, tmp_path):
+    days = dict(enumerate([8, 9, 8, 8, 60, 49, last, *[30] * 20], -7))
+    trend = imported(tmp_path, {"P": ("", True, days)}).trend("P")
+    assert trend["baseline_per_hour"] > 15 and "already changing" in trend["remarks"]

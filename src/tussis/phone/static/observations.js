@@ -69,11 +69,11 @@ export function observe(sessions, reference, rhythm) {
   });
 }
 
-/** Far days, unless two or more on one side come last: the cough has then gone there. @param {number[]} sdsFromMedian */
+/** Far days, unless the last two or more are not back past halfway: the cough has gone there. @param {number[]} sdsFromMedian */
 function oddDays(sdsFromMedian) {
-  const sides = sdsFromMedian.map((sds) => (Math.abs(sds) >= rules.far ? Math.sign(sds) : 0));
+  const sides = sdsFromMedian.map((sds) => (Math.abs(sds) >= rules.far / 2 ? Math.sign(sds) : 0));
   const lastRun = [...sides].reverse().findIndex((side) => side !== sides[sides.length - 1]);
-  return sides.map((side, at) => side !== 0 && (lastRun < 2 || at < sides.length - lastRun));
+  return sdsFromMedian.map((sds, at) => Math.abs(sds) >= rules.far && (lastRun < 2 || at < sides.length - lastRun));
 }
 
 /** The geometric mean of their rates. A short one counts for less, and an odd one for nothing. @param {Observation[]} chosen @returns {Level} */

@@ -10,7 +10,7 @@ import { amount, number, tr } from "./words.js";
 
 /** The tone and the headline of each finding. */
 export const headlines = () => ({
-  rising: ["alert", tr("The cough is rising")],
+  rising: ["alert", tr("The cough has risen")],
   "risen again": ["alert", tr("The cough fell, and has risen again")],
   "still raised": ["alert", tr("The cough rose, and is still raised")],
   silent: ["silent", tr("Check the device")],

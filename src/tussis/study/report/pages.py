@@ -262,7 +262,7 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
         ],
         "ended_unseen": [row.person.code for row in listed if row.has_ended_with_unseen_alert],
         "devices_to_check": [row.person.code for row in listed if row.needs_device_check],
-        "ended": sum(row.person.has_ended(today) for row in listed),
+        "ended": [row.person.code for row in listed if row.person.has_ended(today)],
         "too_late": [
             row.person.code
             for row in listed

@@ -70,6 +70,10 @@ def remarks_on(summary: Summary) -> Iterator[Remark]:
         yield Remark(
             tr("The cough is above the baseline in spite of treatment."), needs_attention=True
         )
+    if summary.treatment_start and summary.trend.finding == "fell and rose":
+        yield Remark(
+            tr("Wandering could explain the rise, but a relapse begins so too. Record again soon.")
+        )
     if len(summary.history.periods) > 1 and summary.trend.ratio:
         yield Remark(tr(_THROUGH_ALL_PERIODS))
     if summary.person.has_data_past_end(summary.last_data):

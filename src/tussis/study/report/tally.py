@@ -26,7 +26,7 @@ class Tally(NamedTuple):
     #: Those with an estimate, and of them those down by 30% or more, and those not down at all.
     estimated: int
     responders: int
-    #: Those of the responders with an alert, or with a note that asks for attention.
+    #: Those of the responders with an alert, a later rise, or a note that asks for attention.
     doubted: int
     not_down: int
     out_of_date: int
@@ -52,10 +52,15 @@ def tally_of(cohort_rows: Sequence[CohortRow]) -> Tally:
         ],
         estimated=len(ratios),
         responders=len(responders),
-        doubted=sum(bool(row.alert_kind) or row.conclusion.has_urgent_remark for row in responders),
+        doubted=sum(map(_is_doubted, responders)),
         not_down=sum(round(ratio, 2) >= 1 for ratio in ratios),
         out_of_date=sum(bool(row.estimate) for row in cohort_rows) - len(ratios),
     )
+
+
+def _is_doubted(row: CohortRow) -> bool:
+    has_risen = row.conclusion.finding == "fell and rose"
+    return bool(row.alert_kind) or has_risen or row.conclusion.has_urgent_remark
 
 
 def _tally_row(verdict: Verdict, rows: Sequence[CohortRow]) -> TallyRow:

@@ -15,7 +15,7 @@ class Verdict(NamedTuple):
 
 #: In the order in which a cohort's report lists them.
 VERDICTS: dict[Finding, Verdict] = {
-    "rising": Verdict("alert", mark("Rising"), mark("The cough is rising")),
+    "rising": Verdict("alert", mark("Rising"), mark("The cough has risen")),
     "risen again": Verdict(
         "alert", mark("Risen again"), mark("The cough fell, and has risen again")
     ),

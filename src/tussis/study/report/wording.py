@@ -315,7 +315,7 @@ def conclusion(summary: Summary) -> Conclusion:
         detail=" ".join(filter(None, sentences)),
         finding=trend.finding,
         has_unseen_alert=any(record.is_unseen for record in summary.alert_records),
-        remarks=" ".join(filter(None, [on_silence(summary) if alert else None, *in_a_list])),
+        remarks=" ".join(filter(None, [on_silence(summary), *in_a_list])),
         has_urgent_remark=is_urgent or trend.silent_since is not None,
     )
 
