@@ -521,3 +521,13 @@ def test_a_worsening_that_eases_before_the_dose_stays_in_the_baseline(last, tmp_
     days = dict(enumerate([8, 9, 8, 8, 60, 49, last, *[30] * 20], -7))
     trend = imported(tmp_path, {"P": ("", True, days)}).trend("P")
     assert trend["baseline_per_hour"] > 15 and "already changing" in trend["remarks"]
+
+
+def test_a_slow_rise_after_a_fall_gets_advice_and_is_among_the_doubted(tmp_path):
+    rates = [40, 40, 40, 20, 10, 5, *[3] * 8, *(3 * 1.1**day for day in range(16))]
+    noise = np.exp(np.random.default_rng(0).normal(0, 0.4, len(rates)))
+    study = imported(tmp_path, {"P": ("", True, dict(enumerate(rates * noise, -3)))})
+    assert study.trend("P")["status"] == "Fell, then rose"
+    assert "Record again soon" in study.trend("P")["remarks"]
+    other = imported(tmp_path, {"Q": ("", True, {-1: 40, 14: 40})})
+    assert "1 has an alert or a caution" in report_of(other, tmp_path)
