@@ -73,6 +73,8 @@ class AtVisit:
     is_at_floor: bool = False
     #: The index of the first of its sessions, among those that are followed.
     first_session: int = 0
+    #: Whether more sessions may yet come in its window. Only `as_of_today` knows.
+    is_open: bool = False
 
     @property
     def ratio(self) -> float | None:

@@ -531,3 +531,22 @@ def test_a_slow_rise_after_a_fall_gets_advice_and_is_among_the_doubted(tmp_path)
     assert "Record again soon" in study.trend("P")["remarks"]
     other = imported(tmp_path, {"Q": ("", True, {-1: 40, 14: 40})})
     assert "1 has an alert or a caution" in report_of(other, tmp_path)
+
+
+@pytest.mark.parametrize(("before", "asks"), [(5, True), (0.25, False)])
+def test_a_last_visit_with_no_cough_at_all_asks_about_the_device(before, asks, tmp_path):
+    study = imported(tmp_path, {"P": ("", True, {-1: 27, 5: 8, 12: before, 13: before, 28: 0})})
+    report = report_of(study, tmp_path)
+    assert ("The latest 24.0 h have no cough at all" in report) == asks
+    assert ("reason to doubt it" in report) == asks
+
+
+def test_a_device_that_has_never_heard_a_cough_is_among_those_to_check(tmp_path):
+    people = {"P": ("", True, dict.fromkeys(range(24, 30), 0)), "Q": ("", True, {-1: 9, 28: 5})}
+    assert "1 device needs checking" in report_of(imported(tmp_path, people), tmp_path)
+
+
+def test_a_visit_whose_window_is_open_says_that_it_can_change(tmp_path):
+    study = imported(tmp_path, {"P": ("", True, {-1: 40, 14: 20, 29: 10})})
+    rows = study.table("visits", visits="14,32")
+    assert ["still open" in (row["warning"] or "") for row in rows] == [False, True]

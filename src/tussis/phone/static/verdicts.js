@@ -133,7 +133,10 @@ function onRise({ baseline, lowPoint }, rise) {
     }
     return rise.followsAFall
       ? tr("It had fallen to about {rate} {unit} an hour on {then}, and the rise became clear on {date}.", fields)
-      : tr("The rise became clear on {date}, from about {rate} {unit} an hour on {then}.", fields);
+      : tr(
+          "The rise became clear on {date}. The low point before it was about {rate} {unit} an hour, on {then}.",
+          fields,
+        );
   }
   if (!lowPoint) return "";
   const fields = { rate: amount(lowPoint.rate), date: dayName(lowPoint.day) };

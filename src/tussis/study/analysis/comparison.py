@@ -38,14 +38,18 @@ def as_of_today(
 ) -> list[AtVisit]:
     """A visit is not missed until its window has closed, nor by someone who had ended by then."""
 
-    def status_of(visit: AtVisit) -> Status:
+    def if_missing(visit: AtVisit) -> Status:
         closes = day_zero + timedelta(visit.due_by) if day_zero else date.max
         if ended and ended < closes and ended <= date.today():
             return "ended"
         return "not yet due" if closes >= date.today() else "missed"
 
     return [
-        replace(visit, status=status_of(visit)) if visit.status == "missed" else visit
+        replace(
+            visit,
+            status=if_missing(visit) if visit.status == "missed" else visit.status,
+            is_open=if_missing(visit) == "not yet due",
+        )
         for visit in visits
     ]
 

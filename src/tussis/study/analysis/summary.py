@@ -38,6 +38,8 @@ from tussis.study.storage import participants, properties
 from tussis.study.storage.database import Database
 
 _DRAWS = 4000
+#: Someone on treatment who has not coughed once in so many hours may have a dead device.
+_LONG_UNHEARD = 24
 _BY_PART = ("monitored_seconds", "coughs", "cough_seconds", "bouts", *OTHER_SYMPTOMS.values())
 
 
@@ -229,6 +231,11 @@ class Summary:
         unusable = sum(self.daily[f"{reason}_seconds"] for reason in REASONS)
         is_later = np.array([day > (self.last_data or date.min) for day in self.dates], bool)
         return int((is_enough(unusable / 3600) & is_later).sum())
+
+    @property
+    def has_never_been_heard(self) -> bool:
+        is_long = self.totals["monitored_seconds"] >= 3600 * _LONG_UNHEARD
+        return bool(self.treatment_start and is_long and not self.totals["coughs"])
 
     @cached_property
     def _samples_by_day(self) -> tuple[Array, Array]:

@@ -50,10 +50,12 @@ _AT_FLOOR = mark(
     "{people}. The floor of a short visit is higher, which can tilt a ratio if one group wore its "
     "monitors for less time."
 )
+_STILL_OPEN = mark("A visit's window is still open, so its figures can yet change: {people}.")
 _OF_VISITS: dict[str, Callable[[AtVisit], bool]] = {
     _SILENT: lambda visit: visit.status == "silent",
     _OTHER_HOURS: lambda visit: visit.status == "different hours",
     _NOT_ADMITTED: lambda visit: visit.status == "not admitted",
+    _STILL_OPEN: lambda visit: visit.status == "attended" and visit.is_open,
     _SCALED: lambda visit: visit.status == "attended" and visit.is_scaled,
     _PARTIAL: lambda visit: visit.status == "attended" and visit.has_unknown_hours,
     _AT_FLOOR: lambda visit: visit.status == "attended" and visit.is_at_floor,

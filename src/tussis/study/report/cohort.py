@@ -32,7 +32,7 @@ _COVERAGE_DAYS = 7
 _WORDS = ("conclusion", "warning", "models")
 _DATES = ("last_day", "alert_since", "alert_raised", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 47 {' '.join(languages())}"
+_MAKER = f"{__version__} 48 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class CohortRow:
     estimate: float | None
     sparkline: str
     baseline_kind: Kind | None
-    #: Whether the device has gone silent, whatever else is said of them.
+    #: Whether the device is silent, whatever else is said of them.
     is_silent: bool
     has_outdated_estimate: bool
     has_stand_in_baseline: bool
@@ -87,7 +87,7 @@ class CohortRow:
             estimate=trend.ratio.value if trend.ratio else None,
             sparkline=charts.sparkline(trend),
             baseline_kind=trend.baseline.kind if trend.baseline else None,
-            is_silent=trend.silent_since is not None,
+            is_silent=trend.silent_since is not None or summary.has_never_been_heard,
             has_outdated_estimate=trend.is_outdated,
             has_stand_in_baseline=bool(trend.baseline and not trend.baseline.has_coughs),
             last_day=summary.last_data,

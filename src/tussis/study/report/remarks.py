@@ -14,7 +14,7 @@ from tussis.measures.following import CHANGE_OF_HOURS, Followed
 from tussis.measures.leaps import is_far_above
 from tussis.measures.observations import change_within
 from tussis.measures.sessions import Sessions, is_enough
-from tussis.measures.silence import NEAR_DAYS
+from tussis.measures.silence import LEAST_EXPECTED, NEAR_DAYS
 from tussis.measures.trend import Lack, Trend
 from tussis.study.analysis.summary import Summary
 from tussis.study.report.figures import amount, hours_in_figures
@@ -26,8 +26,6 @@ _FAR_SCALED = 1.5
 _OTHER_LENGTH = 1.5
 #: Sessions of up to so many hours make the course read low. It rests on about so many days.
 _BRIEF_HOURS, _RECENT_DAYS = 2, 14
-#: Someone on treatment who has not coughed once in so many hours may have a dead device.
-_LONG_UNHEARD = 24
 #: One night can end in noise, and so leave a date with nothing usable.
 _UNUSABLE_DAYS = 2
 _SHORTER_WINDOW = mark("A shorter baseline window in the protocol gives a later baseline.")
@@ -51,6 +49,7 @@ def remarks_on(summary: Summary) -> Iterator[Remark]:
         yield from _on_a_second_alert(summary)
         yield from _on_a_rise_since_seen(summary, summary.followed)
         yield from _on_the_latest(summary, summary.followed)
+        yield from _on_no_coughs(summary, summary.followed)
         yield from _on_brief_wear(summary, summary.followed)
         yield from _on_nothing_left(summary, summary.followed)
     yield from on_a_leap(summary)
@@ -197,11 +196,26 @@ def _on_the_latest(summary: Summary, followed: Followed) -> Iterator[Remark]:
             rate=last_rate,
         )
         yield Remark(text)
-    is_long = sessions.length.sum() >= _LONG_UNHEARD
-    if summary.treatment_start and is_long and not summary.daily["coughs"].sum():
-        yield Remark(
-            tr("Not one cough has been heard. Is the device working?"), needs_attention=True
+
+
+def _on_no_coughs(summary: Summary, followed: Followed) -> Iterator[Remark]:
+    """Where there is too little to call it a silence, a dead device can still pass for a cure."""
+    if summary.has_never_been_heard:
+        text = tr("Not one cough has been heard. Is the device working?")
+        yield Remark(text, needs_attention=True)
+    counts = followed.sessions.count
+    if not (summary.treatment_start and summary.trend.ratio) or counts[-1]:
+        return
+    last_heard = int(np.flatnonzero(counts).max(initial=0))
+    rate = np.exp(followed.course.as_known.at(last_heard).quantile(0.5))
+    expected = rate * followed.observations.exposure[last_heard + 1 :].sum()
+    if expected >= LEAST_EXPECTED and summary.trend.silent_since is None:
+        text = tr(
+            "The latest {hours} h have no cough at all. The cough may have stopped, but check that "
+            "the device was working.",
+            hours=hours_in_figures(followed.sessions.length[last_heard + 1 :].sum()),
         )
+        yield Remark(text, needs_attention=True)
 
 
 def _on_brief_wear(summary: Summary, followed: Followed) -> Iterator[Remark]:

@@ -24,7 +24,10 @@ from tussis.study.report.figures import amount, hours_in_figures, interval_in_wo
 from tussis.study.report.remarks import remarks_on
 from tussis.study.report.verdicts import VERDICTS
 
-_RISE = mark("The rise became clear on {date}, from about {rate} {unit} an hour on {then}.")
+_RISE = mark(
+    "The rise became clear on {date}. The low point before it was about {rate} {unit} an hour, on "
+    "{then}."
+)
 _RISE_FROM_BASELINE = mark("The rise from the baseline became clear on {date}.")
 _RISE_AFTER_A_FALL = mark(
     "It had fallen to about {rate} {unit} an hour on {then}, and the rise became clear on {date}."
