@@ -1,5 +1,6 @@
 """What becomes of listeners' work when something changes afterwards, and what is said of it."""
 
+import warnings
 from datetime import date
 
 import numpy as np
@@ -347,3 +348,14 @@ def test_a_waiting_table_displaces_no_count_that_its_plan_did_not_name(study, de
             client.post(f"/uploads/{plan['id']}/import", data={"seen": plan["renewals"]})
             assert column(study, "recordings", "source") == [source]
     assert column(study, "recordings", "listeners") == [None]
+
+
+def test_an_hour_that_runs_across_two_of_the_clocks_is_warned_of(study):
+    tussis.Study(study).participant("P1", timezone="Asia/Kolkata")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        imported(study, "hour", "2026-03-01T09:00+05:30,3600,4")
+        imported(study, "hour", "2026-03-01T11:15+05:30,2700,4")
+    with pytest.warns(UserWarning, match="do not start on the hour in Asia/Kolkata"):
+        imported(study, "hour", "2026-03-01T10:00Z,3600,30")
+    assert column(study, "hourly", "hour", "coughs")[-1] == ("2026-03-01T15:00:00+05:30", 30)

@@ -17,10 +17,10 @@ from tussis.study.storage.recordings import StoredRecording
 from tussis.study.storage.verdicts import standing_verdicts
 
 _HELD = marks(
-    "{name} of {code} adds {count} cough in {time} to the count.",
-    "{name} of {code} adds {count} coughs in {time} to the count.",
+    "{name} of {code} adds {count} cough in {time} to the count, and its lock holds that.",
+    "{name} of {code} adds {count} coughs in {time} to the count, and its lock holds that.",
 )
-_NOTHING_HELD = mark("{name} of {code} adds nothing to the count.")
+_NOTHING_HELD = mark("{name} of {code} adds nothing to the count, and its lock holds that.")
 _OWN_LOCKS = marks(
     "{count} recording keeps a lock of its own", "{count} recordings keep locks of their own"
 )

@@ -54,6 +54,17 @@ def meet(rows: Array, whole_day: bool, zone: tzinfo, time: Sequence[Span]) -> Ar
     return meets
 
 
+def first_across_hours(listed: Periods, zone: tzinfo) -> int | None:
+    """The line of the first row that runs past the end of the clock hour in which it starts."""
+    if listed.whole_day or not len(listed.rows):
+        return None
+    starts = listed.rows["start_ms"]
+    edges, _ = local_hours(starts[0], starts[-1] + 1, zone)
+    seconds_left = (edges[edges.searchsorted(starts, "right")] - starts) / 1000
+    lines = listed.lines[listed.rows["monitored_seconds"] > seconds_left + 1]
+    return int(lines[0]) if len(lines) else None
+
+
 def zone_that_fits(rows: Array, usual: str) -> str | None:
     """The usual zone, unless the rows' offsets show that it is wrong. None if no zone has them."""
     stated = rows[rows["offset"] != NO_OFFSET]

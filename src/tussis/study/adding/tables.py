@@ -40,6 +40,11 @@ _TWICE = mark(
     "{code} already has these counts, read in {zone}, so they would count twice; read them in "
     "that zone, or take the earlier import out"
 )
+_OFF_THE_HOUR = mark(
+    "rows of {code} do not start on the hour in {zone} (from line {line}). Each is counted in the "
+    "clock hour in which it starts, so a recording made at about that time may count twice, or "
+    "not at all"
+)
 _OUTSIDE = marks(
     "{count} cough of {code} lies in no session, and is left out (line {line})",
     "{count} coughs of {code} lie in no session, and are left out (from line {line})",
@@ -391,6 +396,9 @@ class _Planner:
             self._found.append(
                 findings.read_in_another_zone(self._source, details.code, read_in, zone)
             )
+        if line := periods.first_across_hours(listed.where(is_news), zone_of(zone)):
+            fields = {"code": details.code, "zone": zone, "line": line}
+            self._found.append(said(Status.WARNING, self._source, _OFF_THE_HOUR, **fields))
         return _Part(
             details=details,
             zone=zone,

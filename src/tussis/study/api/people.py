@@ -38,8 +38,9 @@ class Changed:
         if not self.has_shifted_imports:
             return ""
         return tr(
-            "Imported hours keep their moments, and so now show other clock times. If the zone "
-            "was wrong, take each table out and import it again."
+            "Imported hours keep their moments, and so now show other clock times. Each is "
+            "counted in the clock hour in which it now starts. If the zone was wrong, "
+            "take each table out and import it again."
         )
 
     def effect_on_times(self) -> str:
