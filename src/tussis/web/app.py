@@ -127,5 +127,6 @@ def _explain(request: Request, error: Exception) -> Response:
         known = (status for kind, status in _STATUSES.items() if isinstance(error, kind))
         status, detail = next(known, 400), sentence(str(error) or stale)
     if "text/html" in request.headers.get("accept", ""):
-        return render(request, "error.html", status, problem=detail)
+        note = getattr(request.state, "form", {}).get("note")
+        return render(request, "error.html", status, problem=detail, unsaved_note=note)
     return JSONResponse({"detail": detail}, status)

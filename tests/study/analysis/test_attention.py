@@ -1,15 +1,18 @@
 """Nobody who is far worse goes unmentioned, and what was noted of them is kept."""
 
+import re
 from datetime import date, timedelta
 
 import numpy as np
 import pytest
 
 from tests import support
+from tests.server import Server
 from tests.study.analysis.test_cohort_report import arms
 from tests.study.analysis.test_one_course import DAY_0, imported, places, report_of
 from tussis import Study, TussisError
 from tussis.basics.language import day_name
+from tussis.measures.rates import Interval
 from tussis.study.report.axes import BOTTOM, LogAxis
 from tussis.study.report.charts import trend_chart
 from tussis.study.report.cohort import by_attention
@@ -254,7 +257,9 @@ def test_a_cough_that_was_changing_before_the_dose_says_so(tmp_path):
     assert "already changing before the first dose, from about 9.4 an hour to about 33" in rising
     assert "From about 16 coughs an hour at baseline" in rising and "gone up" not in rising
     assert "already changing" not in level
-    assert interval_in_words(2.45, 4.2) == {"low": "2.5 times as many", "high": "4.2 times as many"}
+    in_times, in_percent = (interval_in_words(Interval(ratio, 2.45, 4.2)) for ratio in (3.2, 2.9))
+    assert in_times == {"low": "2.5 times as many", "high": "4.2 times as many"}
+    assert in_percent == {"low": "145% more", "high": "320% more"}
 
 
 def test_a_relapse_in_brief_wear_asks_for_attention(tmp_path):
@@ -413,7 +418,8 @@ def test_a_later_note_goes_on_every_alert_that_stands(tmp_path):
 
 
 def test_the_ends_of_an_interval_differ_however_deep_the_fall():
-    assert interval_in_words(0.0004, 0.004) == {"low": "nearly 100% fewer", "high": "99.6% fewer"}
+    ends = interval_in_words(Interval(0.001, 0.0004, 0.004))
+    assert ends == {"low": "nearly 100% fewer", "high": "99.6% fewer"}
 
 
 @pytest.mark.parametrize("times", [4, 8, 20])
@@ -550,3 +556,21 @@ def test_a_visit_whose_window_is_open_says_that_it_can_change(tmp_path):
     study = imported(tmp_path, {"P": ("", True, {-1: 40, 14: 20, 29: 10})})
     rows = study.table("visits", visits="14,32")
     assert ["still open" in (row["warning"] or "") for row in rows] == [False, True]
+    study.participant("P", ended=DAY_0 + timedelta(20))
+    assert "still open" in study.table("visits", visits="14,32")[1]["warning"]
+
+
+def test_an_alert_that_the_page_did_not_show_is_not_acknowledged_and_the_note_is_kept(tmp_path):
+    study = imported(
+        tmp_path, {"P": ("", False, {day: 5 if day < 20 else 40 for day in range(-3, 28)})}
+    )
+    with Server(tmp_path / "s.db") as server:
+        client = server.client(link=True)
+        seen = re.search('"seen" value="(.*?)"', client.get("/participants/1").text)[1]
+        study.participant("P", treatment_start=DAY_0)
+        form = {"seen": seen, "note": "<b>Called"}
+        page = client.post(
+            "/participants/1/acknowledge", data=form, headers={"accept": "text/html"}
+        )
+    assert page.status_code == 409 and "<q>&lt;b&gt;Called</q>" in page.text
+    assert notes_of(study) == [[], []]

@@ -107,8 +107,11 @@ const onEstimate = ({ baseline, day, ratio }) =>
       after: amount(baseline.rate * ratio.value),
       now: dayName(day),
       change: percent(ratio.value),
-      low: ratio.low >= 1.1 && ratio.high >= 3 ? inTimes(ratio.low) : boundInPercent(ratio.low),
-      high: boundInPercent(ratio.high),
+      low: ratio.value >= 3 && ratio.low >= 1.1 ? inTimes(ratio.low) : boundInPercent(ratio.low),
+      high:
+        ratio.value < 3 && ratio.high >= 3 && ratio.high < 10
+          ? tr("{share}% more", { share: number(100 * (ratio.high - 1)) })
+          : boundInPercent(ratio.high),
     },
   );
 

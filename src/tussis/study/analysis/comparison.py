@@ -20,7 +20,7 @@ from tussis.measures.trials import (
     compare_in_crossover,
     p_of_like_baselines,
 )
-from tussis.measures.visits import RESPONSES, AtVisit, Status
+from tussis.measures.visits import RESPONSES, AtVisit
 from tussis.study.participant import Participant
 
 _CONTROL = re.compile(r"(control|placebo|standard|usual)\b", re.IGNORECASE)
@@ -38,20 +38,16 @@ def as_of_today(
 ) -> list[AtVisit]:
     """A visit is not missed until its window has closed, nor by someone who had ended by then."""
 
-    def if_missing(visit: AtVisit) -> Status:
+    def as_of(visit: AtVisit) -> AtVisit:
         closes = day_zero + timedelta(visit.due_by) if day_zero else date.max
-        if ended and ended < closes and ended <= date.today():
-            return "ended"
-        return "not yet due" if closes >= date.today() else "missed"
+        is_open, status = closes >= date.today(), visit.status
+        if status == "missed" and ended and ended < closes and ended <= date.today():
+            status = "ended"
+        elif status == "missed" and is_open:
+            status = "not yet due"
+        return replace(visit, status=status, is_open=is_open)
 
-    return [
-        replace(
-            visit,
-            status=if_missing(visit) if visit.status == "missed" else visit.status,
-            is_open=if_missing(visit) == "not yet due",
-        )
-        for visit in visits
-    ]
+    return list(map(as_of, visits))
 
 
 def _mean_rate(visits: Sequence[AtVisit]) -> float:

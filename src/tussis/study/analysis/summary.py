@@ -331,6 +331,11 @@ class Summary:
         return alert_records(self.trend.alerts, self.day_zero, self.history.acknowledgements)
 
     @property
+    def standing_alerts(self) -> str:
+        """The keys of them all, by which a page says which it has shown."""
+        return ";".join(record.key for record in self.alert_records if record.state == "standing")
+
+    @property
     def alert_key(self) -> str | None:
         """What tells the standing alert from any other. One that nobody has seen comes first."""
         standing = (record for record in self.alert_records if record.state == "standing")

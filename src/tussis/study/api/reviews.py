@@ -77,14 +77,18 @@ class Reviews:
         return found
 
     def acknowledge(self, participant_id: int, note: str, seen_alert: str | None = None) -> None:
-        """The standing alerts that nobody has seen. If there is none, the note is on them all."""
+        """The standing alerts that nobody has seen. If there is none, the note is on them all.
+
+        `seen_alert` is `Summary.standing_alerts` as a page had it.
+        """
         with self._handle.reading() as connection:
             summary = Summary.load(connection, participants.with_id(connection, participant_id))
-        alert = summary.alert_key
-        if alert is None:
+        if not summary.standing_alerts:
             raise OutOfDateError(tr("This participant has no alert now."))
-        if seen_alert not in (None, alert):
-            raise OutOfDateError
+        if seen_alert not in (None, summary.standing_alerts):
+            raise OutOfDateError(
+                tr("The alerts have changed since you opened the page, so nothing was saved.")
+            )
         author = self._handle.author()
         with self._handle.changing() as change, change.to(participant_id):
             connection = change.connection

@@ -1,6 +1,7 @@
 """Rates, hours and ratios as a reader sees them, in the current language."""
 
 from tussis.basics.language import number, tr
+from tussis.measures.rates import Interval
 from tussis.measures.trend import RESPONDER, is_responder
 
 
@@ -36,13 +37,14 @@ def percent(ratio: float) -> str:
     return tr("{share}% more", share=number(100 * (ratio - 1)))
 
 
-def interval_in_words(low: float, high: float) -> dict[str, str]:
-    """Both ends of a rise are in one unit."""
-    is_in_times = low >= 1.1 and high >= 3
-    return {
-        "low": _times(low) if is_in_times else bound_in_percent(low),
-        "high": bound_in_percent(high),
-    }
+def interval_in_words(ratio: Interval) -> dict[str, str]:
+    """The ends of a rise are in the unit of its estimate, where that reads well."""
+    low, high = bound_in_percent(ratio.low), bound_in_percent(ratio.high)
+    if ratio.value >= 3 and ratio.low >= 1.1:
+        low = _times(ratio.low)
+    if ratio.value < 3 <= ratio.high < 10:
+        high = tr("{share}% more", share=number(100 * (ratio.high - 1)))
+    return {"low": low, "high": high}
 
 
 def bound_in_percent(ratio: float) -> str:

@@ -231,7 +231,7 @@ def estimate(summary: Summary) -> Iterator[str]:
         after=amount(trend.baseline.rate * trend.ratio.value),
         now=day_name(summary.date_began(trend.line[-1].day)),
         change=percent(trend.ratio.value),
-        **interval_in_words(trend.ratio.low, trend.ratio.high),
+        **interval_in_words(trend.ratio),
     )
     if not (trend.alert and trend.alert.kind == "rising") and (dip := _on_low_point(summary)):
         yield dip
@@ -241,7 +241,8 @@ def _on_low_point(summary: Summary) -> str | None:
     """The fall and the rise that a change from baseline alone would hide."""
     trend = summary.trend
     if trend.alert and trend.alert.kind == "rising":
-        return on_alert(summary, trend.alert) if trend.alert.is_relapse else None
+        is_after_a_fall = trend.alert.is_relapse or trend.alert.follows_a_fall
+        return on_alert(summary, trend.alert) if is_after_a_fall else None
     if not (trend.low_point and trend.baseline):
         return None
     return tr(
@@ -335,7 +336,7 @@ def on_group(course: GroupCourse, endpoint: str) -> str:
         change=percent(last.ratio.value),
         day=last.day,
         followed=number(last.people),
-        **interval_in_words(last.ratio.low, last.ratio.high),
+        **interval_in_words(last.ratio),
     )
     if last.people < course.people:
         said += " " + tr("The others are in that figure too, carried on from their last data.")

@@ -74,13 +74,12 @@ def comparison(visit: Sighted) -> Response:
 @router.get("/participants/{id}")
 def participant(visit: Sighted, id: int) -> Response:
     summary = visit.study.results.summary(id)
-    alert = summary.alert_key
     return visit.page(
         "person.html",
         **participant_facts(summary),
         events_link=f"/participants/{id}/events",
-        alert=alert,
-        acknowledged=alert in summary.history.acknowledgements,
+        alert=summary.standing_alerts,
+        acknowledged=summary.alert_key in summary.history.acknowledgements,
         is_study_locked=visit.study.verifying.is_locked(),
     )
 
