@@ -359,3 +359,38 @@ def test_an_hour_that_runs_across_two_of_the_clocks_is_warned_of(study):
     with pytest.warns(UserWarning, match="do not start on the hour in Asia/Kolkata"):
         imported(study, "hour", "2026-03-01T10:00Z,3600,30")
     assert column(study, "hourly", "hour", "coughs")[-1] == ("2026-03-01T15:00:00+05:30", 30)
+
+
+def test_a_table_that_went_in_by_halves_is_refused_whole_by_a_lock(study):
+    key = put(study, "P1", "2026-03-01T10:10", 0.1, [5], zone="UTC")
+    own, rows = tussis.Study(study), "2026-03-01T09:00Z,3600,4\nP1,2026-03-01T10:00Z,3600,5"
+    own.lock(key)
+    with pytest.raises(tussis.TussisError, match="locked"):
+        imported(study, "hour", rows)
+    own.unlock(key, reason="For the import")
+    imported(study, "hour", rows)
+    own.lock(key)
+    with pytest.raises(tussis.TussisError, match="locked") as refusal:
+        own.remove(study.with_name("counts.csv"))
+    assert "a part" not in str(refusal.value)
+
+
+def test_taking_out_a_table_that_grew_says_that_its_earlier_rows_stay(study):
+    tussis.Study(study).participant("P1", timezone="UTC")
+    imported(study, "date", "2026-03-01,86400,4")
+    imported(study, "date", "2026-03-01,86400,4\nP1,2026-03-02,86400,5")
+    said = tussis.Study(study).remove(study.with_name("counts.csv"))
+    assert any("Other imports of this name stay" in line for line in said)
+    assert column(study, "daily", "coughs") == [4]
+
+
+def test_unusable_time_is_left_out_only_once_the_recording_is_verified(study, demo):
+    with desk_for(study, added(study, demo)) as desk:
+        (whole,) = column(study, "recordings", "monitored_seconds")
+        desk.set_unusable(FIRST, 0, 0, 10_000, is_unusable=True)
+        assert column(study, "recordings", "monitored_seconds") == [whole]
+        desk.set_unusable(FIRST, 0, 0, 50_000, is_unusable=True)
+        for _, start, _, is_done in desk.queue(FIRST, sittings=1):
+            if not is_done:
+                desk.save(FIRST, 0, Entry(FIRST.name, start, [], is_heard=True))
+    assert column(study, "recordings", "monitored_seconds")[0] <= whole - 50

@@ -1,6 +1,7 @@
 """Taking an addition out again, with whatever it gave its participant."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from sqlalchemy import Connection
@@ -30,16 +31,18 @@ from tussis.study.storage.verdicts import standing_verdicts
 def take_out(change: StudyChange, author: Author, added: Added) -> list[Finding]:
     """Returns what else has changed by it. A part that a lock holds stays, unless all would."""
     connection = change.connection
-    parts = [
-        part for row in added.imports for part in counts.parts_of(connection, import_id=row.id)
-    ]
+    # A file that went in by halves, as round a lock, comes out whole or not at all for each person.
+    parts: dict[int, list[counts.ImportPart]] = defaultdict(list)
+    for row in added.imports:
+        for part in counts.parts_of(connection, import_id=row.id):
+            parts[part.participant_id].append(part)
     steps = [
         *(
             (row.participant_id, partial(_take_out_recording, recording=row))
             for row in recordings.with_ids(connection, [row.id for row in added.recordings])
         ),
         *((id, partial(_take_out_diary, name=added.name)) for id in added.diarists),
-        *((part.participant_id, partial(_take_out_part, part=part)) for part in parts),
+        *((id, partial(_take_out_parts, parts=theirs)) for id, theirs in parts.items()),
     ]
     found, refusals = list[Finding](), []
     heard = {row.id: _heard_by(connection, row) for row in added.recordings}
@@ -56,10 +59,21 @@ def take_out(change: StudyChange, author: Author, added: Added) -> list[Finding]
     if names := sorted({name for id, names in heard.items() if id not in left for name in names}):
         sentence = mark("The verdicts and marks of these listeners go with it: {names}.")
         found.append(said(Status.CHANGE, "", sentence, names=", ".join(names)))
+    if added.imports:
+        found += _on_namesakes(connection, added.imports[0])
     kept = (findings.PartLocked(added.name, str(error)) for error in refusals)
     sentence = mark("Removed a part of {name}.") if refusals else mark("Removed {name}.")
     done = said(Status.DONE, "", sentence, name=added.name)
     return [done, *found, *findings.of_days(change.days), *kept]
+
+
+def _on_namesakes(connection: Connection, removed: counts.ListedImport) -> Iterator[Finding]:
+    """Such as the same file, from before it grew."""
+    others = (row for row in counts.listed(connection) if row.digest != removed.digest)
+    keys = dict.fromkeys(row.digest[:KEY_LENGTH] for row in others if row.name == removed.name)
+    if keys and removed.name:
+        sentence = mark("Other imports of this name stay, with their rows: {keys}.")
+        yield said(Status.CHANGE, "", sentence, keys=findings.listed_names(list(keys)))
 
 
 def _heard_by(connection: Connection, recording: StoredRecording) -> set[str]:
@@ -87,12 +101,14 @@ def _take_out_diary(
     return []
 
 
-def _take_out_part(
-    connection: Connection, author: Author, participant_id: int, part: counts.ImportPart
+def _take_out_parts(
+    connection: Connection, author: Author, participant_id: int, parts: Sequence[counts.ImportPart]
 ) -> list[Change]:
-    details = given_details.take_back(connection, participant_id, import_id=part.import_id)
-    counts.take_out(connection, [part.import_id], participant_id)
-    name = part.name or part.digest[:KEY_LENGTH]
+    details = []
+    for part in parts:
+        details += given_details.take_back(connection, participant_id, import_id=part.import_id)
+        counts.take_out(connection, [part.import_id], participant_id)
+    name = parts[0].name or parts[0].digest[:KEY_LENGTH]
     activity.log(connection, author, Action.IMPORT_REMOVED, participant_id, name=name)
     return details
 
