@@ -574,3 +574,10 @@ def test_an_alert_that_the_page_did_not_show_is_not_acknowledged_and_the_note_is
         )
     assert page.status_code == 409 and "<q>&lt;b&gt;Called</q>" in page.text
     assert notes_of(study) == [[], []]
+
+
+def test_a_first_dose_in_the_wrong_year_asks_for_attention(tmp_path):
+    people = {"P": ("", True, dict.fromkeys(range(-3, 28), 20)), "Q": ("", True, {-1: 40, 28: 5})}
+    study = imported(tmp_path, people)
+    study.participant("P", treatment_start=DAY_0 + timedelta(365))
+    assert "1 of 2 participants needs attention" in report_of(study, tmp_path)

@@ -64,7 +64,7 @@ def remarks_on(summary: Summary) -> Iterator[Remark]:
     if summary.trend.lacking == Lack.NOT_ADMITTED or has_gone_on:
         yield Remark(tr("Check the protocol's endpoint and its least hours."), needs_attention=True)
     if summary.trend.lacking == Lack.TOO_EARLY and not len(summary.not_admitted):
-        yield Remark(tr("Is the date of the first dose right?"))
+        yield Remark(tr("Is the date of the first dose right?"), needs_attention=True)
     if summary.treatment_start and _has_gone_up(summary.trend):
         yield Remark(
             tr("The cough is above the baseline in spite of treatment."), needs_attention=True
