@@ -71,6 +71,14 @@ def mark_this_stretch(page, truth):
     return page.locator("#outcome").is_hidden()
 
 
+def with_its_file(chromium, server, address, path):
+    page = Visitor(chromium, server.url).page
+    page.goto(server.link())
+    page.goto(address)
+    page.set_input_files("#file", path)
+    return page
+
+
 def test_a_count_ends_exact_across_a_reload_and_a_killed_server(chromium, hard, tmp_path):
     (wav, truth), labels = hard, tmp_path / "labels.csv"
     visitor = Visitor(chromium, "http://127.0.0.1")
@@ -174,10 +182,7 @@ def test_a_reviewer_measures_several_recordings_at_once(chromium, demo_wav, tmp_
 def test_a_second_listener_is_blind_and_a_lock_is_told_before_any_mark(chromium, tmp_path):
     (path,) = short_nights(study := tmp_path / "s.db", 1)
     with Server(study) as server:
-        page = Visitor(chromium, server.url).page
-        page.goto(server.link())
-        page.goto("/verify/1")
-        page.set_input_files("#file", path)
+        page = with_its_file(chromium, server, "/verify/1", path)
         page.get_by_label("Your name").fill("ann")
         begin(page)
         expect(page.locator("#headline")).to_contain_text("verified by ear")
@@ -206,10 +211,7 @@ def test_a_difference_is_settled_by_a_key_and_a_stale_window_changes_nothing(chr
         support.listen(desk, Listener("ann", "count"), [1.0, 1.6])
         support.listen(desk, Listener("bo", "count"), [])
     with Server(study) as server:
-        page = Visitor(chromium, server.url).page
-        page.goto(server.link())
-        page.goto("/verify/1?mode=settle")
-        page.set_input_files("#file", path)
+        page = with_its_file(chromium, server, "/verify/1?mode=settle", path)
         other = page.context.new_page()
         for window in (page, other):
             window.get_by_label("Your name").fill("cy")
@@ -231,10 +233,7 @@ def test_asking_to_settle_too_soon_gives_no_count_away(chromium, tmp_path):
     with desk_for(study, path) as desk:
         support.listen(desk, Listener("ann", "count"), [1.0, 1.6])
     with Server(study) as server:
-        page = Visitor(chromium, server.url).page
-        page.goto(server.link())
-        page.goto("/verify/1?mode=settle")
-        page.set_input_files("#file", path)
+        page = with_its_file(chromium, server, "/verify/1?mode=settle", path)
         page.get_by_label("Your name").fill("bo")
         page.get_by_role("button", name="Start listening").click()
         expect(page.locator("#headline")).to_have_text("There is nothing for you to settle")
@@ -247,10 +246,7 @@ def test_whoever_settles_is_told_that_a_listener_found_the_stretch_unusable(chro
         desk.set_unusable(Listener("ann", "count"), 0, 900, 1100, is_unusable=True)
         support.listen(desk, Listener("bo", "count"), [1.0, 1.3, 1.6])
     with Server(study) as server:
-        page = Visitor(chromium, server.url).page
-        page.goto(server.link())
-        page.goto("/verify/1?mode=settle")
-        page.set_input_files("#file", path)
+        page = with_its_file(chromium, server, "/verify/1?mode=settle", path)
         page.get_by_label("Your name").fill("cy")
         begin(page)
         expect(page.locator("#said")).to_contain_text("ann found this unusable. Press U")

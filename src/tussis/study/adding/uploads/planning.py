@@ -128,9 +128,10 @@ def _grounds_of(database: Database, upload: Upload) -> Grounds:
 def plan_table(database: Database, upload: Upload) -> bool:
     """Returns whether importing it would, or could be made to, change anything."""
     assert upload.table
-    upload.grounds = _grounds_of(database, upload)
+    grounds = _grounds_of(database, upload)
     found = [*upload.read, *_dry_run(database, upload, [upload.table])]
     upload.findings = sorted(found, key=lambda finding: not isinstance(finding, NewRows))
+    upload.grounds = grounds
     return upload.can_replace or upload.has_news
 
 
