@@ -581,3 +581,19 @@ def test_a_first_dose_in_the_wrong_year_asks_for_attention(tmp_path):
     study = imported(tmp_path, people)
     study.participant("P", treatment_start=DAY_0 + timedelta(365))
     assert "1 of 2 participants needs attention" in report_of(study, tmp_path)
+
+
+def test_the_note_on_one_alert_stays_in_the_list_when_another_comes(tmp_path):
+    level = dict.fromkeys(range(-3, 22), 20)
+    imported(tmp_path, {"P": ("", True, level)}).reviews.acknowledge(1, "Sputum sent")
+    later = level | dict.fromkeys(range(22, 29), 120)
+    report = report_of(
+        imported(tmp_path, {"P": ("", True, later), "Q": ("", False, level)}), tmp_path
+    )
+    assert "Their other alert was acknowledged" in report and "<q>Sputum sent</q>" in report
+    assert "1 of 2 participants needs attention" in report
+
+
+def test_an_hour_of_a_daily_total_says_why_it_is_empty(tmp_path):
+    hours = imported(tmp_path, {"P": ("", False, {0: 5, 2: 5})}).table("hourly")
+    assert [bool(hour["warning"]) for hour in hours[::24]] == [True, False, True]

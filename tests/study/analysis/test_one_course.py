@@ -347,7 +347,7 @@ def test_an_unseen_alert_is_not_hidden_by_a_seen_one_nor_takes_its_note(tmp_path
     study = imported(tmp_path, {"P": ("", True, days), "Q": ("", True, {0: 5})})
     study.protocol(expected_fall="none")
     study.reviews.acknowledge(1, "Saw the rise")
-    assert "1 has an alert that was acknowledged" in report_of(study, tmp_path)
+    assert "1 has an alert that was acknowledged, and no new one" in report_of(study, tmp_path)
     study.protocol(expected_fall=50)
     assert "1 of 2 participants needs attention" in report_of(study, tmp_path)
     study.reviews.acknowledge(1, "Saw the lag")

@@ -331,9 +331,9 @@ class Summary:
         return alert_records(self.trend.alerts, self.day_zero, self.history.acknowledgements)
 
     @property
-    def standing_alerts(self) -> str:
-        """The keys of them all, by which a page says which it has shown."""
-        return ";".join(record.key for record in self.alert_records if record.state == "standing")
+    def standing_alerts(self) -> list[str]:
+        """Their keys."""
+        return [record.key for record in self.alert_records if record.state == "standing"]
 
     @property
     def alert_key(self) -> str | None:

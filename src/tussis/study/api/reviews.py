@@ -79,13 +79,13 @@ class Reviews:
     def acknowledge(self, participant_id: int, note: str, seen_alert: str | None = None) -> None:
         """The standing alerts that nobody has seen. If there is none, the note is on them all.
 
-        `seen_alert` is `Summary.standing_alerts` as a page had it.
+        `seen_alert` has the keys of those that a page showed, with semicolons between them.
         """
         with self._handle.reading() as connection:
             summary = Summary.load(connection, participants.with_id(connection, participant_id))
         if not summary.standing_alerts:
             raise OutOfDateError(tr("This participant has no alert now."))
-        if seen_alert not in (None, summary.standing_alerts):
+        if seen_alert not in (None, ";".join(summary.standing_alerts)):
             raise OutOfDateError(
                 tr("The alerts have changed since you opened the page, so nothing was saved.")
             )

@@ -24,7 +24,7 @@ _SIMULATED = {"simulated": "True where the data is made up."}
 _WARNING = {
     "warning": "In any of the participant's data, a change of model, threshold or device, a "
     "dispute, or a review of sketches. Also a setting that outranks the protocol in this export, "
-    "and a silent device in this hour or day."
+    "a silent device in this hour or day, and an hour of a day that has only a total."
 }
 _IMPORTED = {"imported_seconds": "The part of the monitored time that another monitor counted."}
 _VERIFIED = {"verified_seconds": "The part of the monitored time that a listener counted."}

@@ -28,6 +28,7 @@ _SILENT = mark(
     "Some or all of this time is in a recording with almost no coughs beside those before it. The "
     "device may not have been working, so the trend leaves it out."
 )
+_IN_A_TOTAL = mark("This day has only an imported total, which is in the daily table.")
 _COUNTED = ("coughs", "cough_seconds", "bouts")
 
 
@@ -109,11 +110,11 @@ def _alerts(summary: Summary) -> Iterator[Record]:
 
 def _hourly(summary: Summary) -> Iterator[Record]:
     silent = summary.silent("hour")
+    is_totalled = summary.count.imported_days.stands[summary.hours.days[1]].tolist()
     for index, (_, record) in enumerate(_measures(summary, summary.hours.columns)):
-        yield record | {
-            "hour": summary.hours.starts[index].isoformat(),
-            "warning": tr(_SILENT) if index in silent else None,
-        }
+        warning = _IN_A_TOTAL if is_totalled[index] else _SILENT if index in silent else None
+        start = summary.hours.starts[index]
+        yield record | {"hour": start.isoformat(), "warning": warning and tr(warning)}
 
 
 def _daily(summary: Summary) -> Iterator[Record]:

@@ -32,7 +32,7 @@ _COVERAGE_DAYS = 7
 _WORDS = ("conclusion", "warning", "models")
 _DATES = ("last_day", "alert_since", "alert_raised", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 50 {' '.join(languages())}"
+_MAKER = f"{__version__} 51 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,8 @@ class CohortRow:
     alert_kind: str | None
     #: What tells the standing alert from any other.
     alert_key: str | None
+    #: The keys of all that stand.
+    standing_alerts: list[str]
     treatment_start: date | None
     day_zero: date | None
     #: The fields of each `AtVisit`.
@@ -97,6 +99,7 @@ class CohortRow:
             alert_raised=summary.date_of(trend.alert.raised) if trend.alert else None,
             alert_kind=trend.alert.kind if trend.alert else None,
             alert_key=summary.alert_key,
+            standing_alerts=summary.standing_alerts,
             treatment_start=summary.treatment_start,
             day_zero=summary.day_zero if summary.dates else summary.treatment_start,
             visits=[list(vars(visit).values()) for visit in summary.visits],

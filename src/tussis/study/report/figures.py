@@ -15,7 +15,11 @@ def hours_in_figures(hours: float) -> str:
 
 
 def ratio_in_figures(ratio: float) -> str:
-    """A small one is not written as none."""
+    """A small one is not written as none, nor a vast one as if its digits meant something."""
+    if ratio < 0.0001:
+        return f"< {number(0.0001, 4)}"
+    if ratio > 10_000:
+        return f"> {number(10_000)}"
     return number(ratio, 2 if ratio >= 0.0095 else 4)
 
 

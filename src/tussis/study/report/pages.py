@@ -222,14 +222,22 @@ def participant_report(
 def alert_facts(rows: Sequence[CohortRow], noted: Noted) -> dict[str, Any]:
     """Which standing alerts have been `seen`, by participant, and how many people need attention.
 
-    `rows` are as `by_attention` gives them.
+    Someone with a new alert beside one that was acknowledged is `partly_seen`. `rows` are as
+    `by_attention` gives them.
     """
     seen = {
         row.person.id: acknowledgement
         for row in rows
         if (acknowledgement := noted.get((row.person.id, row.alert_key)))
     }
-    return {"seen": seen, "new_alerts": sum(needs_attention(row, seen) for row in rows)}
+    partly_seen = {
+        row.person.id: acknowledgement
+        for row in rows
+        for key in row.standing_alerts
+        if row.person.id not in seen and (acknowledgement := noted.get((row.person.id, key)))
+    }
+    new_alerts = sum(needs_attention(row, seen) for row in rows)
+    return {"seen": seen, "partly_seen": partly_seen, "new_alerts": new_alerts}
 
 
 def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any]:

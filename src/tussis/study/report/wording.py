@@ -241,8 +241,9 @@ def _on_low_point(summary: Summary) -> str | None:
     """The fall and the rise that a change from baseline alone would hide."""
     trend = summary.trend
     if trend.alert and trend.alert.kind == "rising":
+        is_hidden = trend.ratio and trend.ratio.value < RISE
         is_after_a_fall = trend.alert.is_relapse or trend.alert.follows_a_fall
-        return on_alert(summary, trend.alert) if is_after_a_fall else None
+        return on_alert(summary, trend.alert) if is_after_a_fall or is_hidden else None
     if not (trend.low_point and trend.baseline):
         return None
     return tr(

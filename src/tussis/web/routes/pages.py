@@ -78,7 +78,7 @@ def participant(visit: Sighted, id: int) -> Response:
         "person.html",
         **participant_facts(summary),
         events_link=f"/participants/{id}/events",
-        alert=summary.standing_alerts,
+        alert=";".join(summary.standing_alerts),
         acknowledged=summary.alert_key in summary.history.acknowledgements,
         is_study_locked=visit.study.verifying.is_locked(),
     )
