@@ -67,6 +67,8 @@ def test_a_listener_who_has_begun_keeps_a_recording_on_their_channel(study):
     with pytest.warns(UserWarning, match="listeners heard another channel"):
         tussis.Study(study).recount(path, channel=1)
     assert column(study, "recordings", "coughs", "channel") == [(2, 2)]
+    with Server(study) as server:
+        assert "channel 2 was counted" in server.client(link=True).get("/recordings").text
     with desk_for(study, path) as desk:
         assert desk.recordings[0].plan.channel == 2
 
@@ -394,3 +396,12 @@ def test_unusable_time_is_left_out_only_once_the_recording_is_verified(study, de
             if not is_done:
                 desk.save(FIRST, 0, Entry(FIRST.name, start, [], is_heard=True))
     assert column(study, "recordings", "monitored_seconds")[0] <= whole - 50
+
+
+def test_a_verdict_in_flagged_time_names_no_reviewer(study):
+    key = put(study, "P1", "2026-03-01T10:00", 1, [5, 900], flags=[("noisy", 0, 60)])
+    for number, reviewers in ((0, None), (1, "ann")):
+        tussis.Study(study).reviews.give(
+            f"{key}-{number}", ANN, "rejected", sampled=False, deciding=False
+        )
+        assert column(study, "recordings", "reviewers") == [reviewers]

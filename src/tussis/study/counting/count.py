@@ -191,6 +191,8 @@ class RecordingCount(NamedTuple):
     monitored_seconds: float
     #: The detector or a listener, or an import if that outranks all of it.
     source: Source
+    #: That which its listeners heard, if it is verified, or else the detector. None for the mix.
+    channel: int | None
     #: Those whose word stands on any stretch of it, if it is verified.
     listeners: list[str]
     #: Those whose verdicts decide any of its events that nothing outranks.
@@ -313,7 +315,7 @@ class Count:
             by_fate[span.outranked] = by_fate.get(span.outranked, 0) + span.end - span.start
         found, disputed = {}, self.events.recording_id[self.disputed_events].tolist()
         reviewers: dict[int, set[str]] = {id: set() for id in evidence.recordings}
-        decided = np.flatnonzero(self.events.is_reviewed & self.events.is_open_to_review)
+        decided = np.flatnonzero(self.events.is_reviewed & self.events.stands)
         for at, verdict in zip(decided.tolist(), self.final_verdicts(decided), strict=True):
             reviewers[self.key_of(at)[0]].add(verdict.listener)
         for id, by_fate in ms.items():
@@ -324,6 +326,7 @@ class Count:
                 coughs=coughs_in.get(id, 0),
                 monitored_seconds=counted / 1000,
                 source=Source.IMPORT if Outranked.IMPORT in by_fate and not counted else source,
+                channel=work.plan.channel if work else evidence.recordings[id].channel,
                 listeners=standing.deciding_listeners if standing else [],
                 reviewers=sorted(reviewers[id]),
                 disputed=len(standing.unsettled()) if standing else 0,

@@ -197,7 +197,7 @@ def _recordings(summary: Summary) -> Iterator[Record]:
             "disputed_events": counted.disputed_events,
             "listeners": "; ".join(counted.listeners) or None,
             "reviewers": "; ".join(counted.reviewers) or None,
-            "channel": work.plan.channel if work else row.channel,
+            "channel": counted.channel,
             "personal_model": personal_model and personal_model.model,
         }
 
