@@ -535,8 +535,10 @@ def test_a_slow_rise_after_a_fall_gets_advice_and_is_among_the_doubted(tmp_path)
     study = imported(tmp_path, {"P": ("", True, dict(enumerate(rates * noise, -3)))})
     assert study.trend("P")["status"] == "Fell, then rose"
     assert "Record again soon" in study.trend("P")["remarks"]
-    other = imported(tmp_path, {"Q": ("", True, {-1: 40, 14: 40})})
-    assert "1 has an alert or a caution" in report_of(other, tmp_path)
+    report = report_of(imported(tmp_path, {"Q": ("", False, {-1: 40, 14: 40})}), tmp_path)
+    assert "1 has an alert or a caution" in report
+    assert re.search(r"1 fell and then rose, with no alert\. <span[^>]*>\(P\)", report)
+    assert re.search(r"1 has no treatment date, [^<]*<span[^>]*>\(Q\)", report)
 
 
 @pytest.mark.parametrize(("before", "asks"), [(5, True), (0.25, False)])

@@ -260,6 +260,8 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
         for row in groups[name]
         if comparison.is_in_line(row.entrant, row.baseline_kind) and row.member is None
     ]
+    awaited = [row for row in listed if not row.person.has_ended(today)]
+    expects_a_fall = protocol.expected_fall and any(row.treatment_start for row in listed)
     return {
         "cohort_rows": listed,
         "undrawn": undrawn and f"{len(undrawn)} ({named(undrawn)})",
@@ -271,11 +273,11 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
         "ended_unseen": [row.person.code for row in listed if row.has_ended_with_unseen_alert],
         "devices_to_check": [row.person.code for row in listed if row.needs_device_check],
         "ended": [row.person.code for row in listed if row.person.has_ended(today)],
-        "too_late": [
-            row.person.code
-            for row in listed
-            if row.is_too_late_to_alert and not row.person.has_ended(today)
+        "risen": [row.person.code for row in awaited if row.conclusion.finding == "fell and rose"],
+        "undated": [
+            row.person.code for row in awaited if expects_a_fall and not row.treatment_start
         ],
+        "too_late": [row.person.code for row in awaited if row.is_too_late_to_alert],
         "too_early": [row.person.code for row in listed if _is_too_early(row, protocol)],
         "attendance": comparison.attendance(),
         "is_crossover": comparison.is_crossover,
