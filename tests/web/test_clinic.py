@@ -72,7 +72,7 @@ def test_an_acknowledged_alert_keeps_its_note_and_gives_way(clinic):
     ]
     assert [answer.status_code for answer in answers] == [409, 303]
     assert "<q>&lt;b&gt;Called</q>" in clinic.one.get(f"/participants/{first}").text
-    assert "Add a note" in clinic.admin.get(f"/participants/{first}").text
+    assert "Acknowledge again" in clinic.admin.get(f"/participants/{first}").text
     assert "Acknowledged by admin" in overview(clinic.one)
     report, page = clinic.admin.get("/report").text, overview(clinic.one)
     assert (

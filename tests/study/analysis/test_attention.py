@@ -599,3 +599,10 @@ def test_the_note_on_one_alert_stays_in_the_list_when_another_comes(tmp_path):
 def test_an_hour_of_a_daily_total_says_why_it_is_empty(tmp_path):
     hours = imported(tmp_path, {"P": ("", False, {0: 5, 2: 5})}).table("hourly")
     assert [bool(hour["warning"]) for hour in hours[::24]] == [True, False, True]
+
+
+def test_a_relapse_that_goes_further_keeps_its_low_point(tmp_path):
+    rates = [40] * 3 + [2] * 10 + [14] * 10 + [70] * 8
+    trend = imported(tmp_path, {"P": ("", True, dict(enumerate(rates, -3)))}).trend("P")
+    assert "a further one" in trend["remarks"]
+    assert re.search(r"Before the first rise it had fallen to about [12]\.", trend["remarks"])

@@ -32,7 +32,7 @@ _COVERAGE_DAYS = 7
 _WORDS = ("conclusion", "warning", "models")
 _DATES = ("last_day", "alert_since", "alert_raised", "treatment_start", "day_zero")
 #: What a kept line must have been made by. It is made again after any change.
-_MAKER = f"{__version__} 51 {' '.join(languages())}"
+_MAKER = f"{__version__} 52 {' '.join(languages())}"
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,7 @@ class Remark(NamedTuple):
 def remarks_on(summary: Summary) -> Iterator[Remark]:
     if summary.followed:
         yield from _on_a_second_alert(summary)
+        yield from _on_the_fall_before_two_rises(summary)
         yield from _on_a_rise_since_seen(summary, summary.followed)
         yield from _on_the_latest(summary, summary.followed)
         yield from _on_no_coughs(summary, summary.followed)
@@ -89,6 +90,21 @@ def _on_a_second_alert(summary: Summary) -> Iterator[Remark]:
                 date=day_name(summary.date_of(alert.raised)),
             )
             yield Remark(text)
+
+
+def _on_the_fall_before_two_rises(summary: Summary) -> Iterator[Remark]:
+    """A further rise is told from where the first had got to, which would hide a response."""
+    trend = summary.trend
+    rises = (alert for alert in trend.alerts if alert.kind == "rising")
+    first = next((alert for alert in rises if alert.raised == trend.alerted_since), None)
+    if summary.treatment_start and first and first.follows_a_fall and first is not trend.alert:
+        lowest_day = first.earlier_days[0]
+        text = tr(
+            "Before the first rise it had fallen to about {rate} an hour, on {date}.",
+            rate=amount(trend.rate_on(lowest_day) or first.earlier),
+            date=day_name(summary.date_began(lowest_day)),
+        )
+        yield Remark(text)
 
 
 def _on_a_rise_since_seen(summary: Summary, followed: Followed) -> Iterator[Remark]:
