@@ -167,5 +167,8 @@ def test_an_event_that_a_reviewer_could_not_tell_is_listed_as_such(study):
     (table := study.with_name("v.csv")).write_text(f"event,verdict\n{event['event']},unsure")
     tussis.Study(study).reviews.import_verdicts(table, "ann")
     with Server(study) as server:
-        page = server.client(link=True).get("/participants/1/events?day=2026-03-01").text
-    assert re.search(r"<td>Unsure <span[^>]*>ann<", page)
+        client = server.client(link=True)
+        for language, word in (("en", "Unsure"), ("es", "Dudoso")):
+            client.headers["Accept-Language"] = language
+            page = client.get("/participants/1/events?day=2026-03-01").text
+            assert re.search(f"<td>{word} <span[^>]*>ann<", page)
