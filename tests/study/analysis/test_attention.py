@@ -537,6 +537,9 @@ def test_a_slow_rise_after_a_fall_gets_advice_and_is_among_the_doubted(tmp_path)
     assert "Record again soon" in study.trend("P")["remarks"]
     report = report_of(imported(tmp_path, {"Q": ("", False, {-1: 40, 14: 40})}), tmp_path)
     assert "1 has an alert or a caution" in report
+    with Server(tmp_path / "s.db") as server:
+        listed = server.client(link=True).get("/?show=alerts").text
+    assert ">P</a>" in listed and ">Q</a>" not in listed
     assert re.search(r"1 fell and then rose, with no alert\. <span[^>]*>\(P\)", report)
     assert re.search(r"1 has no treatment date, [^<]*<span[^>]*>\(Q\)", report)
 
@@ -606,3 +609,11 @@ def test_a_relapse_that_goes_further_keeps_its_low_point(tmp_path):
     trend = imported(tmp_path, {"P": ("", True, dict(enumerate(rates, -3)))}).trend("P")
     assert "a further one" in trend["remarks"]
     assert re.search(r"Before the first rise it had fallen to about [12]\.", trend["remarks"])
+
+
+def test_two_notes_that_are_too_long_together_are_refused_as_that(tmp_path):
+    study = imported(tmp_path, {"P": ("", True, RELAPSE)})
+    study.diaries.write(1, DAY_0, {"note": "a" * 400}, shown={})
+    with pytest.raises(TussisError, match="already has a note, and together"):
+        study.diaries.write(1, DAY_0, {"note": "b" * 120}, shown={})
+    assert study.table("diary")[0]["note"] == "a" * 400

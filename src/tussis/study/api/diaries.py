@@ -5,15 +5,20 @@ from datetime import date
 from pathlib import Path
 from typing import Literal
 
-from tussis.basics.formats.diaries import DIARY_FIELDS, diary_field
+from tussis.basics.formats.diaries import DIARY_FIELDS, MAX_NOTE, diary_field
 from tussis.basics.formats.times import Order
-from tussis.basics.language import tr
+from tussis.basics.language import mark, tr
 from tussis.errors import UsageError
 from tussis.measures.diary import DiaryEntry
 from tussis.study.actions import Action
 from tussis.study.adding.diaries import Adding, changes_between
 from tussis.study.api.handle import Handle
 from tussis.study.storage import activity, diaries, participants
+
+_TOO_LONG_TOGETHER = mark(
+    "this day already has a note, and together they would have over {count} characters; shorten "
+    "one of them"
+)
 
 
 class Diaries:
@@ -59,7 +64,9 @@ class Diaries:
             edits = {name: value for name, value in typed.items() if value != seen.get(name)}
             if "note" in edits and old.note not in (None, seen.get("note"), edits["note"]):
                 both = " / ".join(str(note) for note in (old.note, edits["note"]) if note)
-                edits["note"] = diary_field("note", both)
+                if len(both) > MAX_NOTE:
+                    raise UsageError(tr(_TOO_LONG_TOGETHER, count=MAX_NOTE))
+                edits["note"] = both
             new = old._replace(**edits)  # type: ignore[arg-type]
             if changes := changes_between(old, new):
                 if not any(entry.date == day for entry in entries):

@@ -42,6 +42,8 @@ class Selection:
             "alerts": lambda row: (
                 row.has_open_alert
                 or row.needs_a_look
+                or row.conclusion.has_unseen_alert
+                or (row.conclusion.finding == "fell and rose" and not row.conclusion.last_status)
                 or (row.last_day is None and has_stopped(row, today, silent_after))
             ),
             "stopped": lambda row: has_stopped(row, today, silent_after),
