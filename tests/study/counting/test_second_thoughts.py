@@ -405,3 +405,15 @@ def test_a_verdict_in_flagged_time_names_no_reviewer(study):
             f"{key}-{number}", ANN, "rejected", sampled=False, deciding=False
         )
         assert column(study, "recordings", "reviewers") == [reviewers]
+
+
+def test_a_recording_of_which_nothing_could_be_heard_is_no_verified_zero(study):
+    path = added(study, synthetic.recording([9.0, 15.0], 240))
+    with desk_for(study, path) as desk:
+        plan = desk.recordings[0].plan
+        for stretch in (*plan.played_stretches, *plan.least_sample):
+            desk.save(FIRST, 0, Entry(FIRST.name, stretch.start, [], is_unusable=True))
+        assert column(study, "recordings", "source", "coughs") == [("detector", 2)]
+        assert not all(item.is_done for item in desk.queue(FIRST, sittings=1))
+        desk.set_unusable(FIRST, 0, 0, plan.duration, is_unusable=True)
+    assert column(study, "recordings", "source", "coughs") == [("listener", None)]

@@ -115,14 +115,18 @@ class Work:
         """What this listener, or everyone together, must yet hear for a whole count.
 
         That is all that is played. Where none of it can be heard, as in a quiet recording, it is
-        a sample of the rest.
+        a sample of the rest. Where none of that can be either, nothing vouches for the time that
+        was passed over, so it is all of that, until some of it has been heard.
         """
         entries = self.final if listener is None else self.of(listener)
         done = {start: entry for start, entry in entries.items() if entry.is_done}
         left = [stretch for stretch in self.plan.played_stretches if stretch.start not in done]
         if left or any(done[start].is_heard for start, _ in self.plan.played):
             return left
-        return [stretch for stretch in self.plan.least_sample if stretch.start not in done]
+        left = [stretch for stretch in self.plan.least_sample if stretch.start not in done]
+        if left or any(entry.is_heard for entry in done.values()):
+            return left
+        return [stretch for stretch in self.plan.stretches if stretch.start not in done]
 
     def left_for(self, listener: str | None = None) -> int:
         return len(self.needed_from(listener))
