@@ -195,16 +195,14 @@ class Summary:
         first, last = np.full(len(orders), len(index)), np.zeros(len(orders), int)
         np.minimum.at(first, index, np.arange(len(index)))
         np.maximum.at(last, index, np.arange(len(index)))
-        hour, seconds = columns["hour"].tolist(), columns["monitored_seconds"]
-        is_night = np.bincount(index, seconds * is_dark(clock)) > NIGHT_SHARE * np.bincount(
-            index, seconds
-        )
+        hour = columns["hour"].tolist()
+        dark_seconds = np.bincount(index, columns["monitored_seconds"] * is_dark(clock)).tolist()
         return [
             ListedSession(
                 day=int(cut.day[start]),
                 date=self.date_began(int(cut.day[start])),
                 is_aside=bool(cut.is_aside[start]),
-                is_night=bool(is_night[at]),
+                is_night=dark_seconds[at] > NIGHT_SHARE * totals["monitored_seconds"][at],
                 is_before_dose=self.is_morning_of_dose(int(cut.day[start])),
                 span=(hour[start], hour[end]) if hour[end] >= 0 else None,
                 totals={name: values[at] for name, values in totals.items()},
@@ -331,16 +329,19 @@ class Summary:
         return alert_records(self.trend.alerts, self.day_zero, self.history.acknowledgements)
 
     @property
+    def standing_records(self) -> list[AlertRecord]:
+        return [record for record in self.alert_records if record.state == "standing"]
+
+    @property
     def standing_alerts(self) -> list[str]:
         """Their keys."""
-        return [record.key for record in self.alert_records if record.state == "standing"]
+        return [record.key for record in self.standing_records]
 
     @property
     def alert_key(self) -> str | None:
         """What tells the standing alert from any other. One that nobody has seen comes first."""
-        standing = (record for record in self.alert_records if record.state == "standing")
         first = min(
-            standing,
+            self.standing_records,
             key=lambda record: (
                 bool(record.acknowledgements),
                 record.alert is not self.trend.alert,

@@ -93,7 +93,7 @@ class Reviews:
         with self._handle.changing() as change, change.to(participant_id):
             connection = change.connection
             person = participants.with_id(connection, participant_id)
-            standing = [record for record in summary.alert_records if record.state == "standing"]
+            standing = summary.standing_records
             for record in [record for record in standing if record.is_unseen] or standing:
                 acknowledgements.acknowledge(
                     connection, person.id, record.key, author.who, note, summary.last_data

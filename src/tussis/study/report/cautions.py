@@ -138,7 +138,11 @@ def warning_on_visit(visit: AtVisit, code: str) -> str | None:
     return " ".join(said) or None
 
 
-def named(codes: Collection[str]) -> str:
+def counted_and_named(codes: Collection[str]) -> str:
+    return f"{len(codes)} ({_named(codes)})"
+
+
+def _named(codes: Collection[str]) -> str:
     more = ["\N{HORIZONTAL ELLIPSIS}"] if len(codes) > _MOST_NAMED else []
     return ", ".join([*sorted(codes)[:_MOST_NAMED], *more])
 
@@ -170,7 +174,7 @@ def _on_those_left_out(comparison: Comparison) -> Iterator[str]:
             yield tr("Only people with {kind} are compared.", kind=kind)
         each = (
             tr("{count} of {group} with {kind}", count=len(codes), group=group, kind=tr(reason))
-            + f" ({named(codes)})"
+            + f" ({_named(codes)})"
             for (group, reason), codes in sorted(codes_by_reason.items())
         )
         yield tr("Left out: {people}.", people="; ".join(each))
@@ -180,7 +184,7 @@ def _on_those_left_out(comparison: Comparison) -> Iterator[str]:
                 "outside the protocol's window."
             )
     if ungrouped:
-        count = f"{len(ungrouped)} ({named(ungrouped)})"
+        count = counted_and_named(ungrouped)
         yield tr("Left out for having no group: {count}.", count=count)
 
 
@@ -198,7 +202,7 @@ def _on_late_starters(comparison: Comparison) -> Iterator[str]:
             "The baseline begins after the first dose in: {count}. That hides any earlier fall, so "
             "they are not among the responders at any visit. Each joins any line at their own "
             "baseline, which draws it towards no change.",
-            count=f"{len(late)} ({named(late)})",
+            count=counted_and_named(late),
         )
 
 
@@ -208,7 +212,7 @@ def _by_group(people: Iterable[tuple[str, str]]) -> str:
     for group, code in sorted(set(people)):
         codes_by_group[group].append(code)
     return ", ".join(
-        tr("{count} of {group}", count=len(codes), group=group) + f" ({named(codes)})"
+        tr("{count} of {group}", count=len(codes), group=group) + f" ({_named(codes)})"
         for group, codes in codes_by_group.items()
     )
 
@@ -248,7 +252,7 @@ def _on_single_periods(comparison: Comparison) -> Iterator[str]:
             codes_by_day[day].append(entrant.person.code)
     if codes_by_day:
         each = (
-            tr("Day {day}", day=day) + f" ({named(codes)})"
+            tr("Day {day}", day=day) + f" ({_named(codes)})"
             for day, codes in sorted(codes_by_day.items())
         )
         yield tr(
@@ -280,7 +284,7 @@ def _on_mixed_designs(comparison: Comparison) -> Iterator[str]:
             "The study is taken as a crossover, because some have periods of treatment: {people}. "
             "So the participants' groups are not used, and those with no periods count as having "
             "no group. To compare parallel groups, remove the file of periods.",
-            people=named(in_periods),
+            people=_named(in_periods),
         )
 
 
@@ -340,7 +344,7 @@ def _on_people(comparison: Comparison) -> Iterator[str]:
         if comparison.exclusion_of(entrant) is None
     ]
     if past_their_end:
-        count = f"{len(past_their_end)} ({named(past_their_end)})"
+        count = counted_and_named(past_their_end)
         yield tr(
             "Data from after the day they ended is treated like any other: {count}.", count=count
         )
@@ -352,10 +356,10 @@ def _on_counts(comparison: Comparison) -> Iterator[str]:
         yield tr(
             "Participants whose own page warns of how they were counted, as after a change of "
             "device or a review of sketches: {count}.",
-            count=f"{len(warned)} ({named(warned)})",
+            count=counted_and_named(warned),
         )
     if disputed := [entrant.person.code for entrant in entrants if entrant.is_disputed]:
-        count = f"{len(disputed)} ({named(disputed)})"
+        count = counted_and_named(disputed)
         yield tr("Participants with a count that is disputed: {count}.", count=count)
     if comparison.ratios and (false_alarms := comparison.protocol.false_alarms):
         yield tr("{rate} false alarms an hour were taken off.", rate=number(false_alarms, None))
@@ -364,5 +368,5 @@ def _on_counts(comparison: Comparison) -> Iterator[str]:
         yield tr(
             "A visit or its baseline has totals for part of a day, whose hours are unknown, in: "
             "{count}.",
-            count=f"{len(partial)} ({named(partial)})",
+            count=counted_and_named(partial),
         )

@@ -97,9 +97,9 @@ def heat_map(summary: Summary) -> HeatMap:
         )
         return Cell(f"l{level}", f"{hour:02}:00, {text}")
 
+    clock = np.roll(range(24), -FIRST_HOUR).tolist()
     for day, on, count, bad in zip(dates, seconds, coughs, flagged, strict=True):
         if any(on) or any(bad):
-            clock = np.roll(range(24), -FIRST_HOUR).tolist()
             cells = [cell(day, *values) for values in zip(clock, on, count, bad, strict=True)]
             skips_totals = any(day - timedelta(back) in totalled for back in range(skipped + 1))
             total = int(sum(count)) if any(on) else None

@@ -38,7 +38,7 @@ from tussis.study.analysis.counting_notes import (
 from tussis.study.analysis.summary import Summary, summaries
 from tussis.study.counting.count import QUALITIES
 from tussis.study.report import axes, charts
-from tussis.study.report.cautions import named, obstacle_to, warnings_on
+from tussis.study.report.cautions import counted_and_named, obstacle_to, warnings_on
 from tussis.study.report.cohort import CohortRow, by_attention, comparison_of
 from tussis.study.report.figures import amount, hours_in_figures, percent, ratio_in_figures
 from tussis.study.report.heat_map import FIRST_HOUR, heat_map
@@ -264,7 +264,7 @@ def cohort_facts(rows: Sequence[CohortRow], protocol: Protocol) -> dict[str, Any
     expects_a_fall = protocol.expected_fall and any(row.treatment_start for row in listed)
     return {
         "cohort_rows": listed,
-        "undrawn": undrawn and f"{len(undrawn)} ({named(undrawn)})",
+        "undrawn": undrawn and counted_and_named(undrawn),
         "tones": Counter(row.conclusion.tone for row in listed),
         "tally": tally_of(listed),
         "stopped": [

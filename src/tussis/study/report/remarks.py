@@ -109,7 +109,7 @@ def _on_the_fall_before_two_rises(summary: Summary) -> Iterator[Remark]:
 
 def _on_a_rise_since_seen(summary: Summary, followed: Followed) -> Iterator[Remark]:
     """An alert that is acknowledged early in a rise would otherwise cover all that follows."""
-    standing = [record for record in summary.alert_records if record.state == "standing"]
+    standing = summary.standing_records
     seen_until = [
         record.acknowledgement and record.acknowledgement.last_data for record in standing
     ]
